@@ -1,0 +1,56 @@
+import os
+import threading
+from pathlib import Path
+
+import psutil
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import FAULTY_PLUGIN, install_plugin
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _private_home(tmp_path_factory):
+    os.environ["WAVEDESK_HOME"] = str(tmp_path_factory.mktemp("home"))
+    os.environ.pop("WAVEDESK_PLUGIN_PATH", None)
+
+
+@pytest.fixture(autouse=True)
+def _no_leaks():
+    """A test fails if it leaves a process or one of our threads behind."""
+    children, threads = set(psutil.Process().children(recursive=True)), set(threading.enumerate())
+    yield
+    assert set(psutil.Process().children(recursive=True)) <= children
+    left = [thread for thread in set(threading.enumerate()) - threads if not thread.name.startswith("wavedesk-kernel")]
+    for thread in left:
+        thread.join(timeout=2)
+    assert [thread.name for thread in left if thread.is_alive()] == []
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the shared test pictures are not at ../shared/data")
+    return folder
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """A folder on the import path of every process that the test starts."""
+    folder = tmp_path / "site"
+    folder.mkdir()
+    monkeypatch.setenv("PYTHONPATH", str(folder))
+    return folder
+
+
+@pytest.fixture
+def faulty(site):
+    """Installs the solver `faulty`, whose option `fault` says how it misbehaves."""
+    install_plugin(site, "faulty", FAULTY_PLUGIN.read_text())

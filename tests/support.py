@@ -1,0 +1,76 @@
+"""Pictures and helpers that several test files use."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+import wavedesk
+from wavedesk.host.registry import Registry, Source
+
+ROOT = Path(__file__).resolve().parents[1]
+FIXTURES = ROOT / "tests" / "fixtures"
+FAULTY_PLUGIN = FIXTURES / "faulty_plugin.py"
+
+
+def sample(name):
+    return wavedesk.load(ROOT / "assets" / "samples" / f"{name}.png")
+
+
+def crop(name, height, width):
+    return wavedesk.Image(sample(name).pixels[100 : 100 + height, 100 : 100 + width])
+
+
+def picture(height, width, planes=1, dtype="uint8", content="scene", seed=0):
+    random = np.random.default_rng(seed)
+    shape = (height, width, planes)
+    if content == "scene":
+        down, across, plane = np.indices(shape)
+        values = 0.5 + 0.25 * np.sin(down / 5 + plane) * np.cos(across / 7) + 0.15 * (across > width / 2 + down / 3)
+        values += random.normal(0, 0.02, shape)
+    else:
+        values = {
+            "noise": random.random(shape),
+            "flat": np.full(shape, 0.4),
+            "zero": np.zeros(shape),
+            "extreme": random.integers(0, 2, shape).astype(float),
+        }[content]
+    if dtype == "float32":
+        return wavedesk.Image(((values - 0.25 * (content != "zero")) * 10.0 ** (seed % 7 * 2 - 6)).astype(dtype))
+    return wavedesk.Image(np.rint(values.clip(0, 1) * np.iinfo(dtype).max).astype(dtype))
+
+
+def pictures(longest=24, dtypes=("uint8", "uint16", "float32")):
+    return st.builds(
+        picture,
+        st.integers(1, longest),
+        st.integers(1, longest),
+        st.integers(1, 4),
+        st.sampled_from(dtypes),
+        st.sampled_from(["scene", "noise", "extreme", "flat", "zero"]),
+        st.integers(0, 1000),
+    )
+
+
+def command(*arguments, **options):
+    """Run `wavedesk` in a process of its own."""
+    line = [sys.executable, "-P", "-m", "wavedesk", *map(str, arguments)]
+    done = subprocess.run(line, capture_output=True, encoding="utf-8", timeout=300, **options)
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def install_plugin(site, name, source):
+    """Lay a plugin out as pip would."""
+    (site / f"{name}.py").write_text(source)
+    record = site / f"{name}-1.0.dist-info"
+    record.mkdir()
+    (record / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n")
+    (record / "entry_points.txt").write_text(f"[wavedesk]\n{name} = {name}\n")
+
+
+def registry_of(*solvers):
+    plugin = type("Plugin", (), {"wavedesk_solvers": wavedesk.hookimpl(lambda self: solvers)})()
+    return Registry([Source("test", "test", "1", lambda: plugin)])

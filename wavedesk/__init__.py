@@ -1,0 +1,41 @@
+"""WaveDesk: one picture, one budget, several compression solvers.
+
+The public API is the names in ``__all__`` here and in the three toolkits for plugins:
+`wavedesk.wavelets`, `wavedesk.coding` and `wavedesk.kernels`. Every other module and name is private
+and may change.
+"""
+
+from wavedesk.host.api import compress, decompress
+from wavedesk.host.hookspecs import hookimpl
+from wavedesk.imaging.read import load
+from wavedesk.model.budget import Budget
+from wavedesk.model.errors import BudgetError, BudgetTooSmall, Error, FileError, SolverError, UsageError
+from wavedesk.model.image import Image
+from wavedesk.model.options import Norm, Options, Wavelet
+from wavedesk.model.result import Certificate, Errors, Result
+from wavedesk.model.solver import Encoded, Header, Job, Solver
+
+__all__ = [
+    "Budget",
+    "BudgetError",
+    "BudgetTooSmall",
+    "Certificate",
+    "Encoded",
+    "Error",
+    "Errors",
+    "FileError",
+    "Header",
+    "Image",
+    "Job",
+    "Norm",
+    "Options",
+    "Result",
+    "Solver",
+    "SolverError",
+    "UsageError",
+    "Wavelet",
+    "compress",
+    "decompress",
+    "hookimpl",
+    "load",
+]

@@ -1,0 +1,1 @@
+"""Private. Reading and writing pictures, colour profiles and error metrics."""

@@ -1,0 +1,71 @@
+"""Plain arrays: the PNM family and NumPy's own format."""
+
+import io
+import math
+import re
+
+import numpy as np
+
+from wavedesk.imaging.formats.stored import Stored, check_frame, check_size
+from wavedesk.model.errors import FileError
+
+_FIELD = rb"(?:\s|#[^\r\n]*+)++([-+.\deE]++)"
+
+
+def read_npy(data: bytes, frame: int) -> Stored:
+    check_frame(frame, 1)
+    stream = io.BytesIO(data)
+    formats = np.lib.format
+    read_header = (
+        formats.read_array_header_1_0 if formats.read_magic(stream) == (1, 0) else formats.read_array_header_2_0
+    )
+    shape, column_major, sample_type = read_header(stream)
+    if sample_type.kind not in "buif":
+        raise FileError(f"it holds {sample_type} values, not real numbers. Save a plain numeric array.")
+    height, width = (1, 1, *shape[:2])[-2:]
+    check_size(width, height)
+    samples = np.frombuffer(data, sample_type, math.prod(shape), stream.tell())
+    return Stored(samples.reshape(shape, order="F" if column_major else "C"))
+
+
+def read_pnm(data: bytes, frame: int) -> Stored:
+    check_frame(frame, 1)
+    kind = data[1:2].decode()
+    width, height, planes, peak, start = _pnm_header(data, kind)
+    check_size(width, height)
+    shape, count = (height, width, planes), height * width * planes
+    if kind in "fF":  # stored bottom row first; the sign of the scale gives the byte order
+        return Stored(np.frombuffer(data, "<f4" if peak < 0 else ">f4", count, start).reshape(shape)[::-1])
+    if not 1 <= peak <= 65535:
+        raise ValueError("its largest value is out of range")
+    if kind == "4":
+        rows = np.frombuffer(data, np.uint8, height * -(-width // 8), start).reshape(height, -1)
+        samples = np.unpackbits(rows, axis=1, count=width)
+    elif kind in "123":
+        text = re.sub(rb"#[^\r\n]*", b"", data[start:])
+        samples = np.array((re.findall(rb"[01]", text) if kind == "1" else text.split())[:count]).astype(np.int64)
+    else:
+        samples = np.frombuffer(data, np.uint8 if peak < 256 else ">u2", count, start)
+    if kind in "14":
+        samples = 1 - samples  # in a bitmap 1 is black
+    sample_type = np.uint8 if peak < 256 else np.uint16
+    full = np.iinfo(sample_type).max
+    stored = Stored(samples.reshape(shape).clip(0, int(peak)).astype(sample_type))
+    if peak != full:
+        stored.pixels = np.rint(stored.pixels * (full / peak)).astype(sample_type)
+        if peak > 1:
+            stored.notices.append(f"Samples up to {peak:g} were scaled to reach {full}.")
+    return stored
+
+
+def _pnm_header(data: bytes, kind: str) -> tuple[int, int, int, float, int]:
+    """Width, height, planes, the largest value, and where the samples start."""
+    if kind == "7":
+        end = data.index(b"ENDHDR\n")
+        named = dict(re.findall(rb"^([A-Z]+)\s+(\d+)", data[:end], re.MULTILINE))
+        return (int(named[b"WIDTH"]), int(named[b"HEIGHT"]), int(named[b"DEPTH"]), int(named[b"MAXVAL"]), end + 7)
+    header = re.match(rb"P." + _FIELD * (2 if kind in "14" else 3) + rb"\s", data)
+    if header is None:
+        raise ValueError("its header is malformed")
+    peak = 1.0 if kind in "14" else float(header[3])
+    return int(header[1]), int(header[2]), 3 if kind in "36F" else 1, peak, header.end()

@@ -1,0 +1,86 @@
+"""Structural similarity (Wang, Bovik, Sheikh and Simoncelli, 2004)."""
+
+import numpy as np
+
+from wavedesk.imaging.metrics import value_range
+from wavedesk.kernels import in_parallel, kernel
+
+_WINDOW = 7
+_STRIP_ROWS = 64
+
+
+def ssim(original: np.ndarray, decoded: np.ndarray) -> float:
+    """The mean over all 7×7 windows of all planes, as scikit-image computes it by default.
+
+    Along a side shorter than 7 the window shrinks to that side.
+    """
+    height, width, planes = original.shape
+    tall, wide = min(_WINDOW, height), min(_WINDOW, width)
+    peak = value_range(original)
+    # Centring keeps the variances precise for float pictures that lie far from zero.
+    centre = float(original[0, 0, 0]) if original.dtype.kind == "f" else 0.0
+
+    def strip(top: int) -> float:
+        rows = slice(top, top + _STRIP_ROWS + tall - 1)
+        first, second = (
+            np.ascontiguousarray(pixels[rows]).reshape(-1, width * planes) for pixels in (original, decoded)
+        )
+        first.flags.writeable = second.flags.writeable = False  # one signature to compile, not four
+        scratch = np.zeros((2, 4, width * planes))
+        return _sum_windows(first, second, tall, wide, planes, centre, peak, scratch[0], scratch[1])
+
+    total = sum(in_parallel(strip, range(0, height - tall + 1, _STRIP_ROWS)))
+    return total / ((height - tall + 1) * (width - wide + 1) * planes)
+
+
+@kernel
+def _sum_windows(
+    first: np.ndarray,
+    second: np.ndarray,
+    tall: int,
+    wide: int,
+    planes: int,
+    centre: float,
+    peak: float,
+    columns: np.ndarray,
+    windows: np.ndarray,
+) -> float:
+    """`columns` holds running sums of x, y, x² + y² and xy over `tall` rows, `windows` those sums across."""
+    across = first.shape[1] - (wide - 1) * planes
+    area = tall * wide
+    unbiased = area / max(1, area - 1)
+    luminance_floor, contrast_floor = (0.01 * peak) ** 2, (0.03 * peak) ** 2
+    total = 0.0
+    for row in range(first.shape[0]):
+        _add_row(columns, first[row], second[row], centre, 1.0)
+        if row < tall - 1:
+            continue
+        for moment in range(4):
+            sums = windows[moment]
+            sums[:] = 0.0
+            for shift in range(wide):
+                shifted = columns[moment, shift * planes :]
+                for at in range(across):
+                    sums[at] += shifted[at]
+        for at in range(across):
+            x, y = windows[0, at] / area, windows[1, at] / area
+            variances = unbiased * (windows[2, at] / area - x * x - y * y)
+            covariance = unbiased * (windows[3, at] / area - x * y)
+            x, y = x + centre, y + centre
+            windows[0, at] = ((2 * x * y + luminance_floor) * (2 * covariance + contrast_floor)) / (
+                (x * x + y * y + luminance_floor) * (variances + contrast_floor)
+            )
+        for at in range(across):
+            total += windows[0, at]
+        _add_row(columns, first[row - tall + 1], second[row - tall + 1], centre, -1.0)
+    return total
+
+
+@kernel(inline=True)
+def _add_row(columns: np.ndarray, first: np.ndarray, second: np.ndarray, centre: float, sign: float) -> None:
+    for at in range(len(first)):
+        x, y = first[at] - centre, second[at] - centre
+        columns[0, at] += sign * x
+        columns[1, at] += sign * y
+        columns[2, at] += sign * (x * x + y * y)
+        columns[3, at] += sign * x * y

@@ -1,0 +1,1 @@
+"""Private. Plain frozen data and the solver contract; `wavedesk` re-exports the public names."""

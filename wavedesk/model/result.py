@@ -1,0 +1,62 @@
+"""What the host measured."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from wavedesk.model.budget import Budget
+from wavedesk.model.image import Image
+
+
+@dataclass(frozen=True, kw_only=True)
+class Errors:
+    """Differences from the original in sample units, over every stored sample.
+
+    `psnr` is in decibels, and infinite for an exact result. `ssim` is the mean over the planes.
+    """
+
+    mean_abs: float
+    rms: float
+    max_abs: float
+    psnr: float
+    ssim: float = math.nan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Certificate:
+    """A proof that nothing within `scope` has an ℓ`norm` error below `lower_bound`.
+
+    Both errors are per sample (mean, RMS or largest) and precede rounding and clipping. `scope` completes
+    the words "the best possible with", as in "3,840 Haar terms". A solver leaves `achieved` out: the host
+    measures it on what `decode` returns.
+    """
+
+    norm: float
+    lower_bound: float
+    scope: str = "as many terms"
+    achieved: float = math.nan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One solver's file for one picture and budget, with what the host found on decoding it.
+
+    `breakdown` maps what the bytes were spent on to a number of bytes, and adds up to ``len(data)``.
+    `seconds` is the time that `encode` took. `suffix` is the one to save `data` under.
+    """
+
+    solver: str
+    budget: Budget
+    data: bytes = field(repr=False)
+    image: Image
+    errors: Errors
+    terms: int | None
+    certificate: Certificate | None
+    breakdown: Mapping[str, int]
+    seconds: float
+    suffix: str
+
+    @property
+    def bpp(self) -> float:
+        """The file's size in bits per pixel."""
+        return 8 * len(self.data) / (self.image.height * self.image.width)

@@ -1,0 +1,93 @@
+"""The contract between the host and a solver.
+
+It grows only by attributes with defaults and by keyword fields, so that older plugins keep working.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from wavedesk.model.budget import Budget
+from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image
+from wavedesk.model.options import Options
+from wavedesk.model.result import Certificate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Header:
+    """All that `decode` knows beside the payload. `shape` is height, width and planes."""
+
+    shape: tuple[int, int, int]
+    dtype: np.dtype
+    payload_version: int = 1
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """A payload with what its solver can say of it.
+
+    `terms` is required under a terms budget. `breakdown` maps a label to the bits spent on it, for the
+    meter; the host scales it to the payload's real size.
+    """
+
+    payload: bytes
+    terms: int | None = field(default=None, kw_only=True)
+    breakdown: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+    certificate: Certificate | None = field(default=None, kw_only=True)
+
+
+class Cancelled(BaseException):
+    """Unwinds a solver whose result is no longer wanted. ``except Exception`` does not swallow it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """One request to `Solver.encode`.
+
+    `options` is an instance of the solver's model. `budget.kind` is "terms", "size" or "max_error": the host
+    turns bits per pixel into a size and takes off its own header, so a size is the room for the payload.
+    """
+
+    image: Image
+    options: Any
+    budget: Budget
+    _on_progress: Callable[[float, str], None] | None = None
+    _on_preview: Callable[[bytes], None] | None = None
+
+    def progress(self, fraction: float, note: str = "") -> None:
+        """Report how much is done, from 0 to 1. A cancelled job ends here, so call it often."""
+        if self._on_progress:
+            self._on_progress(float(fraction), str(note))
+
+    def preview(self, make_payload: Callable[[], bytes]) -> None:
+        """Offer an early result. `make_payload` is called only if someone is watching."""
+        if self._on_preview:
+            self._on_preview(make_payload())
+
+
+class Solver(ABC):
+    """A way to compress pictures. Subclass it and hand an instance over from `wavedesk_solvers`."""
+
+    name: str
+    """Lower-case letters, digits and hyphens. Files name their solver by it, so it must never change."""
+    title: str
+    summary: str
+    """What it does, in a sentence or two."""
+    options: type[Options] = Options
+    budgets: Collection[str] = ("size",)
+    """Any of "terms", "size" (which brings "bpp" with it) and "max_error"."""
+    planes: Collection[int] = tuple(PLANE_NAMES)
+    sample_types: Collection[str] = SAMPLE_TYPES
+    payload_version: int = 1
+    """Raise it when the payload's layout changes, and keep decoding the earlier ones."""
+
+    @abstractmethod
+    def encode(self, job: Job) -> Encoded | bytes:
+        """Compress `job.image` within `job.budget`, or raise `BudgetTooSmall`."""
+
+    @abstractmethod
+    def decode(self, payload: bytes, header: Header) -> np.ndarray:
+        """Rebuild an array of `header.shape` from the payload alone. The host rounds and clips it."""
