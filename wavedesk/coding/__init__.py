@@ -1,0 +1,34 @@
+"""A toolkit for plugins: an adaptive entropy coder, and payloads of wavelet terms built on it.
+
+Its decoders raise `wavedesk.FileError` on damaged data. Importing it loads Numba; see `wavedesk.kernels`.
+"""
+
+from wavedesk.coding._bands import decode_bands, encode_bands
+from wavedesk.coding._entropy import Coder, code_flag, code_integer, decode_with, encode_with, size_class
+from wavedesk.coding._fit import encode_ranked
+from wavedesk.coding._numbers import decode_numbers, encode_numbers
+from wavedesk.coding._search import fit_size
+from wavedesk.coding._synopsis import decode_synopsis, encode_quantised, encode_terms, step_code, step_size
+from wavedesk.model.fields import Reader, pack
+
+__all__ = [
+    "Coder",
+    "Reader",
+    "code_flag",
+    "code_integer",
+    "decode_bands",
+    "decode_numbers",
+    "decode_synopsis",
+    "decode_with",
+    "encode_bands",
+    "encode_numbers",
+    "encode_quantised",
+    "encode_ranked",
+    "encode_terms",
+    "encode_with",
+    "fit_size",
+    "pack",
+    "size_class",
+    "step_code",
+    "step_size",
+]

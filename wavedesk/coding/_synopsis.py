@@ -1,0 +1,107 @@
+"""A synopsis: some terms of a wavelet basis, as a payload. `docs/file-format.md` gives the layout."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from wavedesk.coding._bands import decode_bands, encode_bands
+from wavedesk.coding._numbers import decode_numbers, encode_numbers
+from wavedesk.model.fields import Reader, pack
+from wavedesk.model.solver import Encoded, Header
+from wavedesk.wavelets import Basis, Terms
+
+_SINGLE, _DOUBLE, _QUANTISED = range(3)
+_STEPS_PER_OCTAVE = 64
+_STEP_CODE_LIMIT = 250 * _STEPS_PER_OCTAVE
+# Products round the same on every machine, which `pow` does not.
+_STEP_FRACTIONS = np.cumprod([1.0] + [1.0108892860517005] * (_STEPS_PER_OCTAVE - 1))  # 2^(1/64)
+MOST_REFINEMENTS = 24
+
+
+def step_size(code: int) -> float:
+    """The quantiser step 2^(code / 64)."""
+    octave, fraction = divmod(int(code), _STEPS_PER_OCTAVE)
+    return math.ldexp(_STEP_FRACTIONS[fraction], octave)
+
+
+def step_code(step: float) -> int:
+    """The code whose `step_size` is nearest to `step`."""
+    code = round(_STEPS_PER_OCTAVE * math.log2(step)) if step > 0 else -_STEP_CODE_LIMIT
+    return min(max(code, -_STEP_CODE_LIMIT), _STEP_CODE_LIMIT)
+
+
+def encode_terms(basis: Basis, terms: Terms, double: bool = False) -> Encoded:
+    """Store terms unquantised, as single floats, which suit integer pictures, or as `double` ones."""
+    gaps = encode_numbers(np.diff(terms.positions, prepend=-1) - 1)
+    values = terms.values.astype("<f8" if double else "<f4").tobytes()
+    count = len(terms.positions)
+    payload = pack(basis.wavelet.encode(), _DOUBLE if double else _SINGLE, count, gaps) + values
+    return Encoded(payload, terms=count, breakdown={"positions": 8 * len(gaps), "values": 8 * len(values)})
+
+
+def encode_quantised(basis: Basis, planes: int, multiples: Terms, step_codes: Sequence[int]) -> Encoded:
+    """Store terms whose values are whole multiples, below 2³¹, of one step a level, finest level first."""
+    integers = np.zeros((planes, *basis.shape), np.int32)
+    integers.ravel()[multiples.positions] = multiples.values
+    stream, bits = encode_bands(integers)
+    changes = np.diff(step_codes, prepend=0).tolist()
+    payload = pack(basis.wavelet.encode(), _QUANTISED, *changes, stream)
+    return Encoded(payload, terms=int(np.count_nonzero(multiples.values)), breakdown=bits)
+
+
+def decode_synopsis(payload: bytes, header: Header) -> np.ndarray:
+    """The real-valued picture that a synopsis stands for."""
+    basis, terms = read_synopsis(payload, header)
+    return basis.render(terms, header)
+
+
+def read_synopsis(payload: bytes, header: Header) -> tuple[Basis, Terms]:
+    height, width, planes = header.shape
+    reader = Reader(payload)
+    basis = Basis(reader.block().decode("latin-1"), height, width)
+    layout = reader.number(_SINGLE, _QUANTISED)
+    if layout == _QUANTISED:
+        return basis, _read_quantised(reader, basis, planes)
+    samples = height * width * planes
+    count, gaps, raw = reader.number(0, samples), reader.block(), reader.rest()
+    value_type = np.dtype("<f8" if layout == _DOUBLE else "<f4")
+    reader.check(len(raw) == count * value_type.itemsize)
+    strides = decode_numbers(gaps, count) + 1
+    reader.check(((strides > 0) & (strides <= samples)).all() and strides.sum() <= samples)
+    values = np.frombuffer(raw, value_type)
+    reader.check(np.isfinite(values).all())
+    return basis, Terms(np.cumsum(strides) - 1, values.astype(np.float64))
+
+
+def _read_quantised(reader: Reader, basis: Basis, planes: int) -> Terms:
+    limit = 2 * _STEP_CODE_LIMIT
+    codes = np.cumsum([reader.number(-limit, limit) for _ in range(basis.bands[0].level)])
+    reader.check(np.abs(codes).max() <= _STEP_CODE_LIMIT)
+    integers = decode_bands(reader.block(), planes, *basis.shape).ravel()
+    positions = np.flatnonzero(integers != 0)
+    multiples = integers[positions].astype(np.float64)
+    bits = np.unpackbits(np.frombuffer(reader.rest(), np.uint8))
+    reader.check(len(bits) <= MOST_REFINEMENTS * len(positions))
+    for depth, start in enumerate(range(0, len(bits), max(1, len(positions)))):
+        halves = bits[start : start + len(positions)]
+        multiples[: len(halves)] += np.ldexp(halves - 0.5, -depth - 1)
+    return Terms(positions, multiples * steps_at(basis, positions, codes.tolist()))
+
+
+def refinement_bytes(fractions: np.ndarray, room: int) -> bytes:
+    """Bytes to append to a quantised payload: further binary digits of its values, a round at a time.
+
+    `fractions` are what rounding took off the non-zero multiples, from −½ to ½.
+    """
+    room = min(room, MOST_REFINEMENTS * len(fractions) // 8)
+    if not room:
+        return b""
+    rounds = -(-8 * room // len(fractions))
+    digits = np.minimum(np.ldexp(fractions[: 8 * room] + 0.5, rounds), 2**rounds - 1).clip(0).astype(np.int64)
+    bits = np.concatenate([(digits >> place & 1).astype(np.uint8) for place in reversed(range(rounds))])
+    return np.packbits(bits[: 8 * room]).tobytes()
+
+
+def steps_at(basis: Basis, positions: np.ndarray, step_codes: Sequence[int]) -> np.ndarray:
+    return np.array([step_size(code) for code in step_codes])[basis.levels(positions) - 1]

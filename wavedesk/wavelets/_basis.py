@@ -1,0 +1,143 @@
+"""A wavelet basis for planes of one shape."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pywt
+
+from wavedesk.kernels import in_parallel
+from wavedesk.model.errors import UsageError
+from wavedesk.model.options import WAVELETS
+from wavedesk.model.solver import Header
+from wavedesk.wavelets import _filters
+from wavedesk.wavelets._layout import bands_of, level_shapes
+
+# Above this many samples, integer pictures are worked on in single precision and a plane at a time.
+_LARGE = 8_000_000
+_WORTH_THREADS = 50_000
+
+
+class Terms(NamedTuple):
+    """Non-zero coefficients: ascending `positions` in the flattened planes, and their `values`."""
+
+    positions: np.ndarray
+    values: np.ndarray
+
+
+class Basis:
+    """The full-depth periodic transform with one of `wavedesk.Wavelet`, for any height and width.
+
+    Coefficients are planes × height × width, laid out as `bands` says. Where no level meets an odd side the
+    basis is PyWavelets' "periodization" and `is_orthonormal`. Elsewhere it is still a basis, with no
+    padding, and a constant picture is still one term.
+    """
+
+    def __init__(self, wavelet: str, height: int, width: int) -> None:
+        if wavelet not in WAVELETS:
+            raise UsageError(f"Unknown wavelet {wavelet!r}. Choose from: {', '.join(WAVELETS)}.")
+        self.wavelet = wavelet
+        self.shape = (height, width)
+        self.bands = bands_of(height, width)
+        self.is_haar = wavelet in ("haar", "db1")
+        self.is_orthonormal = all(side & (side - 1) == 0 for side in self.shape)
+        self._shapes = level_shapes(height, width)[:-1]
+        self._filters = _synthesis_filters(wavelet)
+
+    def analyse(self, pixels: np.ndarray) -> np.ndarray:
+        """The coefficients of height × width × planes samples."""
+        planes = np.moveaxis(pixels, 2, 0).astype(_working_type(pixels.size, pixels.dtype), order="C")
+        self._each(planes, inverse=False)
+        return planes
+
+    def synthesise(self, coefficients: np.ndarray) -> np.ndarray:
+        """Height × width × planes samples. They share the memory of `coefficients`, which is overwritten."""
+        self._each(coefficients, inverse=True)
+        return np.moveaxis(coefficients, 0, 2)
+
+    def render(self, terms: Terms, header: Header) -> np.ndarray:
+        """The real-valued picture of these terms alone."""
+        height, width, planes = header.shape
+        coefficients = np.zeros((planes, height, width), _working_type(height * width * planes, header.dtype))
+        with np.errstate(over="ignore"):
+            coefficients.ravel()[terms.positions] = terms.values
+        return self.synthesise(coefficients)
+
+    def score_factors(self, norm: float) -> np.ndarray:
+        """What to multiply each |coefficient| of a plane by to get its score |c| / ‖ψ‖_q, for ψ of unit length."""
+        factors = np.empty(self.shape, np.float64 if math.prod(self.shape) < _LARGE else np.float32)
+        for band in self.bands:
+            down, across = (
+                _axis_factors(self.wavelet, side, norm, band.level, bool(band.orientation & bit), count)
+                for side, bit, count in ((self.shape[0], 2, band.height), (self.shape[1], 1, band.width))
+            )
+            np.multiply(down[:, None], across, out=factors[band.area])
+        return factors
+
+    def levels(self, positions: np.ndarray) -> np.ndarray:
+        """The `Band.level` of each position in a flattened array of coefficients."""
+        rows, columns = np.divmod(positions % math.prod(self.shape), self.shape[1])
+        level_of_row, level_of_column = (np.ones(side, np.int8) for side in self.shape)
+        for level, (height, width) in enumerate([*self._shapes, (1, 1)], 1):
+            level_of_row[:height], level_of_column[:width] = level, level
+        return np.minimum(level_of_row[rows], level_of_column[columns])
+
+    def _each(self, planes: np.ndarray, inverse: bool) -> None:
+        transform = functools.partial(self._transform, inverse=inverse)
+        if _WORTH_THREADS < planes.size < 4 * _LARGE:
+            in_parallel(transform, planes)
+        else:
+            for plane in planes:
+                transform(plane)
+
+    def _transform(self, plane: np.ndarray, inverse: bool, spare: np.ndarray | None = None) -> None:
+        spare = np.empty_like(plane) if spare is None else spare
+        shapes = reversed(self._shapes) if inverse else self._shapes
+        if self.is_haar:
+            for height, width in shapes:
+                (_filters.haar_merge if inverse else _filters.haar_split)(plane, height, width, spare)
+            return
+        filters = self._filters.astype(plane.dtype)
+        lines = np.empty((2, self.shape[1] // 2 + filters.shape[1]), plane.dtype)
+        for height, width in shapes:
+            (_filters.merge if inverse else _filters.split)(plane, height, width, spare, filters, lines)
+
+
+def _working_type(sample_count: int, sample_type: np.dtype) -> type[np.floating]:
+    return np.float32 if sample_count > _LARGE and sample_type.kind == "u" else np.float64
+
+
+@functools.cache
+def _synthesis_filters(wavelet: str) -> np.ndarray:
+    return np.array(pywt.Wavelet(wavelet).filter_bank[2:])
+
+
+def _axis_factors(wavelet: str, side: int, norm: float, level: int, is_detail: bool, count: int) -> np.ndarray:
+    """A 2-D basis vector is the product of two 1-D vectors, and so is its factor.
+
+    The vectors of a band are shifts of one another, but for the last, which an odd side cuts short.
+    """
+    start = -(-side // 2**level) if is_detail else 0
+    factors = np.full(count, _vector_factor(wavelet, side, norm, level, start + (count - 1) // 2))
+    if side % 2**level:
+        factors[-1] = _vector_factor(wavelet, side, norm, level, start + count - 1)
+    return factors
+
+
+@functools.lru_cache(maxsize=16384)
+def _vector_factor(wavelet: str, side: int, norm: float, level: int, index: int) -> float:
+    """‖ψ‖₂² / ‖ψ‖_q for the vector that one coefficient synthesises, `level` levels above the samples."""
+    line = Basis(wavelet, 1, side)
+    line._shapes = line._shapes[:level]
+    vector = np.zeros((1, side))
+    vector[0, index] = 1
+    line._transform(vector, inverse=True)
+    sizes = np.abs(vector[vector != 0])
+    peak = sizes.max()
+    dual_norm = peak
+    if norm > 1:
+        dual = 1 if math.isinf(norm) else norm / (norm - 1)
+        with np.errstate(under="ignore"):
+            dual_norm = peak * ((sizes / peak) ** dual).sum() ** (1 / dual)
+    return float((sizes**2).sum() / dual_norm)

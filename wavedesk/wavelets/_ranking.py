@@ -1,0 +1,101 @@
+"""Guha and Harb's greedy order: coefficients by |c| / ‖ψ‖_q, where 1/p + 1/q = 1."""
+
+import math
+
+import numpy as np
+
+from wavedesk.model.result import Certificate
+from wavedesk.wavelets._basis import Basis, Terms
+
+_NOISE = {"float64": 1e-11, "float32": 2e-7}
+
+
+class Ranking:
+    """All planes' coefficients in one order. Equal scores go by position; rounding noise counts as zero."""
+
+    def __init__(self, basis: Basis, coefficients: np.ndarray, norm: float) -> None:
+        self.basis = basis
+        self.coefficients = coefficients
+        self.norm = norm
+        self._factors = basis.score_factors(norm).ravel()
+        self._planes = coefficients.reshape(len(coefficients), -1)
+        # The best `_depth` scores, so that a search over counts does not scan the picture at every step.
+        self._depth = 0
+        self._positions = np.empty(0, np.int64)
+        self._scores = np.empty(0)
+
+    def top(self, count: int) -> Terms:
+        """The `count` best terms, or all that are not zero if those are fewer."""
+        self._deepen(count + 1)
+        positions = self._positions[largest(self._scores, count)]
+        return Terms(positions, self.coefficients.ravel()[positions].astype(np.float64))
+
+    def scores(self, positions: np.ndarray) -> np.ndarray:
+        return np.abs(self.coefficients.ravel()[positions]) * self._factors[positions % self._factors.size]
+
+    def level_factors(self) -> np.ndarray:
+        """The score of a typical unit coefficient at each level, finest first."""
+        corners = {band.level: band.top * self.basis.shape[1] + band.left for band in self.basis.bands}
+        return self._factors[[corners[level] for level in sorted(corners)]].astype(np.float64)
+
+    def score_after(self, count: int) -> float:
+        """The best score that `top(count)` leaves out."""
+        self._deepen(count + 1)
+        return float(np.partition(self._scores, -count - 1)[-count - 1]) if count < len(self._scores) else 0.0
+
+    def certificate(self, count: int) -> Certificate | None:
+        """The paper's bound on the error of any `count` terms, or None where its proof does not hold.
+
+        The proof takes the residual's product with each dual vector. That is the basis vector itself in an
+        orthonormal basis; under ℓ∞ Haar's duals have the right norm at any size.
+        """
+        basis = self.basis
+        if not basis.is_orthonormal and not (basis.is_haar and math.isinf(self.norm)):
+            return None
+        bound = self.score_after(count)
+        if bound and math.isfinite(self.norm):
+            left_out = np.abs(self._planes) * (self._factors / bound)
+            left_out.ravel()[self.top(count).positions] = 0
+            with np.errstate(under="ignore"):
+                total = float(np.power(left_out, self.norm, out=left_out).sum(dtype=np.float64))
+            bound *= (total / self._overlap() / left_out.size) ** (1 / self.norm)
+        slack = 1e-9 if self.coefficients.dtype == np.float64 else 1e-3
+        scope = f"{count:,} {'Haar' if basis.is_haar else basis.wavelet} term{'s' * (count != 1)}"
+        return Certificate(norm=self.norm, lower_bound=bound * (1 - slack), scope=scope)
+
+    def _overlap(self) -> int:
+        """The most basis vectors that cover one sample. Parseval's identity makes it 1 under ℓ2."""
+        if self.norm == 2:
+            return 1
+        reach = self.basis._filters.shape[1] - 1
+        return sum(min(reach, band.height) * min(reach, band.width) for band in self.basis.bands)
+
+    def _deepen(self, depth: int) -> None:
+        if depth <= self._depth:
+            return
+        self._depth = depth if self._depth == 0 else 2 * depth
+        positions, scores = [], []
+        for index, plane in enumerate(self._planes):
+            sizes = np.abs(plane)
+            noise = _NOISE[plane.dtype.name] * float(sizes.max()) / math.sqrt(plane.size)
+            np.multiply(sizes, sizes > noise, out=sizes)
+            sizes *= self._factors
+            best = largest(sizes, self._depth)
+            positions.append(best + index * plane.size)
+            scores.append(sizes[best])
+        self._positions, self._scores = np.concatenate(positions), np.concatenate(scores)
+        best = largest(self._scores, self._depth)
+        self._positions, self._scores = self._positions[best], self._scores[best]
+
+
+def largest(scores: np.ndarray, count: int) -> np.ndarray:
+    """The ascending indices of the `count` largest scores above zero. Earlier ones win ties."""
+    if count <= 0:
+        return np.empty(0, np.int64)
+    threshold = np.partition(scores, -count)[-count] if count < len(scores) else 0
+    if threshold == 0:
+        return np.flatnonzero(scores > 0)
+    chosen = np.flatnonzero(scores >= threshold)
+    if surplus := len(chosen) - count:
+        chosen = np.delete(chosen, np.flatnonzero(scores[chosen] == threshold)[-surplus:])
+    return chosen
