@@ -1,0 +1,41 @@
+"""The public functions. They run in the caller's process."""
+
+from wavedesk.host import run
+from wavedesk.host.registry import default_registry
+from wavedesk.model.budget import Budget, parse_budget
+from wavedesk.model.errors import UsageError
+from wavedesk.model.image import Image
+from wavedesk.model.result import Result
+
+
+def compress(
+    image: Image,
+    solver: str,
+    *,
+    terms: int | str | None = None,
+    size: int | str | None = None,
+    bpp: float | str | None = None,
+    max_error: float | str | None = None,
+) -> Result:
+    """Compress `image` with a solver such as ``"greedy:norm=1"``, under exactly one budget.
+
+    `terms` counts non-zero coefficients over all planes. `size` (bytes) and `bpp` (bits per pixel) limit the
+    whole file. `max_error` asks for the smallest file in which no sample is further off. Text such as
+    ``"20kB"`` is read as on the command line.
+    """
+    if not isinstance(image, Image):
+        raise UsageError(f"compress needs an Image, not {type(image).__name__}. Use wavedesk.load or wavedesk.Image.")
+    offered = {"terms": terms, "size": size, "bpp": bpp, "max_error": max_error}
+    given = [(kind, value) for kind, value in offered.items() if value is not None]
+    if len(given) != 1:
+        raise UsageError("Give exactly one budget: terms, size, bpp or max_error.")
+    kind, value = given[0]
+    budget = parse_budget(kind, value) if isinstance(value, str) else Budget(kind, value)
+    return run.with_ssim(image, run.run(default_registry(), image, solver, budget))
+
+
+def decompress(data: bytes) -> Image:
+    """The picture in a file that `compress` made."""
+    if not isinstance(data, bytes | bytearray | memoryview):
+        raise UsageError(f"decompress needs a file's bytes, not {type(data).__name__}.")
+    return run.decode(default_registry(), bytes(data))

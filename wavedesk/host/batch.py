@@ -1,0 +1,78 @@
+"""Many runs through one pool, with only a few pictures in memory at a time."""
+
+import queue
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from wavedesk.host import messages
+from wavedesk.host.pool import Pool, Ticket
+from wavedesk.imaging.read import load
+from wavedesk.model.budget import Budget
+from wavedesk.model.errors import Error
+from wavedesk.model.image import Image
+from wavedesk.model.machine import cores
+from wavedesk.model.result import Result
+
+
+@dataclass(frozen=True)
+class Run:
+    """`order` is the run's place among those asked for. It has either a `result` or an `error`."""
+
+    order: int
+    picture: Path
+    solver: str
+    budget: Budget
+    original: Image | None = None
+    result: Result | None = None
+    error: str | None = None
+
+
+def run_batch(
+    pool: Pool,
+    pictures: Sequence[Path],
+    solvers: Sequence[str],
+    budgets: Sequence[Budget],
+    loader: Callable[[Path], Image] = load,
+    stopped: Callable[[], bool] = lambda: False,
+) -> Iterator[Run]:
+    """Yield each run as it ends. A picture that cannot be read fails its own runs and no others."""
+    ended: queue.SimpleQueue[Run] = queue.SimpleQueue()
+    tickets: dict[int, Ticket] = {}
+
+    def submit(order: int, picture: Path, solver: str, budget: Budget, image: Image) -> None:
+        def listen(event: messages.Event) -> None:
+            if isinstance(event, messages.Finished):
+                ended.put(Run(order, picture, solver, budget, image, result=event.outcome))
+            elif isinstance(event, messages.Failed):
+                ended.put(Run(order, picture, solver, budget, image, error=event.message))
+
+        tickets[order] = pool.submit(messages.Compress(image, solver, budget), listen)
+
+    def drain(down_to: int) -> Iterator[Run]:
+        while (len(tickets) > down_to or not ended.empty()) and not stopped():
+            try:
+                run = ended.get(timeout=0.1)
+            except queue.Empty:
+                continue
+            del tickets[run.order]
+            yield run
+
+    settings = [(solver, budget) for budget in budgets for solver in solvers]
+    try:
+        for index, picture in enumerate(pictures):
+            yield from drain(cores())
+            if stopped():
+                return
+            numbered = list(enumerate(settings, index * len(settings)))
+            try:
+                image = loader(picture)
+            except Error as error:
+                yield from (Run(order, picture, *setting, error=str(error)) for order, setting in numbered)
+                continue
+            for order, setting in numbered:
+                submit(order, picture, *setting, image)
+        yield from drain(0)
+    finally:
+        for ticket in tickets.values():
+            ticket.cancel()

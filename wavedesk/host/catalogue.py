@@ -1,0 +1,129 @@
+"""Solvers described as plain data, so that the window can list them and build forms without importing any."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from wavedesk.model.budget import KIND_NAMES
+from wavedesk.model.errors import UsageError, suggestion
+from wavedesk.model.solver import Solver
+from wavedesk.model.spec import Spec, option_text
+from wavedesk.model.units import norm_symbol
+
+_KINDS = {"boolean": "flag", "integer": "integer", "number": "number"}
+
+
+@dataclass(frozen=True)
+class OptionInfo:
+    """`kind` is "flag", "choice", "norm", "integer", "number" or "text". Values are spelt as in a solver string."""
+
+    name: str
+    title: str
+    description: str
+    kind: str
+    default: str
+    choices: tuple[str, ...] = ()
+    minimum: float | None = None
+    maximum: float | None = None
+
+
+@dataclass(frozen=True)
+class SolverInfo:
+    name: str
+    title: str
+    summary: str
+    budgets: tuple[str, ...]
+    options: tuple[OptionInfo, ...]
+
+    def values(self, spec: Spec) -> dict[str, str]:
+        """Every option's value under `spec`."""
+        return {option.name: option.default for option in self.options} | dict(spec.options)
+
+    def label(self, spec: Spec) -> str:
+        """A short name for this solver under these options, such as "Greedy ℓ1, db2, refine"."""
+        values = self.values(spec)
+        title, extras = self.title, []
+        for option in self.options:
+            value = values[option.name]
+            if option.kind == "norm":
+                title += f" {_norm_label(value)}"
+            elif value == option.default:
+                continue
+            elif option.kind == "flag":
+                extras.append(option.title.lower() if value == "true" else f"not {option.title.lower()}")
+            else:
+                extras.append(value if option.kind == "choice" else f"{option.title.lower()} {value}")
+        return ", ".join([title, *extras])
+
+
+@dataclass(frozen=True)
+class PluginInfo:
+    """`problem` says why a plugin, or one of its solvers, was left out."""
+
+    name: str
+    origin: str
+    version: str
+    solvers: tuple[str, ...] = ()
+    problem: str = ""
+    traceback: str = ""
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    solvers: tuple[SolverInfo, ...] = ()
+    plugins: tuple[PluginInfo, ...] = ()
+
+    def get(self, name: str) -> SolverInfo | None:
+        return next((solver for solver in self.solvers if solver.name == name), None)
+
+    def label(self, solver: str) -> str:
+        spec = Spec.parse(solver)
+        info = self.get(spec.name)
+        return info.label(spec) if info else solver
+
+    def unknown(self, name: str) -> UsageError:
+        hint = suggestion(name, [solver.name for solver in self.solvers])
+        broken = "".join(
+            f" The plugin {plugin.name} has a problem: {plugin.problem}" for plugin in self.plugins if plugin.problem
+        )
+        return UsageError(f"There is no solver called {name!r}. {hint}{broken}")
+
+
+def budget_kinds(solver: Solver) -> tuple[str, ...]:
+    """The kinds that a user may choose, which include "bpp" wherever the solver takes "size"."""
+    return tuple(kind for kind in KIND_NAMES if kind.replace("bpp", "size") in solver.budgets)
+
+
+def describe_solver(solver: Solver) -> SolverInfo:
+    schema = solver.options.model_json_schema(by_alias=False)
+    defaults = solver.options()
+    options = tuple(
+        _describe_option(name, field, schema.get("$defs", {}), option_text(getattr(defaults, name)))
+        for name, field in schema["properties"].items()
+    )
+    return SolverInfo(solver.name, str(solver.title), str(solver.summary), budget_kinds(solver), options)
+
+
+def _describe_option(name: str, field: dict[str, Any], shared: dict[str, Any], default: str) -> OptionInfo:
+    title = field.get("title", name.replace("_", " ").capitalize())
+    field = shared.get(field.get("$ref", "").rpartition("/")[2], {}) | field
+    choices = tuple(map(option_text, field.get("enum", [field["const"]] if "const" in field else [])))
+    kind = (
+        "choice" if choices else "norm" if field.get("format") == "norm" else _KINDS.get(field.get("type", ""), "text")
+    )
+    return OptionInfo(
+        name,
+        title,
+        field.get("description", ""),
+        kind,
+        default,
+        choices,
+        field.get("minimum", field.get("exclusiveMinimum")),
+        field.get("maximum", field.get("exclusiveMaximum")),
+    )
+
+
+def _norm_label(value: str) -> str:
+    try:
+        return norm_symbol(float(value.replace("∞", "inf")))
+    except ValueError:
+        return f"ℓ{value}"

@@ -1,0 +1,140 @@
+"""What the pool and its workers say to each other, and how it crosses the pipe.
+
+These pickles pass only between this program's own processes. No file is ever unpickled.
+"""
+
+import pickle
+import struct
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+from wavedesk.host.catalogue import Catalogue
+from wavedesk.model.budget import Budget
+from wavedesk.model.image import Image
+from wavedesk.model.result import Result
+
+
+@dataclass(frozen=True)
+class Start:
+    """The first message to a worker. `skip` maps the plugins not to load to the reason."""
+
+    skip: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Compress:
+    """On the pipe, `image` is None where the worker still holds it from its last request."""
+
+    image: Image | None
+    solver: str
+    budget: Budget
+    previews: bool = False
+
+
+@dataclass(frozen=True)
+class Decompress:
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Check:
+    """Fails if any of these solver strings is wrong."""
+
+    solvers: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Cancel:
+    pass
+
+
+@dataclass(frozen=True)
+class Loading:
+    """Sent before each plugin is imported, so that the pool knows which one killed a worker."""
+
+    plugin: str
+
+
+@dataclass(frozen=True)
+class Ready:
+    catalogue: Catalogue
+
+
+@dataclass(frozen=True)
+class Compiling:
+    active: bool
+
+
+@dataclass(frozen=True)
+class Progress:
+    fraction: float
+    note: str
+
+
+@dataclass(frozen=True)
+class Preview:
+    image: Image
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The result, ahead of its SSIM."""
+
+    result: Result
+
+
+@dataclass(frozen=True)
+class Scored:
+    """Ends a `Compress` on the pipe. The pool folds it into the result and reports `Finished`."""
+
+    ssim: float
+
+
+@dataclass(frozen=True)
+class Finished:
+    """Ends a request with its `Result` or, for `Decompress`, its `Image`."""
+
+    outcome: Any
+
+
+@dataclass(frozen=True)
+class Failed:
+    """Ends a request. `wrong_call` marks a solver string that can never work."""
+
+    message: str
+    traceback: str = ""
+    wrong_call: bool = False
+
+
+@dataclass(frozen=True)
+class Stopped:
+    """Ends a cancelled request."""
+
+
+Request = Compress | Decompress | Check
+Event = Compiling | Progress | Preview | Measured | Finished | Failed
+
+
+def send(pipe: BinaryIO, message: object) -> None:
+    """Arrays travel beside the pickle, so a large picture is never copied while the GIL is held."""
+    buffers: list[pickle.PickleBuffer] = []
+    body = pickle.dumps(message, protocol=5, buffer_callback=buffers.append)
+    parts = [memoryview(body), *(buffer.raw() for buffer in buffers)]
+    pipe.write(struct.pack(f"<{1 + len(parts)}Q", len(parts), *map(len, parts)))
+    for part in parts:
+        pipe.write(part)
+    pipe.flush()
+
+
+def receive(pipe: BinaryIO) -> Any:
+    """The next message. Raises `EOFError` once the other side has gone."""
+    (count,) = struct.unpack("<Q", _read(pipe, 8))
+    body, *buffers = (_read(pipe, size) for size in struct.unpack(f"<{count}Q", _read(pipe, 8 * count)))
+    return pickle.loads(body, buffers=buffers)
+
+
+def _read(pipe: BinaryIO, size: int) -> bytes:
+    data = pipe.read(size)
+    if len(data) < size:
+        raise EOFError
+    return data

@@ -1,0 +1,271 @@
+"""Warm worker processes. A solver that hangs or crashes costs its own request and nothing else.
+
+One thread owns all the state here; callers and pipes only post to its queue. Listeners are called on it.
+"""
+
+import contextlib
+import dataclasses
+import functools
+import queue
+import threading
+import time
+import weakref
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from typing import Any
+
+from wavedesk.host import messages
+from wavedesk.host.catalogue import Catalogue
+from wavedesk.host.process import Exited, WorkerProcess
+from wavedesk.model.errors import Error, SolverError, UsageError
+from wavedesk.model.image import Image
+from wavedesk.model.result import Result
+
+_CANCEL_GRACE = 1.0  # seconds for a solver to notice, before its process is killed
+_LOAD_PATIENCE = 30.0
+_SILENCE = 60.0
+_SILENCE_PER_SAMPLE = 10e-6
+_SAMPLES_AT_ONCE = 100_000_000  # holds memory down: a second run that would pass this waits its turn
+_TICK = 0.1
+
+
+@dataclass(eq=False)
+class Ticket:
+    """A request in the pool. After `cancel` its listener hears no more, but for a call already under way."""
+
+    request: messages.Request
+    listener: Callable[[messages.Event], None]
+    background: bool
+    _wake: Callable[[], None]
+    cancelled: bool = False
+
+    def cancel(self) -> None:
+        self.cancelled = True
+        self._wake()
+
+    @property
+    def image(self) -> Image | None:
+        return getattr(self.request, "image", None)
+
+    @property
+    def samples(self) -> int:
+        return self.image.pixels.size if self.image else 0
+
+    @property
+    def solver(self) -> str:
+        return getattr(self.request, "solver", "The decoder").partition(":")[0]
+
+
+@dataclass(eq=False)
+class _Slot:
+    process: WorkerProcess
+    heard: float = field(default_factory=time.monotonic)
+    loading: str = ""
+    ready: bool = False
+    compiling: bool = False
+    dying: str = ""
+    ticket: Ticket | None = None
+    started: float = 0.0
+    cancel_sent: float | None = None
+    result: Result | None = None
+    image: Callable[[], Image | None] = lambda: None
+    solvers: set[str] = field(default_factory=set)
+
+
+class Pool:
+    """Keeps `warm` workers ready, and starts more, up to `most`, while requests wait.
+
+    A run fails after `timeout` seconds or, with no timeout, once its solver has long been silent.
+    """
+
+    def __init__(self, warm: int, most: int, timeout: float | None = None) -> None:
+        self.catalogue: Future[Catalogue] = Future()
+        self._warm, self._most, self._timeout = warm, most, timeout
+        self._slots: list[_Slot] = []
+        self._waiting: list[Ticket] = []
+        self._skip: dict[str, str] = {}
+        self._broken = ""
+        self._open = True
+        self._inbox: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._serve, name="wavedesk-pool", daemon=True)
+        self._thread.start()
+
+    def submit(
+        self, request: messages.Request, listener: Callable[[messages.Event], None], background: bool = False
+    ) -> Ticket:
+        """Queue a request. One in the `background` starts only while nothing else runs or waits."""
+        ticket = Ticket(request, listener, background, lambda: self._inbox.put(lambda: None))
+        self._inbox.put(lambda: self._waiting.append(ticket))
+        return ticket
+
+    def ask(self, request: messages.Request) -> Any:
+        """Wait for a request's outcome, or raise its failure."""
+        events: queue.SimpleQueue[messages.Event] = queue.SimpleQueue()
+        self.submit(request, events.put)
+        while self._open:
+            with contextlib.suppress(queue.Empty):
+                match events.get(timeout=_TICK):
+                    case messages.Finished(outcome):
+                        return outcome
+                    case messages.Failed(message, _, wrong_call):
+                        raise (UsageError if wrong_call else Error)(message)
+        raise Error("The workers were closed before they had finished.")
+
+    def close(self) -> None:
+        """Kill every worker, and wait until they have gone."""
+        self._open = False
+        self._inbox.put(lambda: None)
+        self._thread.join()
+
+    def __enter__(self) -> "Pool":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _serve(self) -> None:
+        try:
+            while self._open:
+                self._supervise()
+                self._dispatch()
+                busy = any(slot.ticket or not slot.ready for slot in self._slots)
+                with contextlib.suppress(queue.Empty):
+                    self._inbox.get(timeout=_TICK if busy else None)()
+        finally:
+            for slot in self._slots:
+                slot.process.kill()
+            for slot in self._slots:
+                slot.process.join()
+
+    def _supervise(self) -> None:
+        now = time.monotonic()
+        for slot in self._slots:
+            ticket = slot.ticket
+            if slot.dying:
+                continue
+            if not slot.ready and slot.loading and now > slot.heard + _LOAD_PATIENCE:
+                self._kill(slot, "hung")
+            elif ticket and ticket.cancelled and slot.cancel_sent is None:
+                slot.process.send(messages.Cancel())
+                slot.cancel_sent = now
+            elif slot.compiling or ticket is None:
+                continue  # killing a compiler would only make the next worker start over
+            elif slot.cancel_sent is not None and now > slot.cancel_sent + _CANCEL_GRACE:
+                self._kill(slot, "was cancelled")
+            elif self._timeout and now > slot.started + self._timeout:
+                self._kill(slot, f"timed out after {self._timeout:g} s")
+            elif not self._timeout and now > slot.heard + _SILENCE + _SILENCE_PER_SAMPLE * ticket.samples:
+                self._kill(slot, f"hung, with no progress for {now - slot.heard:.0f} s")
+
+    def _kill(self, slot: _Slot, reason: str) -> None:
+        slot.dying = reason
+        slot.process.kill()
+
+    def _dispatch(self) -> None:
+        self._waiting = sorted((t for t in self._waiting if not t.cancelled), key=lambda t: t.background)
+        if self._broken:
+            while self._waiting:
+                self._tell(self._waiting.pop(0), messages.Failed(self._broken))
+            return
+        held = sum(slot.ticket.samples for slot in self._slots if slot.ticket)
+        wanted = sum(1 for slot in self._slots if slot.ticket and not slot.dying and not self._about_to_stop(slot))
+        for ticket in list(self._waiting):
+            if (ticket.background and wanted) or (held and held + ticket.samples > _SAMPLES_AT_ONCE):
+                break
+            held, wanted = held + ticket.samples, wanted + 1
+            if idle := [slot for slot in self._slots if slot.ready and not slot.ticket and not slot.dying]:
+                self._start(max(idle, key=functools.partial(_warmth, ticket)), ticket)
+        # The first worker starts alone: it lists the solvers sooner, and a plugin that crashes does so once.
+        wanted = min(max(wanted, self._warm), self._most) if self.catalogue.done() else 1
+        try:
+            for _ in range(wanted - sum(not slot.dying for slot in self._slots)):
+                self._slots.append(_Slot(WorkerProcess(self._post)))
+                self._slots[-1].process.send(messages.Start(dict(self._skip)))
+        except OSError as error:
+            if not self._slots:
+                self._give_up(f"could not be launched ({error.strerror})")
+
+    def _about_to_stop(self, slot: _Slot) -> bool:
+        """Waiting for such a worker beats starting a cold one."""
+        if slot.cancel_sent is None:
+            return slot.result is not None
+        return slot.compiling or time.monotonic() < slot.cancel_sent + _CANCEL_GRACE / 2
+
+    def _start(self, slot: _Slot, ticket: Ticket) -> None:
+        self._waiting.remove(ticket)
+        request = ticket.request
+        if isinstance(request, messages.Compress) and request.image:
+            if slot.image() is request.image:
+                request = dataclasses.replace(request, image=None)
+            else:
+                slot.image = weakref.ref(request.image)
+        slot.ticket, slot.cancel_sent = ticket, None
+        slot.started = slot.heard = time.monotonic()
+        slot.solvers.add(ticket.solver)
+        slot.process.send(request)
+        if slot.compiling:
+            self._tell(ticket, messages.Compiling(True))
+
+    def _post(self, process: WorkerProcess, message: object) -> None:
+        self._inbox.put(lambda: self._hear(next(slot for slot in self._slots if slot.process is process), message))
+
+    def _hear(self, slot: _Slot, message: object) -> None:
+        now = time.monotonic()
+        if slot.compiling:  # compiling counts against no deadline
+            slot.started += now - slot.heard
+            slot.cancel_sent = slot.cancel_sent and now
+        slot.heard = now
+        match message:
+            case messages.Loading(plugin):
+                slot.loading = plugin
+            case messages.Ready(catalogue):
+                slot.ready = True
+                if not self.catalogue.done():
+                    self.catalogue.set_result(catalogue)
+            case messages.Compiling(active):
+                slot.compiling = active
+                self._tell(slot.ticket, message)
+            case messages.Progress() | messages.Preview():
+                self._tell(slot.ticket, message)
+            case messages.Measured(result):
+                slot.result = result
+                self._tell(slot.ticket, message)
+            case messages.Scored(ssim) if slot.result:
+                errors = dataclasses.replace(slot.result.errors, ssim=ssim)
+                self._end(slot, messages.Finished(dataclasses.replace(slot.result, errors=errors)))
+            case messages.Finished() | messages.Failed():
+                self._end(slot, message)
+            case messages.Stopped():
+                self._end(slot, None)
+            case Exited():
+                self._bury(slot, slot.dying or str(message))
+
+    def _bury(self, slot: _Slot, how: str) -> None:
+        self._slots.remove(slot)
+        if slot.ticket:
+            self._end(slot, messages.Failed(f"{slot.ticket.solver} {how}. Try again, or use other settings."))
+        elif not slot.ready and slot.loading:
+            self._skip[slot.loading] = f"Its process {how} while importing it."
+        elif not slot.solvers and not slot.dying and not any(other.solvers for other in self._slots):
+            self._give_up(how)
+
+    def _give_up(self, how: str) -> None:
+        self._broken = f"The process that runs solvers {how} at its start. Reinstall WaveDesk."
+        if not self.catalogue.done():
+            self.catalogue.set_exception(SolverError(self._broken))
+        self._inbox.put(lambda: None)
+
+    def _end(self, slot: _Slot, event: messages.Event | None) -> None:
+        ticket, slot.ticket, slot.result, slot.cancel_sent = slot.ticket, None, None, None
+        if event:
+            self._tell(ticket, event)
+
+    @staticmethod
+    def _tell(ticket: Ticket | None, event: messages.Event) -> None:
+        if ticket and not ticket.cancelled:
+            ticket.listener(event)
+
+
+def _warmth(ticket: Ticket, slot: _Slot) -> tuple[bool, bool, bool]:
+    return ticket.solver in slot.solvers, slot.image() is ticket.image, not slot.compiling

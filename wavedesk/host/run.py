@@ -1,0 +1,213 @@
+"""Running one solver. The host decodes the file from its bytes alone and measures everything itself."""
+
+import contextlib
+import dataclasses
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from wavedesk.host import container
+from wavedesk.host.catalogue import budget_kinds
+from wavedesk.host.registry import Registry
+from wavedesk.imaging import metrics
+from wavedesk.model.budget import KIND_NAMES, Budget, byte_limit
+from wavedesk.model.errors import BudgetError, BudgetTooSmall, Error, FileError, SolverError, UsageError
+from wavedesk.model.fields import DAMAGED
+from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt
+from wavedesk.model.result import Certificate, Result
+from wavedesk.model.solver import Encoded, Header, Job, Solver
+
+
+def run(
+    registry: Registry,
+    image: Image,
+    spec: str,
+    budget: Budget,
+    on_progress: Callable[[float, str], None] | None = None,
+    on_preview: Callable[[Image], None] | None = None,
+    clock: Callable[[], float] = time.perf_counter,
+) -> Result:
+    """Compress and measure, all but SSIM: `with_ssim` adds that."""
+    solver, options = registry.resolve(spec)
+    _check_fit(solver, image, budget)
+    header = Header(shape=image.pixels.shape, dtype=image.pixels.dtype, payload_version=solver.payload_version)
+    box = container.Container(solver.name, header, image.profile)
+    fields, profile = box.front()
+    overhead = {"header": len(fields) + container.CHECKSUM_BYTES, "profile": len(profile)}
+    limit = byte_limit(budget, image.height * image.width)
+    job = Job(
+        image=image,
+        options=options,
+        # With no room at all the solver is still asked, as only it knows the nearest size that would do.
+        budget=budget if limit is None else Budget("size", max(1, limit - sum(overhead.values()))),
+        _on_progress=on_progress,
+        _on_preview=on_preview and (lambda payload: on_preview(_decode(registry, box.wrap(payload))[0])),
+    )
+    started = clock()
+    try:
+        with _blamed_on(solver, "encoding"):
+            encoded = _as_encoded(solver, solver.encode(job))
+    except BudgetTooSmall as small:
+        smallest = small.smallest + (0 if limit is None else sum(overhead.values()))
+        raise _too_small(solver, image, budget, smallest) from None
+    seconds = clock() - started
+    job.progress(1, "Measuring")
+
+    data = box.wrap(encoded.payload)
+    if limit is not None and len(data) > limit and len(encoded.payload) <= job.budget.value:
+        raise _too_small(solver, image, budget, len(data))
+    try:
+        decoded, values = _decode(registry, data)
+    except FileError as error:
+        raise SolverError(f"{solver.name} cannot decode its own file. Report this to its author.") from error
+    result = Result(
+        solver=spec.strip(),
+        budget=budget,
+        data=data,
+        image=decoded,
+        errors=metrics.measure(image.pixels, decoded.pixels),
+        terms=encoded.terms,
+        certificate=_completed(encoded.certificate, image, values),
+        breakdown={label: size for label, size in (overhead | _in_bytes(encoded, overhead)).items() if size},
+        seconds=seconds,
+        suffix=container.SUFFIX,
+    )
+    _check_spending(solver, result, limit)
+    return result
+
+
+def with_ssim(original: Image, result: Result) -> Result:
+    from wavedesk.imaging.ssim import ssim  # loads Numba
+
+    errors = dataclasses.replace(result.errors, ssim=ssim(original.pixels, result.image.pixels))
+    return dataclasses.replace(result, errors=errors)
+
+
+def decode(registry: Registry, data: bytes) -> Image:
+    return _decode(registry, data)[0]
+
+
+def _decode(registry: Registry, data: bytes) -> tuple[Image, np.ndarray]:
+    """The picture, and its values before rounding and clipping."""
+    if not data.startswith(container.MAGIC):
+        raise FileError("This is not a compressed WaveDesk file. Choose a .wdz file.")
+    box, payload = container.unwrap(data)
+    solver = registry.find(box.solver)
+    if solver is None:
+        raise FileError(f"The file was made by the solver {box.solver!r}, which is not installed. Install its plugin.")
+    if box.header.payload_version > solver.payload_version:
+        raise FileError(f"The file was made by a newer {solver.name} than the one installed. Upgrade it.")
+    try:
+        with _blamed_on(solver, "decoding"):
+            values = np.asarray(solver.decode(payload, box.header))
+    except UsageError as error:  # the call was right, so it is the payload that names something unknown
+        raise FileError(DAMAGED) from error
+    if values.ndim == 2:
+        values = values[..., None]
+    if values.shape != box.header.shape or values.dtype.kind not in "buif":
+        raise SolverError(
+            f"{solver.name} decoded a {values.dtype} array of shape {values.shape}, not numbers of shape "
+            f"{box.header.shape}. Report this to its author."
+        )
+    if values.dtype.kind == "f" and np.isnan(values.min()):
+        raise FileError(DAMAGED)
+    return adopt(metrics.to_samples(values, box.header.dtype), box.profile), values
+
+
+@contextlib.contextmanager
+def _blamed_on(solver: Solver, doing: str) -> Iterator[None]:
+    try:
+        yield
+    except Error:
+        raise
+    except MemoryError:
+        raise SolverError(f"{solver.name} ran out of memory. Use a smaller picture or budget.") from None
+    except (Exception, SystemExit) as error:
+        raise SolverError(
+            f"{solver.name} failed while {doing} ({type(error).__name__}: {error}). Report this to its author."
+        ) from error
+
+
+def _check_fit(solver: Solver, image: Image, budget: Budget) -> None:
+    if budget.kind not in (kinds := budget_kinds(solver)):
+        raise BudgetError(unsupported_budget(solver.name, budget.kind, kinds))
+    if image.planes not in solver.planes:
+        taken = _either([COLOUR_NAMES[planes] for planes in solver.planes])
+        raise SolverError(f"{solver.name} cannot carry {COLOUR_NAMES[image.planes]} pictures. It takes {taken}.")
+    if (depth := image.pixels.dtype.name) not in solver.sample_types:
+        taken = _either([DEPTH_NAMES[name] for name in solver.sample_types])
+        raise SolverError(f"{solver.name} cannot carry {DEPTH_NAMES[depth]} samples. It takes {taken} ones.")
+
+
+def unsupported_budget(solver: str, kind: str, kinds: tuple[str, ...]) -> str:
+    taken = _either([KIND_NAMES[known] for known in kinds])
+    return f"{solver} does not take a {KIND_NAMES[kind]} budget. Choose {taken}."
+
+
+def _either(words: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def _as_encoded(solver: Solver, returned: Encoded | bytes) -> Encoded:
+    """A copy in plain types, which can cross to a process that never imported the plugin."""
+    encoded = returned if isinstance(returned, Encoded) else Encoded(returned)
+    if not isinstance(encoded.payload, bytes | bytearray | memoryview):
+        raise SolverError(
+            f"{solver.name} returned {type(encoded.payload).__name__}, not bytes. Report this to its author."
+        )
+    return Encoded(
+        bytes(encoded.payload),
+        terms=None if encoded.terms is None else int(encoded.terms),
+        breakdown={str(label): float(bits) for label, bits in encoded.breakdown.items() if 0 < bits < math.inf},
+        certificate=encoded.certificate,
+    )
+
+
+def _too_small(solver: Solver, image: Image, budget: Budget, smallest: float) -> BudgetTooSmall:
+    if budget.kind == "bpp":
+        exact = 8 * smallest / (image.height * image.width)
+        digits = 2 - math.floor(math.log10(exact))
+        smallest = round(math.ceil(exact * 10**digits * (1 + 1e-12)) / 10**digits, digits)
+    else:
+        smallest = smallest if budget.kind == "max_error" else math.ceil(smallest)
+    unit = {"terms": " terms", "size": " bytes", "bpp": " bpp", "max_error": ""}[budget.kind]
+    message = f"{solver.name} cannot meet a budget of {budget}. The nearest that it can is {smallest:.10g}{unit}."
+    return BudgetTooSmall(smallest, message)
+
+
+def _check_spending(solver: Solver, result: Result, limit: int | None) -> None:
+    budget = result.budget
+    if budget.kind == "terms" and result.terms is None:
+        raise SolverError(f"{solver.name} did not count its terms. Report this to its author.")
+    if limit is not None:
+        spent, allowed, unit = float(len(result.data)), float(limit), "{:.0f} bytes"
+    elif budget.kind == "terms":
+        spent, allowed, unit = result.terms or 0, budget.value, "{:.0f} terms"
+    else:
+        spent, allowed, unit = result.errors.max_abs, budget.value, "an error of {:g}"
+    if spent > allowed:
+        raise BudgetError(
+            f"{solver.name} overspent its budget: {unit.format(spent)} where {allowed:.10g} was allowed. "
+            "Raise the budget, or report this to its author."
+        )
+
+
+def _completed(claim: Certificate | None, image: Image, values: np.ndarray) -> Certificate | None:
+    if claim is None:
+        return None
+    norm = float(claim.norm)
+    achieved = metrics.norm_error(image.pixels, values, norm)
+    return Certificate(norm=norm, lower_bound=float(claim.lower_bound), scope=str(claim.scope), achieved=achieved)
+
+
+def _in_bytes(encoded: Encoded, overhead: Mapping[str, int]) -> dict[str, int]:
+    """The solver's shares as whole bytes that add up to the payload. What it does not name counts as header."""
+    size = len(encoded.payload)
+    bits = dict(encoded.breakdown) or {"payload": 8.0 * size}
+    scale = min(1 / 8, size / (sum(bits.values()) or 1))
+    edges = np.rint(np.cumsum([0, *bits.values()]) * scale).astype(int).tolist()
+    shares = {label: end - start for label, start, end in zip(bits, edges, edges[1:], strict=False)}
+    shares["header"] = shares.get("header", 0) + size - edges[-1]
+    return {label: share + overhead.get(label, 0) for label, share in shares.items()}

@@ -1,0 +1,145 @@
+"""A worker process: runs one request at a time for the pool, over its standard input and output."""
+
+import contextlib
+import ctypes
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from wavedesk.host import messages, run
+from wavedesk.host.registry import Registry, Source, installed_sources
+from wavedesk.model.errors import Error, UsageError
+from wavedesk.model.image import Image
+from wavedesk.model.solver import Cancelled
+
+_PROGRESS_INTERVAL = 0.05
+_NICENESS = 10
+_IDLE = 0.05
+_PR_SET_PDEATHSIG = 1
+
+
+class _Worker:
+    def __init__(self, inbox: BinaryIO, outbox: BinaryIO) -> None:
+        self._inbox, self._outbox = inbox, outbox
+        self._sending = threading.Lock()
+        self._requests: queue.SimpleQueue[tuple[Any, threading.Event]] = queue.SimpleQueue()
+        self._image: Image | None = None
+        self._last_progress = self._paused = 0.0
+        self._warm = False
+
+    def serve(self) -> None:
+        start: messages.Start = messages.receive(self._inbox)
+        threading.Thread(target=self._listen, daemon=True).start()
+        registry = Registry(self._announced(), start.skip)
+        self._send(messages.Ready(registry.catalogue()))
+        while True:
+            # Numba loads in the first idle moment, so that a wrong call is still refused at once.
+            try:
+                request, cancelled = self._requests.get(timeout=None if self._warm else _IDLE)
+            except queue.Empty:
+                self._warm_up()
+                continue
+            self._send(self._answer(registry, request, cancelled))
+            del request
+
+    def _announced(self) -> Iterator[Source]:
+        for source in installed_sources():
+            self._send(messages.Loading(source.key))
+            yield source
+
+    def _listen(self) -> None:
+        cancelled = threading.Event()
+        with contextlib.suppress(EOFError, OSError):
+            while True:
+                message = messages.receive(self._inbox)
+                if isinstance(message, messages.Cancel):
+                    cancelled.set()
+                else:
+                    cancelled = threading.Event()
+                    self._requests.put((message, cancelled))
+                del message
+        os._exit(0)  # the program has gone, however it ended
+
+    def _send(self, message: object) -> None:
+        with self._sending:
+            try:
+                messages.send(self._outbox, message)
+            except OSError:
+                os._exit(0)
+
+    def _warm_up(self) -> None:
+        if self._warm:
+            return
+        self._warm = True
+        from wavedesk.imaging.ssim import ssim
+        from wavedesk.kernels._compile import watch_compiler
+
+        watch_compiler(self._on_compiling)
+        ssim(*np.zeros((2, 1, 1, 1), np.uint8))
+
+    def _on_compiling(self, active: bool) -> None:
+        self._paused += -time.perf_counter() if active else time.perf_counter()
+        self._send(messages.Compiling(active))
+
+    def _clock(self) -> float:
+        """Stands still while Numba compiles, which is no part of a solver's time."""
+        return time.perf_counter() - self._paused
+
+    def _answer(self, registry: Registry, request: messages.Request, cancelled: threading.Event) -> object:
+        def progress(fraction: float, note: str) -> None:
+            if cancelled.is_set():
+                raise Cancelled
+            if (now := time.monotonic()) > self._last_progress + _PROGRESS_INTERVAL:
+                self._last_progress = now
+                self._send(messages.Progress(fraction, note))
+
+        try:
+            if isinstance(request, messages.Check):
+                for solver in request.solvers:
+                    registry.resolve(solver)
+                return messages.Finished(None)
+            self._warm_up()
+            if isinstance(request, messages.Decompress):
+                return messages.Finished(run.decode(registry, request.data))
+            self._image = image = request.image or self._image
+            assert image is not None
+            progress(0, "Starting")
+            preview = (lambda early: self._send(messages.Preview(early))) if request.previews else None
+            result = run.run(registry, image, request.solver, request.budget, progress, preview, self._clock)
+            self._send(messages.Measured(result))
+            return messages.Scored(run.with_ssim(image, result).errors.ssim)
+        except Cancelled:
+            return messages.Stopped()
+        except Error as error:
+            trace = "".join(traceback.format_exception(error.__cause__)) if error.__cause__ else ""
+            return messages.Failed(str(error), trace, wrong_call=isinstance(error, UsageError))
+        except MemoryError:
+            return messages.Failed("There is not enough memory. Use a smaller picture.")
+        except Exception as error:
+            return messages.Failed(f"The run failed ({type(error).__name__}: {error}).", traceback.format_exc())
+
+
+def main() -> None:
+    if sys.platform == "linux":
+        # The closed pipe ends a worker too, but only if its solver lets go of the GIL.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)  # the window comes first
+    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # A plugin's prints and reads must not touch the pipes.
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    with contextlib.suppress(EOFError):
+        _Worker(inbox, outbox).serve()
+
+
+if __name__ == "__main__":
+    main()
