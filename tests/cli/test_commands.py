@@ -1,0 +1,101 @@
+import json
+
+import PIL.Image
+import pytest
+
+import wavedesk
+from tests.support import command, crop
+from wavedesk.imaging.write import save_picture
+
+FIELDS = {
+    "picture",
+    "solver",
+    "bytes",
+    "bpp",
+    "terms",
+    "mean_abs",
+    "rms",
+    "max_abs",
+    "psnr",
+    "ssim",
+    "certificate",
+    "seconds",
+    "error",
+}
+
+
+def strict(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+@pytest.fixture
+def photo(tmp_path):
+    path = tmp_path / "café [b] 写真.png"
+    save_picture(crop("coffee", 64, 64), path)
+    return path
+
+
+def test_compress_then_decompress(photo, tmp_path):
+    file, back = tmp_path / "out.wdz", tmp_path / "back.png"
+    done = command("compress", photo, "-o", file, "--solver", "greedy:norm=1", "--size", "1,5kB", "--json")
+    record = strict(done.stdout)
+    expected = wavedesk.compress(wavedesk.load(photo), "greedy:norm=1", size=1500)
+    assert done.returncode == 0
+    assert record.keys() >= FIELDS
+    assert (record["bytes"], record["max_abs"], record["error"]) == (file.stat().st_size, expected.errors.max_abs, None)
+    assert command("decompress", file, "-o", back).returncode == 0
+    assert wavedesk.load(back) == expected.image
+
+
+def test_compare_reports_each_run_and_carries_on_past_a_failure(photo):
+    done = command("compare", photo, "-s", "svd", "-s", "greedy:norm=inf", "--terms", "5", "--terms", "99999", "--json")
+    failed, rough, _, exact = strict(done.stdout)
+    assert done.returncode == 1
+    assert "nearest that it can is 64 terms" in failed["error"]
+    assert rough["certificate"]["norm"] == "inf"
+    assert (exact["max_abs"], exact["psnr"]) == (0, None)
+
+
+def test_the_table_marks_the_best_of_each_norm(photo):
+    done = command("compare", photo, "-s", "greedy", "-s", "svd", "--terms", "256")
+    lines = {line.split()[0]: line for line in done.stdout.splitlines() if line.strip()}
+    assert photo.name in done.stdout
+    assert lines["greedy"].count("*") + lines["svd"].count("*") == 3
+
+
+def test_solvers_are_listed():
+    assert {"greedy", "multiplane", "svd"} <= {solver["name"] for solver in strict(command("solvers", "--json").stdout)}
+    assert "norm=2" in command("solvers").stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ("compress {photo} -o {out} --solver gredy --terms 5", 2, "Did you mean 'greedy'"),
+        ("compress {photo} -o {out} --solver greedy", 2, "Give a budget"),
+        ("compress {photo} -o {out} --size 1,500", 2, "ambiguous"),
+        ("compress {photo} -o {photo} --terms 5", 2, "would be overwritten"),
+        ("compress {photo} -o {out} --size 5", 1, "nearest"),
+        ("compress {out} -o {out}x --terms 5", 1, "does not exist"),
+        ("decompress {photo} -o {out}.jpg", 2, ".png"),
+        ("compres", 2, "Did you mean 'compress'"),
+    ],
+)
+def test_a_failure_has_a_message_and_a_status(photo, tmp_path, arguments, status, message):
+    done = command(*(word.format(photo=photo, out=tmp_path / "out") for word in arguments.split()))
+    assert (done.returncode, done.stdout) == (status, "")
+    assert message in done.stderr
+    assert list(tmp_path.iterdir()) == [photo]
+
+
+def test_a_screenshot_shows_the_window(photo, tmp_path):
+    assert command(photo, "--screenshot", tmp_path / "shot.png").returncode == 0
+    with PIL.Image.open(tmp_path / "shot.png") as shot:
+        assert shot.width >= 1280
+        assert len(shot.getcolors(10**6)) > 1000
+
+
+def test_a_screenshot_of_a_bad_file_ends_with_the_reason(tmp_path):
+    done = command(tmp_path / "absent.png", "--screenshot", tmp_path / "shot.png")
+    assert done.returncode == 1
+    assert "does not exist" in done.stderr

@@ -1,0 +1,50 @@
+import pytest
+from PySide6.QtCore import QCoreApplication, QEvent
+from PySide6.QtWidgets import QApplication
+
+from tests.gui.driving import settle
+from tests.support import crop
+from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.window import Window
+from wavedesk.host.pool import Pool
+from wavedesk.imaging.write import save_picture
+
+
+@pytest.fixture
+def photo(tmp_path):
+    path = tmp_path / "photo.png"
+    save_picture(crop("coffee", 64, 96), path)
+    return path
+
+
+@pytest.fixture
+def open_window(qtbot, photo):
+    """Makes a real window with real workers, and fails the test if a widget outlives it."""
+    windows = []
+
+    def make(*solvers, workers=1):
+        window = Window(Pool(1, workers), Settings())
+        windows.append(window)
+        comparison = window.comparison
+        for solver in solvers:
+            comparison.add_pane(solver)
+        for pane in comparison.panes[: -len(solvers)]:
+            comparison.remove_pane(pane)
+        comparison.select(comparison.panes[0])
+        window.resize(1280, 720)
+        window.show()
+        window.activateWindow()
+        window.files.open(photo)
+        return window
+
+    yield make
+    for window in windows:
+        window.close()
+        window.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert QApplication.topLevelWidgets() == []
+
+
+@pytest.fixture
+def window(open_window):
+    return settle(open_window("greedy:norm=1", "greedy", "svd"))

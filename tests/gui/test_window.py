@@ -1,0 +1,168 @@
+import numpy as np
+import psutil
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QImage, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLabel
+
+import wavedesk
+from tests.gui.driving import answer_file_dialog, card, choose, readout, set_budget, settle, type_into, wait_until
+from tests.support import picture
+from wavedesk.gui.state.pane import Status
+from wavedesk.gui.widgets.labels import FittingLabel
+from wavedesk.imaging.write import save_picture
+
+
+def on_screen(canvas):
+    shot = canvas.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    return np.frombuffer(shot.constBits(), np.uint8).reshape(shot.height(), shot.width(), 4)[..., :3].copy()
+
+
+def test_readouts_follow_the_budget_and_star_the_best(window, photo):
+    set_budget(window, "size", "1.2 kB")
+    assert card(window, 1).canvas.badge == "Out of date"
+    settle(window)
+    expected = wavedesk.compress(wavedesk.load(photo), "greedy", size=1200)
+    assert readout(window, 1, "rms") == f"★ {expected.errors.rms:.2f}"
+    assert "★" not in readout(window, 2, "rms")
+    assert readout(window, 1, "max_abs").strip("★ ") == f"{expected.errors.max_abs:.0f}"
+    figures = card(window, 1).figures
+    assert (figures.meter.shares, figures.meter.fill) == (expected.breakdown, len(expected.data) / 1200)
+    assert card(window, 1).canvas.badge == ""
+
+    window.budget_bar.slider.setValue(window.budget_bar.slider.value() + 60)
+    settle(window)
+    assert window.comparison.budget.value > 1200
+    assert float(readout(window, 1, "rms").strip("★ ")) < expected.errors.rms
+
+
+def test_a_budget_that_cannot_be_read_or_taken_is_explained(window):
+    before = window.comparison.budget
+    type_into(window.budget_bar.value, "1,500")
+    assert "ambiguous" in window.banner.label.text()
+    assert window.comparison.budget == before
+    set_budget(window, "max_error", "4")
+    assert "SVD does not take a largest error budget" in card(window, 2).message.text()
+    assert not window.banner.isVisible()
+
+
+def test_the_form_comes_from_the_solvers_options(faulty, window):
+    QTest.mouseClick(card(window, 1).canvas, Qt.MouseButton.LeftButton)
+    window.side_panel.form.editors["wavelet"].setCurrentText("db2")
+    type_into(window.side_panel.form.editors["norm"].lineEdit(), "3")
+    assert settle(window).comparison.panes[1].result.solver == "greedy:wavelet=db2,norm=3"
+    assert card(window, 1).title.text() == "Greedy ℓ3, db2"
+
+    choose(window.side_panel.solver, "faulty")
+    editors = window.side_panel.form.editors
+    editors["loud"].click()
+    editors["level"].stepUp()
+    assert settle(window).comparison.panes[1].result.solver == "faulty:loud=true,level=4"
+
+
+def test_zoom_and_pan_are_shared_and_pixels_are_not_smoothed(window):
+    source, other = window.grid.original.canvas, card(window, 1).canvas
+    pixels = window.comparison.panes[1].result.image.pixels
+    window.menus.actual.trigger()
+    left, top = window.viewport.origin(other.view)
+    assert np.array_equal(on_screen(other)[top : top + 64, left : left + 96], pixels)
+
+    middle = QPointF(source.rect().center())
+    wheel = (
+        QPoint(),
+        QPoint(0, 3 * 360),
+        Qt.MouseButton.NoButton,
+        Qt.KeyboardModifier.NoModifier,
+        Qt.ScrollPhase.NoScrollPhase,
+        False,
+    )
+    QApplication.sendEvent(source, QWheelEvent(middle, middle, *wheel))
+    QTest.mousePress(source, Qt.MouseButton.LeftButton, pos=QPoint(5, 5))
+    QTest.mouseMove(source, QPoint(900, 900))
+    QTest.mouseRelease(source, Qt.MouseButton.LeftButton)
+    assert np.array_equal(on_screen(other)[:80, :80], pixels[:10, :10].repeat(8, 0).repeat(8, 1))
+    window.menus.fit.trigger()
+    assert window.viewport.zoom is None
+
+
+def test_a_pane_saves_as_its_file_and_as_a_picture_and_the_file_opens(window, tmp_path):
+    result = window.comparison.selected.result
+    answer_file_dialog(window.menus.save_file, tmp_path / "saved")
+    answer_file_dialog(window.menus.save_picture, tmp_path / "saved.png")
+    settle(window)
+    assert (tmp_path / "saved.wdz").read_bytes() == result.data
+    assert wavedesk.load(tmp_path / "saved.png") == result.image
+    answer_file_dialog(window.menus.open, tmp_path / "saved.wdz")
+    assert settle(window).comparison.original == result.image
+    assert window.settings.recent[0] == str(tmp_path / "saved.wdz")
+
+
+def test_pictures_arrive_by_drop_paste_and_the_recent_list(window, photo, tmp_path):
+    dropped = picture(9, 7, 4)
+    save_picture(dropped, tmp_path / "dropped.png")
+    offered = QMimeData()
+    offered.setUrls([QUrl.fromLocalFile(tmp_path / "dropped.png")])
+    window.dropEvent(
+        QDropEvent(
+            QPointF(), Qt.DropAction.CopyAction, offered, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+        )
+    )
+    assert settle(window).comparison.original == dropped
+
+    copied = QImage(5, 3, QImage.Format.Format_RGB32)
+    copied.fill(0xFF102030)
+    QApplication.clipboard().setImage(copied)
+    window.menus.paste.trigger()
+    assert settle(window).comparison.original.pixels.tolist() == [[[16, 32, 48]] * 5] * 3
+    QApplication.clipboard().clear()
+
+    window.menus.recent.aboutToShow.emit()
+    window.menus.recent.actions()[1].trigger()
+    assert settle(window).comparison.name == photo.name
+
+
+def test_a_bad_file_leaves_the_comparison_as_it_was(window, tmp_path):
+    (tmp_path / "notes.png").write_text("not a picture")
+    window.files.open(tmp_path / "notes.png")
+    assert "not a picture" in settle(window).banner.label.text()
+    assert window.comparison.name == "photo.png"
+
+
+def test_a_pane_shows_progress_cancels_and_retries_while_the_others_finish(faulty, open_window):
+    window = open_window("faulty:fault=slow", "faulty:fault=segfault", "greedy", workers=3)
+    slow, crashed, sound = window.comparison.panes
+    wait_until(lambda: slow.progress == 0.5 and crashed.status is Status.FAILED and sound.current)
+    assert (card(window, 0).progress, card(window, 0).canvas.badge) == (0.5, "Preview")
+    assert "crashed" in card(window, 1).message.text()
+    QTest.mouseClick(card(window, 0).cancel, Qt.MouseButton.LeftButton)
+    assert settle(window).comparison.panes[0].status is Status.CANCELLED
+    QTest.mouseClick(card(window, 0).retry, Qt.MouseButton.LeftButton)
+    wait_until(lambda: slow.progress == 0.5)
+
+
+def test_closing_in_mid_solve_leaves_no_process(faulty, open_window):
+    window = open_window("faulty:fault=spin", "faulty:fault=slow", workers=2)
+    wait_until(lambda: window.comparison.panes[1].progress)
+    assert len(psutil.Process().children()) == 2
+    window.close()
+    assert psutil.Process().children(recursive=True) == []
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_the_layout_holds_at_1280_by_720_from_one_pane_to_eight(open_window, theme):
+    window = open_window("greedy")
+    window.menus.themes[theme].trigger()
+    assert (settle(window).palette().window().color().lightness() < 128) == (theme == "dark")
+    assert not window.menus.remove_pane.isEnabled()
+    for count in range(1, 9):
+        settle(window)
+        assert (len(window.grid.cards), window.width(), window.height()) == (count, 1280, 720)
+        assert len({each.canvas.view for each in (window.grid.original, *window.grid.cards.values())}) == 1
+        assert card(window, -1).canvas.height() > 90
+        for label in window.findChildren(QLabel):
+            if label.isVisible() and label.text():
+                assert label.visibleRegion().boundingRect() == label.rect(), label.text()
+                assert not (isinstance(label, FittingLabel) and label.text().endswith("…")), label.text()
+        window.menus.add_pane.trigger()
+    assert not window.menus.add_pane.isEnabled()

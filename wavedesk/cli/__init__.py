@@ -1,0 +1,71 @@
+"""Private. The `wavedesk` command: one module for each of its forms."""
+
+import io
+import os
+import sys
+from collections.abc import Callable
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from wavedesk.cli import compare, compress, decompress, solvers, window
+from wavedesk.host.registry import DISTRIBUTION
+from wavedesk.model.errors import Error, UsageError
+
+_INTERRUPTED = 130
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+COMMANDS: dict[str, Callable[..., None]] = {
+    "window": window.window,
+    "compress": compress.compress,
+    "decompress": decompress.decompress,
+    "compare": compare.compare,
+    "solvers": solvers.solvers,
+}
+for _name, _command in COMMANDS.items():
+    app.command(_name)(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"WaveDesk {metadata.version(DISTRIBUTION)}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Compare picture compression solvers side by side under one budget.
+
+    With no command, `wavedesk [PICTURE] [--screenshot FILE]` opens the window.
+    """
+
+
+def main() -> None:
+    """Exit with 0, with 1 if anything failed, or with 2 after a wrong call."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a terminal with no ℓ must not end the run
+    arguments = sys.argv[1:]
+    try:
+        if not arguments or arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
+            window.reject_misspelt_command(arguments, COMMANDS)
+            arguments.insert(0, "window")
+        app(arguments, prog_name="wavedesk")
+    except Error as error:
+        print(f"wavedesk: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

@@ -1,0 +1,58 @@
+"""Flags and steps that several commands share."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wavedesk.host import messages
+from wavedesk.host.pool import Pool
+from wavedesk.imaging.files import same_file
+from wavedesk.imaging.read import load
+from wavedesk.model.budget import Budget, parse_budget
+from wavedesk.model.errors import UsageError
+from wavedesk.model.image import Image
+
+Terms = Annotated[list[str] | None, typer.Option("--terms", metavar="N", help="At most N non-zero coefficients.")]
+Size = Annotated[list[str] | None, typer.Option("--size", metavar="SIZE", help="A file of at most SIZE, as in 20kB.")]
+Bpp = Annotated[list[str] | None, typer.Option("--bpp", metavar="BITS", help="At most BITS bits per pixel.")]
+MaxError = Annotated[
+    list[str] | None,
+    typer.Option("--max-error", metavar="E", help="The smallest file with no sample off by more than E."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Timeout = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", min=0.001, help="Fail a run that takes longer. By default, one that falls silent."),
+]
+
+
+def budgets_from(terms: Terms, size: Size, bpp: Bpp, max_error: MaxError) -> list[Budget]:
+    flags = {"terms": terms, "size": size, "bpp": bpp, "max_error": max_error}
+    budgets = [parse_budget(kind, text) for kind, texts in flags.items() for text in texts or ()]
+    if not budgets:
+        raise UsageError("Give a budget: --terms 3840, --size 20kB, --bpp 0.5 or --max-error 4.")
+    return list(dict.fromkeys(budgets))
+
+
+def check_solvers(pool: Pool, solvers: Sequence[str]) -> None:
+    """Refuse a wrong solver string before any work is done."""
+    pool.ask(messages.Check(tuple(solvers)))
+
+
+def check_output(output: Path, *inputs: Path) -> None:
+    if any(same_file(output, source) for source in inputs):
+        raise UsageError(f"{output} is also an input, and would be overwritten. Choose another name.")
+
+
+def load_and_tell(path: Path) -> Image:
+    image = load(path)
+    for notice in image.notices:
+        tell(f"{path.name}: {notice}")
+    return image
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr)

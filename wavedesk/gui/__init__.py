@@ -1,0 +1,1 @@
+"""Private. The window: the only package that imports Qt."""

@@ -1,0 +1,88 @@
+"""Starting and ending the Qt program."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QImageWriter
+from PySide6.QtWidgets import QApplication
+
+from wavedesk.gui.state import assets
+from wavedesk.gui.state.comparison import MOST_PANES
+from wavedesk.gui.state.pane import Status
+from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.window import Window
+from wavedesk.host.pool import Pool
+from wavedesk.imaging.files import write_file
+from wavedesk.model.errors import Error, UsageError
+
+_WARM_WORKERS = 3
+_SETTLING = 100  # ms between looks at whether a screenshot can be taken
+
+
+def new_pool() -> Pool:
+    return Pool(_WARM_WORKERS, MOST_PANES + 1)
+
+
+def launch(file: Path | None, screenshot: Path | None) -> int:
+    """Run the window, and return the exit status."""
+    with new_pool() as pool:  # first, so that a worker starts while Qt does
+        qInstallMessageHandler(_on_qt_message)
+        application = QApplication(["wavedesk"])
+        application.setApplicationName("WaveDesk")
+        application.setDesktopFileName("wavedesk")
+        if screenshot:
+            _picture_format(screenshot)
+        window = Window(pool, Settings.load())
+        sys.excepthook = lambda _, error, __: window.report(error)
+        window.show()
+        window.files.open(file or assets.OPENING_SAMPLE)
+        # Python handles a signal only while it runs, so a timer wakes it.
+        signal.signal(signal.SIGINT, lambda *_: application.exit(130))
+        ticker = QTimer(window, interval=_SETTLING)
+        ticker.timeout.connect(lambda: _finish_when_idle(window, screenshot) if screenshot else None)
+        ticker.start()
+        status = application.exec()
+        window.close()
+        if not screenshot:
+            window.settings.save()
+        return status
+
+
+def _finish_when_idle(window: Window, screenshot: Path) -> None:
+    failures = [window.banner.label.text()] if window.banner.is_error else []
+    if not failures and not window.is_idle:
+        return
+    if not failures:
+        failures = [pane.message for pane in window.comparison.panes if pane.status is Status.FAILED]
+        stream = QBuffer()
+        window.grab().save(stream, _picture_format(screenshot))
+        try:
+            write_file(screenshot, bytes(stream.data().data()))
+        except Error as error:
+            failures.append(str(error))
+    for failure in failures:
+        print(f"wavedesk: {failure}", file=sys.stderr)
+    QApplication.exit(1 if failures else 0)
+
+
+def _picture_format(path: Path) -> str:
+    name = path.suffix[1:].lower() or "png"
+    if name.encode() not in (bytes(known.data()) for known in QImageWriter.supportedImageFormats()):
+        raise UsageError(f"Cannot save a screenshot as {path.suffix}. End the name with .png.")
+    return name
+
+
+def _on_qt_message(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+    if kind == QtMsgType.QtFatalMsg:  # Qt would abort as soon as this returns
+        advice = (
+            "Check that DISPLAY or WAYLAND_DISPLAY names a running desktop."
+            if "platform plugin" in message
+            else message
+        )
+        print(f"wavedesk: The window cannot be shown. {advice}", file=sys.stderr, flush=True)
+        os._exit(1)
+    if kind == QtMsgType.QtCriticalMsg:
+        print(message, file=sys.stderr)

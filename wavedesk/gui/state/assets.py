@@ -1,0 +1,15 @@
+"""The icon and the sample pictures."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[2]
+# A wheel carries them inside the package; an editable install leaves them in the checkout.
+FOLDER = _PACKAGE / "_assets" if (_PACKAGE / "_assets").is_dir() else _PACKAGE.parent / "assets"
+ICON = FOLDER / "icon.svg"
+SAMPLES = {
+    "Text on a gradient": FOLDER / "samples" / "text.png",
+    "Cameraman": FOLDER / "samples" / "camera.png",
+    "Coffee": FOLDER / "samples" / "coffee.png",
+    "Emblem with transparency": FOLDER / "samples" / "emblem.png",
+}
+OPENING_SAMPLE = SAMPLES["Text on a gradient"]

@@ -1,0 +1,1 @@
+"""Widgets. Each shows a part of `wavedesk.gui.state` and passes the user's actions back to it."""

@@ -1,0 +1,81 @@
+"""Labels that treat every text as plain text, and never clip it."""
+
+import html
+
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QFont, QPalette
+from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QWidget
+
+
+def scaled_font(scale: float, bold: bool = False) -> QFont:
+    font = QApplication.font()
+    font.setPointSizeF(font.pointSizeF() * scale)
+    font.setBold(bold)
+    return font
+
+
+def set_tip(widget: QWidget, text: str) -> None:
+    """Qt reads a tooltip as HTML whenever it looks like HTML, so it is always escaped."""
+    widget.setToolTip(f"<qt>{html.escape(text)}</qt>".replace("\n", "<br>") if text else "")
+
+
+def menu_text(text: str) -> str:
+    """Text for a menu item or button, where a lone & would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+class Label(QLabel):
+    def __init__(
+        self,
+        text: str = "",
+        scale: float = 1,
+        bold: bool = False,
+        role: QPalette.ColorRole = QPalette.ColorRole.WindowText,
+        wrap: bool = False,
+    ) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setText(text)
+        self.setFont(scaled_font(scale, bold))
+        self.setForegroundRole(role)
+        self.setWordWrap(wrap)
+
+
+class FittingLabel(Label):
+    """Shows the first of its wordings that fits, with the fullest as its tooltip."""
+
+    def __init__(
+        self, scale: float = 1, bold: bool = False, role: QPalette.ColorRole = QPalette.ColorRole.WindowText
+    ) -> None:
+        super().__init__("", scale, bold, role)
+        self._wordings: tuple[str, ...] = ("",)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def show_text(self, *wordings: str, tip: str = "") -> None:
+        if wordings != self._wordings:
+            self._wordings = wordings
+            self.setAccessibleName(wordings[0])
+            self._choose()
+        set_tip(self, tip or wordings[0])
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance(self._wordings[0]), self.fontMetrics().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.FontChange) and hasattr(self, "_wordings"):
+            self._choose()
+        return super().event(event)
+
+    def _choose(self) -> None:
+        metrics = self.fontMetrics()
+        self.setWordWrap(self.height() >= 2 * metrics.lineSpacing())
+        flags = Qt.TextFlag.TextWordWrap if self.wordWrap() else 0
+        for text in self._wordings:
+            needed = metrics.boundingRect(self.rect(), flags, text)
+            if needed.width() <= self.width() and needed.height() <= max(self.height(), metrics.height()):
+                self.setText(text)
+                return
+        self.setText(metrics.elidedText(self._wordings[-1], Qt.TextElideMode.ElideRight, self.width()))

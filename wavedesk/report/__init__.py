@@ -1,0 +1,1 @@
+"""Private. Results as rows, tables and sentences."""

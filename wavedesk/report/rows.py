@@ -1,0 +1,68 @@
+"""One run as a flat record: the shape of `--json`."""
+
+import json
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from wavedesk.model.budget import Budget
+from wavedesk.model.result import Certificate, Result
+
+NORMS = (("mean_abs", "ℓ1", "average"), ("rms", "ℓ2", "RMS"), ("max_abs", "ℓ∞", "worst pixel"))
+
+
+@dataclass(frozen=True)
+class Row:
+    """The figures of a result without its pixels, or the message of a run that failed."""
+
+    picture: str
+    solver: str
+    budget: Budget
+    bytes: int | None = None
+    bpp: float | None = None
+    terms: int | None = None
+    mean_abs: float | None = None
+    rms: float | None = None
+    max_abs: float | None = None
+    psnr: float | None = None
+    ssim: float | None = None
+    certificate: Certificate | None = None
+    breakdown: dict[str, int] | None = None
+    seconds: float | None = None
+    error: str | None = None
+
+    @classmethod
+    def of(cls, picture: str, result: Result) -> "Row":
+        return cls(
+            picture,
+            result.solver,
+            result.budget,
+            bytes=len(result.data),
+            bpp=result.bpp,
+            terms=result.terms,
+            certificate=result.certificate,
+            breakdown=dict(result.breakdown),
+            seconds=result.seconds,
+            **asdict(result.errors),
+        )
+
+    def record(self) -> dict[str, Any]:
+        """Strict JSON has no infinity: an exact result's PSNR is null, and the ℓ∞ norm is "inf"."""
+        record = {key: _finite(value) for key, value in asdict(self).items()}
+        if self.certificate and math.isinf(self.certificate.norm):
+            record["certificate"]["norm"] = "inf"
+        return record
+
+
+def best_errors(rows: list[Any]) -> dict[str, float]:
+    """The lowest value of each norm among rows or `Errors`, where at least two of them have one."""
+    values = {key: [getattr(row, key) for row in rows if getattr(row, key) is not None] for key, _, _ in NORMS}
+    return {key: min(found) for key, found in values.items() if len(found) > 1}
+
+
+def to_json(value: object) -> str:
+    return json.dumps(value, indent=2, allow_nan=False)
+
+
+def _finite(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value
