@@ -1,0 +1,54 @@
+"""A real window with real workers, for the benchmarks to drive."""
+
+import contextlib
+import itertools
+import time
+from collections.abc import Callable, Iterator, Sequence
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from wavedesk.gui.application import new_pool
+from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.window import Window
+
+
+@contextlib.contextmanager
+def window_with(solvers: Sequence[str]) -> Iterator[Window]:
+    application = QApplication.instance() or QApplication([])
+    window = Window(new_pool(), Settings())
+    comparison = window.comparison
+    for solver in solvers:
+        if len(comparison.panes) > len(solvers):
+            comparison.remove_pane(comparison.panes[0])
+        comparison.add_pane(solver)
+    while len(comparison.panes) > len(solvers):
+        comparison.remove_pane(comparison.panes[0])
+    window.show()
+    try:
+        yield window
+    finally:
+        window.close()
+        application.processEvents()
+
+
+def wait_until(condition: Callable[[], object]) -> float:
+    """Run the event loop until then. Returns the longest time that it was held."""
+    loop, timer = QEventLoop(), QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
+    ticks = [time.perf_counter()]
+
+    def tick() -> None:
+        ticks.append(time.perf_counter())
+        if condition():
+            loop.quit()
+
+    timer.timeout.connect(tick)
+    timer.start()
+    loop.exec()
+    timer.stop()
+    return max(later - earlier for earlier, later in itertools.pairwise(ticks))
+
+
+def pause(seconds: float) -> float:
+    end = time.perf_counter() + seconds
+    return wait_until(lambda: time.perf_counter() > end)

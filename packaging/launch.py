@@ -1,0 +1,93 @@
+"""Run WaveDesk from a checkout with nothing but Python.
+
+python packaging/launch.py [arguments]    make an environment, install the project, run `wavedesk`
+python packaging/launch.py --test [...]   the same, then run the tests; further arguments go to pytest
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+COMMANDS_WITHOUT_WINDOW = (
+    "compress",
+    "decompress",
+    "compare",
+    "solvers",
+    "plugin",
+    "stream",
+    "-h",
+    "--help",
+    "--version",
+)
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def environment_folder() -> Path:
+    if os.access(ROOT, os.W_OK):
+        return ROOT / ".venv"
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache")
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=cache).close()
+    except OSError:
+        sys.exit(f"Neither {ROOT} nor {cache} is writable. Copy the project to a folder of your own.")
+    return cache / "wavedesk" / f"venv-{hashlib.sha256(bytes(ROOT)).hexdigest()[:8]}"
+
+
+def run(command: list, failure: str) -> None:
+    # Standard input and output are left for WaveDesk itself.
+    if subprocess.call(command, stdin=subprocess.DEVNULL, stdout=sys.stderr):
+        sys.exit(failure)
+
+
+def prepare(extras: str) -> Path:
+    """The Python of an environment that holds this checkout. A second call does nothing."""
+    folder = environment_folder()
+    python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = folder / "wavedesk-installed"
+    installed = stamp.read_text() if stamp.exists() and python.exists() else ""
+    if installed.startswith(wanted + extras):
+        return python
+    if not installed:
+        say(f"Making an environment in {folder}")
+        run(
+            [sys.executable, "-m", "venv", folder],
+            "Python could not make an environment. On Debian or Ubuntu, run: sudo apt-get install python3-venv",
+        )
+    say("Installing WaveDesk and its libraries. This takes a minute or two, once.")
+    run(
+        [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f"{ROOT}{extras}"],
+        "The installation failed, for the reason above. Check the network connection, then run this again.",
+    )
+    stamp.write_text(wanted + extras)
+    return python
+
+
+def main(arguments: list) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this file is the first that an older Python meets
+        sys.exit(f"WaveDesk needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    testing = arguments[:1] == ["--test"]
+    python = prepare("[test]" if testing else "")
+    if sys.platform == "linux" and not (arguments and arguments[0] in COMMANDS_WITHOUT_WINDOW):
+        failed = subprocess.call([python, "-P", "-m", "wavedesk.gui.preflight", *arguments], stdout=sys.stderr)
+        if failed:
+            return failed
+    if testing:
+        return subprocess.call([python, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+    command = [str(python), "-P", "-m", "wavedesk", *arguments]
+    return subprocess.call(command) if os.name == "nt" else os.execv(python, command)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
