@@ -8,24 +8,24 @@ from PIL import Image, ImageDraw, ImageFont
 SIDE = 256
 SAMPLES = Path(__file__).resolve().parent.parent / "assets" / "samples"
 
+# Words, size, top, and how much darker than the paper: the small print is faint, as small print is.
 LINES = (
-    ("Every pixel", 34, 18),
-    ("counts", 34, 54),
-    ("An average can hide", 18, 112),
-    ("the one word that", 18, 136),
-    ("went missing.", 18, 160),
-    ("The worst case cannot:", 12, 204),
-    ("read the small print, 0123456789", 12, 222),
+    ("Every pixel", 36, 26, 170),
+    ("counts", 36, 66, 170),
+    ("An average can hide", 14, 156, 80),
+    ("the small print.", 14, 176, 80),
+    ("Dose: 0.25 mg", 14, 210, 80),
 )
 
 
 def text_on_gradient() -> Image.Image:
+    """The paper has a faint ripple. It is large, so the average norms spend terms on it that the text needs."""
     down, across = np.mgrid[:SIDE, :SIDE] / (SIDE - 1)
-    picture = Image.fromarray(np.rint(245 - 70 * down - 55 * across).astype(np.uint8))
-    pen = ImageDraw.Draw(picture)
-    for words, size, top in LINES:
-        pen.text((20, top), words, fill=25, font=ImageFont.load_default(size))
-    return picture
+    paper = 240 - 50 * down - 40 * across + 9 * np.sin(150 * np.hypot(across - 1.1, down - 1.2))
+    ink = Image.new("L", (SIDE, SIDE))
+    for words, size, top, darkness in LINES:
+        ImageDraw.Draw(ink).text((24, top), words, fill=darkness, font=ImageFont.load_default(size))
+    return Image.fromarray(np.rint(paper - np.asarray(ink)).clip(0, 255).astype(np.uint8))
 
 
 def emblem() -> Image.Image:

@@ -1,6 +1,7 @@
 """Guha and Harb's greedy rule."""
 
 import numpy as np
+import pydantic
 
 import wavedesk
 
@@ -8,12 +9,18 @@ import wavedesk
 class GreedyOptions(wavedesk.Options):
     norm: wavedesk.Norm = 2
     wavelet: wavedesk.Wavelet = "haar"
+    refine: bool = pydantic.Field(
+        False,
+        title="Refined",
+        description="Move terms and values until this norm is low. Turn it off for the paper's own rule.",
+    )
 
 
 class Greedy(wavedesk.Solver):
     """Keeps the coefficients with the largest |c| / ‖ψ‖_q, where 1/p + 1/q = 1.
 
     Optimal under ℓ2 and within O(log n) of the optimum otherwise, in time linear in the picture.
+    Refinement costs a hundred more transforms, and is never worse in its norm than this rule or ℓ2.
     """
 
     name = "greedy"
@@ -21,6 +28,9 @@ class Greedy(wavedesk.Solver):
     summary = "Keeps the wavelet terms that matter most under the chosen norm, by Guha and Harb's rule."
     options = GreedyOptions
     budgets = ("terms", "size")
+
+    def uses_weights(self, options: GreedyOptions) -> bool:
+        return options.refine
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
         from wavedesk_greedy.rule import encode

@@ -1,19 +1,20 @@
-"""The rule as the paper states it."""
+"""The rule as the paper states it, or refined."""
 
 import dataclasses
 
 import wavedesk
-from wavedesk.coding import encode_ranked, encode_terms
+from wavedesk.coding import encode_ranked, encode_refined
 from wavedesk.wavelets import Basis, Ranking
 
 
 def encode(job: wavedesk.Job) -> wavedesk.Encoded:
-    image = job.image
-    basis = Basis(job.options.wavelet, image.height, image.width)
-    ranking = Ranking(basis, basis.analyse(image.pixels), job.options.norm)
-    job.progress(0.3, "Choosing terms")
+    image, options = job.image, job.options
+    basis = Basis(options.wavelet, image.height, image.width)
+    refined = encode_refined(job, basis, options.norm) if options.refine else None
+    if refined and (job.budget.kind == "size" or job.weights is not None):
+        return refined
+    ranking = Ranking(basis, basis.analyse(image.pixels), options.norm)
+    encoded = refined or encode_ranked(ranking, job)
     if job.budget.kind == "size":
-        return encode_ranked(ranking, job)
-    count = int(job.budget.value)
-    encoded = encode_terms(basis, ranking.top(count), double=image.pixels.dtype.kind == "f")
-    return dataclasses.replace(encoded, certificate=ranking.certificate(count))
+        return encoded
+    return dataclasses.replace(encoded, certificate=ranking.certificate(int(job.budget.value)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wavedesk.kernels import kernel, wide
+from wavedesk.kernels import inline, kernel, wide
 
 
 def pack_bits(values: np.ndarray, widths: np.ndarray) -> bytes:
@@ -23,7 +23,7 @@ def _write(stream: np.ndarray, values: np.ndarray, widths: np.ndarray) -> None:
             at += taken
 
 
-@kernel(inline=True)
+@inline
 def read_bits(stream: np.ndarray, at: int, width: int) -> int:
     """The field that starts at bit `at`. Past the end of the stream all bits are zero."""
     value = 0

@@ -1,9 +1,11 @@
 """Plain, slow versions of the solvers, written from the paper with explicit basis vectors."""
 
+import itertools
 import math
 
 import numpy as np
 import pywt
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 
 def one_level(length, wavelet):
@@ -46,3 +48,44 @@ def greedy(pixels, wavelet, norm, terms):
     basis, scores, coefficients = scores_and_coefficients(pixels, wavelet, norm)
     first_out = np.sort(scores.ravel())[-terms - 1]
     return (basis @ np.where(scores > first_out, coefficients, 0)).reshape(pixels.shape), first_out
+
+
+def best_error(pixels, wavelet, norm, terms, values="unrestricted", weights=None):
+    """The exact optimum under ℓ1 or ℓ∞, by a mixed-integer program over explicit basis vectors."""
+    basis, _, coefficients = scores_and_coefficients(pixels, wavelet, 2)
+    planes = pixels.shape[2]
+    matrix, own = np.kron(np.eye(planes), basis), coefficients.T.ravel()
+    target = np.moveaxis(pixels, 2, 0).ravel().astype(float)
+    scale = np.tile(np.ones(len(basis)) if weights is None else weights.ravel(), planes)[:, None]
+    count = len(target)
+    errors = np.ones((count, 1)) if math.isinf(norm) else np.eye(count)
+    eye, zero, spare = np.eye(count), np.zeros((count, count)), np.zeros_like(errors)
+    large = 40 * np.abs(own).max() + 1
+    # The unknowns are the values, whether each is kept, and the errors.
+    rows = [
+        LinearConstraint(np.hstack([scale * matrix, zero, errors]), lb=scale[:, 0] * target),
+        LinearConstraint(np.hstack([scale * matrix, zero, -errors]), ub=scale[:, 0] * target),
+        LinearConstraint(np.hstack([eye, -large * eye, spare]), ub=0),
+        LinearConstraint(np.hstack([eye, large * eye, spare]), lb=0),
+        LinearConstraint(np.hstack([zero[0], np.ones(count), spare[0]]), ub=terms),
+    ]
+    if values != "unrestricted":
+        fixed = (np.arange(count) % len(basis) > 0) | (values == "restricted")
+        rows.append(LinearConstraint(np.hstack([eye, -np.diag(own), spare])[fixed], 0, 0))
+    kinds = np.repeat([0, 1, 2], [count, count, errors.shape[1]])
+    limits = Bounds(np.where(kinds == 0, -np.inf, 0), np.where(kinds == 1, 1, np.inf))
+    solved = milp(
+        (kinds == 2) / errors.shape[1],
+        constraints=rows,
+        integrality=kinds == 1,
+        bounds=limits,
+        options={"mip_rel_gap": 0},
+    )
+    return solved.fun
+
+
+def best_l2_error(pixels, terms):
+    """The exact optimum for one plane, by least squares on every support."""
+    basis, target = basis_vectors(*pixels.shape[:2], "haar"), pixels.ravel().astype(float)
+    supports = (basis[:, support] for support in itertools.combinations(range(len(basis)), terms))
+    return min(np.sqrt(np.mean((part @ np.linalg.lstsq(part, target)[0] - target) ** 2)) for part in supports)

@@ -19,6 +19,12 @@ SOLVERS = [
     "multiplane",
     "multiplane:norm=inf,wavelet=sym4",
     "svd",
+    "greedy:norm=1,refine=true",
+    "greedy:norm=inf,wavelet=db2,refine=true",
+    "haar-fptas",
+    "haar-fptas:values=hybrid",
+    "haar-fptas:norm=3,values=restricted",
+    "haar-fptas:norm=2.5",
 ]
 FILLING = [solver for solver in SOLVERS if solver.startswith(("greedy", "multiplane"))]
 

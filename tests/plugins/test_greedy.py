@@ -3,10 +3,12 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import wavedesk
 from tests.plugins import slow_twins
-from tests.support import FIXTURES, picture
+from tests.support import FIXTURES, crop, picture, pictures
 
 OPTIMA = json.loads((FIXTURES / "optima.json").read_text())
 EVEN = [((16, 16, 1), "haar"), ((16, 16, 3), "db2"), ((8, 32, 2), "sym4"), ((1, 64, 1), "coif1"), ((32, 1, 1), "db3")]
@@ -54,3 +56,34 @@ def test_a_larger_size_gives_a_smaller_error():
     errors = [wavedesk.compress(picture(64, 64, 3), "greedy", size=size).errors.rms for size in (100, 400, 1600, 6400)]
     assert errors == sorted(errors, reverse=True)
     assert errors[-1] < 2
+
+
+@settings(max_examples=60)
+@given(
+    pictures(),
+    st.sampled_from([1, 1.5, 2, 5, math.inf]),
+    st.sampled_from(["haar", "db2", "coif1"]),
+    st.sampled_from(["terms", "size"]),
+    st.floats(0.02, 0.6),
+)
+def test_refinement_is_never_worse_than_the_rule_or_l2(image, norm, wavelet, kind, share):
+    def error(options):
+        budget = math.ceil(share * image.pixels.size) + 70 * (kind == "size")
+        decoded = wavedesk.compress(image, f"greedy:wavelet={wavelet},{options}", **{kind: budget}).image
+        return np.linalg.norm((decoded.pixels.astype(float) - image.pixels).ravel(), norm)
+
+    assert error(f"norm={norm},refine=true") <= min(error(f"norm={norm}"), error("norm=2")) * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("wavelet", ["haar", "sym4"])
+@pytest.mark.parametrize(("norm", "most"), [(1, 0.97), (8, 0.95), (math.inf, 0.7)])
+def test_refinement_clearly_beats_l2_in_its_own_norm(norm, most, wavelet):
+    image = crop("camera", 128, 128)
+    results = [
+        wavedesk.compress(image, f"greedy:wavelet={wavelet},{options}", terms=1000)
+        for options in (f"norm={norm},refine=true", "")
+    ]
+    refined, plain = (
+        np.linalg.norm((result.image.pixels.astype(float) - image.pixels).ravel(), norm) for result in results
+    )
+    assert refined < most * plain

@@ -5,8 +5,9 @@ Its decoders raise `wavedesk.FileError` on damaged data. Importing it loads Numb
 
 from wavedesk.coding._bands import decode_bands, encode_bands
 from wavedesk.coding._entropy import Coder, code_flag, code_integer, decode_with, encode_with, size_class
-from wavedesk.coding._fit import encode_ranked
+from wavedesk.coding._fit import decoded_error, encode_ranked
 from wavedesk.coding._numbers import decode_numbers, encode_numbers
+from wavedesk.coding._refined import encode_refined, terms_of
 from wavedesk.coding._search import fit_size
 from wavedesk.coding._synopsis import decode_synopsis, encode_quantised, encode_terms, step_code, step_size
 from wavedesk.model.fields import Reader, pack
@@ -20,10 +21,12 @@ __all__ = [
     "decode_numbers",
     "decode_synopsis",
     "decode_with",
+    "decoded_error",
     "encode_bands",
     "encode_numbers",
     "encode_quantised",
     "encode_ranked",
+    "encode_refined",
     "encode_terms",
     "encode_with",
     "fit_size",
@@ -31,4 +34,5 @@ __all__ = [
     "size_class",
     "step_code",
     "step_size",
+    "terms_of",
 ]

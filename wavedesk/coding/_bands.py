@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wavedesk.coding._entropy import Coder, code_flag, code_integer, decode_with, encode_with, size_class
-from wavedesk.kernels import kernel, unsigned, wide
+from wavedesk.kernels import inline, kernel, unsigned, wide
 from wavedesk.wavelets._layout import bands_of
 
 _BLOCK = 8
@@ -103,7 +103,7 @@ def _code_flags(
             flags[down, across] = code_flag(coder, filled > 0, _BLOCK_FLAG + context)
 
 
-@kernel(inline=True)
+@inline
 def _count(values: np.ndarray, corner: int, stride: int, height: int, width: int) -> int:
     count = 0
     for row in range(height):
@@ -183,11 +183,11 @@ def _code_band(
                     seen[unsigned(at)] = min(max(value, -_SEEN_LIMIT), _SEEN_LIMIT)
 
 
-@kernel(inline=True)
+@inline
 def _size(seen: np.ndarray, at: int) -> int:
     return abs(wide(seen[unsigned(at)]))
 
 
-@kernel(inline=True)
+@inline
 def _sign(seen: np.ndarray, at: int) -> int:
     return wide(seen[unsigned(at)] > 0) + wide(seen[unsigned(at)] >= 0)

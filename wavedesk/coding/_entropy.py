@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavedesk.kernels import kernel, unsigned, wide
+from wavedesk.kernels import inline, unsigned, wide
 from wavedesk.model.fields import Reader
 
 # The fields of `Coder.state`.
@@ -88,7 +88,7 @@ def decode_with(model: Callable[[Coder], object], contexts: int, mixers: int, st
     Reader.check(coder.state[_POSITION] == len(stream) + 3)
 
 
-@kernel(inline=True)
+@inline
 def size_class(size: int) -> int:
     """A context for a size of 0 or more: 0, 1, 2, 3, 4–5, 6–7, 8–11 and so on in half octaves, up to 37."""
     if size < 1024:
@@ -96,13 +96,13 @@ def size_class(size: int) -> int:
     return 18 + _CLASSES[unsigned(min(size >> 9, 1023))]
 
 
-@kernel(inline=True)
+@inline
 def code_flag(coder: Coder, flag: bool, context: int) -> bool:
     """Code one yes or no by what its context has seen."""
     return _code_counted(coder, 1 if flag else 0, context * _SLOTS, _ZEROS) == 1
 
 
-@kernel(inline=True)
+@inline
 def code_integer(coder: Coder, value: int, first: int, second: int, third: int, mixer: int, sign_context: int) -> int:
     """Code an integer below 2⁴⁰ in size, mixing what three contexts predict of its bit length.
 
@@ -135,7 +135,7 @@ def code_integer(coder: Coder, value: int, first: int, second: int, third: int, 
     return -found if negative else found
 
 
-@kernel(inline=True)
+@inline
 def _code_counted(coder: Coder, bit: int, index: int, account: int) -> int:
     counter = wide(coder.counters[unsigned(index)])
     bit = _code_bit(coder, bit, max(counter >> 16, 1), account)
@@ -143,7 +143,7 @@ def _code_counted(coder: Coder, bit: int, index: int, account: int) -> int:
     return bit
 
 
-@kernel(inline=True)
+@inline
 def _code_mixed(coder: Coder, bit: int, first: int, second: int, third: int, mixer: int, account: int) -> int:
     """Logistic mixing: add the contexts' log-odds under weights that follow the gradient of the code length."""
     counters, weights = coder.counters, coder.weights[unsigned(mixer * _INPUTS) :]
@@ -163,7 +163,7 @@ def _code_mixed(coder: Coder, bit: int, first: int, second: int, third: int, mix
     return bit
 
 
-@kernel(inline=True)
+@inline
 def _learn(coder: Coder, index: int, counter: int, bit: int) -> None:
     """Move toward the bit by 1 / (count + 1.5): a plain average at first, a sliding one at the limit."""
     count, chance = counter & ((1 << _COUNT_BITS) - 1), counter >> _COUNT_BITS
@@ -171,7 +171,7 @@ def _learn(coder: Coder, index: int, counter: int, bit: int) -> None:
     coder.counters[unsigned(index)] = chance << _COUNT_BITS | min(count + 1, _COUNT_LIMIT)
 
 
-@kernel(inline=True)
+@inline
 def _code_bit(coder: Coder, bit: int, chance: int, account: int) -> int:
     """`chance` is that of a one, in 65,536ths."""
     state, stream = coder.state, coder.stream

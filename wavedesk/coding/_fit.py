@@ -8,13 +8,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from wavedesk.coding._search import fit_size
-from wavedesk.coding._synopsis import decode_synopsis, encode_quantised, refinement_bytes, step_code, steps_at
-from wavedesk.imaging.metrics import to_samples
+from wavedesk.coding._synopsis import (
+    decode_synopsis,
+    encode_quantised,
+    encode_terms,
+    refinement_bytes,
+    step_code,
+    steps_at,
+)
+from wavedesk.imaging.metrics import norm_error, to_samples
 from wavedesk.model.solver import Encoded, Header, Job
 from wavedesk.wavelets import Ranking, Terms
 
 # The smallest kept value is this many steps, which puts the first multiple near its bin's centroid.
-_DEAD_ZONE = 0.65
+DEAD_ZONE = 0.65
 _LARGEST_MULTIPLE = 2**30
 # On integer pictures these steps are tried in turn for an exact result; the last cannot miss.
 _EXACT_STEPS = (1, 1 / 2, 1 / 4, 1 / 16)
@@ -24,10 +31,13 @@ _SLACK = 0.012
 
 
 def encode_ranked(ranking: Ranking, job: Job) -> Encoded:
-    """As many of the ranking's best terms as fit the job's size, each to about the precision of the last one.
+    """As many of the ranking's best terms as the job's budget of terms or size allows.
 
-    Bytes too few for another term refine the values, so the size is used up unless the result is exact.
+    Under a size, each is kept to about the precision of the last one. Bytes too few for another term refine the
+    values, so the size is used up unless the result is exact.
     """
+    if job.budget.kind == "terms":
+        return encode_terms(ranking.basis, ranking.top(int(job.budget.value)), job.image.pixels.dtype.kind == "f")
     size = int(job.budget.value)
     quantiser = Quantiser(ranking, job.image.pixels.dtype)
     tries = 0
@@ -45,9 +55,9 @@ def encode_ranked(ranking: Ranking, job: Job) -> Encoded:
     # One term is the least that spare bytes can refine.
     setting, encoded = fit_size(make, size, 1 + min(most, 1), most + 1, guess, _SLACK)
     terms, codes = quantiser.choose(setting - 1)
-    if len(terms.positions) < setting - 1 or setting > most or min(codes) < step_code(_EXACT_STEPS[0]):
+    if len(terms.positions) < setting - 1 or setting > most or max(codes) < step_code(_EXACT_STEPS[0]):
         for candidate in itertools.chain(quantiser.exact_candidates(size), [encoded]):
-            if _is_exact(candidate.payload, job):
+            if decoded_error(candidate, job, math.inf) == 0:
                 return candidate
     ratios = terms.values / steps_at(ranking.basis, terms.positions, codes)
     multiples = np.rint(ratios)
@@ -63,19 +73,19 @@ class Quantiser:
         self._ranking = ranking
         self._whole = sample_type.kind == "u"
         peak = max(float(ranking.coefficients.max()), -float(ranking.coefficients.min()))
-        self._finest = max(peak / _LARGEST_MULTIPLE, _EXACT_STEPS[-1] if self._whole else 0)
+        self.finest = max(peak / _LARGEST_MULTIPLE, _EXACT_STEPS[-1] if self._whole else 0)
         self._factors = ranking.level_factors()
 
     def choose(self, count: int) -> tuple[Terms, list[int]]:
         """The best `count` terms, and step codes under which none of them rounds to zero."""
         terms = self._ranking.top(count)
         threshold = float(self._ranking.scores(terms.positions).min()) if len(terms.positions) else 1.0
-        steps = threshold / _DEAD_ZONE / self._factors
+        steps = threshold / DEAD_ZONE / self._factors
         if self._ranking.norm > 2:
             # Above ℓ2 the threshold rises with the level. Steps that rose as fast would let the rounding
             # errors of all levels add up in every pixel, while coarse terms are few and cheap to refine.
             steps = np.sqrt(steps * steps[0])
-        return terms, [step_code(max(step, self._finest)) for step in steps]
+        return terms, [step_code(max(step, self.finest)) for step in steps]
 
     def encode(self, terms: Terms, codes: list[int]) -> Encoded:
         basis = self._ranking.basis
@@ -86,13 +96,14 @@ class Quantiser:
         """Every term under ever finer steps, for as long as that fits."""
         for step in _EXACT_STEPS if self._whole else ():
             terms = self._ranking.top(self._ranking.coefficients.size)
-            encoded = self.encode(terms, [step_code(max(step, self._finest))] * len(self._factors))
+            encoded = self.encode(terms, [step_code(max(step, self.finest))] * len(self._factors))
             if len(encoded.payload) > size:
                 return
             yield encoded
 
 
-def _is_exact(payload: bytes, job: Job) -> bool:
+def decoded_error(synopsis: Encoded, job: Job, norm: float) -> float:
+    """The job's weighted ℓ`norm` error per sample that the host will measure, after rounding and clipping."""
     pixels = job.image.pixels
-    decoded = decode_synopsis(payload, Header(shape=pixels.shape, dtype=pixels.dtype))
-    return np.array_equal(to_samples(decoded, pixels.dtype), pixels)
+    decoded = decode_synopsis(synopsis.payload, Header(shape=pixels.shape, dtype=pixels.dtype))
+    return norm_error(pixels, to_samples(decoded, pixels.dtype), norm, job.weights)

@@ -38,6 +38,8 @@ def launch(file: Path | None, screenshot: Path | None) -> int:
         window = Window(pool, Settings.load())
         sys.excepthook = lambda _, error, __: window.report(error)
         window.show()
+        if file is None:
+            window.comparison.set_budget(assets.OPENING_BUDGET)
         window.files.open(file or assets.OPENING_SAMPLE)
         # Python handles a signal only while it runs, so a timer wakes it.
         signal.signal(signal.SIGINT, lambda *_: application.exit(130))

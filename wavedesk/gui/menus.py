@@ -11,7 +11,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QToolBar, QToolButton
 
 from wavedesk.gui.state import assets
-from wavedesk.gui.state.comparison import MOST_PANES
+from wavedesk.gui.state.comparison import MOST_PANES, PAPERS_RULE
 from wavedesk.gui.state.pane import Status
 from wavedesk.gui.widgets.labels import menu_text
 from wavedesk.host.registry import DISTRIBUTION
@@ -34,6 +34,9 @@ class Menus:
         self.remove_pane = add(
             "&Remove Pane", lambda: comparison.remove_pane(comparison.selected), "Ctrl+W", short="Remove"
         )
+        self.papers_rule = add("The Paper's ℓ∞ R&ule", self._toggle_papers_rule, short="Paper's rule")
+        self.papers_rule.setCheckable(True)
+        self.papers_rule.setToolTip("Show Guha and Harb's greedy ℓ∞ rule, unrefined, beside the others")
         self.cancel = add("&Cancel Solving", lambda: comparison.cancel(*comparison.panes), "Ctrl+.")
         self.retry = add("Solve A&gain", lambda: comparison.retry(comparison.selected), "F5")
         self.fit = add("&Fit", viewport.fit, "Ctrl+0")
@@ -54,7 +57,18 @@ class Menus:
         pane = bar.addMenu("&Pane")
         following = add("&Next Pane", lambda: comparison.select_next(1), "Ctrl+PgDown")
         preceding = add("&Previous Pane", lambda: comparison.select_next(-1), "Ctrl+PgUp")
-        _fill(pane, self.add_pane, self.remove_pane, None, following, preceding, None, self.cancel, self.retry)
+        _fill(
+            pane,
+            self.add_pane,
+            self.remove_pane,
+            self.papers_rule,
+            None,
+            following,
+            preceding,
+            None,
+            self.cancel,
+            self.retry,
+        )
 
         view = bar.addMenu("&View")
         _fill(view, self.zoom_in, self.zoom_out, self.fit, self.actual, None)
@@ -81,6 +95,7 @@ class Menus:
         samples.setMenu(self.samples)
         samples.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         toolbar.addWidget(samples)
+        toolbar.addAction(self.papers_rule)
         toolbar.addSeparator()
         toolbar.addWidget(self._window.budget_bar)
         toolbar.addSeparator()
@@ -108,8 +123,13 @@ class Menus:
         action.triggered.connect(lambda _=False: run())
         return action
 
+    def _toggle_papers_rule(self) -> None:
+        self._window.comparison.toggle_pane(PAPERS_RULE)
+        self._enable()
+
     def _enable(self) -> None:
         comparison = self._window.comparison
+        self.papers_rule.setChecked(any(pane.solver == PAPERS_RULE for pane in comparison.panes))
         for action in (self.save_file, self.save_picture):
             action.setEnabled(comparison.selected.current is not None)
         self.add_pane.setEnabled(len(comparison.panes) < MOST_PANES)

@@ -51,12 +51,14 @@ def measure(original: np.ndarray, decoded: np.ndarray, peak: float | None = None
     return Errors(mean_abs=total / original.size, rms=rms, max_abs=largest, psnr=psnr)
 
 
-def norm_error(original: np.ndarray, values: np.ndarray, norm: float) -> float:
+def norm_error(original: np.ndarray, values: np.ndarray, norm: float, weights: np.ndarray | None = None) -> float:
     """The ℓp error per sample: the p-th root of the mean of |difference|^p, or the largest for p = ∞."""
     peaks, sums = [], []
     for rows in strips(original):
         for plane in range(original.shape[2]):
             gaps = np.subtract(original[rows, :, plane], values[rows, :, plane], dtype=np.float64)
+            if weights is not None:
+                gaps *= weights[rows]
             peak = float(np.abs(gaps, out=gaps).max())
             peaks.append(peak)
             if math.isfinite(norm):  # scaled, so that a large p cannot overflow

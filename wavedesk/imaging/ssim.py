@@ -3,7 +3,7 @@
 import numpy as np
 
 from wavedesk.imaging.metrics import value_range
-from wavedesk.kernels import in_parallel, kernel
+from wavedesk.kernels import in_parallel, inline, kernel
 
 _WINDOW = 7
 _STRIP_ROWS = 64
@@ -76,7 +76,7 @@ def _sum_windows(
     return total
 
 
-@kernel(inline=True)
+@inline
 def _add_row(columns: np.ndarray, first: np.ndarray, second: np.ndarray, centre: float, sign: float) -> None:
     for at in range(len(first)):
         x, y = first[at] - centre, second[at] - centre

@@ -4,7 +4,7 @@ Importing it loads Numba, which takes a while: import it from a module that `enc
 first use, so that listing the solvers stays quick.
 """
 
-from wavedesk.kernels._compile import kernel, unsigned, wide
+from wavedesk.kernels._compile import helper, inline, kernel, unsigned, wide
 from wavedesk.kernels._threads import in_parallel
 
-__all__ = ["in_parallel", "kernel", "unsigned", "wide"]
+__all__ = ["helper", "in_parallel", "inline", "kernel", "unsigned", "wide"]

@@ -7,12 +7,13 @@ import tempfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar
 
 import numba
 import numpy as np
 import platformdirs
 from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,19 +23,30 @@ wide: Callable[[Any], Any] = np.int64
 """A signed 64-bit integer. Numba turns sums of unsigned and signed integers into floats."""
 
 
-@overload
-def kernel(function: Function, /) -> Function: ...
-@overload
-def kernel(*, inline: bool = False, allocates: bool = False) -> Callable[[Function], Function]: ...
-def kernel(function: Any = None, /, *, inline: bool = False, allocates: bool = False) -> Any:
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def helper(function: Function) -> Function:
+    """Let kernels call a function, which is compiled with them. It is far quicker to compile than a kernel."""
+    return _marked(register_jitable(**_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A `helper` that is always folded into its callers."""
+    return _marked(register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def _marked(function: Any) -> Any:
+    function.py_func = function  # as on a kernel, for `_callee_stamp`
+    return function
+
+
+def kernel(function: Function) -> Function:
     """Compile a function on its first call, keep the code on disk, and release the GIL while it runs.
 
-    Unless `allocates` is set the function may not create arrays. That frees it from reference counting,
-    which otherwise dominates small helpers. `inline` folds a helper into its callers.
+    It may not create arrays. That frees it from reference counting, which otherwise dominates small helpers.
     """
-    if function is None:
-        return functools.partial(kernel, inline=inline, allocates=allocates)
-    compiled = numba.njit(function, nogil=True, error_model="numpy", forceinline=inline, _nrt=allocates)
+    compiled = numba.njit(function, nogil=True, **_OPTIONS)
     root = _cache_root()
     if root and hasattr(compiled, "enable_caching") and Path(function.__code__.co_filename).is_file():
         previous = numba.config.CACHE_DIR
@@ -94,7 +106,7 @@ def _callee_stamp(function: Callable[..., Any]) -> str:
 
 
 def _is_compiled(value: object) -> bool:
-    return type(value).__name__ in ("CPUDispatcher", "_Intrinsic")
+    return type(value).__name__ in ("CPUDispatcher", "_Intrinsic", "function")
 
 
 @functools.cache

@@ -5,7 +5,7 @@ It grows only by attributes with defaults and by keyword fields, so that older p
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -49,11 +49,14 @@ class Job:
 
     `options` is an instance of the solver's model. `budget.kind` is "terms", "size" or "max_error": the host
     turns bits per pixel into a size and takes off its own header, so a size is the room for the payload.
+    `weights` is None, or height × width numbers by which to multiply each pixel's differences; only a solver
+    whose `uses_weights` says so receives them.
     """
 
     image: Image
     options: Any
     budget: Budget
+    weights: np.ndarray | None = None
     _on_progress: Callable[[float, str], None] | None = None
     _on_preview: Callable[[bytes], None] | None = None
 
@@ -61,6 +64,10 @@ class Job:
         """Report how much is done, from 0 to 1. A cancelled job ends here, so call it often."""
         if self._on_progress:
             self._on_progress(float(fraction), str(note))
+
+    def part(self, start: float, end: float) -> "Job":
+        """The same job for a step whose progress, from 0 to 1, counts as `start` to `end` of the whole."""
+        return replace(self, _on_progress=lambda fraction, note: self.progress(start + (end - start) * fraction, note))
 
     def preview(self, make_payload: Callable[[], bytes]) -> None:
         """Offer an early result. `make_payload` is called only if someone is watching."""
@@ -83,6 +90,10 @@ class Solver(ABC):
     sample_types: Collection[str] = SAMPLE_TYPES
     payload_version: int = 1
     """Raise it when the payload's layout changes, and keep decoding the earlier ones."""
+
+    def uses_weights(self, options: Any) -> bool:
+        """Whether, under these options, `encode` heeds `Job.weights`."""
+        return False
 
     @abstractmethod
     def encode(self, job: Job) -> Encoded | bytes:

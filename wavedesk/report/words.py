@@ -17,8 +17,9 @@ def certificate_claim(certificate: Certificate) -> str:
     if bound <= 0:
         return f"No bound proved for {certificate.scope}"
     ratio = achieved / bound
-    gap = f"{math.ceil(100 * (ratio - 1))}% of" if ratio < 2 else f"{math.ceil(10 * ratio) / 10:g}×"
-    return f"Within {gap} the best possible with {certificate.scope}"
+    if ratio < 2:
+        return f"Within {math.ceil(100 * (ratio - 1))}% of the best possible with {certificate.scope}"
+    return f"Proved only within {math.ceil(10 * ratio) / 10:g}× of the best with {certificate.scope}"
 
 
 def certificate_detail(certificate: Certificate) -> str:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from wavedesk.kernels import kernel
+from wavedesk.kernels import inline, kernel
 
 _ROOT_TWO = math.sqrt(2)
 
@@ -135,13 +135,13 @@ def merge(
         _add_scaled(plane[height - 1, :width], spare[pairs], 1 / _ROOT_TWO if height > 1 else 1.0)
 
 
-@kernel(inline=True)
+@inline
 def _add_scaled(target: np.ndarray, source: np.ndarray, factor: float) -> None:
     for at in range(len(target)):
         target[at] += factor * source[at]
 
 
-@kernel(inline=True)
+@inline
 def _copy_corner(source: np.ndarray, target: np.ndarray, height: int, width: int) -> None:
     for row in range(height):
         for at in range(width):

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from wavedesk.model.budget import Budget
+
 _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries them inside the package; an editable install leaves them in the checkout.
 FOLDER = _PACKAGE / "_assets" if (_PACKAGE / "_assets").is_dir() else _PACKAGE.parent / "assets"
@@ -13,3 +15,4 @@ SAMPLES = {
     "Emblem with transparency": FOLDER / "samples" / "emblem.png",
 }
 OPENING_SAMPLE = SAMPLES["Text on a gradient"]
+OPENING_BUDGET = Budget("terms", 3840)

@@ -17,7 +17,8 @@ from wavedesk.model.spec import Spec
 from wavedesk.report.rows import best_errors
 
 MOST_PANES = 8
-OPENING_SOLVERS = ("greedy:norm=1", "greedy:norm=2", "greedy:norm=inf")
+OPENING_SOLVERS = ("greedy:norm=1,refine=true", "greedy:norm=2", "haar-fptas")
+PAPERS_RULE = "greedy:norm=inf"
 _CACHE_BYTES = 256_000_000
 
 Post = Callable[[Callable[[], object]], None]
@@ -98,6 +99,13 @@ class Comparison:
             info.name for info in self.catalogue.solvers if info.name not in shown and self.budget.kind in info.budgets
         )
         self.add_pane(next(unseen, self.selected.solver))
+
+    def toggle_pane(self, solver: str) -> None:
+        """Add a pane with this solver, or remove the one that there is."""
+        if shown := [pane for pane in self.panes if pane.solver == solver]:
+            self.remove_pane(shown[0])
+        else:
+            self.add_pane(solver)
 
     def add_pane(self, solver: str) -> None:
         if len(self.panes) < MOST_PANES:

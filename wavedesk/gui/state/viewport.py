@@ -30,6 +30,10 @@ class Viewport:
     def scale(self, view: Size) -> float:
         return self.zoom or self._fitting(view)
 
+    def smooths(self, view: Size) -> bool:
+        """Pixels are shown as squares, except in a fit so slight that uneven squares would garble small print."""
+        return self.zoom is None and self._fitting(view) < 2
+
     def origin(self, view: Size) -> Size:
         """Where the picture's top left corner falls: centred if it fits, else leaving no gap at an edge."""
         scale = self.scale(view)

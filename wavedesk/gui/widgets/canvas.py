@@ -71,7 +71,7 @@ class Canvas(QWidget):
                 painter.save()
                 painter.scale(1 / self.devicePixelRatioF(), 1 / self.devicePixelRatioF())
                 origin, scale = QPointF(*self._viewport.origin(self.view)), self._viewport.scale(self.view)
-                self.rendition.draw(painter, QRectF(0, 0, *self.view), origin, scale)
+                self.rendition.draw(painter, QRectF(0, 0, *self.view), origin, scale, self._viewport.smooths(self.view))
                 painter.restore()
             if self.badge:
                 draw_badge(painter, self.badge, QPointF(6, 6))

@@ -1,0 +1,50 @@
+"""Guha and Harb's approximation scheme for Haar wavelets, on whole pictures."""
+
+from typing import Literal
+
+import numpy as np
+import pydantic
+
+import wavedesk
+
+
+class HaarOptions(wavedesk.Options):
+    norm: wavedesk.Norm = float("inf")
+    epsilon: float = pydantic.Field(
+        0.25, gt=0, le=100, description="How far above the best possible error the result may be: 0.25 is 25%."
+    )
+    values: Literal["unrestricted", "hybrid", "restricted"] = pydantic.Field(
+        "unrestricted",
+        description="Restricted terms keep the transform's own values. Hybrid frees only the overall average.",
+    )
+
+
+class HaarFptas(wavedesk.Solver):
+    """Dynamic programming over the Haar tree, with values on a grid that is refined until the result is proved good.
+
+    Under ℓ∞ a pass costs the picture's size over ε². Finite norms have the full guarantee on small pictures only.
+    """
+
+    name = "haar-fptas"
+    title = "Haar optimal"
+    summary = "Searches all choices of Haar terms and values for the lowest error, and proves how close it came."
+    options = HaarOptions
+    budgets = ("terms", "size", "max_error")
+
+    def uses_weights(self, options: HaarOptions) -> bool:
+        return True
+
+    def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
+        from wavedesk_haar.payload import encode
+
+        return encode(job)
+
+    def decode(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
+        from wavedesk_haar.payload import decode
+
+        return decode(payload, header)
+
+
+@wavedesk.hookimpl
+def wavedesk_solvers() -> list[wavedesk.Solver]:
+    return [HaarFptas()]

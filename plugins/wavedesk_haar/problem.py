@@ -1,0 +1,108 @@
+"""A job as the tree programs see it."""
+
+import math
+import os
+
+import numpy as np
+
+import wavedesk
+from wavedesk.coding import encode_quantised, encode_terms, step_size
+from wavedesk.wavelets import Basis, Terms
+from wavedesk_haar.leaves import Pass
+from wavedesk_haar.tree import Tree
+
+_OCTAVE = 64  # step codes
+
+
+class Problem:
+    """`weights` are scaled so that the largest is 1; `heaviest` is what that was."""
+
+    def __init__(self, job: wavedesk.Job) -> None:
+        self.job = job
+        self.pixels = job.image.pixels
+        self.values: str = job.options.values
+        self.basis = Basis("haar", job.image.height, job.image.width)
+        self.peak = max(float(self.pixels.max()), -float(self.pixels.min()))
+        self.heaviest = 1.0 if job.weights is None else float(job.weights.max())
+        self.weights = np.ones((1, 1)) if job.weights is None else job.weights / self.heaviest
+        self.done, self.note = 0.0, "Searching"
+        # A basis vector is its ±1 pattern over √2 for each side that a level up to its own has halved.
+        sides = [(side - 1).bit_length() for side in self.basis.shape]
+        self._halvings = np.array([sum(min(level + 1, side) for side in sides) for level in range(max(sides) + 1)])
+
+    def tick(self) -> None:
+        self.job.progress(self.done, self.note)
+
+    def tree(self, plane: int, spreads: np.ndarray, run: Pass) -> Tree:
+        self.done += (1 - self.done) * 0.15 / self.pixels.shape[2]
+        return Tree(self.pixels[..., plane].astype(np.float32), spreads, run, self.values, self.tick)
+
+    def multiples(self, planes: list[Terms]) -> Terms:
+        """All planes' terms in one."""
+        area = math.prod(self.basis.shape)
+        positions = [terms.positions + plane * area for plane, terms in enumerate(planes)]
+        return Terms(np.concatenate(positions), np.concatenate([terms.values for terms in planes]))
+
+    def coefficients(self, multiples: Terms, grid_step: float) -> Terms:
+        """From a tree's amplitudes to the basis's own scale."""
+        lengths = np.sqrt(2.0**self._halvings)[self.basis.levels(multiples.positions) - 1]
+        return Terms(multiples.positions, multiples.values * (grid_step / 2) * lengths)
+
+    def restrict(self, terms: Terms) -> Terms:
+        """The same positions with the transform's values, except where the option `values` leaves them free."""
+        if self.values == "unrestricted":
+            return terms
+        own = self.basis.analyse(self.pixels).ravel()[terms.positions].astype(np.float64)
+        free = (terms.positions % math.prod(self.basis.shape) == 0) & (self.values == "hybrid")
+        return Terms(terms.positions, np.where(free, terms.values, own))
+
+    def encode(self, terms: Terms) -> wavedesk.Encoded:
+        return encode_terms(self.basis, terms, double=self.pixels.dtype.kind == "f")
+
+    def encode_on_grid(self, multiples: Terms, grid_code: int) -> wavedesk.Encoded:
+        if np.abs(multiples.values).max(initial=0) >= 2**31:
+            return encode_terms(self.basis, self.coefficients(multiples, step_size(grid_code)), double=True)
+        if (multiples.values % 2).any():
+            grid_code -= _OCTAVE
+        else:
+            multiples = Terms(multiples.positions, multiples.values // 2)
+        codes = grid_code + _OCTAVE // 2 * self._halvings
+        return encode_quantised(self.basis, self.pixels.shape[2], multiples, codes.tolist())
+
+    def error(self, terms: Terms, norm: float) -> float:
+        """Per sample, before rounding, under the scaled weights."""
+        rebuilt = self.basis.render(terms, wavedesk.Header(shape=self.pixels.shape, dtype=self.pixels.dtype))
+        gaps = [
+            np.abs(rebuilt[..., plane] - self.pixels[..., plane]) * self.weights for plane in range(rebuilt.shape[2])
+        ]
+        peak = max(float(plane.max()) for plane in gaps)
+        if math.isinf(norm) or not peak:
+            return peak
+        with np.errstate(under="ignore"):
+            return peak * float(np.mean([np.mean((plane / peak) ** norm) for plane in gaps])) ** (1 / norm)
+
+    def certificate(self, norm: float, lower_bound: float) -> wavedesk.Certificate:
+        count = int(self.job.budget.value)
+        scope = f"{count:,} Haar term{'s' * (count != 1)}"
+        return wavedesk.Certificate(norm=norm, lower_bound=lower_bound * self.heaviest, scope=scope)
+
+
+def sparse(amplitudes: np.ndarray) -> Terms:
+    positions = np.flatnonzero(amplitudes != 0)
+    return Terms(positions, amplitudes.ravel()[positions])
+
+
+def memory_limit() -> float:
+    """Half of the machine's memory."""
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2
+    except (AttributeError, ValueError, OSError):
+        return 4e9
+
+
+def too_fine(epsilon: float, workable: float | None) -> wavedesk.SolverError:
+    remedy = f"Use epsilon={workable:g} or more" if workable else "Scale the picture down"
+    return wavedesk.SolverError(
+        f"haar-fptas would need too much memory or time for epsilon={epsilon:g} on this picture. "
+        f"{remedy}, or use greedy:refine=true."
+    )
