@@ -7,6 +7,7 @@ and may change.
 
 from wavedesk.host.api import compress, decompress
 from wavedesk.host.hookspecs import hookimpl
+from wavedesk.host.native import NativeSolver
 from wavedesk.imaging.read import load
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import BudgetError, BudgetTooSmall, Error, FileError, SolverError, UsageError
@@ -27,6 +28,7 @@ __all__ = [
     "Header",
     "Image",
     "Job",
+    "NativeSolver",
     "Norm",
     "Options",
     "Result",

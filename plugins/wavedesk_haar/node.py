@@ -75,7 +75,7 @@ def join_free(bench: Bench, children: int, first: int, last: int, price: float, 
 
 @helper
 def split_free(bench: Bench, children: int, value: int, price: float) -> None:
-    """Set `bench.values[0]` to the children's values. Equal costs go to the least squared error, or flat areas drift."""
+    """Set `bench.values[0]` to the children's values. Ties go to the least squared error, or flat areas drift."""
     values = bench.values
     lowest = _start_split(bench, children, value, values)
     if lowest < price:

@@ -6,7 +6,7 @@ import os
 import numpy as np
 
 import wavedesk
-from wavedesk.coding import encode_quantised, encode_terms, step_size
+from wavedesk.coding import encode_quantised, encode_terms, measured_error, step_size
 from wavedesk.wavelets import Basis, Terms
 from wavedesk_haar.leaves import Pass
 from wavedesk_haar.tree import Tree
@@ -72,14 +72,7 @@ class Problem:
     def error(self, terms: Terms, norm: float) -> float:
         """Per sample, before rounding, under the scaled weights."""
         rebuilt = self.basis.render(terms, wavedesk.Header(shape=self.pixels.shape, dtype=self.pixels.dtype))
-        gaps = [
-            np.abs(rebuilt[..., plane] - self.pixels[..., plane]) * self.weights for plane in range(rebuilt.shape[2])
-        ]
-        peak = max(float(plane.max()) for plane in gaps)
-        if math.isinf(norm) or not peak:
-            return peak
-        with np.errstate(under="ignore"):
-            return peak * float(np.mean([np.mean((plane / peak) ** norm) for plane in gaps])) ** (1 / norm)
+        return measured_error(self.job, rebuilt, norm, rounded=False) / self.heaviest
 
     def certificate(self, norm: float, lower_bound: float) -> wavedesk.Certificate:
         count = int(self.job.budget.value)

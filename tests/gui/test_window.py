@@ -122,6 +122,15 @@ def test_pictures_arrive_by_drop_paste_and_the_recent_list(window, photo, tmp_pa
     assert settle(window).comparison.name == photo.name
 
 
+def test_one_panes_size_becomes_the_budget_of_all(open_window):
+    window = open_window("jpeg-ls", "jpeg", "wavelet-codec:norm=inf")
+    set_budget(settle(window), "max_error", "6")
+    size = len(settle(window).comparison.selected.result.data)
+    window.menus.match_size.trigger()
+    assert {pane.result.budget for pane in settle(window).comparison.panes} == {wavedesk.Budget("size", size)}
+    assert "★" in readout(window, 2, "max_abs")
+
+
 def test_a_bad_file_leaves_the_comparison_as_it_was(window, tmp_path):
     (tmp_path / "notes.png").write_text("not a picture")
     window.files.open(tmp_path / "notes.png")

@@ -19,6 +19,8 @@ SOLVERS = [
     "multiplane",
     "multiplane:norm=inf,wavelet=sym4",
     "svd",
+    "wavelet-codec:norm=1",
+    "wavelet-codec:norm=inf",
     "greedy:norm=1,refine=true",
     "greedy:norm=inf,wavelet=db2,refine=true",
     "haar-fptas",
@@ -43,6 +45,7 @@ def within(image, solver, kind, value):
 @settings(max_examples=40)
 @given(pictures(), st.sampled_from(["terms", "size", "bpp"]), st.floats(0.01, 1.5))
 def test_the_budget_holds_and_the_file_decodes_to_what_was_measured(solver, image, kind, share):
+    kind = "size" if kind == "terms" and "codec" in solver else kind
     value = 32 * share if kind == "bpp" else max(1, round(share * image.pixels.size))
     result = within(image, solver, kind, value)
     assert {"terms": result.terms, "size": len(result.data), "bpp": result.bpp}[kind] <= result.budget.value
@@ -70,7 +73,7 @@ def test_a_size_is_used_up_on_the_samples(solver, name, bpp):
 @pytest.mark.parametrize("dtype", ["uint8", "uint16"])
 @pytest.mark.parametrize("budget", [{"terms": 10**9}, {"size": 10**9}])
 def test_an_ample_budget_gives_the_picture_back(solver, dtype, budget):
-    result = wavedesk.compress(picture(19, 23, 3, dtype), solver, **budget)
+    result = wavedesk.compress(picture(19, 23, 3, dtype), solver, **({"size": 10**9} if "codec" in solver else budget))
     assert result.errors.max_abs == 0
     assert len(result.data) < 20_000
 
@@ -78,7 +81,9 @@ def test_an_ample_budget_gives_the_picture_back(solver, dtype, budget):
 def test_files_decode_alike_in_a_fresh_process(tmp_path):
     image = crop("coffee", 61, 83)
     results = [
-        wavedesk.compress(image, solver, **budget) for solver in SOLVERS for budget in ({"terms": 900}, {"bpp": 3})
+        wavedesk.compress(image, solver, **budget)
+        for solver in SOLVERS
+        for budget in ({"max_error": 2} if "codec" in solver else {"terms": 900}, {"bpp": 3})
     ]
     for index, result in enumerate(results):
         (tmp_path / f"{index}.wdz").write_bytes(result.data)

@@ -41,6 +41,10 @@ def compress(
             if as_json:
                 print(to_json(Row(str(picture), solver, budget, error=str(error)).record()))
             raise
+    for notice in result.notices:
+        common.tell(notice)
+    if output.suffix.lower().replace("jpeg", "jpg") not in (result.suffix, ""):
+        common.tell(f"Note: this is a {result.suffix} file, whatever its name says.")
     if as_json:
         print(to_json(Row.of(str(picture), result).record()))
         return

@@ -4,11 +4,12 @@ Its decoders raise `wavedesk.FileError` on damaged data. Importing it loads Numb
 """
 
 from wavedesk.coding._bands import decode_bands, encode_bands
-from wavedesk.coding._entropy import Coder, code_flag, code_integer, decode_with, encode_with, size_class
+from wavedesk.coding._entropy import Coder, code_flag, code_integer, size_class
 from wavedesk.coding._fit import decoded_error, encode_ranked
 from wavedesk.coding._numbers import decode_numbers, encode_numbers
+from wavedesk.coding._parts import decode_parts, encode_parts, part_count
 from wavedesk.coding._refined import encode_refined, terms_of
-from wavedesk.coding._search import fit_size
+from wavedesk.coding._search import fit_size, measured_error
 from wavedesk.coding._synopsis import decode_synopsis, encode_quantised, encode_terms, step_code, step_size
 from wavedesk.model.fields import Reader, pack
 
@@ -19,18 +20,20 @@ __all__ = [
     "code_integer",
     "decode_bands",
     "decode_numbers",
+    "decode_parts",
     "decode_synopsis",
-    "decode_with",
     "decoded_error",
     "encode_bands",
     "encode_numbers",
+    "encode_parts",
     "encode_quantised",
     "encode_ranked",
     "encode_refined",
     "encode_terms",
-    "encode_with",
     "fit_size",
+    "measured_error",
     "pack",
+    "part_count",
     "size_class",
     "step_code",
     "step_size",

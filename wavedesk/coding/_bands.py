@@ -5,17 +5,20 @@ and bits follow the number of terms. A coefficient's contexts come from its neig
 siblings in the other orientations, and the same place in the planes before.
 """
 
-from collections.abc import Callable
+import functools
 
 import numpy as np
 
-from wavedesk.coding._entropy import Coder, code_flag, code_integer, decode_with, encode_with, size_class
-from wavedesk.kernels import inline, kernel, unsigned, wide
+from wavedesk.coding._entropy import Coder, code_flag, code_integer, size_class
+from wavedesk.coding._parts import decode_parts, encode_parts, part_count
+from wavedesk.kernels import helper, inline, kernel, unsigned, wide
 from wavedesk.wavelets._layout import bands_of
 
 _BLOCK = 8
 _MARGIN = 2
 _SEEN_LIMIT = 32767
+_QUIET = 12  # below this sum of nearby sizes, one plain flag tells a zero
+_TERMS_PER_PART = 10_000
 
 # Where each family of contexts starts.
 _OVERALL = 0
@@ -23,7 +26,8 @@ _NEARBY = _OVERALL + 6 * 40
 _ELSEWHERE = _NEARBY + 3 * 20 * 8
 _SIGN = _ELSEWHERE + 3 * 12 * 8 * 4
 _BLOCK_FLAG = _SIGN + 3 * 4 * 81
-_CONTEXTS = _BLOCK_FLAG + 2 * 3 * 3 * 3 * 2
+_ZERO = _BLOCK_FLAG + 2 * 3 * 3 * 3 * 2
+_CONTEXTS = _ZERO + 3 * 3 * _QUIET
 _MIXERS = 3 * 3
 
 
@@ -32,17 +36,19 @@ def encode_bands(integers: np.ndarray) -> tuple[bytes, dict[str, float]]:
 
     Returns the stream, and its bits by what they were spent on.
     """
-    stream, bits = encode_with(_model(integers), _CONTEXTS, _MIXERS, integers.size)
+    parts = part_count(np.count_nonzero(integers) / _TERMS_PER_PART)
+    stream, bits = encode_parts(functools.partial(_model, integers), parts, _CONTEXTS, _MIXERS, integers.size)
     return stream, dict(zip(("positions", "signs", "values"), bits, strict=True))
 
 
 def decode_bands(stream: bytes, planes: int, height: int, width: int) -> np.ndarray:
     integers = np.zeros((planes, height, width), np.int32)
-    decode_with(_model(integers), _CONTEXTS, _MIXERS, stream)
+    decode_parts(functools.partial(_model, integers), _CONTEXTS, _MIXERS, stream)
     return integers
 
 
-def _model(integers: np.ndarray) -> Callable[[Coder], None]:
+def _model(integers: np.ndarray, parts: int, part: int, coder: Coder) -> None:
+    """Code one part's share of the rows of every band, knowing nothing of the other parts."""
     planes, height, width = integers.shape
     stride = width + 2 * _MARGIN
     bands = bands_of(height, width)
@@ -54,53 +60,81 @@ def _model(integers: np.ndarray) -> Callable[[Coder], None]:
                 corners.get((band.level + 1, band.orientation), -1),
                 corners.get((band.level, 1), -1) if band.orientation > 1 else -1,
                 corners.get((band.level, 2), -1) if band.orientation > 2 else -1,
+                band.height * part // parts,
+                band.height * (part + 1) // parts,
             )
             for band in bands
         ]
     )
-
-    def model(coder: Coder) -> None:
-        # What has been coded so far, with a margin of zeros in place of tests for the edge.
-        seen = [np.zeros((height + 2 * _MARGIN) * stride, np.int16) for _ in range(planes + 1)]
-        flags = np.zeros((height // _BLOCK + 2, width // _BLOCK + 2), np.uint8)
-        for plane in range(planes):
-            previous, earlier = seen[plane - 1], seen[plane - 2 if plane > 1 else -1]
-            for band in table:
-                _code_flags(coder, integers[plane].ravel(), width, min(plane, 1), band, flags, seen[plane], previous)
-                _code_band(coder, integers[plane], min(plane, 2), band, flags, seen[plane], previous, earlier)
-
-    return model
+    # What has been coded so far, with a margin of zeros in place of tests for the edge.
+    seen = [np.zeros((height + 2 * _MARGIN) * stride, np.int16) for _ in range(planes + 1)]
+    flags, outer = np.zeros((height // _BLOCK + 2, width // _BLOCK + 2), np.uint8), np.zeros((2, width + 1), np.int32)
+    for plane in range(planes):
+        previous, earlier = seen[plane - 1], seen[plane - 2 if plane > 1 else -1]
+        _code_plane(
+            coder, integers[plane].ravel(), width, min(plane, 2), table, flags, seen[plane], previous, earlier, outer
+        )
 
 
 @kernel
+def _code_plane(
+    coder: Coder,
+    values: np.ndarray,
+    columns: int,
+    kind: int,
+    table: np.ndarray,
+    flags: np.ndarray,
+    seen: np.ndarray,
+    previous: np.ndarray,
+    earlier: np.ndarray,
+    outer: np.ndarray,
+) -> None:
+    for index in range(len(table)):
+        band = table[index]
+        flags[: band[4] // _BLOCK + 2, : band[5] // _BLOCK + 2] = 0
+        for row in range(band[9], band[10], _BLOCK):
+            down = (row - band[9]) // _BLOCK + 1
+            if _code_flags(
+                coder, values, columns, min(kind, 1), band, row, flags[down - 1], flags[down], seen, previous
+            ):
+                for line in range(row, min(row + _BLOCK, band[10])):
+                    _code_row(coder, values, columns, kind, band, line, flags[down], seen, previous, earlier, outer)
+
+
+@helper
 def _code_flags(
     coder: Coder,
     values: np.ndarray,
     columns: int,
     kind: int,
     band: np.ndarray,
+    row: int,
+    flags_above: np.ndarray,
     flags: np.ndarray,
     seen: np.ndarray,
     previous: np.ndarray,
-) -> None:
-    top, left, height, width, parent, sibling = band[2], band[3], band[4], band[5], band[6], band[7]
-    stride = columns + 2 * _MARGIN
+) -> bool:
+    """Flag the blocks that start at `row`, and return whether any holds a term."""
+    top, left, width, parent, sibling = band[2], band[3], band[5], band[6], band[7]
+    stride, tall = columns + 2 * _MARGIN, min(_BLOCK, band[10] - row)
     corner = (top + _MARGIN) * stride + left + _MARGIN
-    for row in range(0, height, _BLOCK):
-        tall, down = min(_BLOCK, height - row), row // _BLOCK + 1
-        for column in range(0, width, _BLOCK):
-            long, across = min(_BLOCK, width - column), column // _BLOCK + 1
-            above = before = beside = 0
-            if parent >= 0:
-                above = _count(seen, parent + row // 2 * stride + column // 2, stride, (tall + 1) // 2, (long + 1) // 2)
-            if kind:
-                before = _count(previous, corner + row * stride + column, stride, tall, long)
-            if sibling >= 0:
-                beside = _count(seen, sibling + row * stride + column, stride, tall, long)
-            context = kind * 3 + wide(flags[down - 1, across]) + wide(flags[down, across - 1])
-            context = ((context * 3 + (above > 0) + (above > 2)) * 3 + (before > 0) + (before > 4)) * 2 + (beside > 0)
-            filled = _count(values, (top + row) * columns + left + column, columns, tall, long)
-            flags[down, across] = code_flag(coder, filled > 0, _BLOCK_FLAG + context)
+    any_filled = False
+    for column in range(0, width, _BLOCK):
+        long, across = min(_BLOCK, width - column), column // _BLOCK + 1
+        above = before = beside = 0
+        if parent >= 0:
+            above = _count(seen, parent + row // 2 * stride + column // 2, stride, (tall + 1) // 2, (long + 1) // 2)
+        if kind:
+            before = _count(previous, corner + row * stride + column, stride, tall, long)
+        if sibling >= 0:
+            beside = _count(seen, sibling + row * stride + column, stride, tall, long)
+        context = kind * 3 + wide(flags_above[across]) + wide(flags[across - 1])
+        context = ((context * 3 + (above > 0) + (above > 2)) * 3 + (before > 0) + (before > 4)) * 2 + (beside > 0)
+        filled = _count(values, (top + row) * columns + left + column, columns, tall, long) > 0
+        filled = code_flag(coder, filled, _BLOCK_FLAG + context)
+        flags[across] = filled
+        any_filled |= filled
+    return any_filled
 
 
 @inline
@@ -117,70 +151,96 @@ def _count(values: np.ndarray, corner: int, stride: int, height: int, width: int
     return count
 
 
-@kernel
-def _code_band(
+@helper
+def _code_row(
     coder: Coder,
     values: np.ndarray,
+    columns: int,
     kind: int,
     band: np.ndarray,
+    row: int,
     flags: np.ndarray,
     seen: np.ndarray,
     previous: np.ndarray,
     earlier: np.ndarray,
+    outer: np.ndarray,
 ) -> None:
-    level, orientation, top, left, height, width = band[0], band[1], band[2], band[3], band[4], band[5]
-    parent, sibling, other_sibling = band[6], band[7], band[8]
-    stride = values.shape[1] + 2 * _MARGIN
-    depth = min(level - 1, 2)
+    level, orientation, top, left, width = band[0], band[1], band[2], band[3], band[5]
+    stride, depth = columns + 2 * _MARGIN, min(level - 1, 2)
+    line, start = values[(top + row) * columns + left :], (top + row + _MARGIN) * stride + left + _MARGIN
     # Detail across a row runs down the columns, and the other way about.
-    along, athwart = (stride, 1) if orientation == 1 else (1, stride)
-    for row in range(height):
-        line = values[top + row, left:]
-        start = (top + row + _MARGIN) * stride + left + _MARGIN
-        for block in range(0, width, _BLOCK):
-            if not flags[row // _BLOCK + 1, block // _BLOCK + 1]:
+    north_weight, west_weight = (3, 2) if orientation == 1 else (2, 3)
+    twin = band[7] + row * stride
+    other = band[8] + row * stride if band[8] >= 0 else twin
+
+    # Whatever does not depend on this row is summed first, in loops that the compiler turns into vectors.
+    sums, coarse = outer[0, :width], outer[1, : (width + 1) // 2]
+    sums[:], coarse[:] = 0, 0
+    _add(sums, seen, start - stride, 2 * north_weight)
+    for offset in (-stride - 1, -stride + 1, -2 * stride):
+        _add(sums, seen, start + offset, 2)
+    if band[6] >= 0:
+        up = band[6] + (row >> 1) * stride
+        _add(coarse, seen, up, 2)
+        _add(coarse, seen, up + (stride if row & 1 else -stride), 1)
+        _add(coarse, seen, up + 1, 1)
+    if band[7] >= 0:
+        for place in (twin, other, twin + 1, other + stride):
+            _add(sums, seen, place, 1)
+    if kind:
+        _add(sums, previous, start, 4)
+        _add(sums, earlier, start, 2)
+        _add(sums, previous, start + 1, 1)
+        _add(sums, previous, start + stride, 1)
+
+    for block in range(0, width, _BLOCK):
+        if not flags[unsigned(block // _BLOCK + 1)]:
+            continue
+        west, far_west = _size(seen, start + block - 1), _size(seen, start + block - 2)
+        for column in range(block, min(block + _BLOCK, width)):
+            above = coarse[unsigned(column >> 1)]
+            overall = sums[unsigned(column)] + above + 2 * (west_weight * west + far_west)
+            value, quiet = wide(line[unsigned(column)]), overall < _QUIET
+            if quiet and not code_flag(coder, value != 0, _ZERO + (kind * 3 + depth) * _QUIET + overall):
+                west, far_west = 0, west
                 continue
-            for column in range(block, min(block + _BLOCK, width)):
-                at = start + column
-                near = 3 * _size(seen, at - along) + 2 * _size(seen, at - athwart)
-                near += _size(seen, at - stride - 1) + _size(seen, at - stride + 1)
-                near += _size(seen, at - 2 * along) + _size(seen, at - 2 * athwart)
-                coarse = beside = same = around = 0
-                if parent >= 0:
-                    up = parent + (row >> 1) * stride + (column >> 1)
-                    coarse = 2 * _size(seen, up) + _size(seen, up + 2 * (column & 1) - 1)
-                    coarse += _size(seen, up + (2 * (row & 1) - 1) * stride)
-                if sibling >= 0:
-                    twin = sibling + row * stride + column
-                    other = other_sibling + row * stride + column if other_sibling >= 0 else twin
-                    beside = (
-                        _size(seen, twin) + _size(seen, other) + _size(seen, twin + 1) + _size(seen, other + stride)
-                    )
-                signs = _sign(seen, at - 1) * 3 + _sign(seen, at - stride)
-                if kind:
-                    same = 2 * _size(previous, at) + _size(earlier, at)
-                    around = _size(previous, at - 1) + _size(previous, at + 1)
-                    around += _size(previous, at - stride) + _size(previous, at + stride)
-                    signs = signs * 9 + _sign(previous, at) * 3 + _sign(earlier, at)
-                else:
-                    signs = signs * 9 + _sign(seen, at - 2 * athwart) * 3 + _sign(seen, at - stride - 1)
-                overall = 2 * near + coarse + beside + 2 * same + (around + 1) // 2
-                elsewhere = (kind * 12 + min(size_class(same if kind else beside), 11)) * 8
-                elsewhere = (elsewhere + min(size_class(around if kind else coarse), 7)) * 4 + min(
-                    size_class(near) >> 1, 3
+            at = start + column
+            near = north_weight * _size(seen, at - stride) + west_weight * west + far_west
+            near += _size(seen, at - stride - 1) + _size(seen, at - stride + 1) + _size(seen, at - 2 * stride)
+            signs = _sign(seen, at - 1) * 3 + _sign(seen, at - stride)
+            if kind:
+                same = 2 * _size(previous, at) + _size(earlier, at)
+                around = _size(previous, at - 1) + _size(previous, at + 1)
+                around += _size(previous, at - stride) + _size(previous, at + stride)
+                signs = signs * 9 + _sign(previous, at) * 3 + _sign(earlier, at)
+            else:
+                same, around = overall - 2 * near - above, wide(above)
+                signs = (
+                    signs * 9
+                    + _sign(seen, at - (2 if orientation == 1 else 2 * stride)) * 3
+                    + _sign(seen, at - stride - 1)
                 )
-                value = code_integer(
-                    coder,
-                    wide(line[unsigned(column)]),
-                    _OVERALL + (kind * 2 + (level > 1)) * 40 + size_class(overall),
-                    _NEARBY + (depth * 20 + min(size_class(near), 19)) * 8 + min(size_class(coarse + beside), 7),
-                    _ELSEWHERE + elsewhere,
-                    kind * 3 + depth if overall else -1,
-                    _SIGN + (kind * 4 + orientation) * 81 + signs,
-                )
-                if value:
-                    line[unsigned(column)] = value
-                    seen[unsigned(at)] = min(max(value, -_SEEN_LIMIT), _SEEN_LIMIT)
+            elsewhere = (kind * 12 + min(size_class(same), 11)) * 8 + min(size_class(around), 7)
+            value = code_integer(
+                coder,
+                value,
+                _OVERALL + (kind * 2 + (level > 1)) * 40 + size_class(overall),
+                _NEARBY + (depth * 20 + min(size_class(near), 19)) * 8 + min(size_class(above), 7),
+                _ELSEWHERE + elsewhere * 4 + min(size_class(near) >> 1, 3),
+                kind * 3 + depth,
+                _SIGN + (kind * 4 + orientation) * 81 + signs,
+                quiet,
+            )
+            line[unsigned(column)] = value
+            seen[unsigned(at)] = min(max(value, -_SEEN_LIMIT), _SEEN_LIMIT)
+            west, far_west = min(abs(value), _SEEN_LIMIT), west
+
+
+@inline
+def _add(sums: np.ndarray, seen: np.ndarray, start: int, weight: int) -> None:
+    source, narrow = seen[unsigned(start) :], np.int32(weight)
+    for at in range(len(sums)):
+        sums[at] = np.int32(sums[at] + np.int32(narrow * np.int32(abs(source[at]))))
 
 
 @inline

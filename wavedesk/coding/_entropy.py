@@ -103,19 +103,17 @@ def code_flag(coder: Coder, flag: bool, context: int) -> bool:
 
 
 @inline
-def code_integer(coder: Coder, value: int, first: int, second: int, third: int, mixer: int, sign_context: int) -> int:
+def code_integer(
+    coder: Coder, value: int, first: int, second: int, third: int, mixer: int, sign_context: int, nonzero: bool
+) -> int:
     """Code an integer below 2⁴⁰ in size, mixing what three contexts predict of its bit length.
 
-    A negative `mixer` uses the first context alone for the zero flag: quicker, where zeros are nearly certain.
-    Nothing checks that contexts and mixers lie within the numbers given to `encode_with`.
+    Where zeros are nearly certain, it is quicker to code a flag and then, if need be, an integer known to be `nonzero`.
+    Nothing checks that contexts and mixers lie within the numbers given to the encoder.
     """
     size = abs(value)
     first, second, third = first * _SLOTS, second * _SLOTS, third * _SLOTS
-    length = 0
-    if mixer < 0:
-        if not _code_counted(coder, 1 if size else 0, first, _ZEROS):
-            return 0
-        length, mixer = 1, 0
+    length = 1 if nonzero else 0
     while length < _LONGEST:
         slot = min(length, _LENGTH_SLOTS - 1)
         longer = 1 if size >> length else 0

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wavedesk.coding._search import fit_size
+from wavedesk.coding._search import fit_size, measured_error
 from wavedesk.coding._synopsis import (
     decode_synopsis,
     encode_quantised,
@@ -16,7 +16,6 @@ from wavedesk.coding._synopsis import (
     step_code,
     steps_at,
 )
-from wavedesk.imaging.metrics import norm_error, to_samples
 from wavedesk.model.solver import Encoded, Header, Job
 from wavedesk.wavelets import Ranking, Terms
 
@@ -103,7 +102,6 @@ class Quantiser:
 
 
 def decoded_error(synopsis: Encoded, job: Job, norm: float) -> float:
-    """The job's weighted ℓ`norm` error per sample that the host will measure, after rounding and clipping."""
-    pixels = job.image.pixels
-    decoded = decode_synopsis(synopsis.payload, Header(shape=pixels.shape, dtype=pixels.dtype))
-    return norm_error(pixels, to_samples(decoded, pixels.dtype), norm, job.weights)
+    """The `measured_error` of a synopsis."""
+    header = Header(shape=job.image.pixels.shape, dtype=job.image.pixels.dtype)
+    return measured_error(job, decode_synopsis(synopsis.payload, header), norm)

@@ -33,6 +33,7 @@ def _code_numbers(coder: Coder, numbers: np.ndarray) -> None:
             2 * _CLASSES + size_class(settled >> 2),
             0,
             3 * _CLASSES + (last > 0) + (last >= 0),
+            False,
         )
         numbers[at] = last
         recent += abs(last) - ((recent + 3) >> 2)

@@ -1,12 +1,21 @@
-"""The search for the largest setting whose payload fits."""
+"""For searches: the largest setting whose payload fits, and the error of a candidate."""
 
 import math
 from collections.abc import Callable
 
+import numpy as np
+
+from wavedesk.imaging.metrics import norm_error, to_samples
 from wavedesk.model.errors import BudgetTooSmall
-from wavedesk.model.solver import Encoded
+from wavedesk.model.solver import Encoded, Job
 
 _LONGEST_STRIDE = math.log(16)
+
+
+def measured_error(job: Job, decoded: np.ndarray, norm: float, rounded: bool = True) -> float:
+    """The ℓ`norm` error per sample, under the job's weights, that the host would find in what `decode` returned."""
+    pixels = job.image.pixels
+    return norm_error(pixels, to_samples(decoded, pixels.dtype) if rounded else decoded, norm, job.weights)
 
 
 def fit_size(

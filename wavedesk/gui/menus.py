@@ -37,6 +37,7 @@ class Menus:
         self.papers_rule = add("The Paper's ℓ∞ R&ule", self._toggle_papers_rule, short="Paper's rule")
         self.papers_rule.setCheckable(True)
         self.papers_rule.setToolTip("Show Guha and Harb's greedy ℓ∞ rule, unrefined, beside the others")
+        self.match_size = add("&Match This Pane's Size", comparison.match_size, "Ctrl+M")
         self.cancel = add("&Cancel Solving", lambda: comparison.cancel(*comparison.panes), "Ctrl+.")
         self.retry = add("Solve A&gain", lambda: comparison.retry(comparison.selected), "F5")
         self.fit = add("&Fit", viewport.fit, "Ctrl+0")
@@ -62,6 +63,7 @@ class Menus:
             self.add_pane,
             self.remove_pane,
             self.papers_rule,
+            self.match_size,
             None,
             following,
             preceding,
@@ -111,7 +113,7 @@ class Menus:
             action.triggered.connect(
                 lambda _=False, name=solver.name: comparison.switch_solver(comparison.selected, name)
             )
-        _fill(menu, None, self.save_file, self.save_picture, self.remove_pane)
+        _fill(menu, None, self.match_size, self.save_file, self.save_picture, self.remove_pane)
 
     def _action(
         self, text: str, run: Callable[[], object], *keys: str | QKeySequence.StandardKey, short: str = ""
@@ -130,7 +132,7 @@ class Menus:
     def _enable(self) -> None:
         comparison = self._window.comparison
         self.papers_rule.setChecked(any(pane.solver == PAPERS_RULE for pane in comparison.panes))
-        for action in (self.save_file, self.save_picture):
+        for action in (self.save_file, self.save_picture, self.match_size):
             action.setEnabled(comparison.selected.current is not None)
         self.add_pane.setEnabled(len(comparison.panes) < MOST_PANES)
         self.remove_pane.setEnabled(len(comparison.panes) > 1)

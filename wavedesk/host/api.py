@@ -35,7 +35,7 @@ def compress(
 
 
 def decompress(data: bytes) -> Image:
-    """The picture in a file that `compress` made."""
+    """The picture in a file that `compress` made: a `.wdz`, or a standard codec's own."""
     if not isinstance(data, bytes | bytearray | memoryview):
         raise UsageError(f"decompress needs a file's bytes, not {type(data).__name__}.")
     return run.decode(default_registry(), bytes(data))

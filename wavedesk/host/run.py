@@ -10,14 +10,41 @@ import numpy as np
 
 from wavedesk.host import container
 from wavedesk.host.catalogue import budget_kinds
+from wavedesk.host.native import NativeSolver
 from wavedesk.host.registry import Registry
-from wavedesk.imaging import metrics
+from wavedesk.imaging import metrics, profiles
+from wavedesk.imaging.read import read_frame
 from wavedesk.model.budget import KIND_NAMES, Budget, byte_limit
 from wavedesk.model.errors import BudgetError, BudgetTooSmall, Error, FileError, SolverError, UsageError
 from wavedesk.model.fields import DAMAGED
-from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt
+from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, describe
 from wavedesk.model.result import Certificate, Result
 from wavedesk.model.solver import Encoded, Header, Job, Solver
+
+
+@dataclasses.dataclass(frozen=True)
+class _Wrapping:
+    """How a solver's payload becomes a file, and the picture as the solver should see it."""
+
+    image: Image
+    wrap: Callable[[bytes], bytes]
+    overhead: dict[str, int]
+    suffix: str
+
+    @classmethod
+    def of(cls, solver: Solver, image: Image) -> "_Wrapping":
+        if isinstance(solver, NativeSolver):  # every standard format means sRGB when it says nothing
+            plain = image.profile and profiles.is_srgb(image.profile)
+            return cls(adopt(image.pixels) if plain else image, bytes, {}, str(solver.suffix))
+        header = Header(shape=image.pixels.shape, dtype=image.pixels.dtype, payload_version=solver.payload_version)
+        box = container.Container(solver.name, header, image.profile)
+        fields, profile = box.front()
+        return cls(
+            image,
+            box.wrap,
+            {"header": len(fields) + container.CHECKSUM_BYTES, "profile": len(profile)},
+            container.SUFFIX,
+        )
 
 
 def run(
@@ -32,18 +59,16 @@ def run(
     """Compress and measure, all but SSIM: `with_ssim` adds that."""
     solver, options = registry.resolve(spec)
     _check_fit(solver, image, budget)
-    header = Header(shape=image.pixels.shape, dtype=image.pixels.dtype, payload_version=solver.payload_version)
-    box = container.Container(solver.name, header, image.profile)
-    fields, profile = box.front()
-    overhead = {"header": len(fields) + container.CHECKSUM_BYTES, "profile": len(profile)}
+    wrapping = _Wrapping.of(solver, image)
+    overhead = wrapping.overhead
     limit = byte_limit(budget, image.height * image.width)
     job = Job(
-        image=image,
+        image=wrapping.image,
         options=options,
         # With no room at all the solver is still asked, as only it knows the nearest size that would do.
         budget=budget if limit is None else Budget("size", max(1, limit - sum(overhead.values()))),
         _on_progress=on_progress,
-        _on_preview=on_preview and (lambda payload: on_preview(_decode(registry, box.wrap(payload))[0])),
+        _on_preview=on_preview and (lambda payload: on_preview(_decode(registry, wrapping.wrap(payload))[0])),
     )
     started = clock()
     try:
@@ -55,13 +80,18 @@ def run(
     seconds = clock() - started
     job.progress(1, "Measuring")
 
-    data = box.wrap(encoded.payload)
+    data = wrapping.wrap(encoded.payload)
     if limit is not None and len(data) > limit and len(encoded.payload) <= job.budget.value:
         raise _too_small(solver, image, budget, len(data))
     try:
         decoded, values = _decode(registry, data)
     except FileError as error:
         raise SolverError(f"{solver.name} cannot decode its own file. Report this to its author.") from error
+    if (decoded.pixels.shape, decoded.pixels.dtype) != (image.pixels.shape, image.pixels.dtype):
+        raise SolverError(f"{solver.name} turned this {describe(image)} picture into {describe(decoded)}.")
+    notices = []
+    if wrapping.image.profile and decoded.profile != wrapping.image.profile:
+        notices.append("The file lacks the picture's colour profile, so its colours show shifted.")
     result = Result(
         solver=spec.strip(),
         budget=budget,
@@ -72,7 +102,8 @@ def run(
         certificate=_completed(encoded.certificate, image, values),
         breakdown={label: size for label, size in (overhead | _in_bytes(encoded, overhead)).items() if size},
         seconds=seconds,
-        suffix=container.SUFFIX,
+        suffix=wrapping.suffix,
+        notices=tuple(notices),
     )
     _check_spending(solver, result, limit)
     return result
@@ -92,7 +123,8 @@ def decode(registry: Registry, data: bytes) -> Image:
 def _decode(registry: Registry, data: bytes) -> tuple[Image, np.ndarray]:
     """The picture, and its values before rounding and clipping."""
     if not data.startswith(container.MAGIC):
-        raise FileError("This is not a compressed WaveDesk file. Choose a .wdz file.")
+        image = read_frame(data, "the file")[0]
+        return adopt(image.pixels, image.profile), image.pixels
     box, payload = container.unwrap(data)
     solver = registry.find(box.solver)
     if solver is None:

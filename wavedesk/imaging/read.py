@@ -9,7 +9,7 @@ from wavedesk.imaging import formats, profiles
 from wavedesk.imaging.files import PathLike, as_path, read_file
 from wavedesk.imaging.formats.stored import Stored
 from wavedesk.model.errors import Error, FileError
-from wavedesk.model.image import SAMPLE_TYPES, Image, adopt
+from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image, adopt
 
 # These libraries log about damage that we report ourselves, and about trifles.
 for _library in ("tifffile", "imagecodecs"):
@@ -71,6 +71,8 @@ def _standardise(stored: Stored, frame: int) -> Image:
         which = f"the first of {stored.frames} {word}s" if frame == 0 else f"{word} {frame + 1} of {stored.frames}"
         notices.append(f"This is {which}.")
     pixels = _full_range(stored)
+    if stored.planes in PLANE_NAMES:
+        pixels = with_planes(np.atleast_3d(pixels), stored.planes)
     if stored.premultiplied:
         pixels = _straight_alpha(pixels)
         notices.append("Premultiplied alpha was converted to straight alpha.")
@@ -98,6 +100,16 @@ def _full_range(stored: Stored) -> np.ndarray:
     if peak > 255:
         stored.notices.append(f"Its {stored.bits}-bit samples were scaled to 16 bits.")
     return np.rint(np.arange(full + 1).clip(0, peak) * (full / peak)).astype(pixels.dtype)[pixels]
+
+
+def with_planes(pixels: np.ndarray, planes: int) -> np.ndarray:
+    """Grey repeated as colour, green taken as grey, and alpha added as opaque or dropped."""
+    have = pixels.shape[2]
+    colour = pixels[..., ([0, 1, 2] if have > 2 else [0, 0, 0]) if planes > 2 else [int(have > 2)]]
+    if planes in (1, 3):
+        return colour
+    opaque = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1
+    return np.dstack([colour, pixels[..., -1] if have in (2, 4) else np.full(pixels.shape[:2], opaque, pixels.dtype)])
 
 
 def _straight_alpha(pixels: np.ndarray) -> np.ndarray:

@@ -43,6 +43,7 @@ class Result:
 
     `breakdown` maps what the bytes were spent on to a number of bytes, and adds up to ``len(data)``.
     `seconds` is the time that `encode` took. `suffix` is the one to save `data` under.
+    `notices` name whatever the solver left aside.
     """
 
     solver: str
@@ -55,6 +56,7 @@ class Result:
     breakdown: Mapping[str, int]
     seconds: float
     suffix: str
+    notices: tuple[str, ...] = ()
 
     @property
     def bpp(self) -> float:

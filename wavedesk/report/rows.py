@@ -29,6 +29,7 @@ class Row:
     certificate: Certificate | None = None
     breakdown: dict[str, int] | None = None
     seconds: float | None = None
+    notices: tuple[str, ...] = ()
     error: str | None = None
 
     @classmethod
@@ -43,6 +44,7 @@ class Row:
             certificate=result.certificate,
             breakdown=dict(result.breakdown),
             seconds=result.seconds,
+            notices=result.notices,
             **asdict(result.errors),
         )
 

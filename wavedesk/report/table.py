@@ -23,6 +23,8 @@ def tables(rows: list[Row]) -> Iterator[RenderableType]:
         for row in group:
             if row.certificate:
                 yield Text(f"{row.solver}: {certificate_claim(row.certificate)}", style="dim")
+            for notice in row.notices:
+                yield Text(f"{row.solver}: {notice}", style="yellow")
             if row.error:
                 yield Text(f"{row.solver} failed: {row.error}", style="red")
         yield Text()

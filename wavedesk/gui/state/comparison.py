@@ -80,6 +80,11 @@ class Comparison:
             self._solve(*self.panes)
             self.budget_changed.emit()
 
+    def match_size(self) -> None:
+        """Give every pane as many bytes as the selected one used."""
+        if result := self.selected.current:
+            self.set_budget(Budget("size", len(result.data)))
+
     def set_solver(self, pane: Pane, solver: str) -> None:
         if solver != pane.solver:
             pane.solver = solver

@@ -76,7 +76,7 @@ class PaneFigures(QWidget):
             claim = certificate_claim(certificate)
             self.claim.show_text(claim, claim.partition(" with ")[0], tip=certificate_detail(certificate))
         else:
-            self.claim.show_text(note)
+            self.claim.show_text(note or " ".join(pane.current.notices if pane.current else ()))
 
     def _show_spending(self, result: Result, largest_file: int) -> None:
         size, budget = len(result.data), result.budget

@@ -92,4 +92,6 @@ def read_gif(data: bytes, frame: int) -> Stored:
 def read_webp(data: bytes, frame: int) -> Stored:
     if data[12:16] == b"VP8X":  # libwebp allocates the canvas as soon as it opens the file
         check_size(*(1 + int.from_bytes(data[at : at + 3], "little") for at in (24, 27)))
-    return read_with_pillow(WebPImagePlugin.WebPImageFile(io.BytesIO(data)), frame)
+    stored = read_with_pillow(WebPImagePlugin.WebPImageFile(io.BytesIO(data)), frame)
+    stored.planes = data[-1] if data[-10:-1] == b"wdpl\2\0\0\0\0" else None
+    return stored

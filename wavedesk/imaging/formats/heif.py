@@ -21,6 +21,7 @@ def read_avif(data: bytes, frame: int) -> Stored:
     if stored.pixels.itemsize > 1:
         configuration = data[data.index(b"av1C") + 6]
         stored.bits = 12 if configuration & 0x20 else 10
+    stored.planes = data[-1] if data[-9:-1] == b"freewdpl" else None
     _note_named_colours(data, stored)
     return stored
 

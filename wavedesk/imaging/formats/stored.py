@@ -16,6 +16,7 @@ class Stored:
 
     `bits` is given where the samples use only part of their type. `colour_codes` are the ITU-T H.273
     numbers of the primaries and the transfer curve, in a file that names its colours and has no profile.
+    `planes` is how many the picture had, where a file of ours says that its format changed that.
     """
 
     pixels: np.ndarray
@@ -26,6 +27,7 @@ class Stored:
     frame_word: str = "frame"
     bits: int | None = None
     cmyk: bool = False
+    planes: int | None = None
     premultiplied: bool = False
     has_metadata: bool = False
     notices: list[str] = field(default_factory=list)

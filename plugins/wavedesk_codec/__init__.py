@@ -1,0 +1,40 @@
+"""A codec that can bound the error of every sample."""
+
+import numpy as np
+
+import wavedesk
+
+
+class CodecOptions(wavedesk.Options):
+    norm: wavedesk.Norm = 2
+
+
+class WaveletCodec(wavedesk.Solver):
+    """A 9/7 wavelet layer and a layer that corrects every sample beyond a bound, or prediction where that is smaller.
+
+    The bound is exact, as the encoder runs the decoder's integer arithmetic. Time is linear in the picture.
+    """
+
+    name = "wavelet-codec"
+    title = "Wavelet codec"
+    summary = "A full codec, to set beside JPEG and its successors. Under ℓ∞ it bounds the error of every sample."
+    options = CodecOptions
+    budgets = ("size", "max_error")
+
+    def uses_weights(self, options: CodecOptions) -> bool:
+        return options.norm == float("inf")
+
+    def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
+        from wavedesk_codec.search import encode
+
+        return encode(job)
+
+    def decode(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
+        from wavedesk_codec.payload import decode
+
+        return decode(payload, header)
+
+
+@wavedesk.hookimpl
+def wavedesk_solvers() -> list[wavedesk.Solver]:
+    return [WaveletCodec()]

@@ -1,0 +1,88 @@
+"""The standard codecs, each searching its own setting for the best result within the budget."""
+
+from typing import Literal
+
+import pydantic
+
+import wavedesk
+
+_EFFORT = "More takes longer and gives smaller files."
+
+
+class JpegOptions(wavedesk.Options):
+    subsampling: Literal["auto", "444", "422", "420"] = pydantic.Field(
+        "auto", description="How much colour detail is kept: 444 is all of it. Auto tries 444 and 420."
+    )
+    tables: Literal["auto", "standard", "flat"] = pydantic.Field(
+        "auto", description="Standard tables favour what the eye sees, and flat ones the measured error."
+    )
+    progressive: bool = pydantic.Field(True, description="Usually a few percent smaller.")
+
+
+class AvifOptions(wavedesk.Options):
+    subsampling: Literal["auto", "444", "422", "420"] = JpegOptions.model_fields["subsampling"]  # type: ignore[assignment]
+    speed: int = pydantic.Field(6, ge=0, le=10, description="Less takes longer and gives smaller files.")
+
+
+class WebpOptions(wavedesk.Options):
+    effort: int = pydantic.Field(6, ge=0, le=6, description=_EFFORT)
+
+
+class JpegXlOptions(wavedesk.Options):
+    effort: int = pydantic.Field(7, ge=1, le=9, description=_EFFORT)
+
+
+class _Standard(wavedesk.NativeSolver):
+    """Lossless files are among the candidates wherever the codec has them."""
+
+    budgets = ("size", "max_error")
+
+    def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
+        from wavedesk_standard.ladders import LADDERS
+        from wavedesk_standard.search import best_file
+
+        return best_file(self, job, LADDERS[self.name](job))
+
+
+class Jpeg(_Standard):
+    name, title, suffix = "jpeg", "JPEG", ".jpg"
+    summary = "The format that everything opens, here with optimised tables and the best subsampling for the budget."
+    options = JpegOptions
+    planes, sample_types = (1, 3), ("uint8",)
+
+
+class Jpeg2000(_Standard):
+    name, title, suffix = "jpeg2000", "JPEG 2000", ".jp2"
+    summary = "The standard wavelet codec, with its colour transform. It minimises the RMS error."
+    sample_types = ("uint8", "uint16")
+
+
+class Webp(_Standard):
+    name, title, suffix = "webp", "WebP", ".webp"
+    summary = "The web's format. Lossy WebP always halves the colour detail, which large errors betray."
+    options = WebpOptions
+    sample_types = ("uint8",)
+
+
+class Avif(_Standard):
+    name, title, suffix = "avif", "AVIF", ".avif"
+    summary = "A still frame of the AV1 video codec, tuned for the lowest RMS error."
+    options = AvifOptions
+    sample_types = ("uint8",)
+
+
+class JpegXl(_Standard):
+    name, title, suffix = "jpeg-xl", "JPEG XL", ".jxl"
+    summary = "JPEG's newest successor. Its lossy mode aims at what the eye sees, not at any of these norms."
+    options = JpegXlOptions
+
+
+class JpegLs(_Standard):
+    name, title, suffix = "jpeg-ls", "JPEG-LS", ".jls"
+    summary = "The standard for a bound on every sample, used in medicine. It predicts each from its neighbours."
+    planes, sample_types = (1, 3, 4), ("uint8", "uint16")
+
+
+@wavedesk.hookimpl
+def wavedesk_solvers() -> list[wavedesk.Solver]:
+    return [Jpeg(), Jpeg2000(), Webp(), Avif(), JpegXl(), JpegLs()]

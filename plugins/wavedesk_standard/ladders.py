@@ -1,0 +1,169 @@
+"""How each codec is run. `docs/solvers.md` gives the reasons for these settings."""
+
+import functools
+import io
+from collections.abc import Callable
+from typing import Any
+
+import imagecodecs
+import numpy as np
+import PIL.Image
+import PIL.ImageFile
+
+import wavedesk
+from wavedesk_standard import tags
+from wavedesk_standard.search import Ladder
+
+_SUBSAMPLING = {"444": "4:4:4", "422": "4:2:2", "420": "4:2:0"}
+_FINE = 400  # settings on a scale that the codec lets us divide at will
+
+
+def _squeezed(image: wavedesk.Image) -> np.ndarray:
+    return image.pixels[..., 0] if image.planes == 1 else image.pixels
+
+
+def _with_pillow(image: wavedesk.Image, kind: str, **settings: Any) -> bytes:
+    stream = io.BytesIO()
+    picture = PIL.Image.fromarray(_squeezed(image))
+    if image.planes == 2 and kind != "JPEG2000":
+        picture = picture.convert("RGBA")
+    picture.save(stream, kind, **settings, **({"icc_profile": image.profile} if image.profile else {}))
+    return stream.getvalue()
+
+
+def _subsamplings(job: wavedesk.Job) -> list[str]:
+    if job.image.planes < 3:
+        return ["4:4:4"]
+    chosen = job.options.subsampling
+    return ["4:4:4", "4:2:0"] if chosen == "auto" else [_SUBSAMPLING[chosen]]
+
+
+def _between(setting: int, first: float, last: float) -> float:
+    return first * (last / first) ** ((setting - 1) / (_FINE - 1))
+
+
+def _check_sides(job: wavedesk.Job, title: str, longest: int) -> None:
+    if max(job.image.height, job.image.width) > longest:
+        raise wavedesk.SolverError(f"{title} cannot carry a side of over {longest:,} pixels. Scale the picture down.")
+
+
+def _jpeg(job: wavedesk.Job) -> list[Ladder]:
+    _check_sides(job, "JPEG", 65500)
+
+    def encode(tables: str, setting: int, **colour: Any) -> bytes:
+        if tables == "flat":  # a step between two whole numbers is shared out among the frequencies
+            table = np.floor(_between(setting, 255, 1) + np.arange(64) / 64).clip(1, 255).astype(int).tolist()
+            colour["qtables"] = [table, table]
+        else:
+            colour["quality"] = setting
+        # Pillow guesses its buffer from the quality, and too small a buffer fails.
+        PIL.ImageFile.MAXBLOCK = max(PIL.ImageFile.MAXBLOCK, 2 * job.image.pixels.size + 65536)
+        return _with_pillow(job.image, "JPEG", optimize=True, progressive=job.options.progressive, **colour)
+
+    kinds = ("flat", "standard") if job.options.tables == "auto" else (job.options.tables,)
+    colours: dict[str, dict[str, Any]] = {name: {"subsampling": name} for name in _subsamplings(job)}
+    if job.budget.kind == "max_error" and job.image.planes == 3 and job.options.subsampling == "auto":
+        colours["RGB"] = {"subsampling": "4:4:4", "keep_rgb": True}  # spares the colour transform's rounding
+    return [
+        Ladder(
+            f"{name}, {tables} tables", _FINE if tables == "flat" else 100, functools.partial(encode, tables, **colour)
+        )
+        for tables in kinds
+        for name, colour in colours.items()
+    ]
+
+
+def _jpeg_2000(job: wavedesk.Job) -> list[Ladder]:
+    image = job.image
+    highest = 20 * np.log10(np.iinfo(image.pixels.dtype).max) + 14
+
+    def encode(setting: int, lossless: bool = False) -> bytes:
+        levels = {"resolutions": min(6, min(image.height, image.width).bit_length())}
+        psnr = 0 if lossless else 5 + (highest - 5) * setting / (4 * _FINE)
+        colours = "SRGB" if image.planes > 2 else "GRAY"
+        data = imagecodecs.jpeg2k_encode(
+            _squeezed(image),
+            level=psnr,
+            reversible=lossless,
+            codecformat="jp2",
+            colorspace=colours,
+            planar=False,
+            **levels,
+        )
+        return tags.jpeg_2000_with_profile(bytes(data), image.profile)
+
+    return [Ladder("lossy", 4 * _FINE, encode), Ladder("lossless", 1, functools.partial(encode, lossless=True))]
+
+
+def _webp(job: wavedesk.Job) -> list[Ladder]:
+    _check_sides(job, "WebP", 16383)
+
+    def encode(setting: int, lossless: bool = False) -> bytes:
+        # In a lossless file "quality" is effort, and its highest is very slow for little gain.
+        quality = 80 if lossless else 100 * (setting - 1) / (_FINE - 1)
+        data = _with_pillow(
+            job.image, "WEBP", quality=quality, lossless=lossless, method=job.options.effort, exact=True
+        )
+        return tags.webp_with_planes(data, job.image)
+
+    return [Ladder("lossy", _FINE, encode), Ladder("lossless", 1, functools.partial(encode, lossless=True))]
+
+
+def _avif(job: wavedesk.Job) -> list[Ladder]:
+    image, speed = job.image, job.options.speed
+    _check_sides(job, "AVIF", 32768)
+
+    def encode(subsampling: str, setting: int) -> bytes:
+        subsampling = subsampling if image.planes > 2 else "4:0:0"
+        settings = {"subsampling": subsampling, "speed": speed, "autotiling": False, "advanced": {"tune": "psnr"}}
+        return tags.avif_with_planes(_with_pillow(image, "AVIF", quality=setting - 1, **settings), image)
+
+    def lossless(_: int) -> bytes:
+        return tags.avif_with_planes(bytes(imagecodecs.avif_encode(_squeezed(image), level=100, speed=speed)), image)
+
+    ladders = [
+        Ladder(name if image.planes > 2 else "lossy", 101, functools.partial(encode, name))
+        for name in _subsamplings(job)
+    ]
+    # Grey is lossless at the top of its ladder. For colour only imagecodecs can be, and it writes no profile.
+    return ladders + [Ladder("lossless", 1, lossless)] * (image.planes > 2 and not image.profile)
+
+
+def _jpeg_xl(job: wavedesk.Job) -> list[Ladder]:
+    def encode(**settings: Any) -> bytes:
+        colours = "RGB" if job.image.planes > 2 else None  # told GRAY, it takes grey+alpha for an animation
+        return bytes(
+            imagecodecs.jpegxl_encode(
+                _squeezed(job.image), effort=job.options.effort, photometric=colours, planar=False, **settings
+            )
+        )
+
+    return [
+        Ladder("lossy", _FINE, lambda setting: encode(distance=_between(setting, 25, 0.05), lossless=False)),
+        Ladder("lossless", 1, lambda _: encode(lossless=True)),
+    ]
+
+
+def _jpeg_ls(job: wavedesk.Job) -> list[Ladder]:
+    _check_sides(job, "JPEG-LS", 65535)
+    loosest = 127 if job.image.pixels.itemsize == 1 else 255
+
+    def encode(near: int) -> bytes:
+        return tags.jpeg_ls_with_profile(
+            bytes(imagecodecs.jpegls_encode(_squeezed(job.image), level=near)), job.image.profile
+        )
+
+    if job.budget.kind == "max_error":
+        near = min(int(job.budget.value), loosest)
+        return [Ladder("near-lossless" if near else "lossless", 1, lambda _: encode(near))]
+    return [Ladder("near-lossless", loosest + 1, lambda setting: encode(loosest + 1 - setting))]
+
+
+LADDERS: dict[str, Callable[[wavedesk.Job], list[Ladder]]] = {
+    "jpeg": _jpeg,
+    "jpeg2000": _jpeg_2000,
+    "webp": _webp,
+    "avif": _avif,
+    "jpeg-xl": _jpeg_xl,
+    "jpeg-ls": _jpeg_ls,
+}

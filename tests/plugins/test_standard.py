@@ -1,0 +1,81 @@
+import io
+
+import imagecodecs
+import numpy as np
+import PIL.Image
+import pytest
+
+import wavedesk
+from tests.support import crop, picture
+from wavedesk.host.registry import default_registry
+from wavedesk.imaging import profiles
+
+CODECS = ["jpeg", "jpeg2000", "webp", "avif:speed=10", "jpeg-xl:effort=3", "jpeg-ls"]
+PHOTO = crop("coffee", 64, 80)
+OTHER_READERS = {".jxl": imagecodecs.jpegxl_decode, ".jls": imagecodecs.jpegls_decode}
+
+
+@pytest.mark.parametrize("codec", CODECS)
+def test_a_size_is_met_by_a_file_that_other_programs_open(codec):
+    result = wavedesk.compress(PHOTO, codec, size=2500)
+    elsewhere = OTHER_READERS.get(result.suffix, lambda data: np.asarray(PIL.Image.open(io.BytesIO(data))))(result.data)
+    assert 0.8 * 2500 < len(result.data) <= 2500
+    assert np.abs(elsewhere.astype(int) - result.image.pixels).mean() < 1
+    assert wavedesk.decompress(result.data) == result.image
+    assert sum(result.breakdown.values()) == len(result.data)
+
+
+@pytest.mark.parametrize("codec", CODECS)
+def test_a_bound_is_met_and_a_looser_one_gives_a_smaller_file(codec):
+    tight, loose = (wavedesk.compress(PHOTO, codec, max_error=bound) for bound in (3, 50))
+    assert tight.errors.max_abs <= 3
+    assert loose.errors.max_abs <= 50
+    assert len(loose.data) < len(tight.data)
+
+
+@pytest.mark.parametrize("codec", CODECS)
+@pytest.mark.parametrize("dtype", ["uint8", "uint16", "float32"])
+@pytest.mark.parametrize("shape", [(1, 1, 1), (1, 9, 3), (13, 3, 2), (3, 4, 4), (17, 19, 1), (2, 2, 3)])
+def test_a_picture_is_carried_whole_or_refused_in_words(codec, dtype, shape):
+    image, solver = picture(*shape, dtype, seed=3), default_registry().resolve(codec)[0]
+    if shape[2] not in solver.planes or dtype not in solver.sample_types:
+        with pytest.raises(wavedesk.SolverError, match="cannot carry"):
+            wavedesk.compress(image, codec, size=10**5)
+    else:
+        assert wavedesk.compress(image, codec, size=10**5).errors.max_abs <= (6 if codec == "jpeg" else 0)
+
+
+@pytest.mark.parametrize("codec", CODECS[1:5])
+@pytest.mark.parametrize("planes", [2, 4])
+@pytest.mark.parametrize("alpha", [0, 255])
+def test_a_flat_alpha_and_the_colour_under_it_survive(codec, planes, alpha):
+    pixels = picture(9, 9, planes).pixels.copy()
+    pixels[..., -1] = alpha
+    result = wavedesk.compress(wavedesk.Image(pixels), codec, max_error=0)
+    assert np.array_equal(wavedesk.decompress(result.data).pixels, pixels)
+    if result.suffix in (".webp", ".avif"):
+        assert PIL.Image.open(io.BytesIO(result.data)).convert("RGBA").getpixel((0, 0))[3] == alpha
+
+
+@pytest.mark.parametrize("codec", CODECS)
+def test_a_profile_is_kept_or_its_loss_is_reported(codec):
+    wide = profiles.profile_for_codes(12, 13)
+    result = wavedesk.compress(wavedesk.Image(PHOTO.pixels, wide), codec, size=4000)
+    assert (result.image.profile == wide, bool(result.notices)) == ((False, True) if "xl" in codec else (True, False))
+
+
+@pytest.mark.parametrize(
+    ("codec", "budget"), [*((codec, {"size": 20}) for codec in CODECS), ("jpeg", {"max_error": 0})]
+)
+def test_a_budget_out_of_reach_names_one_within_it(codec, budget):
+    with pytest.raises(wavedesk.BudgetTooSmall) as refusal:
+        wavedesk.compress(PHOTO, codec, **budget)
+    nearest = dict.fromkeys(budget, refusal.value.smallest)
+    assert wavedesk.compress(PHOTO, codec, **nearest).budget.value == refusal.value.smallest
+
+
+def test_jpeg_is_given_at_least_what_plain_settings_reach():
+    stream = io.BytesIO()
+    PIL.Image.fromarray(PHOTO.pixels).save(stream, "JPEG", quality=80)
+    plain = np.sqrt(np.mean((np.asarray(PIL.Image.open(stream)) - PHOTO.pixels.astype(float)) ** 2))
+    assert wavedesk.compress(PHOTO, "jpeg", size=stream.tell()).errors.rms < plain
