@@ -1,0 +1,64 @@
+"""A slow, plain `.wdz` decoder that follows docs/file-format.md and shares no code with WaveDesk. Start at `decode`."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from tests.reference import codec, svd, terms
+from tests.reference.fields import Fields
+
+PAYLOADS = {
+    "wavelet-codec": codec.decode,
+    "greedy": terms.synopsis,
+    "haar-fptas": terms.haar_fptas,
+    "multiplane": terms.multiplane,
+    "svd": svd.decode,
+}
+
+
+@dataclass
+class Header:
+    solver: str
+    height: int
+    width: int
+    planes: int
+    dtype: str
+    profile: str | bytes | None
+
+
+@dataclass
+class Decoded:
+    """`values` are the payload's real values, H × W × P, and `layout` is its mode or layout number."""
+
+    header: Header
+    values: np.ndarray
+    layout: int
+
+    @property
+    def pixels(self):
+        if self.header.dtype == "float32":
+            limit = float(np.finfo(np.float32).max)
+            return self.values.clip(-limit, limit).astype(np.float32)
+        return np.rint(self.values).clip(0, np.iinfo(self.header.dtype).max).astype(self.header.dtype)
+
+
+def unwrap(data):
+    """The header, and the fields of the payload."""
+    assert zlib.crc32(data[:-4]) == int.from_bytes(data[-4:], "little")
+    fields = Fields(data[:-4])
+    assert fields.take(4) == b"\x89WDZ"
+    assert fields.byte() == 1
+    solver = fields.block().decode("ascii")
+    assert fields.number() == 1
+    height, width, packed = fields.number(), fields.number(), fields.number()
+    dtype = ("uint8", "uint16", "float32")[packed // 4 % 4]
+    profile = zlib.decompress(fields.block()) if packed // 16 == 2 else (None, "sRGB")[packed // 16]
+    return Header(solver, height, width, packed % 4 + 1, dtype, profile), Fields(fields.rest())
+
+
+def decode(data):
+    header, fields = unwrap(data)
+    values, layout = PAYLOADS[header.solver](fields, header)
+    fields.finish()
+    return Decoded(header, values, layout)
