@@ -10,25 +10,21 @@ from PySide6.QtWidgets import QApplication
 
 from wavedesk.gui.application import new_pool
 from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.state.setup import Preset
 from wavedesk.gui.window import Window
+from wavedesk.model.budget import Budget
 
 
 @contextlib.contextmanager
 def window_with(solvers: Sequence[str]) -> Iterator[Window]:
     application = QApplication.instance() or QApplication([])
     window = Window(new_pool(), Settings())
-    comparison = window.comparison
-    for solver in solvers:
-        if len(comparison.panes) > len(solvers):
-            comparison.remove_pane(comparison.panes[0])
-        comparison.add_pane(solver)
-    while len(comparison.panes) > len(solvers):
-        comparison.remove_pane(comparison.panes[0])
+    window.comparison.apply(Preset(name="", solvers=tuple(solvers), budget=Budget("terms", 1000)).setup)
     window.show()
     try:
         yield window
     finally:
-        window.close()
+        window.close_now()
         application.processEvents()
 
 

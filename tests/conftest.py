@@ -16,9 +16,15 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True, scope="session")
-def _private_home(tmp_path_factory):
+def _apart_from_the_user(tmp_path_factory):
     os.environ["WAVEDESK_HOME"] = str(tmp_path_factory.mktemp("home"))
     os.environ.pop("WAVEDESK_PLUGIN_PATH", None)
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("WAVEDESK_HOME", str(folder := tmp_path_factory.mktemp("home")))
+    return folder
 
 
 @pytest.fixture(autouse=True)

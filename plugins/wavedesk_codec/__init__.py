@@ -29,6 +29,11 @@ class WaveletCodec(wavedesk.Solver):
 
         return encode(job)
 
+    def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray | None:
+        from wavedesk_codec.payload import places
+
+        return places(payload, header)
+
     def decode(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
         from wavedesk_codec.payload import decode
 

@@ -4,6 +4,7 @@ import numpy as np
 
 import wavedesk
 from wavedesk.coding import Reader, pack, part_count
+from wavedesk.wavelets import Basis
 from wavedesk_codec import bounds as block_bounds
 from wavedesk_codec import corrections, predictive
 from wavedesk_codec.base import Layer
@@ -37,6 +38,14 @@ class Writer:
         stream = predictive.encode(self.samples, bounds, self.grid.top, copies)
         payload = self._front + pack(_COPIED if copies else _PREDICTED) + block_bounds.packed(bounds) + stream
         return wavedesk.Encoded(payload, breakdown={"predictions": 8 * len(stream)})
+
+
+def places(payload: bytes, header: wavedesk.Header) -> np.ndarray | None:
+    reader = Reader(payload)
+    Grid.read(reader, header.dtype)
+    if reader.number(_WAVELET, _COPIED) >= _PREDICTED:
+        return None
+    return Basis("haar", *header.shape[:2]).places(np.flatnonzero(Layer.read(reader, header.shape).multiples))
 
 
 def decode(payload: bytes, header: wavedesk.Header) -> np.ndarray:

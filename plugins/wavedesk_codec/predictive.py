@@ -17,6 +17,7 @@ _MARGIN = 2
 _MEMORY_BITS = 18
 _HASH = 0x2545F4914F6CDD1D
 _HASHED_CONTEXTS = 2048
+_RUN = 12
 
 _BY_ACTIVITY = 0
 _BY_NEIGHBOURS = _BY_ACTIVITY + 4 * 38
@@ -28,9 +29,14 @@ _MIXERS = 4
 
 
 def suits_copies(samples: np.ndarray) -> bool:
-    """Whether many pixels repeat their neighbours exactly."""
+    """Whether many pixels repeat their neighbours exactly, or many short runs of them come again."""
     some = samples[:: max(1, len(samples) // 128)]
-    return some.shape[1] > 1 and float((some[:, 1:] == some[:, :-1]).all(axis=2).mean()) > 0.4
+    if some.shape[1] > 1 and (some[:, 1:] == some[:, :-1]).all(axis=2).mean() > 0.4:
+        return True
+    flat = some.ravel()[: _RUN * 20_000]
+    runs = flat[: len(flat) // _RUN * _RUN].reshape(-1, _RUN).astype(np.uint64)
+    keys = (runs * np.uint64(_HASH) ** np.arange(1, _RUN + 1, dtype=np.uint64)).sum(axis=1)
+    return len(np.unique(keys)) < len(keys) / 2
 
 
 def encode(samples: np.ndarray, bounds: np.ndarray, top: int, copies: bool) -> bytes:

@@ -37,6 +37,12 @@ class Greedy(wavedesk.Solver):
 
         return encode(job)
 
+    def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
+        from wavedesk.coding import read_synopsis
+
+        basis, terms = read_synopsis(payload, header)
+        return basis.places(terms.positions)
+
     def decode(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
         from wavedesk.coding import decode_synopsis
 

@@ -39,6 +39,12 @@ class HaarFptas(wavedesk.Solver):
 
         return encode(job)
 
+    def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
+        from wavedesk_haar.payload import read
+
+        basis, terms = read(payload, header)[:2]
+        return basis.places(terms.positions)
+
     def decode(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
         from wavedesk_haar.payload import decode
 

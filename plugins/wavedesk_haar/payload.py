@@ -1,11 +1,13 @@
 """The payload: a synopsis, after a list of float samples that no sum of terms could give precisely enough."""
 
 import dataclasses
+import math
 
 import numpy as np
 
 import wavedesk
-from wavedesk.coding import Reader, decode_numbers, decode_synopsis, encode_numbers, pack
+from wavedesk.coding import Reader, decode_numbers, decode_synopsis, encode_numbers, pack, read_synopsis
+from wavedesk.wavelets import Basis, Terms
 from wavedesk_haar.solve import solve
 
 
@@ -27,13 +29,19 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
 
 
 def decode(payload: bytes, header: wavedesk.Header) -> np.ndarray:
+    basis, terms, corrections = read(payload, header)
+    decoded = basis.render(terms, header)
+    decoded[np.unravel_index(corrections.positions, header.shape)] = corrections.values
+    return decoded
+
+
+def read(payload: bytes, header: wavedesk.Header) -> tuple[Basis, Terms, Terms]:
+    """The basis, its terms, and the corrected samples."""
     reader = Reader(payload)
     count = -reader.number(-len(payload), len(payload))
     if count <= 0:
-        return decode_synopsis(payload, header)
+        return *read_synopsis(payload, header), Terms(np.empty(0, np.int64), np.empty(0))
     places = np.cumsum(decode_numbers(reader.block(), count))
     samples = np.frombuffer(reader.take(4 * count), "<f4")
-    decoded = decode_synopsis(reader.rest(), header)
-    reader.check(places.min() >= 0 and places.max() < decoded.size and np.isfinite(samples).all())
-    decoded[np.unravel_index(places, decoded.shape)] = samples
-    return decoded
+    reader.check(places.min() >= 0 and places.max() < math.prod(header.shape) and np.isfinite(samples).all())
+    return *read_synopsis(reader.rest(), header), Terms(places, samples)

@@ -27,6 +27,12 @@ class Multiplane(wavedesk.Solver):
 
         return encode(job)
 
+    def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
+        from wavedesk_quantize.multiplane import read
+
+        basis, terms = read(payload, header)
+        return basis.places(terms.positions)
+
     def decode(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
         from wavedesk_quantize.multiplane import decode
 

@@ -53,6 +53,11 @@ def _store(image: wavedesk.Image, basis: Basis, terms: Terms, precision: Precisi
 
 
 def decode(payload: bytes, header: wavedesk.Header) -> np.ndarray:
+    basis, terms = read(payload, header)
+    return basis.render(terms, header)
+
+
+def read(payload: bytes, header: wavedesk.Header) -> tuple[Basis, Terms]:
     height, width, planes = header.shape
     reader = Reader(payload)
     basis = Basis(reader.block().decode("latin-1"), height, width)
@@ -73,7 +78,7 @@ def decode(payload: bytes, header: wavedesk.Header) -> np.ndarray:
     else:
         values = fields.astype(f"i{layout // 8}").view(f"f{layout // 8}")
         reader.check(np.isfinite(values).all())
-    return basis.render(Terms(positions, values), header)
+    return basis, Terms(positions, values)
 
 
 @kernel

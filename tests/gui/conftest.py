@@ -4,7 +4,9 @@ from PySide6.QtWidgets import QApplication
 
 from tests.gui.driving import settle
 from tests.support import crop
+from wavedesk import Budget
 from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.state.setup import Preset
 from wavedesk.gui.window import Window
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.write import save_picture
@@ -22,24 +24,19 @@ def open_window(qtbot, photo):
     """Makes a real window with real workers, and fails the test if a widget outlives it."""
     windows = []
 
-    def make(*solvers, workers=1):
-        window = Window(Pool(1, workers), Settings())
+    def make(*solvers, workers=1, file=None, settings=None):
+        window = Window(Pool(1, workers), settings or Settings())
         windows.append(window)
-        comparison = window.comparison
-        for solver in solvers:
-            comparison.add_pane(solver)
-        for pane in comparison.panes[: -len(solvers)]:
-            comparison.remove_pane(pane)
-        comparison.select(comparison.panes[0])
+        window.comparison.apply(Preset(name="", solvers=solvers, budget=Budget("terms", 1152)).setup)
         window.resize(1280, 720)
         window.show()
         window.activateWindow()
-        window.files.open(photo)
+        window.opening.open(file or photo)
         return window
 
     yield make
     for window in windows:
-        window.close()
+        window.close_now()
         window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     assert QApplication.topLevelWidgets() == []

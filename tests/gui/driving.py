@@ -2,12 +2,14 @@
 
 import time
 
+import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 
-def wait_until(condition, seconds=180):
+def wait_until(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while True:
         loop = QEventLoop()
@@ -19,12 +21,12 @@ def wait_until(condition, seconds=180):
 
 
 def settle(window):
-    wait_until(lambda: window.is_idle)
+    wait_until(lambda: window.repaint() or window.is_idle)
     return window
 
 
 def card(window, index):
-    return window.grid.cards[window.comparison.panes[index]]
+    return window.stage.grid.cards[window.comparison.panes[index]]
 
 
 def readout(window, index, key):
@@ -47,15 +49,38 @@ def set_budget(window, kind, text):
     type_into(window.budget_bar.value, text)
 
 
-def answer_file_dialog(action, path):
-    """Trigger an action, and type a path into the dialog that it opens."""
+def on_screen(widget):
+    shot = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    return np.frombuffer(shot.constBits(), np.uint8).reshape(shot.height(), shot.width(), 4)[..., :3].copy()
+
+
+def at_full_size(window, canvas):
+    """What a canvas shows of the picture at 100%."""
+    window.menus.actual.trigger()
+    settle(window)
+    (left, top), (width, height) = window.desk.viewport.origin(canvas.view), window.desk.viewport.picture
+    return on_screen(canvas)[top : top + height, left : left + width]
+
+
+def answer_dialogs(trigger, *answers):
+    """Do something, and answer the dialogs that it opens: with a path, a text or a button."""
+    waiting = list(answers)
 
     def answer():
         dialog = QApplication.activeModalWidget()
-        assert isinstance(dialog, QFileDialog)
-        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-        dialog.accept()
+        if dialog is None or not waiting:
+            return
+        reply = waiting.pop(0)
+        if isinstance(dialog, QMessageBox):
+            dialog.button(reply).click()
+        else:
+            dialog.findChild(QLineEdit, "fileNameEdit" if isinstance(dialog, QFileDialog) else None).setText(str(reply))
+            dialog.accept()
 
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
-    QTimer.singleShot(0, answer)
-    action.trigger()
+    timer = QTimer(interval=10)
+    timer.timeout.connect(answer)
+    timer.start()
+    trigger()
+    wait_until(lambda: not waiting, 20)
+    timer.stop()

@@ -7,16 +7,21 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
 import wavedesk
-from tests.gui.driving import answer_file_dialog, card, choose, readout, set_budget, settle, type_into, wait_until
+from tests.gui.driving import (
+    answer_dialogs,
+    card,
+    choose,
+    on_screen,
+    readout,
+    set_budget,
+    settle,
+    type_into,
+    wait_until,
+)
 from tests.support import picture
 from wavedesk.gui.state.pane import Status
 from wavedesk.gui.widgets.labels import FittingLabel
 from wavedesk.imaging.write import save_picture
-
-
-def on_screen(canvas):
-    shot = canvas.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
-    return np.frombuffer(shot.constBits(), np.uint8).reshape(shot.height(), shot.width(), 4)[..., :3].copy()
 
 
 def test_readouts_follow_the_budget_and_star_the_best(window, photo):
@@ -62,10 +67,10 @@ def test_the_form_comes_from_the_solvers_options(faulty, window):
 
 
 def test_zoom_and_pan_are_shared_and_pixels_are_not_smoothed(window):
-    source, other = window.grid.original.canvas, card(window, 1).canvas
+    source, other = window.stage.grid.original.canvas, card(window, 1).canvas
     pixels = window.comparison.panes[1].result.image.pixels
     window.menus.actual.trigger()
-    left, top = window.viewport.origin(other.view)
+    left, top = window.desk.viewport.origin(other.view)
     assert np.array_equal(on_screen(other)[top : top + 64, left : left + 96], pixels)
 
     middle = QPointF(source.rect().center())
@@ -83,17 +88,17 @@ def test_zoom_and_pan_are_shared_and_pixels_are_not_smoothed(window):
     QTest.mouseRelease(source, Qt.MouseButton.LeftButton)
     assert np.array_equal(on_screen(other)[:80, :80], pixels[:10, :10].repeat(8, 0).repeat(8, 1))
     window.menus.fit.trigger()
-    assert window.viewport.zoom is None
+    assert window.desk.viewport.zoom is None
 
 
 def test_a_pane_saves_as_its_file_and_as_a_picture_and_the_file_opens(window, tmp_path):
     result = window.comparison.selected.result
-    answer_file_dialog(window.menus.save_file, tmp_path / "saved")
-    answer_file_dialog(window.menus.save_picture, tmp_path / "saved.png")
+    answer_dialogs(window.menus.save_file.trigger, tmp_path / "saved")
+    answer_dialogs(window.menus.save_picture.trigger, tmp_path / "saved.png")
     settle(window)
     assert (tmp_path / "saved.wdz").read_bytes() == result.data
     assert wavedesk.load(tmp_path / "saved.png") == result.image
-    answer_file_dialog(window.menus.open, tmp_path / "saved.wdz")
+    answer_dialogs(window.menus.open.trigger, tmp_path / "saved.wdz")
     assert settle(window).comparison.original == result.image
     assert window.settings.recent[0] == str(tmp_path / "saved.wdz")
 
@@ -133,7 +138,7 @@ def test_one_panes_size_becomes_the_budget_of_all(open_window):
 
 def test_a_bad_file_leaves_the_comparison_as_it_was(window, tmp_path):
     (tmp_path / "notes.png").write_text("not a picture")
-    window.files.open(tmp_path / "notes.png")
+    window.opening.open(tmp_path / "notes.png")
     assert "not a picture" in settle(window).banner.label.text()
     assert window.comparison.name == "photo.png"
 
@@ -166,8 +171,8 @@ def test_the_layout_holds_at_1280_by_720_from_one_pane_to_eight(open_window, the
     assert not window.menus.remove_pane.isEnabled()
     for count in range(1, 9):
         settle(window)
-        assert (len(window.grid.cards), window.width(), window.height()) == (count, 1280, 720)
-        assert len({each.canvas.view for each in (window.grid.original, *window.grid.cards.values())}) == 1
+        assert (len(window.stage.grid.cards), window.width(), window.height()) == (count, 1280, 720)
+        assert len({each.canvas.view for each in (window.stage.grid.original, *window.stage.grid.cards.values())}) == 1
         assert card(window, -1).canvas.height() > 90
         for label in window.findChildren(QLabel):
             if label.isVisible() and label.text():

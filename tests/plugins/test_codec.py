@@ -1,4 +1,5 @@
 import math
+import zlib
 
 import imagecodecs
 import numpy as np
@@ -76,6 +77,11 @@ def test_a_screenshot_is_predicted_and_its_repeated_letters_are_nearly_free():
     assert "predictions" in result.breakdown
     assert len(result.data) < len(imagecodecs.jpegls_encode(np.asarray(page))) / 5
     assert wavedesk.compress(wavedesk.Image(page), "wavelet-codec:norm=2", size=len(result.data)).errors.max_abs == 0
+
+
+def test_a_tiled_pattern_is_copied():
+    tiles = wavedesk.Image(np.tile(picture(7, 9, 3, content="noise").pixels, (39, 29, 1)))
+    assert len(wavedesk.compress(tiles, "wavelet-codec", max_error=0).data) < 2 * len(zlib.compress(tiles.pixels))
 
 
 def test_at_one_size_each_norm_is_best_in_its_own_error():

@@ -9,11 +9,9 @@ from typing import Annotated
 
 import typer
 
-from wavedesk.cli import compare, compress, decompress, solvers, window
+from wavedesk.cli import common, compare, compress, decompress, solvers, window
 from wavedesk.host.registry import DISTRIBUTION
 from wavedesk.model.errors import Error, UsageError
-
-_INTERRUPTED = 130
 
 app = typer.Typer(
     add_completion=False,
@@ -60,12 +58,12 @@ def main() -> None:
         if not arguments or arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
             window.reject_misspelt_command(arguments, COMMANDS)
             arguments.insert(0, "window")
-        app(arguments, prog_name="wavedesk")
+        app(common.spread_budgets(arguments), prog_name="wavedesk")
     except Error as error:
         print(f"wavedesk: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, UsageError) else 1)
     except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
+        sys.exit(common.INTERRUPTED)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)

@@ -1,5 +1,6 @@
 """Flags and steps that several commands share."""
 
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,8 +13,11 @@ from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import same_file
 from wavedesk.imaging.read import load
 from wavedesk.model.budget import Budget, parse_budget
-from wavedesk.model.errors import UsageError
+from wavedesk.model.errors import FileError, UsageError
 from wavedesk.model.image import Image
+
+INTERRUPTED = 130
+_BUDGET_FLAGS = ("--terms", "--size", "--bpp", "--max-error")
 
 Terms = Annotated[list[str] | None, typer.Option("--terms", metavar="N", help="At most N non-zero coefficients.")]
 Size = Annotated[list[str] | None, typer.Option("--size", metavar="SIZE", help="A file of at most SIZE, as in 20kB.")]
@@ -27,6 +31,21 @@ Timeout = Annotated[
     float | None,
     typer.Option(metavar="SECONDS", min=0.001, help="Fail a run that takes longer. By default, one that falls silent."),
 ]
+
+
+def spread_budgets(arguments: list[str]) -> list[str]:
+    """Turn `--bpp 0.5 1` into `--bpp 0.5 --bpp 1`. A word that names a file, or is no budget, ends the values."""
+    spread: list[str] = []
+    for word in arguments:
+        flag = spread[-2] if len(spread) > 1 else ""
+        if (
+            flag in _BUDGET_FLAGS
+            and re.fullmatch(r"[\d.,]+ ?([kmg]i?b?|b)?", word, re.IGNORECASE)
+            and not Path(word).exists()
+        ):
+            spread.append(flag)
+        spread.append(word)
+    return spread
 
 
 def budgets_from(terms: Terms, size: Size, bpp: Bpp, max_error: MaxError) -> list[Budget]:
@@ -45,6 +64,8 @@ def check_solvers(pool: Pool, solvers: Sequence[str]) -> None:
 def check_output(output: Path, *inputs: Path) -> None:
     if any(same_file(output, source) for source in inputs):
         raise UsageError(f"{output} is also an input, and would be overwritten. Choose another name.")
+    if not output.absolute().parent.is_dir():  # better said before the work than after it
+        raise FileError(f"Cannot write {output}: its folder does not exist. Create the folder first.")
 
 
 def load_and_tell(path: Path) -> Image:

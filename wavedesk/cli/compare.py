@@ -1,5 +1,10 @@
 """`wavedesk compare`."""
 
+import contextlib
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -9,39 +14,83 @@ from wavedesk.cli import common
 from wavedesk.host.batch import run_batch
 from wavedesk.host.pool import Pool
 from wavedesk.model.machine import cores
+from wavedesk.report.batch import Gathering, find_pictures
+from wavedesk.report.command import compare_command
 from wavedesk.report.rows import Row, to_json
 
 
 def compare(
-    pictures: Annotated[list[Path], typer.Argument(metavar="PICTURE...", readable=False)],
+    paths: Annotated[list[Path], typer.Argument(metavar="PICTURE|FOLDER...", readable=False)],
     solvers: Annotated[list[str], typer.Option("--solver", "-s", metavar="SOLVER", help="Repeat it for each solver.")],
     terms: common.Terms = None,
     size: common.Size = None,
     bpp: common.Bpp = None,
     max_error: common.MaxError = None,
     as_json: common.Json = False,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the rows as CSV.")] = None,
+    report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained report.")] = None,
     timeout: common.Timeout = None,
 ) -> None:
-    """Run several solvers and list their errors."""
+    """Run several solvers and list their errors.
+
+    Give a budget flag several values, as in `--bpp 0.25 0.5 1`, to run each. Ctrl-C keeps the finished rows.
+    """
+    budgets = common.budgets_from(terms, size, bpp, max_error)
+    solvers, pictures = list(dict.fromkeys(map(str.strip, solvers))), find_pictures(paths)
+    for output in filter(None, (csv, report)):
+        common.check_output(output, *pictures)
+    gathering = Gathering(solvers, compare_command(list(map(str, paths)), solvers, budgets), csv, report)
+    total = len(pictures) * len(solvers) * len(budgets)
+    with Pool(1, cores(), timeout) as pool:
+        common.check_solvers(pool, solvers)
+        with _noting_interrupts() as interrupted, _progress_bar(total) as advance:
+            for run in run_batch(pool, pictures, solvers, budgets, common.load_and_tell, interrupted.is_set):
+                gathering.take(run)
+                advance()
+    rows = gathering.rows
+    failures = gathering.write()
+    if as_json:
+        print(to_json([row.record() for row in rows]))
+    else:
+        _print_tables(rows)
+    for failure in failures:
+        common.tell(f"wavedesk: {failure}")
+    if interrupted.is_set():
+        common.tell(f"Stopped after {len(rows)} of {total} runs.")
+        raise typer.Exit(common.INTERRUPTED)
+    if failures or any(row.error for row in rows):
+        raise typer.Exit(1)
+
+
+@contextlib.contextmanager
+def _noting_interrupts() -> Iterator[threading.Event]:
+    """Ctrl-C sets the event and raises nothing, so no row is lost half made."""
+    interrupted = threading.Event()
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+@contextlib.contextmanager
+def _progress_bar(total: int) -> Iterator[Callable[[], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as progress:
+        task = progress.add_task("Comparing", total=total)
+        yield lambda: progress.advance(task)
+
+
+def _print_tables(rows: list[Row]) -> None:
     from rich.console import Console
 
     from wavedesk.report.table import tables
 
-    budgets = common.budgets_from(terms, size, bpp, max_error)
-    found: dict[int, Row] = {}
-    with Pool(1, cores(), timeout) as pool:
-        common.check_solvers(pool, solvers)
-        for run in run_batch(pool, pictures, solvers, budgets, common.load_and_tell):
-            failed = Row(str(run.picture), run.solver, run.budget, error=run.error)
-            found[run.order] = Row.of(str(run.picture), run.result) if run.result else failed
-    rows = [found[order] for order in sorted(found)]
-    if as_json:
-        print(to_json([row.record() for row in rows]))
-    else:
-        console = Console(highlight=False)
-        if not console.is_terminal:
-            console.width = 400
-        for part in tables(rows):
-            console.print(part)
-    if any(row.error for row in rows):
-        raise typer.Exit(1)
+    console = Console(highlight=False)
+    if not console.is_terminal:
+        console.width = 400
+    for part in tables(rows):
+        console.print(part)

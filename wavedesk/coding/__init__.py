@@ -10,7 +10,14 @@ from wavedesk.coding._numbers import decode_numbers, encode_numbers
 from wavedesk.coding._parts import decode_parts, encode_parts, part_count
 from wavedesk.coding._refined import encode_refined, terms_of
 from wavedesk.coding._search import fit_size, measured_error
-from wavedesk.coding._synopsis import decode_synopsis, encode_quantised, encode_terms, step_code, step_size
+from wavedesk.coding._synopsis import (
+    decode_synopsis,
+    encode_quantised,
+    encode_terms,
+    read_synopsis,
+    step_code,
+    step_size,
+)
 from wavedesk.model.fields import Reader, pack
 
 __all__ = [
@@ -34,6 +41,7 @@ __all__ = [
     "measured_error",
     "pack",
     "part_count",
+    "read_synopsis",
     "size_class",
     "step_code",
     "step_size",

@@ -57,6 +57,7 @@ def decode_synopsis(payload: bytes, header: Header) -> np.ndarray:
 
 
 def read_synopsis(payload: bytes, header: Header) -> tuple[Basis, Terms]:
+    """The basis and terms in a payload from `encode_terms`, `encode_quantised` or `encode_ranked`."""
     height, width, planes = header.shape
     reader = Reader(payload)
     basis = Basis(reader.block().decode("latin-1"), height, width)

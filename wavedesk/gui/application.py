@@ -10,9 +10,9 @@ from PySide6.QtGui import QImageWriter
 from PySide6.QtWidgets import QApplication
 
 from wavedesk.gui.state import assets
-from wavedesk.gui.state.comparison import MOST_PANES
 from wavedesk.gui.state.pane import Status
 from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.state.setup import MOST_PANES
 from wavedesk.gui.window import Window
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import write_file
@@ -35,25 +35,26 @@ def launch(file: Path | None, screenshot: Path | None) -> int:
         application.setDesktopFileName("wavedesk")
         if screenshot:
             _picture_format(screenshot)
-        window = Window(pool, Settings.load())
+        window = Window(pool, Settings(theme=Settings.load().theme) if screenshot else Settings.load())
         sys.excepthook = lambda _, error, __: window.report(error)
         window.show()
         if file is None:
             window.comparison.set_budget(assets.OPENING_BUDGET)
-        window.files.open(file or assets.OPENING_SAMPLE)
+        window.opening.open(file or assets.OPENING_SAMPLE)
         # Python handles a signal only while it runs, so a timer wakes it.
         signal.signal(signal.SIGINT, lambda *_: application.exit(130))
         ticker = QTimer(window, interval=_SETTLING)
         ticker.timeout.connect(lambda: _finish_when_idle(window, screenshot) if screenshot else None)
         ticker.start()
         status = application.exec()
-        window.close()
+        window.close_now()
         if not screenshot:
             window.settings.save()
         return status
 
 
 def _finish_when_idle(window: Window, screenshot: Path) -> None:
+    window.repaint()  # painting is what asks for the pictures
     failures = [window.banner.label.text()] if window.banner.is_error else []
     if not failures and not window.is_idle:
         return

@@ -33,8 +33,6 @@ _COLOURS = {  # light, dark
     BORDER: ("#cfd4db", "#3d434e"),
     STAGE: ("#f4f5f7", "#20242a"),
 }
-# Okabe and Ito's colours, which stay apart under colour blindness.
-SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c7a00", "#7a7a7a")
 
 
 def apply(theme: str) -> None:

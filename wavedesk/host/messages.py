@@ -32,6 +32,22 @@ class Compress:
 
 
 @dataclass(frozen=True)
+class Judge:
+    """Measure an existing file against `image`, as if a solver had made it."""
+
+    image: Image | None
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Locate:
+    """Where the coefficients in a file lie."""
+
+    data: bytes
+
+
+@dataclass(frozen=True)
 class Decompress:
     data: bytes
 
@@ -92,7 +108,7 @@ class Scored:
 
 @dataclass(frozen=True)
 class Finished:
-    """Ends a request with its `Result` or, for `Decompress`, its `Image`."""
+    """Ends a request with its outcome: for `Compress` and `Judge`, a `Result`."""
 
     outcome: Any
 
@@ -111,7 +127,7 @@ class Stopped:
     """Ends a cancelled request."""
 
 
-Request = Compress | Decompress | Check
+Request = Compress | Judge | Locate | Decompress | Check
 Event = Compiling | Progress | Preview | Measured | Finished | Failed
 
 

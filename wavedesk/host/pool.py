@@ -42,6 +42,7 @@ class Ticket:
 
     def cancel(self) -> None:
         self.cancelled = True
+        self.listener = lambda _: None  # it often refers back to this ticket, and would keep the picture alive
         self._wake()
 
     @property
@@ -195,7 +196,7 @@ class Pool:
     def _start(self, slot: _Slot, ticket: Ticket) -> None:
         self._waiting.remove(ticket)
         request = ticket.request
-        if isinstance(request, messages.Compress) and request.image:
+        if isinstance(request, messages.Compress | messages.Judge) and request.image:
             if slot.image() is request.image:
                 request = dataclasses.replace(request, image=None)
             else:

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from wavedesk.host import messages, run
+from wavedesk.host import existing, messages, run
 from wavedesk.host.registry import Registry, Source, installed_sources
 from wavedesk.model.errors import Error, UsageError
 from wavedesk.model.image import Image
@@ -109,11 +109,16 @@ class _Worker:
             self._warm_up()
             if isinstance(request, messages.Decompress):
                 return messages.Finished(run.decode(registry, request.data))
+            if isinstance(request, messages.Locate):
+                return messages.Finished(existing.locate(registry, request.data))
             self._image = image = request.image or self._image
             assert image is not None
             progress(0, "Starting")
-            preview = (lambda early: self._send(messages.Preview(early))) if request.previews else None
-            result = run.run(registry, image, request.solver, request.budget, progress, preview, self._clock)
+            if isinstance(request, messages.Judge):
+                result = existing.judge(registry, image, request.name, request.data)
+            else:
+                preview = (lambda early: self._send(messages.Preview(early))) if request.previews else None
+                result = run.run(registry, image, request.solver, request.budget, progress, preview, self._clock)
             self._send(messages.Measured(result))
             return messages.Scored(run.with_ssim(image, result).errors.ssim)
         except Cancelled:

@@ -95,6 +95,10 @@ class Solver(ABC):
         """Whether, under these options, `encode` heeds `Job.weights`."""
         return False
 
+    def places(self, payload: bytes, header: Header) -> np.ndarray | None:
+        """Where the payload's coefficients lie, as rows of (y, x) in pixels, for the window to draw."""
+        return None
+
     @abstractmethod
     def encode(self, job: Job) -> Encoded | bytes:
         """Compress `job.image` within `job.budget`, or raise `BudgetTooSmall`."""

@@ -15,7 +15,7 @@ def parse_quantity(text: str, units: dict[str, int], example: str) -> Decimal:
     match = _NUMBER_AND_UNIT.fullmatch(unicodedata.normalize("NFKC", text).strip().lower().replace("’", "'"))
     number = _plain_number(match[1].strip(), text) if match else None
     if not match or number is None or match[2] not in units:
-        raise UsageError(f"Cannot read {text!r} as a budget. Write it like {example}.")
+        raise UsageError(f"Cannot read {text!r} as a number. Write it like {example}.")
     return number * units[match[2]]
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
 from rich import box
 from rich.console import RenderableType
@@ -10,6 +11,7 @@ from rich.text import Text
 
 from wavedesk.model.units import format_number, format_seconds
 from wavedesk.report.rows import NORMS, Row, best_errors
+from wavedesk.report.summary import summarise
 from wavedesk.report.words import certificate_claim
 
 
@@ -28,6 +30,12 @@ def tables(rows: list[Row]) -> Iterator[RenderableType]:
             if row.error:
                 yield Text(f"{row.solver} failed: {row.error}", style="red")
         yield Text()
+    if len({row.picture for row in rows}) > 1:
+        for budget, summaries in itertools.groupby(summarise(rows), lambda summary: summary.means.budget):
+            yield Text(f"Means at {budget}", style="bold")
+            finished = [summary for summary in summaries if summary.done]
+            yield _table([replace(each.means, solver=f"{each.means.solver} ({each.done})") for each in finished])
+            yield Text()
 
 
 def _table(rows: list[Row]) -> Table:
@@ -50,7 +58,7 @@ def _table(rows: list[Row]) -> Table:
         )
         table.add_row(
             Text(row.solver),
-            f"{row.bytes:,}",
+            f"{row.bytes:,.0f}",
             "–" if row.terms is None else f"{row.terms:,}",
             *errors,
             format_number(row.psnr or 0),

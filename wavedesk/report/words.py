@@ -1,9 +1,12 @@
 """Figures put into plain words."""
 
 import math
+from collections.abc import Callable, Sequence
 
+from wavedesk.model.budget import Budget
 from wavedesk.model.result import Certificate
-from wavedesk.model.units import format_number, norm_symbol
+from wavedesk.model.units import format_number, format_size, norm_symbol
+from wavedesk.report.rows import Row
 
 _NORM_NAMES = {1: "average error", 2: "RMS error", math.inf: "worst-pixel error"}
 _NEGLIGIBLE = 1e-4
@@ -29,3 +32,33 @@ def certificate_detail(certificate: Certificate) -> str:
         f"This one has {format_number(certificate.achieved)}, before rounding and clipping. "
         "It says nothing of other codecs."
     )
+
+
+def verdict(budget: Budget, labelled: Sequence[tuple[str, Row]]) -> str:
+    """What the comparison shows, such as "Same 24 kB: worst pixel off by 16 instead of 42 (A against B)".
+
+    The winner is set against the runner-up, never against a weaker rival.
+    """
+    by_size = budget.kind == "max_error"
+    # A file from elsewhere has a size of its own, and may not be within the budget.
+    rows = [(label, row) for label, row in labelled if row.error is None and row.budget == budget]
+    figures = sorted(((row.bytes if by_size else row.max_abs) or 0, at) for at, (_, row) in enumerate(rows))
+    if not rows:
+        return ""
+    (best, first), (next_best, second) = figures[0], figures[min(1, len(rows) - 1)]
+    say: Callable[[float], str]
+    if by_size:
+        premise, say, subject = f"No pixel off by more than {format_number(budget.value)}", format_size, ""
+    else:
+        size = max(row.bytes or 0 for _, row in rows)
+        same = "Same " * (len(rows) > 1)
+        premise, say, subject = (
+            f"{same}{budget if budget.kind == 'terms' else format_size(size)}",
+            format_number,
+            "worst pixel off by ",
+        )
+    if len(rows) == 1:
+        return f"{premise}: {subject}{say(best)}"
+    if say(best) == say(next_best):
+        return f"{premise}: {subject}{say(best)} with both {rows[first][0]} and {rows[second][0]}"
+    return f"{premise}: {subject}{say(best)} instead of {say(next_best)} ({rows[first][0]} against {rows[second][0]})"

@@ -83,6 +83,15 @@ class Basis:
             level_of_row[:height], level_of_column[:width] = level, level
         return np.minimum(level_of_row[rows], level_of_column[columns])
 
+    def places(self, positions: np.ndarray) -> np.ndarray:
+        """The middle of the cell of the picture that each position stands for, as rows of (y, x)."""
+        levels = self.levels(positions).astype(np.int64)
+        corners = np.array(np.divmod(positions % math.prod(self.shape), self.shape[1]))
+        sides = np.array(self.shape)[:, None]
+        averages = -(-sides >> levels)
+        starts = np.where(corners >= averages, corners - averages, corners) << levels
+        return ((starts + np.minimum(starts + (1 << levels), sides)) / 2).T
+
     def _each(self, planes: np.ndarray, inverse: bool) -> None:
         transform = functools.partial(self._transform, inverse=inverse)
         if _WORTH_THREADS < planes.size < 4 * _LARGE:

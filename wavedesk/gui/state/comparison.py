@@ -1,22 +1,24 @@
 """One picture, one budget and some panes. It keeps every pane's result in step with the settings."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
 
 from wavedesk.gui.state.budgets import usual_terms
 from wavedesk.gui.state.pane import Pane, Status
+from wavedesk.gui.state.setup import MOST_PANES, Setup, Source
 from wavedesk.gui.state.signal import Signal
 from wavedesk.host import messages
 from wavedesk.host.cache import ResultCache
 from wavedesk.host.catalogue import Catalogue
-from wavedesk.host.pool import Pool
+from wavedesk.host.pool import Pool, Ticket
 from wavedesk.host.run import unsupported_budget
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
+from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
-from wavedesk.report.rows import best_errors
 
-MOST_PANES = 8
 OPENING_SOLVERS = ("greedy:norm=1,refine=true", "greedy:norm=2", "haar-fptas")
 PAPERS_RULE = "greedy:norm=inf"
 _CACHE_BYTES = 256_000_000
@@ -24,18 +26,39 @@ _CACHE_BYTES = 256_000_000
 Post = Callable[[Callable[[], object]], None]
 
 
-class Comparison:
-    """Use it from one thread. `post` must run a function on that thread, soon, when called from any other."""
+class Key(NamedTuple):
+    """All that a result of the present picture depends on."""
 
-    def __init__(self, pool: Pool, post: Post, solvers: Sequence[str] = OPENING_SOLVERS) -> None:
+    source: Source
+    budget: Budget | None
+
+    @classmethod
+    def of(cls, source: Source, budget: Budget) -> "Key":
+        return cls(source, budget if source.file is None else None)
+
+    @classmethod
+    def all_of(cls, setup: Setup) -> list["Key"]:
+        return [cls.of(source, setup.budget) for source in setup.panes]
+
+
+class Comparison:
+    """Use it from one thread. `post` must run a function on that thread, soon, when called from any other.
+
+    Results in `kept` are never forgotten or computed again.
+    """
+
+    def __init__(self, pool: Pool, post: Post) -> None:
         self.original: Image | None = None
         self.name = ""
+        self.path: Path | None = None
         self.budget = Budget("terms", 1)
-        self.panes = [Pane(solver) for solver in solvers]
+        self.panes = [Pane(Source(name=solver)) for solver in OPENING_SOLVERS]
         self.selected = self.panes[0]
         self.catalogue = Catalogue()
+        self.kept: dict[Key, Result] = {}
 
         self.picture_changed: Signal[[]] = Signal()
+        self.setup_changed: Signal[[]] = Signal()
         self.budget_changed: Signal[[]] = Signal()
         self.panes_changed: Signal[[]] = Signal()
         self.pane_changed: Signal[[Pane]] = Signal()
@@ -48,37 +71,81 @@ class Comparison:
         pool.catalogue.add_done_callback(lambda _: post(self._take_catalogue))
 
     @property
+    def setup(self) -> Setup:
+        return Setup(panes=tuple(pane.source for pane in self.panes), budget=self.budget)
+
+    @property
     def is_settled(self) -> bool:
         """Whether there is a picture, and nothing is being computed for it."""
         return self.original is not None and not any(pane.ticket for pane in self.panes)
 
-    def best(self) -> dict[str, float]:
-        return best_errors([pane.current.errors for pane in self.panes if pane.current])
+    def label(self, pane: Pane | None) -> str:
+        """None stands for the original."""
+        return "Original" if pane is None else self.catalogue.label(pane.solver) if pane.solver else pane.source.name
 
-    def label(self, pane: Pane) -> str:
-        return self.catalogue.label(pane.solver)
+    def key(self, pane: Pane) -> Key:
+        return Key.of(pane.source, self.budget)
 
-    def set_picture(self, image: Image, name: str) -> None:
-        """Show another picture. A budget of terms keeps its share of the samples."""
-        if not self._has_budget:
-            self.budget = usual_terms(image)
-        elif self.original and self.budget.kind == "terms":
-            share = self.budget.value / self.original.pixels.size
-            self.budget = Budget("terms", max(1, round(min(share, 1) * image.pixels.size)))
-        self.original, self.name, self._has_budget = image, name, True
-        self._cache.clear()
+    def set_picture(
+        self,
+        image: Image,
+        name: str,
+        path: Path | None = None,
+        setup: Setup | None = None,
+        kept: dict[Key, Result] | None = None,
+    ) -> None:
+        """Show another picture. With no `setup`, terms keep their share of the samples, and added files are dropped."""
+        if setup is None:
+            budget = self.budget if self._has_budget else usual_terms(image)
+            if self.original and budget.kind == "terms":
+                budget = Budget(
+                    "terms", max(1, round(min(budget.value / self.original.pixels.size, 1) * image.pixels.size))
+                )
+            solvers = [pane.solver for pane in self.panes if pane.solver] or OPENING_SOLVERS
+            setup = Setup(panes=tuple(Source(name=solver) for solver in solvers), budget=budget)
         for pane in self.panes:
+            pane.stop()
             pane.result = None
-        self._solve(*self.panes)
+        self.original = None  # nothing is solved until all is in place
+        self.apply(setup)
+        self.original, self.name, self.path, self.kept = image, name, path, dict(kept or {})
+        self._cache.clear()
         self.picture_changed.emit()
         self.budget_changed.emit()
+        self._solve(*self.panes)
+
+    def apply(self, setup: Setup) -> None:
+        """Take on these panes and this budget, and solve only what they change."""
+        before = {pane: self.key(pane) for pane in self.panes}
+        unused = list(self.panes)
+        # A pane keeps its card if its source stays, or else if its place does.
+        matched = [
+            next((unused.pop(at) for at, pane in enumerate(unused) if pane.source == source), None)
+            for source in setup.panes
+        ]
+        panes = [
+            pane or (unused.pop(0) if unused else Pane(source))
+            for pane, source in zip(matched, setup.panes, strict=True)
+        ]
+        for pane, source in zip(panes, setup.panes, strict=True):
+            pane.source = source
+        for pane in unused:
+            pane.stop()
+        moved, rebudgeted = panes != self.panes, setup.budget != self.budget
+        selected = (
+            self.selected if self.selected in panes else panes[min(self.panes.index(self.selected), len(panes) - 1)]
+        )
+        self.panes, self.budget, self._has_budget = panes, setup.budget, True
+        self.select(selected)
+        if moved:
+            self.panes_changed.emit()
+        self._solve(*(pane for pane in panes if before.get(pane) != self.key(pane)))
+        if rebudgeted:
+            self.budget_changed.emit()
+        self.setup_changed.emit()
 
     def set_budget(self, budget: Budget) -> None:
-        self._has_budget = True
-        if budget != self.budget:
-            self.budget = budget
-            self._solve(*self.panes)
-            self.budget_changed.emit()
+        self.apply(self.setup.model_copy(update={"budget": budget}))
 
     def match_size(self) -> None:
         """Give every pane as many bytes as the selected one used."""
@@ -87,46 +154,40 @@ class Comparison:
 
     def set_solver(self, pane: Pane, solver: str) -> None:
         if solver != pane.solver:
-            pane.solver = solver
+            pane.source = Source(name=solver)
             self._solve(pane)
+            self.setup_changed.emit()
 
     def switch_solver(self, pane: Pane, name: str) -> None:
         """Change to another solver, keeping the options that it shares with the present one."""
-        spec = Spec.parse(pane.solver)
+        spec = Spec.parse(pane.solver or name)
         old, new = self.catalogue.get(spec.name), self.catalogue.get(name)
         shared = {option.name for option in new.options if option in old.options} if old and new else set()
         self.set_solver(pane, str(Spec(name, tuple(item for item in spec.options if item[0] in shared))))
 
     def add_another(self) -> None:
         """Add a solver that takes the budget and is not yet shown, or else a copy of the selected pane."""
-        shown = {Spec.parse(pane.solver).name for pane in self.panes}
+        shown = {pane.solver.partition(":")[0] for pane in self.panes}
         unseen = (
             info.name for info in self.catalogue.solvers if info.name not in shown and self.budget.kind in info.budgets
         )
-        self.add_pane(next(unseen, self.selected.solver))
+        self.add_pane(next((Source(name=name) for name in unseen), self.selected.source))
 
     def toggle_pane(self, solver: str) -> None:
         """Add a pane with this solver, or remove the one that there is."""
         if shown := [pane for pane in self.panes if pane.solver == solver]:
             self.remove_pane(shown[0])
         else:
-            self.add_pane(solver)
+            self.add_pane(Source(name=solver))
 
-    def add_pane(self, solver: str) -> None:
+    def add_pane(self, source: Source) -> None:
         if len(self.panes) < MOST_PANES:
-            self.panes.append(Pane(solver))
-            self.panes_changed.emit()
-            self._solve(self.panes[-1])
+            self.apply(self.setup.model_copy(update={"panes": (*self.setup.panes, source)}))
             self.select(self.panes[-1])
 
     def remove_pane(self, pane: Pane) -> None:
-        if len(self.panes) > 1:
-            pane.stop()
-            index = self.panes.index(pane)
-            self.panes.remove(pane)
-            if self.selected is pane:
-                self.select(self.panes[min(index, len(self.panes) - 1)])
-            self.panes_changed.emit()
+        if others := tuple(other.source for other in self.panes if other is not pane):
+            self.apply(self.setup.model_copy(update={"panes": others}))
 
     def select(self, pane: Pane) -> None:
         if pane is not self.selected:
@@ -146,6 +207,23 @@ class Comparison:
     def retry(self, pane: Pane) -> None:
         self._solve(pane)
 
+    def request(self, key: Key, previews: bool = False) -> messages.Request:
+        if key.budget is None:
+            return messages.Judge(self.original, key.source.name, key.source.file or b"")
+        return messages.Compress(self.original, key.source.name, key.budget, previews)
+
+    def submit(
+        self, request: messages.Request, hear: Callable[[messages.Event], None], background: bool = False
+    ) -> Ticket:
+        """As `Pool.submit`, but `hear` is called on this thread, and never once the ticket is cancelled."""
+
+        def deliver(event: messages.Event) -> None:
+            if not ticket.cancelled:
+                hear(event)
+
+        ticket = self.pool.submit(request, lambda event: self._post(lambda: deliver(event)), background)
+        return ticket
+
     def _take_catalogue(self) -> None:
         if self.pool.catalogue.exception() is None:
             self.catalogue = self.pool.catalogue.result()
@@ -153,7 +231,7 @@ class Comparison:
             self._solve(*(pane for pane in self.panes if self._objection(pane)))
 
     def _objection(self, pane: Pane) -> str:
-        info = self.catalogue.get(Spec.parse(pane.solver).name)
+        info = self.catalogue.get(pane.solver.partition(":")[0])
         if info is None or self.budget.kind in info.budgets:
             return ""
         return unsupported_budget(info.title, self.budget.kind, info.budgets)
@@ -162,38 +240,21 @@ class Comparison:
         if self.original is None:
             return
         for pane in panes:
+            key = self.key(pane)
             pane.stop()
             pane.message, pane.traceback, pane.progress = self._objection(pane), "", 0
-            if known := self._cache.get((pane.solver, self.budget)):
+            if known := self.kept.get(key) or self._cache.get(key):
                 pane.status, pane.result, pane.message = Status.DONE, known, ""
             elif pane.message:
                 pane.status, pane.result = Status.UNSUPPORTED, None
             else:
                 pane.status = Status.RUNNING
-                request = messages.Compress(self.original, pane.solver, self.budget, previews=True)
-                pane.ticket = self.pool.submit(request, functools.partial(self._relay, pane, request))
+                pane.ticket = self.submit(self.request(key, previews=True), functools.partial(self._hear, pane))
         for pane in panes:
             self.pane_changed.emit(pane)
 
-    def _relay(self, pane: Pane, request: messages.Compress, event: messages.Event) -> None:
-        self._post(lambda: self._hear(pane, request, event))
-
-    def _hear(self, pane: Pane, request: messages.Compress, event: messages.Event) -> None:
-        if pane.ticket is None or pane.ticket.request is not request:
-            return  # it was on its way when a newer request replaced it
-        match event:
-            case messages.Compiling(active):
-                pane.compiling = active
-            case messages.Progress(fraction, note):
-                pane.progress, pane.message = fraction, note
-            case messages.Preview(image):
-                pane.preview = image
-            case messages.Measured(result):
-                pane.status, pane.result, pane.preview, pane.message = Status.DONE, result, None, ""
-            case messages.Finished(result):
-                pane.result, pane.ticket, pane.compiling = result, None, False
-                self._cache.put((pane.solver, self.budget), result)
-            case messages.Failed(message, traceback):
-                pane.stop()
-                pane.status, pane.result, pane.message, pane.traceback = (Status.FAILED, None, message, traceback)
+    def _hear(self, pane: Pane, event: messages.Event) -> None:
+        pane.take(event)
+        if isinstance(event, messages.Finished):
+            self._cache.put(self.key(pane), event.outcome)
         self.pane_changed.emit(pane)

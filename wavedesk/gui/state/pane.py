@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from wavedesk.gui.state.setup import Source
+from wavedesk.host import messages
 from wavedesk.host.pool import Ticket
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
@@ -20,7 +22,7 @@ class Status(Enum):
 class Pane:
     """`result` outlives a change of settings, as stale, until there is something newer to show."""
 
-    solver: str
+    source: Source
     status: Status = Status.RUNNING
     result: Result | None = None
     preview: Image | None = None
@@ -29,6 +31,18 @@ class Pane:
     traceback: str = ""
     compiling: bool = False
     ticket: Ticket | None = None
+
+    @property
+    def solver(self) -> str:
+        """Empty for a pane that shows an existing file."""
+        return self.source.name if self.source.file is None else ""
+
+    @property
+    def note(self) -> str:
+        """What it is doing, or why it has no result."""
+        if self.status is not Status.RUNNING:
+            return self.message
+        return "Compiling, on the first start only…" if self.compiling else f"{self.message or 'Starting'}…"
 
     @property
     def image(self) -> Image | None:
@@ -42,6 +56,23 @@ class Pane:
     @property
     def is_stale(self) -> bool:
         return self.result is not None and self.status is not Status.DONE
+
+    def take(self, event: messages.Event) -> None:
+        match event:
+            case messages.Compiling(active):
+                self.compiling = active
+            case messages.Progress(fraction, note):
+                self.progress, self.message = fraction, note
+            case messages.Preview(image):
+                self.preview = image
+            case messages.Measured(result):
+                self.status, self.result, self.preview, self.message = Status.DONE, result, None, ""
+            case messages.Finished(result):
+                self.stop()
+                self.result = result
+            case messages.Failed(message, traceback):
+                self.stop()
+                self.status, self.result, self.message, self.traceback = Status.FAILED, None, message, traceback
 
     def stop(self) -> None:
         if self.ticket:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import pydantic
 
+from wavedesk.gui.state.setup import Preset
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import FileError
 from wavedesk.model.machine import config_folder
@@ -22,7 +23,12 @@ class Settings(pydantic.BaseModel):
     version: int = 1
     theme: Literal["system", "light", "dark"] = "system"
     recent: list[str] = []
+    presets: list[Preset] = []
     geometry: str = ""
+    drawer_tab: int | None = pydantic.Field(default=None, ge=0, le=99)
+    drawer_height: int = pydantic.Field(default=230, ge=1, le=10_000)
+    metric: str = "max_abs"
+    checkerboard: bool = True
 
     @classmethod
     def load(cls) -> "Settings":
@@ -44,6 +50,11 @@ class Settings(pydantic.BaseModel):
         except (OSError, FileError):
             return False
         return True
+
+    def set_preset(self, name: str, preset: Preset | None) -> bool:
+        """Add, replace or remove a preset, and save at once. Returns whether it could be saved."""
+        self.presets = [other for other in self.presets if other.name != name] + ([preset] if preset else [])
+        return self.save()
 
     def note_recent(self, path: Path) -> None:
         name = str(path.absolute())

@@ -7,24 +7,23 @@ from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QToolButton, QVBoxLayout, QWidget
 
 from wavedesk.gui import theme
-from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.pane import Pane, Status
 from wavedesk.gui.widgets.canvas import Canvas
 from wavedesk.gui.widgets.figures import OriginalFigures, PaneFigures
 from wavedesk.gui.widgets.labels import FittingLabel, Label, set_tip
 
 PAD = 8
-COMPILING = "Compiling, on the first start only…"
 _BY_KEYBOARD = (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
 
 
 class Card(QWidget):
     """A title, a picture and figures. The grid places them, alike in every card."""
 
-    def __init__(self, canvas: Canvas, figures: QWidget) -> None:
+    def __init__(self, canvas: Canvas, figures: QWidget, scale: float) -> None:
         super().__init__()
         self.canvas, self._figures = canvas, figures
-        self.title = FittingLabel(1.08, bold=True)
+        self.title = FittingLabel(1.08 * scale, bold=True)
         self.header_height = self.title.sizeHint().height() + 14
         self._header = QWidget()
         self._header_row = QHBoxLayout(self._header)
@@ -57,27 +56,26 @@ class Card(QWidget):
 
 
 class OriginalCard(Card):
-    def __init__(self, canvas: Canvas) -> None:
-        self.figures = OriginalFigures()
-        super().__init__(canvas, self.figures)
+    def __init__(self, desk: Desk, scale: float) -> None:
+        self.figures = OriginalFigures(scale)
+        super().__init__(Canvas(desk, None, scale), self.figures, scale)
         self.title.show_text("Original")
         self.canvas.setAccessibleName("Original picture")
 
 
 class PaneCard(Card):
-    """`fill_menu` adds what can be done to the selected pane."""
+    """`fill_menu` adds what can be done to the selected pane. Without it the card has no controls."""
 
-    def __init__(self, canvas: Canvas, comparison: Comparison, pane: Pane, fill_menu: Callable[[QMenu], None]) -> None:
-        self.figures = PaneFigures()
-        super().__init__(canvas, self.figures)
-        self._comparison, self.pane = comparison, pane
+    def __init__(self, desk: Desk, pane: Pane, fill_menu: Callable[[QMenu], None] | None, scale: float) -> None:
+        self.figures, canvas, comparison = PaneFigures(scale), Canvas(desk, pane, scale), desk.comparison
+        super().__init__(canvas, self.figures, scale)
+        self._desk, self._comparison, self.pane, self._fill_menu = desk, comparison, pane, fill_menu
         self.cancel = QToolButton()
         self.cancel.setText("Cancel")
         self.cancel.setAutoRaise(True)
         self.cancel.clicked.connect(lambda: comparison.cancel(pane))
         self._menu = QMenu(self)
-        self._menu.aboutToShow.connect(lambda: comparison.select(pane))
-        self._menu.aboutToShow.connect(lambda: fill_menu(self._menu))
+        self._menu.aboutToShow.connect(self._prepare_menu)
         more = QToolButton()
         more.setText("Change")
         more.setAutoRaise(True)
@@ -86,8 +84,9 @@ class PaneCard(Card):
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self._header_row.addWidget(self.cancel)
         self._header_row.addWidget(more)
+        more.setVisible(fill_menu is not None)
 
-        self.message = Label(wrap=True)
+        self.message = Label(scale=scale, wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.retry = QPushButton("Try again")
         self.retry.clicked.connect(lambda: comparison.retry(pane))
@@ -101,20 +100,24 @@ class PaneCard(Card):
     def refresh(self) -> None:
         pane, comparison = self.pane, self._comparison
         label, running = comparison.label(pane), pane.status is Status.RUNNING
-        self.title.show_text(label, tip=pane.solver)
+        self.title.show_text(label, tip=pane.source.name)
         self.canvas.setAccessibleName(f"Picture from {label}")
-        self.canvas.set_badge("Preview" if pane.preview else "Out of date" if pane.is_stale else "")
-        self.cancel.setVisible(running)
+        self.cancel.setVisible(running and self._fill_menu is not None)
         self.retry.setVisible(pane.status in (Status.FAILED, Status.CANCELLED))
-        note = COMPILING if pane.compiling else f"{pane.message or 'Starting'}…" if running else pane.message
+        note = pane.note
         self.message.setText("" if pane.image else note)
         self.message.setForegroundRole(theme.WARNING if pane.status is Status.FAILED else theme.MUTED)
         set_tip(self.message, self.message.text())
-        self.figures.show_pane(comparison, pane, note if pane.image else "")
-        frame = (pane is comparison.selected, pane.progress if running else None)
+        self.figures.show_pane(self._desk, pane, note if pane.image else "")
+        frame = (pane is comparison.selected and self._fill_menu is not None, pane.progress if running else None)
         if frame != (self.is_selected, self.progress):
             self.is_selected, self.progress = frame
             self.update()
+
+    def _prepare_menu(self) -> None:
+        self._comparison.select(self.pane)
+        if self._fill_menu:
+            self._fill_menu(self._menu)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.MouseButtonPress or (
@@ -127,4 +130,5 @@ class PaneCard(Card):
         self._comparison.select(self.pane)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        self._menu.popup(event.globalPos())
+        if self._fill_menu:
+            self._menu.popup(event.globalPos())

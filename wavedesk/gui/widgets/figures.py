@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from wavedesk.gui import theme
 from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.pane import Pane
 from wavedesk.gui.widgets.labels import FittingLabel
 from wavedesk.gui.widgets.meter import Meter
@@ -30,7 +31,7 @@ _GUIDE = (
 
 
 class PaneFigures(QWidget):
-    """Errors, the meter, what was spent and what is proved. It spreads out when it is at least `list_height` tall."""
+    """Errors, the meter, what was spent and what is proved. It spreads out to use the height it has."""
 
     def __init__(self, scale: float = 1) -> None:
         super().__init__()
@@ -46,35 +47,44 @@ class PaneFigures(QWidget):
         bar = self.meter.sizeHint().height() + 2 * _SPACE
         self.strip_height = self.readouts.strip_height + bar + 2 * self._line
         self.list_height = self.readouts.list_height + bar + 4 * self._line
+        self.least_list_height = self.list_height - 3 * self._line
         self.list_width = self.readouts.list_width
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         width, spare = self.width(), self.height() - self.list_height
-        top = self.readouts.list_height + min(spare // 2, 3 * self._line) if spare >= 0 else self.readouts.strip_height
+        top = self.readouts.strip_height
+        if self.height() >= self.least_list_height:
+            top = self.readouts.list_height + min(max(spare, 0) // 2, 3 * self._line)
         self.readouts.setGeometry(0, 0, width, top)
         self.meter.setGeometry(0, top + _SPACE, width, self.meter.sizeHint().height())
         top += self.meter.height() + 2 * _SPACE
         self.spending.setGeometry(0, top, width, self._line * (2 if spare >= 0 else 1))
         top += self.spending.height() + (_SPACE if spare >= 4 * _SPACE else 0)
         self.claim.setGeometry(0, top, width, self.height() - top)
+        self.claim.setVisible(self.claim.height() >= self._line - 1)
 
-    def show_pane(self, comparison: Comparison, pane: Pane, note: str) -> None:
+    def show_pane(self, desk: Desk, pane: Pane, note: str) -> None:
         """`note` takes the place of the certificate while there is none."""
         for figures in (self.readouts, self.meter, self.spending):
             figures.setEnabled(not pane.is_stale)
-        self.readouts.show_errors(
-            pane.result.errors if pane.result else None, comparison.best() if pane.current else {}
-        )
+        self.readouts.show_errors(desk.errors(pane), desk.best() if pane.current else {})
         if pane.result:
             self._show_spending(
-                pane.result, max(len(other.result.data) for other in (pane, *comparison.panes) if other.result)
+                pane.result, max(len(other.result.data) for other in (pane, *desk.comparison.panes) if other.result)
             )
         else:
             self.meter.show_shares({}, 0)
             self.spending.show_text("")
-        if certificate := pane.current and pane.current.certificate:
+        if pane.result and (selection := desk.inspection.view.selection):
+            self.claim.show_text(f"Errors inside the {selection[2]}×{selection[3]} selection", "Inside the selection")
+        elif certificate := pane.current and pane.current.certificate:
             claim = certificate_claim(certificate)
-            self.claim.show_text(claim, claim.partition(" with ")[0], tip=certificate_detail(certificate))
+            self.claim.show_text(
+                claim,
+                claim.partition(" with ")[0],
+                claim.partition(" of ")[0].partition(" with ")[0],
+                tip=certificate_detail(certificate),
+            )
         else:
             self.claim.show_text(note or " ".join(pane.current.notices if pane.current else ()))
 
@@ -87,7 +97,7 @@ class PaneFigures(QWidget):
         else:
             fill, parts = size / largest_file, [format_size(size), f"{result.bpp:.3g} bpp"]
         self.meter.show_shares(result.breakdown, fill)
-        parts.append(format_seconds(result.seconds))
+        parts.append(format_seconds(result.seconds) if result.seconds else f"{result.bpp:.3g} bpp")
         ssim = [] if math.isnan(result.errors.ssim) else [f"SSIM {result.errors.ssim:.3f}"]
         wordings = ([*parts, *ssim], parts, [parts[0], parts[-1]], [format_size(size), parts[-1]])
         self.spending.show_text(

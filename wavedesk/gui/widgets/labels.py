@@ -3,7 +3,7 @@
 import html
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QFont, QPalette
+from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QWidget
 
 
@@ -41,6 +41,18 @@ class Label(QLabel):
         self.setWordWrap(wrap)
 
 
+def swatch(colour: QColor | str) -> Label:
+    label = Label("■", 0.92)
+    set_colour(label, QColor(colour))
+    return label
+
+
+def set_colour(label: QLabel, colour: QColor) -> None:
+    palette = QPalette()
+    palette.setColor(QPalette.ColorRole.WindowText, colour)
+    label.setPalette(palette)
+
+
 class FittingLabel(Label):
     """Shows the first of its wordings that fits, with the fullest as its tooltip."""
 
@@ -75,7 +87,7 @@ class FittingLabel(Label):
         flags = Qt.TextFlag.TextWordWrap if self.wordWrap() else 0
         for text in self._wordings:
             needed = metrics.boundingRect(self.rect(), flags, text)
-            if needed.width() <= self.width() and needed.height() <= max(self.height(), metrics.height()):
+            if needed.width() <= self.width() and (needed.height() <= self.height() or not self.wordWrap()):
                 self.setText(text)
                 return
         self.setText(metrics.elidedText(self._wordings[-1], Qt.TextElideMode.ElideRight, self.width()))

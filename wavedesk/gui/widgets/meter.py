@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from wavedesk.gui import theme
 from wavedesk.gui.widgets.labels import scaled_font, set_tip
 from wavedesk.model.units import format_size
+from wavedesk.report.maps import SERIES
 
 _FIXED = {
     "header": "#7a7a7a",
@@ -22,7 +23,7 @@ _FIXED = {
 
 def share_colours(labels: list[str]) -> dict[str, QColor]:
     free = [label for label in labels if label not in _FIXED]
-    return {label: QColor(_FIXED.get(label) or theme.SERIES[free.index(label) % len(theme.SERIES)]) for label in labels}
+    return {label: QColor(_FIXED.get(label) or SERIES[free.index(label) % len(SERIES)]) for label in labels}
 
 
 class Meter(QWidget):

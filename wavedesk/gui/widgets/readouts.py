@@ -65,7 +65,7 @@ class Readouts(QWidget):
                     self.width() // count - 2,
                     caption.sizeHint().height(),
                 )
-                caption.setGeometry(left, 0, width, split)
+                caption.setGeometry(left, 0, width - 6, split)
                 value.setGeometry(left, split, width, self.height() - split)
             value.setAlignment(
                 (Qt.AlignmentFlag.AlignRight if listed else Qt.AlignmentFlag.AlignLeft) | Qt.AlignmentFlag.AlignVCenter

@@ -1,4 +1,4 @@
-"""A picture ready to draw at any zoom in time proportional to the screen, not to the picture."""
+"""Drawing a picture at any zoom in time proportional to the screen, not to the picture."""
 
 import functools
 import math
@@ -12,38 +12,40 @@ _CHECK = 8
 
 
 def as_qimage(pixels: np.ndarray) -> QImage:
-    """A view, not a copy: the caller keeps `pixels` alive."""
+    """A view, not a copy: the caller keeps `pixels`, which must be contiguous, alive."""
     height, width, planes = pixels.shape
     return QImage(pixels.data, width, height, width * planes, _FORMATS[planes])
 
 
-class Rendition:
-    """`levels` are contiguous 8-bit arrays, each half the size of the one before."""
-
-    def __init__(self, levels: list[np.ndarray]) -> None:
-        self._levels = levels
-        self._images = [as_qimage(level) for level in levels]
-
-    def draw(self, painter: QPainter, view: QRectF, origin: QPointF, scale: float, smooth: bool = False) -> None:
-        """Draw what falls within `view`. All measures are in device pixels."""
-        full = self._images[0]
-        visible = view.intersected(
-            QRectF(origin.x(), origin.y(), max(1, full.width() * scale), max(1, full.height() * scale))
-        )
-        if visible.isEmpty():
-            return
-        depth = min(max(math.floor(-math.log2(scale)), 0), len(self._images) - 1)
-        image, step = self._images[depth], scale * 2**depth
-        across, down = max(step, 1 / image.width()), max(step, 1 / image.height())  # a signal stays visible
-        painter.save()
-        painter.setClipRect(visible)
-        if image.hasAlphaChannel():
-            painter.fillRect(visible, _checkerboard())
-        source = QTransform.fromScale(1 / across, 1 / down).mapRect(visible.translated(-origin)).toAlignedRect()
-        source = source.adjusted(-1, -1, 1, 1).intersected(image.rect())
-        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth or step < 1)
-        painter.drawImage(QTransform.fromScale(across, down).mapRect(QRectF(source)).translated(origin), image, source)
-        painter.restore()
+def draw_levels(
+    painter: QPainter,
+    levels: list[np.ndarray],
+    view: QRectF,
+    origin: QPointF,
+    scale: float,
+    smooth: bool,
+    checkerboard: bool,
+) -> None:
+    """Draw what falls within `view`, from the level nearest in size. All measures are in device pixels."""
+    height, width, _ = levels[0].shape
+    visible = view.intersected(QRectF(origin.x(), origin.y(), max(1, width * scale), max(1, height * scale)))
+    if visible.isEmpty():
+        return
+    depth = min(max(math.floor(-math.log2(scale)), 0), len(levels) - 1)
+    image, step = as_qimage(levels[depth]), scale * 2**depth
+    across, down = max(step, 1 / image.width()), max(step, 1 / image.height())  # a signal stays visible
+    painter.save()
+    painter.setClipRect(visible)
+    if image.hasAlphaChannel() and checkerboard:
+        painter.fillRect(visible, _checkerboard())
+    source = QTransform.fromScale(1 / across, 1 / down).mapRect(visible.translated(-origin)).toAlignedRect()
+    source = source.adjusted(-1, -1, 1, 1).intersected(image.rect())
+    # Qt scales its native formats several times faster than others, which repays converting the part in view.
+    native = QImage.Format.Format_ARGB32_Premultiplied if image.hasAlphaChannel() else QImage.Format.Format_RGB32
+    part = image.copy(source).convertToFormat(native)
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth or step < 1)
+    painter.drawImage(QTransform.fromScale(across, down).mapRect(QRectF(source)).translated(origin), part)
+    painter.restore()
 
 
 @functools.cache

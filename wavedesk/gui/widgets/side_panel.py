@@ -3,13 +3,13 @@
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QColor, QPalette
+from PySide6.QtGui import QAction, QColor
 from PySide6.QtWidgets import QComboBox, QFrame, QGridLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from wavedesk.gui import theme
 from wavedesk.gui.state.comparison import Comparison
 from wavedesk.gui.state.pane import Pane, Status
-from wavedesk.gui.widgets.labels import Label
+from wavedesk.gui.widgets.labels import Label, set_colour
 from wavedesk.gui.widgets.meter import share_colours
 from wavedesk.gui.widgets.options_form import OptionsForm
 from wavedesk.model.result import Result
@@ -33,6 +33,7 @@ class SidePanel(QScrollArea):
         self.form: OptionsForm | None = None
         self.solver = QComboBox()
         self.solver.setAccessibleName("Solver of the selected pane")
+        self.solver.setPlaceholderText("Choose a solver")
         self.solver.setMaxVisibleItems(24)
         self.solver.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.summary = Label(scale=0.92, role=theme.MUTED, wrap=True)
@@ -82,10 +83,12 @@ class SidePanel(QScrollArea):
 
     def _refresh(self) -> None:
         comparison, pane = self._comparison, self._comparison.selected
-        spec = Spec.parse(pane.solver)
+        spec = Spec.parse(pane.solver) if pane.solver else Spec("")
         info = comparison.catalogue.get(spec.name)
         self.solver.setCurrentIndex(self.solver.findData(spec.name))
-        self.summary.setText(info.summary if info else "")
+        self.summary.setText(
+            info.summary if info else "" if pane.solver else "An existing file, measured like the others."
+        )
         if self.form and (self.form.solver, self.form.spec) != (info, spec):
             self.form.blockSignals(True)  # losing the focus must not edit the newly selected pane
             self.form.hide()
@@ -137,9 +140,7 @@ class _Figures(QWidget):
             colour, label, figure = lines[index] if index < len(lines) else (None, "", "")
             swatch.setVisible(colour is not None)
             if colour is not None:
-                palette = QPalette()
-                palette.setColor(theme.Role.WindowText, colour)
-                swatch.setPalette(palette)
+                set_colour(swatch, colour)
             for cell, text in ((name, label), (value, figure)):
                 cell.setText(text)
                 cell.setVisible(bool(label))

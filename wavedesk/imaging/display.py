@@ -4,7 +4,7 @@ import numpy as np
 import PIL.Image
 
 from wavedesk.imaging import metrics, profiles
-from wavedesk.model.image import Image
+from wavedesk.model.image import Image, adopt
 
 _SMALLEST_LEVEL = 256
 
@@ -18,14 +18,17 @@ def natural_range(image: Image) -> tuple[float, float]:
     return (0, 1) if low == high or (low >= 0 and 0.1 < high <= 1) else (low, high)
 
 
-def to_screen(image: Image, levels: tuple[float, float]) -> np.ndarray:
-    """Grey, RGB or RGBA bytes. A plain 8-bit picture is not copied."""
-    pixels = image.pixels
+def to_screen(image: Image, levels: tuple[float, float], plane: int | None = None) -> np.ndarray:
+    """Grey, RGB or RGBA bytes, or one `plane` as grey. A plain 8-bit picture is not copied."""
     has_alpha = image.planes in (2, 4)
+    opaque = metrics.value_range(image.pixels) if image.pixels.dtype.kind == "u" else 1
+    if plane is not None:
+        is_alpha = has_alpha and plane == image.planes - 1
+        return to_screen(adopt(image.pixels[..., plane]), (0, opaque) if is_alpha else levels)
+    pixels = image.pixels
     converts = image.profile is not None and not profiles.is_srgb(image.profile)
     if pixels.dtype == np.uint8 and levels == (0, 255) and not converts and image.planes != 2:
         return pixels
-    opaque = metrics.value_range(pixels) if pixels.dtype.kind == "u" else 1
     shown = np.empty((image.height, image.width, 4 if has_alpha else 3), np.uint8)
     for rows in metrics.strips(pixels):
         colour = _to_bytes(pixels[rows, :, : image.planes - has_alpha], *levels)
@@ -43,6 +46,16 @@ def pyramid(shown: np.ndarray) -> list[np.ndarray]:
         while max(picture.size) > _SMALLEST_LEVEL:
             picture = picture.reduce(2)
             levels.append(np.atleast_3d(np.asarray(picture)))
+    return levels
+
+
+def pyramid_of_largest(values: np.ndarray) -> list[np.ndarray]:
+    """Each level keeps the largest of four, so that one bad pixel stays in sight at any zoom."""
+    levels = [values]
+    while max(values.shape) > _SMALLEST_LEVEL:
+        values = np.pad(values, [(0, side % 2) for side in values.shape])
+        values = np.maximum(values[::2], values[1::2])
+        levels.append(values := np.maximum(values[:, ::2], values[:, 1::2]))
     return levels
 
 

@@ -1,0 +1,57 @@
+"""The questions that the window asks."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+
+from wavedesk.gui.state.settings import Settings
+
+Button = QMessageBox.StandardButton
+
+
+class Dialogs:
+    def __init__(self, parent: QWidget, settings: Settings) -> None:
+        self._parent, self._settings = parent, settings
+
+    def file_to_open(self, title: str, kinds: str, suffixes: tuple[str, ...]) -> Path | None:
+        patterns = " ".join(f"*{suffix}" for suffix in suffixes)
+        dialog = QFileDialog(self._parent, title, str(self._folder()), f"{kinds} ({patterns});;All files (*)")
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
+        return _chosen(dialog)
+
+    def folder(self, title: str) -> Path | None:
+        dialog = QFileDialog(self._parent, title, str(self._folder()))
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        return _chosen(dialog)
+
+    def file_to_save(self, title: str, stem: str, kinds: dict[str, str]) -> Path | None:
+        """`kinds` maps suffixes to names. The dialog adds the suffix, so it asks about the right file."""
+        suffixes = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
+        first = next(iter(kinds))
+        dialog = QFileDialog(self._parent, title, str(self._folder() / f"{stem}{first}"), ";;".join(suffixes))
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(first)
+        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes.get(chosen, first)))
+        return _chosen(dialog)
+
+    def text(self, title: str, question: str) -> str:
+        answer, accepted = QInputDialog.getText(self._parent, title, question)
+        return answer.strip() if accepted else ""
+
+    def choose(self, question: str, buttons: QMessageBox.StandardButton) -> QMessageBox.StandardButton:
+        box = QMessageBox(QMessageBox.Icon.Question, "WaveDesk", question, buttons | Button.Cancel, self._parent)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        answer = Button(box.exec())
+        box.deleteLater()
+        return answer
+
+    def _folder(self) -> Path:
+        return Path(self._settings.recent[0]).parent if self._settings.recent else Path.home()
+
+
+def _chosen(dialog: QFileDialog) -> Path | None:
+    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return chosen

@@ -1,0 +1,81 @@
+"""Each pane's error at a range of sizes, filled in while nothing else is being solved."""
+
+import functools
+
+from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.signal import Signal
+from wavedesk.host import messages
+from wavedesk.host.pool import Ticket
+from wavedesk.model.budget import Budget
+from wavedesk.model.spec import Spec
+from wavedesk.report.rows import Row
+
+# The middle and the ends come first, so that a curve takes shape early.
+_BITS_PER_PIXEL = (0.5, 2.0, 0.125, 1.0, 0.25, 4.0)
+
+
+class Curves:
+    """It works only while someone `wants` it, one run at a time, and drops that run for any interactive work."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self._comparison = comparison
+        self._rows: dict[tuple[str, Budget], Row] = {}
+        self._ticket: Ticket | None = None
+        self._wanted_by: set[str] = set()
+        self.changed: Signal[[]] = Signal()
+        comparison.picture_changed.connect(self._forget)
+        comparison.pane_changed.connect(lambda _: self._advance())
+        comparison.catalogue_changed.connect(self._advance)
+
+    def want(self, who: str, wanted: bool) -> None:
+        (self._wanted_by.add if wanted else self._wanted_by.discard)(who)
+        self._advance()
+
+    def rows(self, solver: str) -> list[Row]:
+        found = (row for (name, _), row in self._rows.items() if name == solver and row.error is None)
+        return sorted(found, key=lambda row: row.bytes or 0)
+
+    def missing(self) -> list[tuple[str, Budget]]:
+        solvers = dict.fromkeys(pane.solver for pane in self._comparison.panes if pane.solver)
+        runs = ((solver, self._budget(solver, bits)) for bits in _BITS_PER_PIXEL for solver in solvers)
+        return [(solver, budget) for solver, budget in runs if budget and (solver, budget) not in self._rows]
+
+    def _budget(self, solver: str, bits: float) -> Budget | None:
+        info, image = self._comparison.catalogue.get(Spec.parse(solver).name), self._comparison.original
+        if info is None or image is None:
+            return None
+        if "bpp" in info.budgets:
+            return Budget("bpp", bits)
+        if "terms" in info.budgets:
+            return Budget("terms", max(1, round(bits * image.height * image.width / 36)))
+        return Budget("max_error", round(8 / bits))
+
+    def _forget(self) -> None:
+        self._rows.clear()
+        self._stop()
+        self.changed.emit()
+
+    def _stop(self) -> None:
+        if self._ticket:
+            self._ticket.cancel()
+        self._ticket = None
+
+    def _advance(self) -> None:
+        comparison = self._comparison
+        if not self._wanted_by or not comparison.is_settled:
+            self._stop()
+        elif not self._ticket and (missing := self.missing()):
+            request = messages.Compress(comparison.original, *missing[0])
+            self._ticket = comparison.submit(request, functools.partial(self._hear, request), background=True)
+
+    def _hear(self, request: messages.Compress, event: messages.Event) -> None:
+        if isinstance(event, messages.Finished):
+            row = Row.of("", event.outcome)
+        elif isinstance(event, messages.Failed):
+            row = Row("", request.solver, request.budget, error=event.message)
+        else:
+            return
+        self._rows[request.solver, request.budget] = row
+        self._stop()
+        self._advance()
+        self.changed.emit()

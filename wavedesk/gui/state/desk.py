@@ -1,0 +1,116 @@
+"""Everything that widgets observe, in one place."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from wavedesk.gui.state import layers
+from wavedesk.gui.state.comparison import Comparison, Post
+from wavedesk.gui.state.curves import Curves
+from wavedesk.gui.state.derived import Derived, Run
+from wavedesk.gui.state.document import Document
+from wavedesk.gui.state.inspection import Inspection
+from wavedesk.gui.state.pane import Pane
+from wavedesk.host import messages
+from wavedesk.host.pool import Pool
+from wavedesk.imaging import metrics
+from wavedesk.model.image import Image
+from wavedesk.model.result import Errors
+from wavedesk.report import maps, words
+from wavedesk.report.rows import Row, best_errors
+
+
+class Desk:
+    """Wherever a pane is asked for, None stands for the original."""
+
+    def __init__(self, pool: Pool, post: Post, run: Run) -> None:
+        self.comparison = comparison = Comparison(pool, post)
+        self.inspection = Inspection(comparison)
+        self.viewport = self.inspection.viewport
+        self.document = Document(comparison, self.inspection)
+        self.curves = Curves(comparison)
+        self.drawings: Derived[layers.Drawing] = Derived(self._draw, run)
+        self.selections: Derived[Errors] = Derived(_measure_inside, run)
+        self.tails: Derived[maps.Tail] = Derived(lambda a, b, largest: maps.tail(a.pixels, b.pixels, largest), run)
+        for derived in (self.drawings, self.selections, self.tails):
+            comparison.picture_changed.connect(derived.keep_only)
+            comparison.panes_changed.connect(lambda derived=derived: derived.keep_only(None, *comparison.panes))  # type: ignore[misc]
+
+    def drawing(self, pane: Pane | None) -> layers.Drawing | None:
+        """The latest that is ready. Asking is what starts a newer one."""
+        if inputs := self._to_draw(pane):
+            return self.drawings.get(pane, *inputs, stale_too=True)
+        self.drawings.forget(pane)
+        return None
+
+    def drawer_of(self, pane: Pane | None) -> Callable[[], layers.Drawing] | None:
+        """A function that makes the pane's present drawing, on any thread."""
+        return functools.partial(self._draw, *inputs) if (inputs := self._to_draw(pane)) else None
+
+    def _to_draw(self, pane: Pane | None) -> tuple[Image, Image, layers.Look, bytes] | None:
+        original, inspection = self.comparison.original, self.inspection
+        image = original if pane is None else pane.image
+        if original is None or image is None:
+            return None
+        layer = (
+            "picture" if pane is None or (pane.preview and inspection.view.layer == "terms") else inspection.view.layer
+        )
+        amount = inspection.error_scale if layer == "error" else inspection.threshold if layer == "threshold" else 0
+        data = pane.result.data if pane and pane.result and layer == "terms" else b""
+        return original, image, layers.Look(layer, inspection.view.plane, inspection.levels, amount), data
+
+    def errors(self, pane: Pane) -> Errors | None:
+        """Over the selection, if there is one."""
+        if pane.result is None or (selection := self.inspection.view.selection) is None:
+            return pane.result.errors if pane.result else None
+        return self.selections.get(
+            pane, self.comparison.original, pane.result.image, selection, self.inspection.peak, stale_too=True
+        )
+
+    def best(self, whole: bool = False) -> dict[str, float]:
+        """The lowest of each error, over the selection unless `whole`."""
+        found = (pane.current.errors if whole else self.errors(pane) for pane in self.comparison.panes if pane.current)
+        return best_errors(list(filter(None, found)))
+
+    def tail(self, pane: Pane) -> maps.Tail | None:
+        result = pane.result
+        return self.tails.get(pane, self.comparison.original, result.image, result.errors.max_abs) if result else None
+
+    def reading(self, pane: Pane | None) -> str:
+        """The stored values under the probe and, for a pane, their errors."""
+        original, probe = self.comparison.original, self.inspection.probe
+        image = original if pane is None else pane.image
+        if original is None or image is None or probe is None:
+            return ""
+        values, true = (each.pixels[probe[1], probe[0]].astype(float) for each in (image, original))
+        detail = (
+            f"at {probe[0]}, {probe[1]}"
+            if pane is None
+            else " ".join(f"{gap:+.5g}" if gap else "0" for gap in values - true)
+        )
+        return f"{' '.join(f'{value:.7g}' for value in values)}  ({detail})"
+
+    def verdict(self) -> str:
+        """One sentence on the panes in view."""
+        comparison = self.comparison
+        panes = (
+            comparison.panes
+            if self.inspection.view.mode == "grid"
+            else dict.fromkeys(filter(None, self.inspection.pair))
+        )
+        return words.verdict(
+            comparison.budget, [(comparison.label(pane), Row.of("", pane.current)) for pane in panes if pane.current]
+        )
+
+    def _draw(self, original: Image, image: Image, look: layers.Look, data: bytes) -> layers.Drawing:
+        def places() -> np.ndarray | None:
+            return self.comparison.pool.ask(messages.Locate(data))
+
+        return layers.draw(original, image, look, places)
+
+
+def _measure_inside(original: Image, image: Image, selection: tuple[int, int, int, int], peak: float) -> Errors:
+    left, top, width, height = selection
+    area = np.s_[top : top + height, left : left + width]
+    return metrics.measure(original.pixels[area], image.pixels[area], peak)

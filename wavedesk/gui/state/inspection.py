@@ -1,0 +1,101 @@
+"""How the pictures are being looked at."""
+
+from typing import Any
+
+from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.pane import Pane
+from wavedesk.gui.state.setup import View
+from wavedesk.gui.state.signal import Signal
+from wavedesk.gui.state.viewport import Viewport
+from wavedesk.imaging import display, metrics
+
+
+class Inspection:
+    """`view` is saved with scenes. The probe and the peek at the original pass with the moment."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self._comparison = comparison
+        self.viewport = Viewport()
+        self.view = View()
+        self.probe: tuple[int, int] | None = None
+        self.peeking = False
+        self.natural_levels, self.peak = (0.0, 1.0), 1.0
+        self.changed: Signal[[]] = Signal()
+        self.probed: Signal[[]] = Signal()
+        comparison.picture_changed.connect(self._on_picture)
+        comparison.panes_changed.connect(self.set)
+
+    @property
+    def levels(self) -> tuple[float, float]:
+        return self.view.levels or self.natural_levels
+
+    @property
+    def threshold(self) -> float:
+        """Unless one was set, a sixteenth of the range."""
+        return float(f"{self.peak / 16:.2g}") if self.view.threshold is None else self.view.threshold
+
+    @property
+    def error_scale(self) -> float:
+        """The top of the error maps, which all panes share."""
+        return max((pane.result.errors.max_abs for pane in self._comparison.panes if pane.result), default=0) or 1
+
+    @property
+    def pair(self) -> list[Pane | None]:
+        """The two sides of a wipe or flicker. None is the original."""
+        return [[None, *self._comparison.panes][index] for index in self.view.pair]
+
+    def set(self, **changes: Any) -> None:
+        view = self._fitted(self.view.model_copy(update=changes))
+        if view != self.view or not changes:
+            self.view = view
+            self.changed.emit()
+
+    def set_probe(self, pixel: tuple[int, int] | None) -> None:
+        width, height = self.viewport.picture
+        pixel = (
+            pixel if pixel and self._comparison.original and 0 <= pixel[0] < width and 0 <= pixel[1] < height else None
+        )
+        if pixel != self.probe:
+            self.probe = pixel
+            self.probed.emit()
+
+    def peek(self, held: bool) -> None:
+        if held != self.peeking:
+            self.peeking = held
+            self.changed.emit()
+
+    def select(self, one: tuple[float, float], other: tuple[float, float]) -> None:
+        """Select the pixels between two corners."""
+        left, top = (max(0, int(min(ends))) for ends in zip(one, other, strict=True))
+        right, bottom = (int(max(ends)) + 1 for ends in zip(one, other, strict=True))
+        self.set(selection=(left, top, max(1, right - left), max(1, bottom - top)))
+
+    def capture(self) -> View:
+        return self.view.model_copy(update={"zoom": self.viewport.zoom, "centre": self.viewport.centre})
+
+    def restore(self, view: View) -> None:
+        self.set(**dict(view))
+        width, height = self.viewport.picture
+        self.viewport.look(view.zoom, (min(max(view.centre[0], 0), width), min(max(view.centre[1], 0), height)))
+
+    def _on_picture(self) -> None:
+        if image := self._comparison.original:
+            self.natural_levels, self.peak = display.natural_range(image), metrics.value_range(image.pixels)
+            self.viewport.set_picture(image.width, image.height)
+            self.set_probe(None)
+            self.view = self.view.model_copy(update={"selection": None, "levels": None, "threshold": None})
+            self.set()
+
+    def _fitted(self, view: View) -> View:
+        """The view, less whatever this picture and these panes do not have."""
+        image, fixes = self._comparison.original, dict[str, Any]()
+        fixes["pair"] = tuple(min(index, len(self._comparison.panes)) for index in view.pair)
+        if view.levels and not view.levels[1] - view.levels[0] > 1e-60:
+            fixes["levels"] = None
+        if image and view.plane is not None and (view.plane >= image.planes or image.planes == 1):
+            fixes["plane"] = None
+        if image and view.selection:
+            left, top, width, height = view.selection
+            width, height = min(width, image.width - left), min(height, image.height - top)
+            fixes["selection"] = (left, top, width, height) if min(width, height) > 0 else None
+        return view.model_copy(update=fixes)

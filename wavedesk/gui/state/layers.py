@@ -1,0 +1,54 @@
+"""What a canvas draws for a pane: its picture, or one of the views of its errors and terms."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from wavedesk.imaging import display
+from wavedesk.model.image import Image
+from wavedesk.model.units import format_number
+from wavedesk.report import maps
+
+_MARK = (255, 176, 0)
+
+
+class Look(NamedTuple):
+    """`amount` is the top of an error map's scale, or the threshold."""
+
+    layer: str
+    plane: int | None
+    levels: tuple[float, float]
+    amount: float = 0
+
+
+class Drawing(NamedTuple):
+    """8-bit arrays, each half the size of the one before, and a few words to show on them."""
+
+    levels: list[np.ndarray]
+    note: str = ""
+
+
+def draw(original: Image, image: Image, look: Look, places: Callable[[], np.ndarray | None]) -> Drawing:
+    if look.layer == "error":
+        shades = maps.shades(maps.pixel_errors(original.pixels, image.pixels, look.plane), look.amount)
+        return Drawing([maps.coloured(level) for level in display.pyramid_of_largest(shades)])
+    plain = display.pyramid(display.to_screen(image, look.levels, look.plane))
+    if look.layer == "picture":
+        return Drawing(plain)
+    if look.layer == "threshold":
+        marks = maps.pixel_errors(original.pixels, image.pixels, look.plane) > look.amount
+        count = int(np.count_nonzero(marks))
+        note = f"{f'{count:,}' if count else 'No'} pixel{'s' * (count != 1)} beyond {format_number(look.amount)}"
+    elif (found := places()) is None:
+        return Drawing(plain, "No terms to show")
+    else:
+        marks, note = np.zeros(image.pixels.shape[:2], bool), f"{len(found):,} terms"
+        marks[tuple(found.clip(0, np.array(marks.shape) - 1).astype(np.intp).T)] = True
+    return Drawing(list(map(_marked, plain, display.pyramid_of_largest(marks))), note)
+
+
+def _marked(picture: np.ndarray, marks: np.ndarray) -> np.ndarray:
+    dimmed = (picture[..., picture.shape[2] // 3] // 3)[..., None].repeat(3, axis=2)
+    dimmed[marks] = _MARK
+    return dimmed

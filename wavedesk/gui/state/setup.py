@@ -1,0 +1,85 @@
+"""A comparison's settings as frozen values: what undo remembers, and what presets, scenes and files hold."""
+
+import hashlib
+from typing import Annotated, Any, Literal
+
+import pydantic
+
+from wavedesk.model.budget import Budget
+from wavedesk.model.spec import Spec
+
+MOST_PANES = 8
+
+
+def _put_blob(data: bytes, info: pydantic.SerializationInfo) -> str:
+    name = hashlib.sha256(data).hexdigest()[:20]
+    info.context[name] = data  # type: ignore[index]
+    return name
+
+
+def _get_blob(value: Any, info: pydantic.ValidationInfo) -> Any:
+    return (info.context or {}).get(value) if isinstance(value, str) else value
+
+
+Blob = Annotated[bytes, pydantic.BeforeValidator(_get_blob), pydantic.PlainSerializer(_put_blob)]
+"""Bytes that JSON refers to by name. They travel in pydantic's context, so each is stored once."""
+
+
+class Frozen(pydantic.BaseModel):
+    model_config = pydantic.ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
+
+
+class Source(Frozen):
+    """What a pane shows: the result of the solver string `name` or, given `file`, that file under this name."""
+
+    name: str
+    file: Blob | None = None
+
+    @pydantic.model_validator(mode="after")
+    def _check(self) -> "Source":
+        if self.file is None:
+            Spec.parse(self.name)
+        return self
+
+
+class View(Frozen):
+    """`pair` counts the original as 0 and the panes from 1. `selection` is left, top, width and height."""
+
+    mode: Literal["grid", "wipe", "flicker"] = "grid"
+    pair: tuple[pydantic.NonNegativeInt, pydantic.NonNegativeInt] = (0, 1)
+    wipe: float = pydantic.Field(default=0.5, ge=0, le=1)
+    layer: Literal["picture", "error", "threshold", "terms"] = "picture"
+    threshold: pydantic.NonNegativeFloat | None = None
+    plane: int | None = pydantic.Field(default=None, ge=0, le=3)
+    checkerboard: bool = True
+    levels: tuple[float, float] | None = None
+    selection: (
+        tuple[pydantic.NonNegativeInt, pydantic.NonNegativeInt, pydantic.PositiveInt, pydantic.PositiveInt] | None
+    ) = None
+    zoom: float | None = pydantic.Field(default=None, gt=1e-6, le=1e6)
+    centre: tuple[float, float] = (0.0, 0.0)
+
+
+class Setup(Frozen):
+    panes: tuple[Source, ...] = pydantic.Field(min_length=1, max_length=MOST_PANES)
+    budget: Budget
+
+
+class Scene(Frozen):
+    name: str
+    caption: str = ""
+    setup: Setup
+    view: View
+
+
+class Preset(Frozen):
+    """`sample` is the title of the sample picture that goes with it, if it is about one."""
+
+    name: str
+    solvers: tuple[str, ...] = pydantic.Field(min_length=1, max_length=MOST_PANES)
+    budget: Budget
+    sample: str = ""
+
+    @property
+    def setup(self) -> Setup:
+        return Setup(panes=tuple(Source(name=solver) for solver in self.solvers), budget=self.budget)

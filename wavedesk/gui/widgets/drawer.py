@@ -1,0 +1,49 @@
+"""The tabs under the pictures."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+
+from wavedesk.gui.bridge import Bridge
+from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.widgets.scenes import Scenes
+from wavedesk.gui.widgets.table import Table
+
+if TYPE_CHECKING:
+    from wavedesk.gui.widgets.plots import CurvesPlot, TailPlot
+
+TABS = ("Error against size", "Distribution of errors", "Table", "Scenes")
+
+
+class Drawer(QTabWidget):
+    def __init__(self, desk: Desk, settings: Settings, bridge: Bridge) -> None:
+        super().__init__()
+        self._desk, self._settings, self._bridge = desk, settings, bridge
+        self._asked = False
+        self.plots: tuple[CurvesPlot, TailPlot] | None = None
+        self.table, self.scenes = Table(desk), Scenes(desk.document)
+        self._frames = QWidget(), QWidget()
+        for page, title in zip((*self._frames, self.table, self.scenes), TABS, strict=True):
+            self.addTab(page, title)
+        self.setAccessibleName("Plots, table and scenes")
+        self.tabBar().setAccessibleName("Plots, table and scenes")
+        self.setDocumentMode(True)
+        self.setUsesScrollButtons(False)
+        self.setMinimumHeight(11 * self.fontMetrics().height())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._asked:
+            self._asked = True
+            self._bridge.run(lambda: importlib.import_module("wavedesk.gui.widgets.plots"), lambda _: self._add_plots())
+
+    def _add_plots(self) -> None:
+        from wavedesk.gui.widgets.plots import CurvesPlot, TailPlot
+
+        self.plots = CurvesPlot(self._desk, self._settings), TailPlot(self._desk)
+        for frame, plot in zip(self._frames, self.plots, strict=True):
+            box = QVBoxLayout(frame)
+            box.setContentsMargins(0, 0, 0, 0)
+            box.addWidget(plot)

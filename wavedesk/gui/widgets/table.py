@@ -1,0 +1,83 @@
+"""Every pane's figures in one table."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
+
+from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.pane import Pane
+from wavedesk.model.units import format_number, format_seconds
+from wavedesk.report.rows import NORMS
+
+_HEADINGS = (
+    "Pane",
+    "Bytes",
+    "Bits per pixel",
+    "Terms",
+    *(f"{symbol} {name}" for _, symbol, name in NORMS),
+    "PSNR",
+    "SSIM",
+    "Time",
+    "Probe",
+)
+
+
+class Table(QTableWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(0, len(_HEADINGS))
+        self._desk = desk
+        self.setAccessibleName("Figures of all panes")
+        self.setHorizontalHeaderLabels(_HEADINGS)
+        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.setTabKeyNavigation(False)
+        self.setCornerButtonEnabled(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setStretchLastSection(True)
+        desk.comparison.pane_changed.connect(lambda _: self._refresh())
+        for signal in (
+            desk.comparison.panes_changed,
+            desk.inspection.probed,
+            desk.inspection.changed,
+            desk.selections.changed,
+        ):
+            signal.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        panes = self._desk.comparison.panes
+        self.setRowCount(len(panes))
+        for row, pane in enumerate(panes):
+            for column, text in enumerate(self._cells(pane)):
+                if (item := self.item(row, column)) is None:
+                    self.setItem(row, column, item := QTableWidgetItem())
+                    side = (
+                        Qt.AlignmentFlag.AlignRight if 0 < column < len(_HEADINGS) - 1 else Qt.AlignmentFlag.AlignLeft
+                    )
+                    item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
+                item.setText(text)
+
+    def _cells(self, pane: Pane) -> list[str]:
+        desk, result, errors = self._desk, pane.current, self._desk.errors(pane)
+        if result is None or errors is None:
+            return [desk.comparison.label(pane), *[""] * (len(_HEADINGS) - 2), pane.note]
+        best = desk.best()
+        return [
+            desk.comparison.label(pane),
+            f"{len(result.data):,}",
+            format_number(result.bpp),
+            "" if result.terms is None else f"{result.terms:,}",
+            *(
+                "★ " * (getattr(errors, key) == best.get(key)) + format_number(getattr(errors, key))
+                for key, _, _ in NORMS
+            ),
+            format_number(errors.psnr),
+            f"{errors.ssim:.4f}".replace("nan", ""),
+            format_seconds(result.seconds) if pane.solver else "",
+            desk.reading(pane),
+        ]

@@ -1,0 +1,90 @@
+"""A batch's runs gathered into rows, a CSV and a report. The command line and the window share it."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from wavedesk.host.batch import Run
+from wavedesk.imaging import formats
+from wavedesk.imaging.files import write_file
+from wavedesk.model.errors import Error, FileError
+from wavedesk.report.rows import Row
+from wavedesk.report.spreadsheet import to_csv
+
+
+def find_pictures(paths: Iterable[Path]) -> list[Path]:
+    """Files as given, and from each folder and those below it the files that are pictures by name or by content."""
+    found = []
+    for path in paths:
+        inside = sorted(filter(_is_picture, _visible_files(path))) if path.is_dir() else [path]
+        if not inside:
+            raise FileError(f"The folder {path} holds no pictures. Choose another.")
+        found += inside
+    return list(dict.fromkeys(found))
+
+
+def _visible_files(folder: Path) -> Iterable[Path]:
+    below = folder.rglob("*")
+    return (
+        path for path in below if path.is_file() and not any(part[0] == "." for part in path.relative_to(folder).parts)
+    )
+
+
+def _is_picture(path: Path) -> bool:
+    if path.suffix.lower() in formats.SUFFIXES:
+        return True
+    try:
+        with path.open("rb") as file:
+            return formats.identify(file.read(formats.SIGNATURE_BYTES)) is not None
+    except OSError:
+        return False
+
+
+class Gathering:
+    """Takes runs in any order. Pixels are let go as soon as a picture's section of the report is made."""
+
+    def __init__(self, solvers: Sequence[str], command: str, csv: Path | None, report: Path | None) -> None:
+        self._group_size, self._csv, self._report = len(solvers), csv, report
+        self._rows: dict[int, Row] = {}
+        self._groups: dict[int, list[Run]] = {}
+        self._next_group = 0
+        self._page = None
+        if report:
+            from wavedesk.report.page import Page
+
+            self._page = Page("WaveDesk comparison", command)
+
+    @property
+    def rows(self) -> list[Row]:
+        return [self._rows[order] for order in sorted(self._rows)]
+
+    def take(self, run: Run) -> None:
+        name = str(run.picture)
+        self._rows[run.order] = (
+            Row.of(name, run.result) if run.result else Row(name, run.solver, run.budget, error=run.error)
+        )
+        if self._page:
+            self._groups.setdefault(run.order // self._group_size, []).append(run)
+            self._add_groups(only_whole=True)
+
+    def write(self) -> list[str]:
+        """Write whatever was asked for, and return the messages of what could not be."""
+        self._add_groups(only_whole=False)
+        failures = []
+        for path, make in ((self._csv, lambda: to_csv(self.rows)), (self._report, self._page and self._page.html)):
+            try:
+                if path and make:
+                    write_file(path, make())
+            except Error as error:
+                failures.append(str(error))
+        return failures
+
+    def _add_groups(self, only_whole: bool) -> None:
+        for number in sorted(self._groups):
+            # Sections keep their order, unless one slow run would hold many pictures in memory.
+            in_turn = number == min(self._groups) and number <= self._next_group
+            ready = len(self._groups[number]) == self._group_size and (in_turn or len(self._groups) > 8)
+            if self._page and (ready or not only_whole):
+                runs = sorted(self._groups.pop(number), key=lambda run: run.order)
+                self._next_group = max(self._next_group, number + 1)
+                results = [run.result for run in runs if run.result]
+                self._page.add(runs[0].budget, [self._rows[run.order] for run in runs], runs[0].original, results)

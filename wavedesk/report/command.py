@@ -1,0 +1,32 @@
+"""The command line that reproduces a result."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Sequence
+
+from wavedesk.model.budget import Budget, budget_text
+
+
+def compare_command(
+    pictures: Sequence[str], solvers: Sequence[str], budgets: Sequence[Budget], flags: Sequence[str] = ()
+) -> str:
+    return _join(["compare", *map(_as_path, pictures), *_settings(solvers, budgets), *flags])
+
+
+def compress_command(picture: str, output: str, solver: str, budget: Budget, flags: Sequence[str] = ()) -> str:
+    return _join(["compress", _as_path(picture), "-o", _as_path(output), *_settings([solver], [budget]), *flags])
+
+
+def _settings(solvers: Sequence[str], budgets: Sequence[Budget]) -> list[str]:
+    words = [word for solver in solvers for word in ("--solver", solver)]
+    return words + [word for budget in budgets for word in (f"--{budget.kind.replace('_', '-')}", budget_text(budget))]
+
+
+def _as_path(name: str) -> str:
+    """A name that starts like a flag, or that zsh would expand, gets its folder."""
+    return f"./{name}" if name.startswith(("-", "=")) else name
+
+
+def _join(words: list[str]) -> str:
+    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["wavedesk", *words])

@@ -1,0 +1,127 @@
+"""One self-contained HTML report."""
+
+import base64
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import jinja2
+
+from wavedesk.imaging import display, write
+from wavedesk.model import units
+from wavedesk.model.budget import Budget
+from wavedesk.model.image import Image, adopt, describe
+from wavedesk.model.result import Result
+from wavedesk.report import maps, words
+from wavedesk.report.chart import Chart, chart
+from wavedesk.report.rows import NORMS, Row, best_errors
+from wavedesk.report.summary import summarise
+
+# Browsers labour over larger pages, so the sections that come after this many bytes keep only their tables.
+_PICTURE_BYTES = 150_000_000
+
+
+@dataclass(frozen=True)
+class _Shown:
+    """Data URIs. `exact` is given where a browser cannot show the samples themselves."""
+
+    label: str
+    picture: str
+    exact: str = ""
+    error_map: str = ""
+
+
+@dataclass
+class _Section:
+    picture: str
+    budget: Budget
+    rows: list[Row]
+    kind: str = ""
+    scale: float = 0.0
+    shown: list[_Shown] = field(default_factory=list)
+    tails: Chart | None = None
+
+
+class Page:
+    """Add each picture's results as they come; only their encoded pictures are kept."""
+
+    def __init__(self, title: str, command: str, caption: str = "", labels: Mapping[str, str] | None = None) -> None:
+        self._title, self._command, self._caption, self._labels = title, command, caption, labels or {}
+        self._sections: list[_Section] = []
+        self._room = _PICTURE_BYTES
+
+    def add(self, budget: Budget, rows: list[Row], original: Image | None, results: list[Result]) -> None:
+        """One picture under one budget. `results` are those of the rows that did not fail."""
+        section = _Section(rows[0].picture, budget, rows, describe(original) if original else "")
+        self._sections.append(section)
+        if original is None or not results or self._room <= 0:
+            return
+        levels = display.natural_range(original)
+        section.scale = max(result.errors.max_abs for result in results)
+        section.shown.append(_Shown("Original", *_uris(original, levels)))
+        tails = {}
+        for result in results:
+            label = self._label(result.solver)
+            errors = maps.coloured(maps.shades(maps.pixel_errors(original.pixels, result.image.pixels), section.scale))
+            picture, exact = _uris(result.image, levels)
+            section.shown.append(_Shown(label, picture, exact, _uri("png", write.png(adopt(errors)))))
+            tails[label] = list(
+                zip(*maps.tail(original.pixels, result.image.pixels, result.errors.max_abs), strict=True)
+            )
+        section.tails = chart("Share of samples off by this much or more", "error", tails, log_x=False, log_y=True)
+        self._room -= sum(len(each.picture) + len(each.exact) + len(each.error_map) for each in section.shown)
+
+    def html(self, curve_rows: Iterable[Row] = ()) -> bytes:
+        """`curve_rows` are further runs on the same picture, at other budgets."""
+        rows = [row for section in self._sections for row in section.rows]
+        summaries = summarise(rows)
+        points = [row for row in (*(summary.means for summary in summaries), *curve_rows) if row.error is None]
+        solvers = dict.fromkeys(row.solver for row in rows if row.error is None)
+        curves = [
+            chart(
+                f"{symbol} {name} error",
+                "bits per pixel",
+                {
+                    self._label(s): [(row.bpp or 0, getattr(row, key)) for row in points if row.solver == s]
+                    for s in solvers
+                },
+                log_x=True,
+                log_y=False,
+            )
+            for key, symbol, name in NORMS
+        ]
+        environment = jinja2.Environment(
+            loader=jinja2.PackageLoader("wavedesk.report"), autoescape=True, trim_blocks=True, lstrip_blocks=True
+        )
+        environment.filters.update(
+            number=units.format_number,
+            size=units.format_size,
+            seconds=units.format_seconds,
+            label=self._label,
+            claim=words.certificate_claim,
+        )
+        text = environment.get_template("report.html").render(
+            title=self._title,
+            caption=self._caption,
+            command=self._command,
+            sections=self._sections,
+            summaries=summaries if len({section.picture for section in self._sections}) > 1 else [],
+            curves=[each for each in curves if each],
+            norms=NORMS,
+            viridis=maps.VIRIDIS,
+            best_errors=best_errors,
+            verdict=lambda budget, rows: words.verdict(budget, [(self._label(row.solver), row) for row in rows]),
+        )
+        return text.encode(errors="replace")
+
+    def _label(self, solver: str) -> str:
+        return self._labels.get(solver, solver)
+
+
+def _uris(image: Image, levels: tuple[float, float]) -> tuple[str, str]:
+    if image.pixels.dtype.kind == "u":
+        return _uri("png", write.png(image)), ""
+    return _uri("png", write.png(adopt(display.to_screen(image, levels)))), _uri("tiff", write.tiff(image))
+
+
+def _uri(kind: str, data: bytes) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"

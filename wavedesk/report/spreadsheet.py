@@ -1,0 +1,29 @@
+"""Rows as CSV."""
+
+import csv
+import io
+from collections.abc import Iterable
+
+from wavedesk.report.rows import Row
+
+_FIGURES = ("bytes", "bpp", "terms", "mean_abs", "rms", "max_abs", "psnr", "ssim")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def to_csv(rows: Iterable[Row]) -> bytes:
+    stream = io.StringIO()
+    writer = csv.writer(stream)
+    writer.writerow(
+        ["picture", "solver", "budget_kind", "budget", *_FIGURES, "achieved", "lower_bound", "seconds", "error"]
+    )
+    for row in rows:
+        proof = (row.certificate.achieved, row.certificate.lower_bound) if row.certificate else (None, None)
+        figures = (getattr(row, name) for name in _FIGURES)
+        cells = [row.picture, row.solver, row.budget.kind, row.budget.value, *figures, *proof, row.seconds, row.error]
+        writer.writerow(map(_as_text, cells))
+    return stream.getvalue().encode(errors="replace")
+
+
+def _as_text(cell: object) -> object:
+    """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
