@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from wavedesk.coding import Coder, code_flag, code_integer, decode_parts, encode_parts, size_class
+from wavedesk.coding import Coder, code_flag, code_integer, decode_parts, encode_parts, has_run_out, size_class
 from wavedesk.kernels import inline, kernel, unsigned, wide
 from wavedesk_codec.bounds import BLOCK, sign_class, steps_to, strip
 
@@ -64,6 +64,8 @@ def _code(
     height, length = picture.shape
     span = BLOCK * planes
     for row in range(height):
+        if has_run_out(coder):
+            return
         down = row // BLOCK + 1
         if row % BLOCK == 0:
             for block in range(bounds.shape[1]):

@@ -9,7 +9,16 @@ import functools
 
 import numpy as np
 
-from wavedesk.coding import Coder, code_flag, code_integer, decode_parts, encode_parts, part_count, size_class
+from wavedesk.coding import (
+    Coder,
+    code_flag,
+    code_integer,
+    decode_parts,
+    encode_parts,
+    has_run_out,
+    part_count,
+    size_class,
+)
 from wavedesk.kernels import inline, kernel, unsigned, wide
 from wavedesk_codec.bounds import BLOCK, sign_class, steps_to, strip
 
@@ -93,6 +102,8 @@ def _code(
         here, surprises = current[0], current[1]
         key_here, key_above, key_far = keys[row % 3], keys[(row + 2) % 3], keys[(row + 1) % 3]
         for column in range(width):
+            if has_run_out(coder):
+                return
             pixel, at = row * width + column, column + _MARGIN
             bound = bounds[unsigned(row // BLOCK), unsigned(column // BLOCK)]
             copied = -1

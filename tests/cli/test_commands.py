@@ -5,6 +5,7 @@ import pytest
 
 import wavedesk
 from tests.support import command, crop
+from wavedesk.gui.state.settings import Settings
 from wavedesk.imaging.write import save_picture
 
 FIELDS = {
@@ -99,3 +100,36 @@ def test_a_screenshot_of_a_bad_file_ends_with_the_reason(tmp_path):
     done = command(tmp_path / "absent.png", "--screenshot", tmp_path / "shot.png")
     assert done.returncode == 1
     assert "does not exist" in done.stderr
+
+
+def test_a_page_crop_and_scale_are_applied_and_noticed(tmp_path):
+    pages = [PIL.Image.new("L", (40, 30), level) for level in (10, 200)]
+    pages[0].save(tmp_path / "pages.tif", save_all=True, append_images=pages[1:])
+    flags = ["--frame", "2", "--crop", "20x10+4+4", "--scale", "50%"]
+    done = command("compress", tmp_path / "pages.tif", "-o", tmp_path / "out.wdz", "--terms", "1", *flags)
+    assert wavedesk.decompress((tmp_path / "out.wdz").read_bytes()).pixels.tolist() == [[[200]] * 10] * 5
+    assert all(words in done.stderr for words in ("page 2 of 2", "Cropped", "Scaled down"))
+
+
+def test_compare_outlives_every_kind_of_faulty_solver(faulty, photo):
+    faults = ["raise", "hang", "exit", "segfault", "memory", "shape", "overspend", "print"]
+    done = command(
+        "compare",
+        photo,
+        *(f"--solver=faulty:fault={fault}" for fault in faults),
+        "--size",
+        "99",
+        "--timeout",
+        "4",
+        "--json",
+    )
+    assert done.returncode == 1
+    assert [row["error"] is None for row in strict(done.stdout)] == [False] * 7 + [True]
+
+
+def test_a_home_that_cannot_be_written_still_works(photo, tmp_path, monkeypatch):
+    for name in ("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "WAVEDESK_HOME"):
+        monkeypatch.setenv(name, str(photo / "below a file"))
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    assert command("compare", photo, "-s", "svd", "--terms", "64").returncode == 0
+    assert not Settings().save()

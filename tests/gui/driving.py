@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QSpinBox
 
 
 def wait_until(condition, seconds=120):
@@ -75,6 +75,8 @@ def answer_dialogs(trigger, *answers):
             dialog.button(reply).click()
         else:
             dialog.findChild(QLineEdit, "fileNameEdit" if isinstance(dialog, QFileDialog) else None).setText(str(reply))
+            for number in dialog.findChildren(QSpinBox):
+                number.interpretText()
             dialog.accept()
 
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)

@@ -1,4 +1,7 @@
+import random
+
 import numpy as np
+import PIL.Image
 import psutil
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
@@ -180,3 +183,34 @@ def test_the_layout_holds_at_1280_by_720_from_one_pane_to_eight(open_window, the
                 assert not (isinstance(label, FittingLabel) and label.text().endswith("…")), label.text()
         window.menus.add_pane.trigger()
     assert not window.menus.add_pane.isEnabled()
+
+
+def test_a_page_is_chosen_and_the_selection_cropped(open_window, tmp_path):
+    pages = [PIL.Image.fromarray(picture(30, 40, 3, seed=seed).pixels) for seed in range(3)]
+    pages[0].save(tmp_path / "pages.tif", save_all=True, append_images=pages[1:])
+    window = settle(open_window("greedy", file=tmp_path / "pages.tif"))
+    assert "first of 3 pages" in window.banner.label.text()
+    window.desk.inspection.select((5, 6), (14, 25))
+    answer_dialogs(window.menus.prepare.trigger, "3")
+    assert np.array_equal(settle(window).comparison.original.pixels, np.asarray(pages[2])[6:26, 5:15])
+    window.menus.copy_command.trigger()
+    assert QApplication.clipboard().text().endswith("--frame 3 --crop 10x20+5+6")
+    QApplication.clipboard().clear()
+
+
+def test_500_rapid_changes_end_on_the_right_result(open_window, photo):
+    window = settle(open_window("greedy", "svd", workers=3))
+    comparison, chance = window.comparison, random.Random(0)
+    for step in range(500):
+        if step % 3:
+            comparison.set_budget(wavedesk.Budget("terms", chance.randrange(100, 3000)))
+        else:
+            comparison.set_solver(
+                chance.choice(comparison.panes), chance.choice(["greedy", "svd", "multiplane", "greedy:norm=1"])
+            )
+        QApplication.processEvents()
+    for pane in settle(window).comparison.panes:
+        assert (
+            pane.current.data
+            == wavedesk.compress(wavedesk.load(photo), pane.solver, terms=comparison.budget.value).data
+        )

@@ -11,10 +11,12 @@ import typer
 from wavedesk.host import messages
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import same_file
+from wavedesk.imaging.prepare import Preparation, parse_crop
 from wavedesk.imaging.read import load
 from wavedesk.model.budget import Budget, parse_budget
 from wavedesk.model.errors import FileError, UsageError
 from wavedesk.model.image import Image
+from wavedesk.model.units import parse_quantity
 
 INTERRUPTED = 130
 _BUDGET_FLAGS = ("--terms", "--size", "--bpp", "--max-error")
@@ -27,6 +29,9 @@ MaxError = Annotated[
     typer.Option("--max-error", metavar="E", help="The smallest file with no sample off by more than E."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Frame = Annotated[int, typer.Option(metavar="N", min=1, show_default=False, help="The page or frame to use, from 1.")]
+Crop = Annotated[str | None, typer.Option(metavar="WxH+X+Y", help="Use only this part of the picture.")]
+Scale = Annotated[str | None, typer.Option(metavar="FACTOR", help="Scale the picture down, as in 0.5 or 50%.")]
 Timeout = Annotated[
     float | None,
     typer.Option(metavar="SECONDS", min=0.001, help="Fail a run that takes longer. By default, one that falls silent."),
@@ -68,8 +73,15 @@ def check_output(output: Path, *inputs: Path) -> None:
         raise FileError(f"Cannot write {output}: its folder does not exist. Create the folder first.")
 
 
-def load_and_tell(path: Path) -> Image:
-    image = load(path)
+def preparation_from(frame: int, crop: str | None, scale: str | None) -> Preparation:
+    factor = (
+        parse_quantity(scale.removesuffix("%"), {"": 1}, "0.5 or 50%") / (100 if "%" in scale else 1) if scale else 1
+    )
+    return Preparation(frame - 1, parse_crop(crop) if crop else None, float(factor))
+
+
+def load_and_tell(path: Path, preparation: Preparation) -> Image:
+    image = preparation.apply(load(path, frame=preparation.frame))
     for notice in image.notices:
         tell(f"{path.name}: {notice}")
     return image

@@ -1,6 +1,7 @@
 """`wavedesk compare`."""
 
 import contextlib
+import functools
 import signal
 import sys
 import threading
@@ -29,6 +30,9 @@ def compare(
     as_json: common.Json = False,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the rows as CSV.")] = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained report.")] = None,
+    frame: common.Frame = 1,
+    crop: common.Crop = None,
+    scale: common.Scale = None,
     timeout: common.Timeout = None,
 ) -> None:
     """Run several solvers and list their errors.
@@ -37,14 +41,18 @@ def compare(
     """
     budgets = common.budgets_from(terms, size, bpp, max_error)
     solvers, pictures = list(dict.fromkeys(map(str.strip, solvers))), find_pictures(paths)
+    preparation = common.preparation_from(frame, crop, scale)
+    loader = functools.partial(common.load_and_tell, preparation=preparation)
     for output in filter(None, (csv, report)):
         common.check_output(output, *pictures)
-    gathering = Gathering(solvers, compare_command(list(map(str, paths)), solvers, budgets), csv, report)
+    gathering = Gathering(
+        solvers, compare_command(list(map(str, paths)), solvers, budgets, preparation.flags()), csv, report
+    )
     total = len(pictures) * len(solvers) * len(budgets)
     with Pool(1, cores(), timeout) as pool:
         common.check_solvers(pool, solvers)
         with _noting_interrupts() as interrupted, _progress_bar(total) as advance:
-            for run in run_batch(pool, pictures, solvers, budgets, common.load_and_tell, interrupted.is_set):
+            for run in run_batch(pool, pictures, solvers, budgets, loader, interrupted.is_set):
                 gathering.take(run)
                 advance()
     rows = gathering.rows

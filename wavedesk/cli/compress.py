@@ -25,17 +25,21 @@ def compress(
     bpp: common.Bpp = None,
     max_error: common.MaxError = None,
     as_json: common.Json = False,
+    frame: common.Frame = 1,
+    crop: common.Crop = None,
+    scale: common.Scale = None,
     timeout: common.Timeout = None,
 ) -> None:
     """Compress one picture under one budget."""
     budget, *others = common.budgets_from(terms, size, bpp, max_error)
     if others:
         raise UsageError("compress takes one budget. Use compare for several.")
+    preparation = common.preparation_from(frame, crop, scale)
     common.check_output(output, picture)
     with Pool(1, 1, timeout) as pool:
         common.check_solvers(pool, [solver])
         try:
-            result: Result = pool.ask(messages.Compress(common.load_and_tell(picture), solver, budget))
+            result: Result = pool.ask(messages.Compress(common.load_and_tell(picture, preparation), solver, budget))
             write_file(output, result.data)
         except Error as error:
             if as_json:

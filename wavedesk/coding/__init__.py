@@ -4,7 +4,7 @@ Its decoders raise `wavedesk.FileError` on damaged data. Importing it loads Numb
 """
 
 from wavedesk.coding._bands import decode_bands, encode_bands
-from wavedesk.coding._entropy import Coder, code_flag, code_integer, size_class
+from wavedesk.coding._entropy import Coder, code_flag, code_integer, has_run_out, size_class
 from wavedesk.coding._fit import decoded_error, encode_ranked
 from wavedesk.coding._numbers import decode_numbers, encode_numbers
 from wavedesk.coding._parts import decode_parts, encode_parts, part_count
@@ -38,6 +38,7 @@ __all__ = [
     "encode_refined",
     "encode_terms",
     "fit_size",
+    "has_run_out",
     "measured_error",
     "pack",
     "part_count",

@@ -9,7 +9,7 @@ import functools
 
 import numpy as np
 
-from wavedesk.coding._entropy import Coder, code_flag, code_integer, size_class
+from wavedesk.coding._entropy import Coder, code_flag, code_integer, has_run_out, size_class
 from wavedesk.coding._parts import decode_parts, encode_parts, part_count
 from wavedesk.kernels import helper, inline, kernel, unsigned, wide
 from wavedesk.wavelets._layout import bands_of
@@ -93,6 +93,8 @@ def _code_plane(
         band = table[index]
         flags[: band[4] // _BLOCK + 2, : band[5] // _BLOCK + 2] = 0
         for row in range(band[9], band[10], _BLOCK):
+            if has_run_out(coder):
+                return
             down = (row - band[9]) // _BLOCK + 1
             if _code_flags(
                 coder, values, columns, min(kind, 1), band, row, flags[down - 1], flags[down], seen, previous

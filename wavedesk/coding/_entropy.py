@@ -97,6 +97,12 @@ def size_class(size: int) -> int:
 
 
 @inline
+def has_run_out(coder: Coder) -> bool:
+    """Whether a decoder has read past the end. Stop then, or a damaged file may claim hours of work."""
+    return coder.state[_DECODING] != 0 and coder.state[_POSITION] > len(coder.stream) + 3
+
+
+@inline
 def code_flag(coder: Coder, flag: bool, context: int) -> bool:
     """Code one yes or no by what its context has seen."""
     return _code_counted(coder, 1 if flag else 0, context * _SLOTS, _ZEROS) == 1

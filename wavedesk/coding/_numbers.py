@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wavedesk.coding._entropy import Coder, code_integer, decode_with, encode_with, size_class
+from wavedesk.coding._entropy import Coder, code_integer, decode_with, encode_with, has_run_out, size_class
 from wavedesk.kernels import kernel
 
 _CLASSES = 40
@@ -35,6 +35,8 @@ def _code_numbers(coder: Coder, numbers: np.ndarray) -> None:
             3 * _CLASSES + (last > 0) + (last >= 0),
             False,
         )
+        if has_run_out(coder):
+            return
         numbers[at] = last
         recent += abs(last) - ((recent + 3) >> 2)
         settled += abs(last) - ((settled + 31) >> 5)

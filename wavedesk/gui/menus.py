@@ -107,7 +107,7 @@ class Menus:
             "Esc",
             enabled=lambda: inspection.view.selection,
         )
-        self.edit = menu
+        self.prepare = add(menu, "Page, Crop and Sca&le…", window.opening.prepare, "Ctrl+Shift+X")
 
     def _fill_pane(self, menu: QMenu) -> None:
         window, add, comparison = self._window, self._add, self._comparison

@@ -1,8 +1,9 @@
 """The ways into the window: open, drop and paste. The disk is touched off the window's thread."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QMimeData
@@ -10,10 +11,12 @@ from PySide6.QtGui import QImage
 
 from wavedesk.gui.state import assets, storage
 from wavedesk.gui.state.setup import Preset, Setup, Source
+from wavedesk.gui.widgets.prepare_dialog import PrepareDialog
 from wavedesk.host import container, messages
 from wavedesk.imaging import formats
 from wavedesk.imaging.files import read_file
-from wavedesk.imaging.read import load, read_frame
+from wavedesk.imaging.prepare import Preparation
+from wavedesk.imaging.read import load_frame, read_frame
 from wavedesk.model.image import Image
 from wavedesk.model.units import format_size
 
@@ -23,10 +26,22 @@ if TYPE_CHECKING:
 _PICTURES = (*formats.SUFFIXES, container.SUFFIX)
 
 
+class _Origin(NamedTuple):
+    """Where the picture on show came from. `read` gives one frame of it, and how many there are."""
+
+    name: str
+    path: Path | None
+    read: Callable[[int], tuple[Image | storage.Saved, int]]
+    preparation: Preparation = Preparation()
+    frames: int = 1
+    size: tuple[int, int] = (1, 1)
+
+
 class Opening:
     def __init__(self, window: "Window") -> None:
         self._window, self._desk = window, window.desk
         self._latest = object()
+        self.origin: _Origin | None = None
 
     def choose_and_open(self) -> None:
         if path := self._window.dialogs.file_to_open(
@@ -35,7 +50,7 @@ class Opening:
             self.open(path)
 
     def open(self, path: Path, setup: Setup | None = None) -> None:
-        self._show(lambda: self._read(path), path.name, path, setup)
+        self._show(_Origin(path.name, path, lambda frame: self._read(path, frame)), setup)
 
     def take(self, offered: QMimeData) -> None:
         """Open what was dropped or pasted."""
@@ -43,16 +58,16 @@ class Opening:
             self.open(Path(paths[0]))
         elif offered.hasFormat("image/png"):  # the file itself keeps its depth and profile
             data = bytes(offered.data("image/png").data())
-            self._show(lambda: read_frame(data, "the pasted picture")[0], "Pasted picture")
+            self._show(_Origin("Pasted picture", None, lambda frame: read_frame(data, "the pasted picture", frame)))
         elif offered.hasImage():
             picture = QImage(offered.imageData())
-            self._show(lambda: _from_qimage(picture), "Pasted picture")
+            self._show(_Origin("Pasted picture", None, lambda _: (_from_qimage(picture), 1)))
         else:
             self._window.banner.complain("That holds no picture. Copy a picture, or a picture's file, and try again.")
 
     def use_preset(self, preset: Preset) -> None:
         sample = assets.SAMPLES.get(preset.sample)
-        if sample and sample != self._desk.comparison.path:
+        if sample and not (self.origin and (self.origin.path, self.origin.preparation) == (sample, Preparation())):
             self.open(sample, preset.setup)
         else:
             self._desk.comparison.apply(preset.setup)
@@ -63,38 +78,66 @@ class Opening:
                 lambda: Source(name=path.name, file=read_file(path)), self._desk.comparison.add_pane
             )
 
-    def _read(self, path: Path) -> Image | storage.Saved:
+    def prepare(self) -> None:
+        """Ask for a page, a crop and a scale. The crop starts from the selection."""
+        if (origin := self.origin) is None:
+            return
+        start = origin.preparation
+        if selection := self._desk.inspection.view.selection:
+            left, top, width, height = (
+                max(round(side / start.scale), least) for side, least in zip(selection, (0, 0, 1, 1), strict=True)
+            )
+            left, top = (left + start.crop[0], top + start.crop[1]) if start.crop else (left, top)
+            start = replace(
+                start, crop=(left, top, min(width, origin.size[0] - left), min(height, origin.size[1] - top))
+            )
+        dialog = PrepareDialog(self._window, start, origin.frames, origin.size)
+        if dialog.exec():
+            self._show(origin._replace(preparation=dialog.preparation))
+        dialog.deleteLater()
+
+    def _read(self, path: Path, frame: int) -> tuple[Image | storage.Saved, int]:
         start = read_file(path, formats.SIGNATURE_BYTES)
         if storage.is_comparison(start) or path.suffix == storage.SUFFIX:
-            return storage.from_bytes(read_file(path), path.name)
+            return storage.from_bytes(read_file(path), path.name), 1
         if not start.startswith(container.MAGIC):
-            return load(path)
+            return load_frame(path, frame)
         data = read_file(path)
         image: Image = self._desk.comparison.pool.ask(messages.Decompress(data))
-        origin = f"Decoded from {format_size(len(data))} made by {container.unwrap(data)[0].solver}."
-        return Image(image.pixels, image.profile, (f"{origin} The panes compress this picture again.",))
+        source = f"Decoded from {format_size(len(data))} made by {container.unwrap(data)[0].solver}."
+        return Image(image.pixels, image.profile, (f"{source} The panes compress this picture again.",)), 1
 
-    def _show(
-        self, read: Callable[[], Image | storage.Saved], name: str, path: Path | None = None, setup: Setup | None = None
-    ) -> None:
+    def _show(self, origin: _Origin, setup: Setup | None = None) -> None:
         window = self._window
         self._latest = request = object()
 
-        def show(found: Image | storage.Saved) -> None:
+        def read() -> tuple[Image | storage.Saved, _Origin]:
+            found, frames = origin.read(origin.preparation.frame)
+            whole = found if isinstance(found, Image) else found.original
+            known = origin._replace(frames=frames, size=(whole.width, whole.height))
             if isinstance(found, Image):
-                self._desk.comparison.set_picture(found, name, path, setup)
-            elif path:
-                self._desk.document.restore(found, path)
-            window.banner.notify(" ".join((found if isinstance(found, Image) else found.original).notices))
-            if path and path not in assets.SAMPLES.values():
-                window.settings.note_recent(path)
+                return origin.preparation.apply(found), known
+            return found, known._replace(name=found.name, path=None, read=lambda _: (whole, 1))
 
-        window.status.show_text(f"Opening {name}…")
-        # The question comes after the reading, so that a bad file never costs the scenes.
-        window.bridge.run(
-            read,
-            lambda found: window.saving.before_discarding(lambda: show(found)) if request is self._latest else None,
-        )
+        def show(found: Image | storage.Saved, known: _Origin) -> None:
+            self.origin = known
+            if isinstance(found, Image):
+                self._desk.comparison.set_picture(found, known.name, setup)
+            elif origin.path:
+                self._desk.document.restore(found, origin.path)
+            notices = (found if isinstance(found, Image) else found.original).notices
+            window.banner.notify(
+                " ".join([*notices, *["Edit > Page, Crop and Scale chooses another."] * (known.frames > 1)])
+            )
+            if origin.path and origin.path not in assets.SAMPLES.values():
+                window.settings.note_recent(origin.path)
+
+        def offer(outcome: tuple[Image | storage.Saved, _Origin]) -> None:
+            if request is self._latest:  # the question comes after the reading, so a bad file never costs the scenes
+                window.saving.before_discarding(lambda: show(*outcome))
+
+        window.status.show_text(f"Opening {origin.name}…")
+        window.bridge.run(read, offer)
 
 
 def _from_qimage(picture: QImage) -> Image:

@@ -54,7 +54,7 @@ class Saving:
         comparison, pane = self._comparison, self._comparison.selected
         output = self._pane_stem() + (pane.result.suffix if pane.result else ".wdz")
         QApplication.clipboard().setText(
-            command.compress_command(self._picture(), output, pane.solver, comparison.budget)
+            command.compress_command(self._picture(), output, pane.solver, comparison.budget, self._flags())
         )
         self._window.status.show_text("Copied the command.")
 
@@ -153,7 +153,9 @@ class Saving:
     def _page(self) -> Callable[[], bytes]:
         comparison, scene = self._comparison, self._desk.document.scene
         solvers = [pane.solver for pane in comparison.panes if pane.solver]
-        line = command.compare_command([self._picture()], solvers, [comparison.budget], ["--report", "report.html"])
+        line = command.compare_command(
+            [self._picture()], solvers, [comparison.budget], [*self._flags(), "--report", "report.html"]
+        )
         labels = {pane.source.name: comparison.label(pane) for pane in comparison.panes}
         contents = (
             comparison.budget,
@@ -235,7 +237,12 @@ class Saving:
             self._window.banner.notify(" ".join(notices))
 
     def _picture(self) -> str:
-        return str(self._comparison.path or self._comparison.name)
+        origin = self._window.opening.origin
+        return str(origin.path if origin and origin.path else self._comparison.name)
+
+    def _flags(self) -> list[str]:
+        origin = self._window.opening.origin
+        return origin.preparation.flags() if origin else []
 
     def _stem(self) -> str:
         return Path(self._comparison.name).stem

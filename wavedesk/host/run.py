@@ -132,7 +132,7 @@ def _decode(registry: Registry, data: bytes) -> tuple[Image, np.ndarray]:
     if box.header.payload_version > solver.payload_version:
         raise FileError(f"The file was made by a newer {solver.name} than the one installed. Upgrade it.")
     try:
-        with _blamed_on(solver, "decoding"):
+        with _blamed_on(solver, "decoding"), np.errstate(all="ignore"):
             values = np.asarray(solver.decode(payload, box.header))
     except UsageError as error:  # the call was right, so it is the payload that names something unknown
         raise FileError(DAMAGED) from error
@@ -143,7 +143,7 @@ def _decode(registry: Registry, data: bytes) -> tuple[Image, np.ndarray]:
             f"{solver.name} decoded a {values.dtype} array of shape {values.shape}, not numbers of shape "
             f"{box.header.shape}. Report this to its author."
         )
-    if values.dtype.kind == "f" and np.isnan(values.min()):
+    if values.dtype.kind == "f" and not (np.isfinite(values.min()) and np.isfinite(values.max())):
         raise FileError(DAMAGED)
     return adopt(metrics.to_samples(values, box.header.dtype), box.profile), values
 

@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
 
 from wavedesk.gui.state.budgets import usual_terms
@@ -50,7 +49,6 @@ class Comparison:
     def __init__(self, pool: Pool, post: Post) -> None:
         self.original: Image | None = None
         self.name = ""
-        self.path: Path | None = None
         self.budget = Budget("terms", 1)
         self.panes = [Pane(Source(name=solver)) for solver in OPENING_SOLVERS]
         self.selected = self.panes[0]
@@ -90,7 +88,6 @@ class Comparison:
         self,
         image: Image,
         name: str,
-        path: Path | None = None,
         setup: Setup | None = None,
         kept: dict[Key, Result] | None = None,
     ) -> None:
@@ -108,7 +105,7 @@ class Comparison:
             pane.result = None
         self.original = None  # nothing is solved until all is in place
         self.apply(setup)
-        self.original, self.name, self.path, self.kept = image, name, path, dict(kept or {})
+        self.original, self.name, self.kept = image, name, dict(kept or {})
         self._cache.clear()
         self.picture_changed.emit()
         self.budget_changed.emit()

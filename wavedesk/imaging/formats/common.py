@@ -10,6 +10,7 @@ from wavedesk.imaging.formats.stored import EXIF_ORIENTATION, Stored, check_fram
 
 _METADATA_KEYS = ("exif", "xmp", "comment", "photoshop", "XML:com.adobe.xmp")
 _PNG_DEPTH, _PNG_COLOUR_TYPE = 24, 25
+_USUAL_GAMMA = 1 / 2.2
 
 
 def describe(file: PIL.Image.Image, frame: int) -> Stored:
@@ -49,31 +50,37 @@ def _orientation(file: PIL.Image.Image) -> int:
 
 def read_png(data: bytes, frame: int) -> Stored:
     file = PngImagePlugin.PngImageFile(io.BytesIO(data))
-    file.info.update(_trailing_exif(data))
-    depth, is_grey = data[_PNG_DEPTH], data[_PNG_COLOUR_TYPE] == 0
     check_size(*file.size)
     PngImagePlugin.PngImageFile(io.BytesIO(data)).verify()
+    chunks = _png_chunks(data)
+    if b"eXIf" in chunks:  # it may follow the pixels, where Pillow has not yet looked
+        file.info["exif"] = bytes(chunks[b"eXIf"])
+    depth, is_grey = data[_PNG_DEPTH], data[_PNG_COLOUR_TYPE] == 0
     if frame or depth == 8 or (depth < 8 and not is_grey):
         stored = read_with_pillow(file, frame)
         if depth == 16 and stored.pixels.itemsize == 1:
             stored.notices.append("Frames after the first of a 16-bit animation are read with 8 bits.")
-        return stored
-    # Pillow cuts 16-bit colour to 8 bits, and misses the transparent value of grey under 8 bits.
-    import imagecodecs
+    else:  # Pillow cuts 16-bit colour to 8 bits, and misses the transparent value of grey under 8 bits
+        import imagecodecs
 
-    stored = describe(file, frame)
-    stored.pixels = imagecodecs.png_decode(data)
+        stored = describe(file, frame)
+        stored.pixels = imagecodecs.png_decode(data)
+    if b"cICP" in chunks and not stored.profile:
+        stored.colour_codes = (chunks[b"cICP"][0], chunks[b"cICP"][1])
+    elif (
+        not stored.profile and b"sRGB" not in chunks and abs(file.info.get("gamma", _USUAL_GAMMA) - _USUAL_GAMMA) > 0.05
+    ):
+        stored.notices.append(f"Its gamma of {file.info['gamma']:g} is not applied: samples are shown as sRGB.")
     return stored
 
 
-def _trailing_exif(data: bytes) -> dict[str, bytes]:
-    at = 8
+def _png_chunks(data: bytes) -> dict[bytes, memoryview]:
+    chunks, at = {}, 8
     while at + 8 <= len(data):
         length = int.from_bytes(data[at : at + 4])
-        if data[at + 4 : at + 8] == b"eXIf":
-            return {"exif": data[at + 8 : at + 8 + length]}
+        chunks[data[at + 4 : at + 8]] = memoryview(data)[at + 8 : at + 8 + length]
         at += length + 12
-    return {}
+    return chunks
 
 
 def read_bmp(data: bytes, frame: int) -> Stored:

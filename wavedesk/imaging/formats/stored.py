@@ -43,5 +43,5 @@ def check_size(width: int, height: int) -> None:
 
 
 def check_frame(frame: int, frames: int) -> None:
-    if not 0 <= frame < frames:
+    if not isinstance(frame, int) or not 0 <= frame < frames:
         raise UsageError(f"it has no such page or frame: there {'is only 1' if frames == 1 else f'are {frames}'}.")

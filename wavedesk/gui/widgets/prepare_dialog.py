@@ -1,0 +1,49 @@
+"""The dialog that chooses a page, a crop and a scale."""
+
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+
+from wavedesk.gui import theme
+from wavedesk.gui.widgets.labels import Label
+from wavedesk.imaging.prepare import Preparation
+from wavedesk.model.image import MOST_PIXELS
+
+
+class PrepareDialog(QDialog):
+    """`size` is that of the whole frame now on show."""
+
+    def __init__(self, parent: QWidget, start: Preparation, frames: int, size: tuple[int, int]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Page, crop and scale")
+        self._form = QFormLayout(self)
+        self._form.addRow(
+            Label(f"The whole picture is {size[0]}×{size[1]}. The file is not changed.", role=theme.MUTED)
+        )
+        self.frame = self._number(f"Page or frame, of {frames}", 1, frames, start.frame + 1)
+        self._form.setRowVisible(self.frame, frames > 1)
+        self.cropping = QCheckBox("Crop")
+        self.cropping.setChecked(start.crop is not None)
+        self._form.addRow(self.cropping)
+        fields = zip(("Left", "Top", "Width", "Height"), (0, 0, 1, 1), start.crop or (0, 0, *size), strict=True)
+        self.box = [self._number(name, least, MOST_PIXELS, value) for name, least, value in fields]
+        for field in self.box:
+            field.setEnabled(self.cropping.isChecked())
+            self.cropping.toggled.connect(field.setEnabled)
+        self.percent = self._number("Scale, in percent", 1, 100, round(100 * start.scale))
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self._form.addRow(buttons)
+
+    @property
+    def preparation(self) -> Preparation:
+        left, top, width, height = (field.value() for field in self.box)
+        crop = (left, top, width, height) if self.cropping.isChecked() else None
+        return Preparation(self.frame.value() - 1, crop, self.percent.value() / 100)
+
+    def _number(self, name: str, least: int, most: int, value: int) -> QSpinBox:
+        field = QSpinBox()
+        field.setAccessibleName(name)
+        field.setRange(least, most)
+        field.setValue(value)
+        self._form.addRow(Label(name), field)
+        return field
