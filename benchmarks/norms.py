@@ -7,7 +7,7 @@ from common import baseline, data_folder, geometric_mean, grey, mosaic, pictures
 
 import wavedesk
 from wavedesk.gui.state.comparison import OPENING_SOLVERS
-from wavedesk.host.registry import default_registry
+from wavedesk.host.api import default_registry
 from wavedesk.host.run import run
 
 REFINED_1, PLAIN, OPTIMAL = OPENING_SOLVERS

@@ -1,10 +1,13 @@
 """How quickly the window starts and answers. Run it on a screen, or under xvfb-run."""
 
+import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from common import baseline, data_folder, mosaic, pictures, report, seconds
 from driver import pause, wait_until, window_with
@@ -70,13 +73,29 @@ def slider(image: wavedesk.Image, solvers: list[str]) -> tuple[float, float]:
         return statistics.median(times), max(stalls)
 
 
+def start_with_plugins(count: int) -> float:
+    """Each is the tutorial's solver, laid out as pip would, and takes a fifth of a second more to import."""
+    source = (Path(__file__).resolve().parents[1] / "docs" / "thumbnail.py").read_text()
+    with tempfile.TemporaryDirectory() as site:
+        for name in (f"extra{number}" for number in range(count)):
+            Path(site, f"{name}.py").write_text(
+                f"import time; time.sleep(0.2)\n{source}".replace('"thumbnail"', repr(name))
+            )
+            (record := Path(site, f"{name}-1.dist-info")).mkdir()
+            (record / "METADATA").write_text(f"Name: {name}\nVersion: 1\n")
+            (record / "entry_points.txt").write_text(f"[wavedesk]\n{name} = {name}\n")
+        line, environment = [sys.executable, "-c", EXIT_AT_FIRST_PAINT], os.environ | {"PYTHONPATH": site}
+        return seconds(lambda: subprocess.run(line, check=True, env=environment))
+
+
 def main() -> None:
     kodak = data_folder(__doc__) / "kodak"
     image = wavedesk.load(kodak / "kodim05.png")
     unit = seconds(lambda: baseline(image.pixels))
     report("Baseline", 1000 * unit, unit="ms")
-    start = seconds(lambda: subprocess.run([sys.executable, "-c", EXIT_AT_FIRST_PAINT], check=True), 3)
+    start = start_with_plugins(0)
     report("From the command to the first paint", start, at_most=2, unit="s")
+    report("  delay from ten more plugins", 1000 * (start_with_plugins(10) - start), at_most=200, unit="ms")
     report("Terms slider to a repainted greedy pane, over baseline", slider(image, ["greedy"])[0] / unit, at_most=3)
     latency, stall = slider(image, ["greedy", *(solver for solver in OPENING_SOLVERS if solver != "greedy:norm=2")])
     report("The same while the other opening panes solve too", latency / unit, at_most=3)

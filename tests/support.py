@@ -8,7 +8,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 import wavedesk
-from wavedesk.host.registry import Registry, Source
+from wavedesk.host.registry import Registry
+from wavedesk.host.sources import Source
 
 ROOT = Path(__file__).resolve().parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"

@@ -1,6 +1,6 @@
 """WaveDesk: one picture, one budget, several compression solvers.
 
-The public API is the names in ``__all__`` here and in the three toolkits for plugins:
+The public API is the names in ``__all__`` here, in `wavedesk.testing`, and in the three toolkits for plugins:
 `wavedesk.wavelets`, `wavedesk.coding` and `wavedesk.kernels`. Every other module and name is private
 and may change.
 """
@@ -14,9 +14,10 @@ from wavedesk.model.errors import BudgetError, BudgetTooSmall, Error, FileError,
 from wavedesk.model.image import Image
 from wavedesk.model.options import Norm, Options, Wavelet
 from wavedesk.model.result import Certificate, Errors, Result
-from wavedesk.model.solver import Encoded, Header, Job, Solver
+from wavedesk.model.solver import API_VERSION, Encoded, Header, Job, Solver
 
 __all__ = [
+    "API_VERSION",
     "Budget",
     "BudgetError",
     "BudgetTooSmall",

@@ -13,7 +13,7 @@ from tests.support import command
 from wavedesk.gui.state import presets
 from wavedesk.gui.state.pane import Status
 from wavedesk.gui.state.settings import Settings
-from wavedesk.host.registry import default_registry
+from wavedesk.host.api import default_registry
 
 AWKWARD = '=<b>it\'s "a" & $HOME [*].png'
 Button = QMessageBox.StandardButton

@@ -21,7 +21,7 @@ from tests.gui.driving import (
     type_into,
     wait_until,
 )
-from tests.support import picture
+from tests.support import FAULTY_PLUGIN, picture
 from wavedesk.gui.state.pane import Status
 from wavedesk.gui.widgets.labels import FittingLabel
 from wavedesk.imaging.write import save_picture
@@ -214,3 +214,27 @@ def test_500_rapid_changes_end_on_the_right_result(open_window, photo):
             pane.current.data
             == wavedesk.compress(wavedesk.load(photo), pane.solver, terms=comparison.budget.value).data
         )
+
+
+def test_a_single_file_plugin_is_reloaded_inspected_and_disabled(open_window, home):
+    window = settle(open_window("faulty", "greedy"))
+    pane = window.comparison.panes[0]
+    assert "no solver called" in pane.message
+    (home / "plugins").mkdir()
+    (file := home / "plugins" / "mine.py").write_text(FAULTY_PLUGIN.read_text())
+    window.menus.reload.trigger()
+    wait_until(lambda: pane.current)
+    file.write_text(FAULTY_PLUGIN.read_text().replace('Fault = "none"', 'Fault = "raise"'))
+    window.menus.reload.trigger()
+    wait_until(lambda: "out of luck" in pane.message)
+
+    window.menus.plugins.trigger()
+    dialog = window.plugins_dialog
+    item = dialog.list.topLevelItem(dialog.list.topLevelItemCount() - 1)
+    dialog.list.setCurrentItem(item)
+    assert [item.text(column) for column in (0, 1, 3)] == ["mine", "Loaded", str(file)]
+    assert 'raise RuntimeError("out of luck")' in dialog.details.toPlainText()
+    item.setCheckState(0, Qt.CheckState.Unchecked)
+    wait_until(lambda: "disabled" in pane.message)
+    assert dialog.list.currentItem().text(1) == "Disabled"
+    assert settle(window).comparison.panes[1].current

@@ -18,7 +18,7 @@ IMAGE = picture(12, 10, 3)
 def test_importing_loads_neither_qt_nor_numba_and_listing_solvers_loads_no_numba():
     script = """
 import sys, wavedesk, wavedesk.cli
-from wavedesk.host.registry import default_registry
+from wavedesk.host.api import default_registry
 assert default_registry().catalogue().solvers
 print([name for name in ("PySide6", "numba") if name in sys.modules])
 """

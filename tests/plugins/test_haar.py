@@ -10,7 +10,7 @@ import wavedesk
 from tests.plugins import slow_twins
 from tests.support import FIXTURES, crop, picture, pictures, sample
 from wavedesk.host import run
-from wavedesk.host.registry import default_registry
+from wavedesk.host.api import default_registry
 from wavedesk.kernels import kernel
 from wavedesk_haar import small, tables
 from wavedesk_haar.tables import average as average_tables

@@ -7,7 +7,7 @@ import pytest
 
 import wavedesk
 from tests.support import crop, picture
-from wavedesk.host.registry import default_registry
+from wavedesk.host.api import default_registry
 from wavedesk.imaging import profiles
 
 CODECS = ["jpeg", "jpeg2000", "webp", "avif:speed=10", "jpeg-xl:effort=3", "jpeg-ls"]

@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from wavedesk.cli import common, compare, compress, decompress, solvers, window
-from wavedesk.host.registry import DISTRIBUTION
+from wavedesk.cli import common, compare, compress, decompress, plugin, solvers, window
+from wavedesk.host.sources import DISTRIBUTION
 from wavedesk.model.errors import Error, UsageError
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
 }
 for _name, _command in COMMANDS.items():
     app.command(_name)(_command)
+app.add_typer(plugin.app, name="plugin")
 
 
 def _show_version(asked: bool) -> None:
@@ -55,8 +56,8 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # a terminal with no ℓ must not end the run
     arguments = sys.argv[1:]
     try:
-        if not arguments or arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
-            window.reject_misspelt_command(arguments, COMMANDS)
+        if not arguments or arguments[0] not in (*COMMANDS, "plugin", "-h", "--help", "--version"):
+            window.reject_misspelt_command(arguments, [*COMMANDS, "plugin"])
             arguments.insert(0, "window")
         app(common.spread_budgets(arguments), prog_name="wavedesk")
     except Error as error:

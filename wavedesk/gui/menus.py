@@ -18,7 +18,7 @@ from wavedesk.gui.state.setup import MOST_PANES, Preset
 from wavedesk.gui.widgets.drawer import TABS
 from wavedesk.gui.widgets.labels import menu_text
 from wavedesk.gui.widgets.view_bar import LAYERS
-from wavedesk.host.registry import DISTRIBUTION
+from wavedesk.host.sources import DISTRIBUTION
 
 if TYPE_CHECKING:
     from wavedesk.gui.window import Window
@@ -42,6 +42,8 @@ class Menus:
         self.presets.aboutToShow.connect(self._list_presets)
         self._fill_scenes(bar.addMenu("&Scenes"))
         self.help = bar.addMenu("&Help")
+        self.plugins = self._add(self.help, "&Plugins…", window.show_plugins)
+        self.reload = self._add(self.help, "&Reload Plugins", self._comparison.reload_plugins, "Ctrl+Shift+R")
         self._add(self.help, "&About WaveDesk", self._about)
         for signal in (self._comparison.selection_changed, self._desk.document.changed, self._desk.inspection.changed):
             signal.connect(self.refresh)
@@ -58,7 +60,7 @@ class Menus:
     def fill_pane_menu(self, menu: QMenu) -> None:
         comparison = self._comparison
         menu.clear()
-        for solver in comparison.catalogue.solvers:
+        for solver in comparison.offered_solvers():
             action = _entry(
                 menu, solver.title, functools.partial(comparison.switch_solver, comparison.selected, solver.name)
             )

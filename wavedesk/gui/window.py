@@ -18,6 +18,7 @@ from wavedesk.gui.widgets.banner import Banner
 from wavedesk.gui.widgets.budget_bar import BudgetBar
 from wavedesk.gui.widgets.drawer import TABS, Drawer
 from wavedesk.gui.widgets.labels import FittingLabel, Label
+from wavedesk.gui.widgets.plugins_dialog import PluginsDialog
 from wavedesk.gui.widgets.presentation import Presentation
 from wavedesk.gui.widgets.side_panel import SidePanel
 from wavedesk.gui.widgets.stage import Stage
@@ -55,6 +56,7 @@ class Window(QMainWindow):
             self.comparison, [menus.save_file, menus.save_picture, menus.add_pane, menus.remove_pane]
         )
         self.presentation: Presentation | None = None
+        self.plugins_dialog: PluginsDialog | None = None
         self._splitter = QSplitter(Qt.Orientation.Vertical)
         self._lay_out()
         self._restore_layout()
@@ -127,6 +129,11 @@ class Window(QMainWindow):
             self.presentation.installEventFilter(self)
             self.presentation.addActions([*self.menus.modes.values(), *self.menus.layers.values(), self.menus.fit])
         self.presentation.start()
+
+    def show_plugins(self) -> None:
+        self.plugins_dialog = self.plugins_dialog or PluginsDialog(self, self.comparison, self.banner.complain)
+        self.plugins_dialog.refresh()
+        self.plugins_dialog.show()
 
     def _lay_out(self) -> None:
         menus = self.menus

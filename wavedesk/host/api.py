@@ -1,11 +1,32 @@
 """The public functions. They run in the caller's process."""
 
-from wavedesk.host import run
-from wavedesk.host.registry import default_registry
+import functools
+from collections.abc import Iterator
+
+from wavedesk.host import run, sources
+from wavedesk.host.pool import Pool
+from wavedesk.host.registry import Registry
 from wavedesk.model.budget import Budget, parse_budget
 from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
+
+
+@functools.cache
+def default_registry() -> Registry:
+    """Before another's plugin is imported here, a worker tries them all, as one might kill the process."""
+    skip = sources.disabled()
+
+    def vetted() -> Iterator[sources.Source]:
+        found = sources.find_sources()
+        yield from (source for source in found if source.origin == sources.DISTRIBUTION)
+        if others := [source for source in found if source.origin != sources.DISTRIBUTION]:
+            with Pool(1, 1) as pool:
+                pool.catalogue.exception()
+                skip.update(pool.deadly)
+            yield from others
+
+    return Registry(vetted(), skip)
 
 
 def compress(

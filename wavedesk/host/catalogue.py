@@ -33,6 +33,7 @@ class SolverInfo:
     summary: str
     budgets: tuple[str, ...]
     options: tuple[OptionInfo, ...]
+    most_samples: int | None = None
 
     def values(self, spec: Spec) -> dict[str, str]:
         """Every option's value under `spec`."""
@@ -59,6 +60,7 @@ class SolverInfo:
 class PluginInfo:
     """`problem` says why a plugin, or one of its solvers, was left out."""
 
+    key: str
     name: str
     origin: str
     version: str
@@ -100,7 +102,9 @@ def describe_solver(solver: Solver) -> SolverInfo:
         _describe_option(name, field, schema.get("$defs", {}), option_text(getattr(defaults, name)))
         for name, field in schema["properties"].items()
     )
-    return SolverInfo(solver.name, str(solver.title), str(solver.summary), budget_kinds(solver), options)
+    return SolverInfo(
+        solver.name, str(solver.title), str(solver.summary), budget_kinds(solver), options, solver.most_samples
+    )
 
 
 def _describe_option(name: str, field: dict[str, Any], shared: dict[str, Any], default: str) -> OptionInfo:

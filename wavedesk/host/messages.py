@@ -60,6 +60,14 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Examine:
+    """Run one of the `checks` on a solver."""
+
+    solver: str
+    check: str
+
+
+@dataclass(frozen=True)
 class Cancel:
     pass
 
@@ -127,7 +135,7 @@ class Stopped:
     """Ends a cancelled request."""
 
 
-Request = Compress | Judge | Locate | Decompress | Check
+Request = Compress | Judge | Locate | Decompress | Check | Examine
 Event = Compiling | Progress | Preview | Measured | Finished | Failed
 
 

@@ -28,6 +28,7 @@ _SILENCE = 60.0
 _SILENCE_PER_SAMPLE = 10e-6
 _SAMPLES_AT_ONCE = 100_000_000  # holds memory down: a second run that would pass this waits its turn
 _TICK = 0.1
+_REPLACED = "was replaced"
 
 
 @dataclass(eq=False)
@@ -77,7 +78,8 @@ class _Slot:
 class Pool:
     """Keeps `warm` workers ready, and starts more, up to `most`, while requests wait.
 
-    A run fails after `timeout` seconds or, with no timeout, once its solver has long been silent.
+    A run fails after `timeout` seconds or, with no timeout, once its solver has long been silent. `deadly` maps the
+    plugins that killed a worker on import to what happened.
     """
 
     def __init__(self, warm: int, most: int, timeout: float | None = None) -> None:
@@ -85,7 +87,7 @@ class Pool:
         self._warm, self._most, self._timeout = warm, most, timeout
         self._slots: list[_Slot] = []
         self._waiting: list[Ticket] = []
-        self._skip: dict[str, str] = {}
+        self.deadly: dict[str, str] = {}
         self._broken = ""
         self._open = True
         self._inbox: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
@@ -100,18 +102,34 @@ class Pool:
         self._inbox.put(lambda: self._waiting.append(ticket))
         return ticket
 
-    def ask(self, request: messages.Request) -> Any:
-        """Wait for a request's outcome, or raise its failure."""
+    def wait_for(self, request: messages.Request) -> messages.Finished | messages.Failed:
         events: queue.SimpleQueue[messages.Event] = queue.SimpleQueue()
         self.submit(request, events.put)
         while self._open:
             with contextlib.suppress(queue.Empty):
-                match events.get(timeout=_TICK):
-                    case messages.Finished(outcome):
-                        return outcome
-                    case messages.Failed(message, _, wrong_call):
-                        raise (UsageError if wrong_call else Error)(message)
-        raise Error("The workers were closed before they had finished.")
+                if isinstance(event := events.get(timeout=_TICK), messages.Finished | messages.Failed):
+                    return event
+        return messages.Failed("The workers were closed before they had finished.")
+
+    def ask(self, request: messages.Request) -> Any:
+        """Wait for a request's outcome, or raise its failure."""
+        if isinstance(event := self.wait_for(request), messages.Failed):
+            raise (UsageError if event.wrong_call else Error)(event.message)
+        return event.outcome
+
+    def restart(self) -> Future[Catalogue]:
+        """Replace every worker, which loads the plugins afresh. Requests under way start again."""
+        fresh: Future[Catalogue] = Future()
+
+        def replace_workers() -> None:
+            self.catalogue, self.deadly, self._broken = fresh, {}, ""
+            for slot in self._slots:
+                self._waiting += [slot.ticket] if slot.ticket else []
+                slot.ticket, slot.loading = None, ""
+                self._kill(slot, _REPLACED)
+
+        self._inbox.put(replace_workers)
+        return fresh
 
     def close(self) -> None:
         """Kill every worker, and wait until they have gone."""
@@ -182,7 +200,7 @@ class Pool:
         try:
             for _ in range(wanted - sum(not slot.dying for slot in self._slots)):
                 self._slots.append(_Slot(WorkerProcess(self._post)))
-                self._slots[-1].process.send(messages.Start(dict(self._skip)))
+                self._slots[-1].process.send(messages.Start(dict(self.deadly)))
         except OSError as error:
             if not self._slots:
                 self._give_up(f"could not be launched ({error.strerror})")
@@ -212,6 +230,8 @@ class Pool:
         self._inbox.put(lambda: self._hear(next(slot for slot in self._slots if slot.process is process), message))
 
     def _hear(self, slot: _Slot, message: object) -> None:
+        if slot.dying == _REPLACED and not isinstance(message, Exited):
+            return
         now = time.monotonic()
         if slot.compiling:  # compiling counts against no deadline
             slot.started += now - slot.heard
@@ -247,7 +267,7 @@ class Pool:
         if slot.ticket:
             self._end(slot, messages.Failed(f"{slot.ticket.solver} {how}. Try again, or use other settings."))
         elif not slot.ready and slot.loading:
-            self._skip[slot.loading] = f"Its process {how} while importing it."
+            self.deadly[slot.loading] = f"Its process {how} while importing it."
         elif not slot.solvers and not slot.dying and not any(other.solvers for other in self._slots):
             self._give_up(how)
 

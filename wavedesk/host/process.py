@@ -9,10 +9,13 @@ import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import BinaryIO, cast
 
 from wavedesk.host import messages
 from wavedesk.model.machine import cores
+
+BUNDLE_FLAG = "--as-worker"
 
 
 @dataclass(frozen=True)
@@ -29,13 +32,18 @@ class Exited:
         return f"crashed ({signal.strsignal(-self.code) or f'signal {-self.code}'})".lower()
 
 
+def _command() -> list[str]:
+    if getattr(sys, "frozen", False):  # a bundle has no interpreter but its own console program
+        return [str(Path(sys.executable).with_stem("wavedesk")), BUNDLE_FLAG]
+    return [sys.executable, "-P", "-m", "wavedesk.host.worker"]  # -P keeps the working directory off the import path
+
+
 class WorkerProcess:
     """Each has pipes of its own, so killing one cannot disturb another. `report` is called from a thread."""
 
     def __init__(self, report: Callable[["WorkerProcess", object], None]) -> None:
         self._process = subprocess.Popen(
-            # -P keeps the working directory off the import path.
-            [sys.executable, "-P", "-m", "wavedesk.host.worker"],
+            _command(),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             # BLAS threads spin while they wait, so several workers that each use every core slow to a crawl.

@@ -1,12 +1,9 @@
 """Finding plugins and their solvers. Each plugin is loaded and called alone, so one that fails spares the rest."""
 
-import functools
 import re
 import threading
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from importlib import metadata
+from collections.abc import Iterable, Iterator, Mapping
 from typing import get_args
 
 import pluggy
@@ -14,36 +11,14 @@ import pydantic
 
 from wavedesk.host import hookspecs
 from wavedesk.host.catalogue import Catalogue, PluginInfo, SolverInfo, describe_solver
+from wavedesk.host.sources import Source
 from wavedesk.model.errors import UsageError, suggestion
+from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES
 from wavedesk.model.options import Options
-from wavedesk.model.solver import Solver
+from wavedesk.model.solver import API_VERSION, Solver
 from wavedesk.model.spec import Spec, option_text
 
-DISTRIBUTION = "wavedesk-app"
 _BUDGET_KINDS = {"terms", "size", "max_error"}
-
-
-@dataclass(frozen=True)
-class Source:
-    """A plugin that has been found but not yet imported."""
-
-    name: str
-    origin: str
-    version: str
-    load: Callable[[], object]
-
-    @property
-    def key(self) -> str:
-        return f"{self.origin}:{self.name}"
-
-
-def installed_sources() -> list[Source]:
-    """The entry points, ours first, so that no other plugin can take a built-in solver's name."""
-    sources = [
-        Source(point.name, point.dist.name if point.dist else "", point.dist.version if point.dist else "", point.load)
-        for point in metadata.entry_points(group=hookspecs.PROJECT)
-    ]
-    return sorted(sources, key=lambda source: (source.origin != DISTRIBUTION, source.name))
 
 
 class Registry:
@@ -53,7 +28,7 @@ class Registry:
     """
 
     def __init__(self, sources: Iterable[Source], skip: Mapping[str, str] | None = None) -> None:
-        self._skip = skip or {}
+        self._skip = {} if skip is None else skip
         self._waiting: Iterator[Source] = iter(sources)
         self._solvers: dict[str, Solver] = {}
         self._descriptions: list[SolverInfo] = []
@@ -80,7 +55,7 @@ class Registry:
 
     def _load(self, source: Source) -> PluginInfo:
         if reason := self._skip.get(source.key):
-            return PluginInfo(source.name, source.origin, source.version, problem=reason)
+            return PluginInfo(source.key, source.name, source.origin, source.version, problem=reason)
         names: list[str] = []
         problems: list[str] = []
         trace = ""
@@ -97,23 +72,30 @@ class Registry:
             trace = traceback.format_exc()
         if not names and not problems:
             problems.append("It offers no solver. Mark its wavedesk_solvers function with @wavedesk.hookimpl.")
-        return PluginInfo(source.name, source.origin, source.version, tuple(names), " ".join(problems), trace)
+        return PluginInfo(
+            source.key, source.name, source.origin, source.version, tuple(names), " ".join(problems), trace
+        )
 
     def _objection(self, solver: Solver) -> str:
         if not isinstance(solver, Solver):
             return f"It offers {solver!r}, which is not an instance of wavedesk.Solver."
+        if solver.api_version > API_VERSION:
+            return (
+                f"It needs version {solver.api_version} of the plugin API, and this is {API_VERSION}. Upgrade WaveDesk."
+            )
+        if missing := [
+            name for name in ("name", "title", "summary") if not isinstance(getattr(solver, name, None), str)
+        ]:
+            return f"{type(solver).__name__} needs a {missing[0]}, as text."
         if not re.fullmatch(r"[a-z0-9][a-z0-9-]{0,62}", solver.name):
             return f"The name {solver.name!r} must be lower-case letters, digits and hyphens."
         if solver.name in self._solvers:
             return f"The name {solver.name!r} is already taken. Rename the solver."
-        if not solver.budgets or not set(solver.budgets) <= _BUDGET_KINDS | {"bpp"}:
+        if not set(solver.planes) <= set(PLANE_NAMES) or not set(solver.sample_types) <= set(SAMPLE_TYPES):
+            return f"The planes of {solver.name} must be 1 to 4, and its sample types some of {SAMPLE_TYPES}."
+        if not solver.budgets or not set(solver.budgets) <= _BUDGET_KINDS:
             return f"The budgets of {solver.name} must be some of {sorted(_BUDGET_KINDS)}."
         return ""
-
-
-@functools.cache
-def default_registry() -> Registry:
-    return Registry(installed_sources())
 
 
 def _solvers_of(plugin: object) -> list[Solver]:

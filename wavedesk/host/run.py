@@ -21,6 +21,8 @@ from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, descri
 from wavedesk.model.result import Certificate, Result
 from wavedesk.model.solver import Encoded, Header, Job, Solver
 
+MEASURING = "Measuring"
+
 
 @dataclasses.dataclass(frozen=True)
 class _Wrapping:
@@ -78,7 +80,7 @@ def run(
         smallest = small.smallest + (0 if limit is None else sum(overhead.values()))
         raise _too_small(solver, image, budget, smallest) from None
     seconds = clock() - started
-    job.progress(1, "Measuring")
+    job.progress(1, MEASURING)
 
     data = wrapping.wrap(encoded.payload)
     if limit is not None and len(data) > limit and len(encoded.payload) <= job.budget.value:
@@ -165,6 +167,11 @@ def _blamed_on(solver: Solver, doing: str) -> Iterator[None]:
 def _check_fit(solver: Solver, image: Image, budget: Budget) -> None:
     if budget.kind not in (kinds := budget_kinds(solver)):
         raise BudgetError(unsupported_budget(solver.name, budget.kind, kinds))
+    if solver.most_samples and image.pixels.size > solver.most_samples:
+        raise SolverError(
+            f"{solver.name} takes at most {solver.most_samples:,} samples, and this picture has {image.pixels.size:,}. "
+            "Crop it, or use greedy:refine=true."
+        )
     if image.planes not in solver.planes:
         taken = _either([COLOUR_NAMES[planes] for planes in solver.planes])
         raise SolverError(f"{solver.name} cannot carry {COLOUR_NAMES[image.planes]} pictures. It takes {taken}.")

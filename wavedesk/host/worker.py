@@ -14,8 +14,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from wavedesk.host import existing, messages, run
-from wavedesk.host.registry import Registry, Source, installed_sources
+from wavedesk.host import checks, existing, messages, run, sources
+from wavedesk.host.registry import Registry
 from wavedesk.model.errors import Error, UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.solver import Cancelled
@@ -38,7 +38,7 @@ class _Worker:
     def serve(self) -> None:
         start: messages.Start = messages.receive(self._inbox)
         threading.Thread(target=self._listen, daemon=True).start()
-        registry = Registry(self._announced(), start.skip)
+        registry = Registry(self._announced(), start.skip | sources.disabled())
         self._send(messages.Ready(registry.catalogue()))
         while True:
             # Numba loads in the first idle moment, so that a wrong call is still refused at once.
@@ -50,8 +50,8 @@ class _Worker:
             self._send(self._answer(registry, request, cancelled))
             del request
 
-    def _announced(self) -> Iterator[Source]:
-        for source in installed_sources():
+    def _announced(self) -> Iterator[sources.Source]:
+        for source in sources.find_sources():
             self._send(messages.Loading(source.key))
             yield source
 
@@ -99,7 +99,7 @@ class _Worker:
                 raise Cancelled
             if (now := time.monotonic()) > self._last_progress + _PROGRESS_INTERVAL:
                 self._last_progress = now
-                self._send(messages.Progress(fraction, note))
+                self._send(messages.Progress(fraction if 0 <= fraction <= 1 else 0, note))
 
         try:
             if isinstance(request, messages.Check):
@@ -109,6 +109,11 @@ class _Worker:
             self._warm_up()
             if isinstance(request, messages.Decompress):
                 return messages.Finished(run.decode(registry, request.data))
+            if isinstance(request, messages.Examine):
+                checks.CHECKS[request.check](
+                    checks.Subject(registry, request.solver, lambda: progress(0, ""), self._clock)
+                )
+                return messages.Finished(None)
             if isinstance(request, messages.Locate):
                 return messages.Finished(existing.locate(registry, request.data))
             self._image = image = request.image or self._image

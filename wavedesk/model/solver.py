@@ -15,6 +15,9 @@ from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image
 from wavedesk.model.options import Options
 from wavedesk.model.result import Certificate
 
+API_VERSION = 1
+"""Rises whenever the public API gains something. A plugin for an earlier version always works."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Header:
@@ -88,6 +91,10 @@ class Solver(ABC):
     """Any of "terms", "size" (which brings "bpp" with it) and "max_error"."""
     planes: Collection[int] = tuple(PLANE_NAMES)
     sample_types: Collection[str] = SAMPLE_TYPES
+    most_samples: int | None = None
+    """The largest picture that it takes. The window does not offer it for a larger one."""
+    api_version: int = 1
+    """The `API_VERSION` that it needs."""
     payload_version: int = 1
     """Raise it when the payload's layout changes, and keep decoding the earlier ones."""
 

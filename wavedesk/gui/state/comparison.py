@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import NamedTuple
 
 from wavedesk.gui.state.budgets import usual_terms
@@ -10,9 +11,10 @@ from wavedesk.gui.state.setup import MOST_PANES, Setup, Source
 from wavedesk.gui.state.signal import Signal
 from wavedesk.host import messages
 from wavedesk.host.cache import ResultCache
-from wavedesk.host.catalogue import Catalogue
+from wavedesk.host.catalogue import Catalogue, SolverInfo
 from wavedesk.host.pool import Pool, Ticket
 from wavedesk.host.run import unsupported_budget
+from wavedesk.host.sources import DISTRIBUTION
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
@@ -54,6 +56,7 @@ class Comparison:
         self.selected = self.panes[0]
         self.catalogue = Catalogue()
         self.kept: dict[Key, Result] = {}
+        self.last_failures: dict[str, str] = {}
 
         self.picture_changed: Signal[[]] = Signal()
         self.setup_changed: Signal[[]] = Signal()
@@ -66,7 +69,7 @@ class Comparison:
         self.pool, self._post = pool, post
         self._cache = ResultCache(_CACHE_BYTES)
         self._has_budget = False
-        pool.catalogue.add_done_callback(lambda _: post(self._take_catalogue))
+        pool.catalogue.add_done_callback(lambda found: post(lambda: self._take_catalogue(found)))
 
     @property
     def setup(self) -> Setup:
@@ -166,7 +169,7 @@ class Comparison:
         """Add a solver that takes the budget and is not yet shown, or else a copy of the selected pane."""
         shown = {pane.solver.partition(":")[0] for pane in self.panes}
         unseen = (
-            info.name for info in self.catalogue.solvers if info.name not in shown and self.budget.kind in info.budgets
+            info.name for info in self.offered_solvers() if info.name not in shown and self.budget.kind in info.budgets
         )
         self.add_pane(next((Source(name=name) for name in unseen), self.selected.source))
 
@@ -221,11 +224,42 @@ class Comparison:
         ticket = self.pool.submit(request, lambda event: self._post(lambda: deliver(event)), background)
         return ticket
 
-    def _take_catalogue(self) -> None:
-        if self.pool.catalogue.exception() is None:
-            self.catalogue = self.pool.catalogue.result()
+    def reload_plugins(self) -> None:
+        """Load every plugin afresh, and solve again with those that are not built in."""
+        self.last_failures.clear()
+        self.pool.restart().add_done_callback(
+            lambda found: self._post(lambda: self._take_catalogue(found, reloaded=True))
+        )
+
+    def offered_solvers(self) -> list[SolverInfo]:
+        """Those that take a picture of this size."""
+        samples = self.original.pixels.size if self.original else 0
+        return [info for info in self.catalogue.solvers if samples <= (info.most_samples or samples)]
+
+    def _take_catalogue(self, found: Future[Catalogue], reloaded: bool = False) -> None:
+        if found.exception() is None:
+            self.catalogue = found.result()
+            ours = {
+                name for plugin in self.catalogue.plugins if plugin.origin == DISTRIBUTION for name in plugin.solvers
+            }
+            changed = [
+                pane for pane in self.panes if reloaded and pane.solver and pane.solver.partition(":")[0] not in ours
+            ]
+            if reloaded:
+                self._cache.clear()
+                # Kept results stay only where nothing could make them again.
+                stale = {info.name for info in self.catalogue.solvers} - ours
+                self.kept = {
+                    key: kept for key, kept in self.kept.items() if key.source.name.partition(":")[0] not in stale
+                }
             self.catalogue_changed.emit()
-            self._solve(*(pane for pane in self.panes if self._objection(pane)))
+            self._solve(
+                *(
+                    pane
+                    for pane in self.panes
+                    if pane in changed or pane.status is Status.FAILED or self._objection(pane)
+                )
+            )
 
     def _objection(self, pane: Pane) -> str:
         info = self.catalogue.get(pane.solver.partition(":")[0])
@@ -239,7 +273,7 @@ class Comparison:
         for pane in panes:
             key = self.key(pane)
             pane.stop()
-            pane.message, pane.traceback, pane.progress = self._objection(pane), "", 0
+            pane.message, pane.progress = self._objection(pane), 0
             if known := self.kept.get(key) or self._cache.get(key):
                 pane.status, pane.result, pane.message = Status.DONE, known, ""
             elif pane.message:
@@ -252,6 +286,8 @@ class Comparison:
 
     def _hear(self, pane: Pane, event: messages.Event) -> None:
         pane.take(event)
+        if isinstance(event, messages.Failed) and not event.wrong_call:
+            self.last_failures[pane.solver.partition(":")[0]] = f"{event.message}\n{event.traceback}"
         if isinstance(event, messages.Finished):
             self._cache.put(self.key(pane), event.outcome)
         self.pane_changed.emit(pane)

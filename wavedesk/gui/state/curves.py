@@ -25,7 +25,7 @@ class Curves:
         self.changed: Signal[[]] = Signal()
         comparison.picture_changed.connect(self._forget)
         comparison.pane_changed.connect(lambda _: self._advance())
-        comparison.catalogue_changed.connect(self._advance)
+        comparison.catalogue_changed.connect(self._forget)
 
     def want(self, who: str, wanted: bool) -> None:
         (self._wanted_by.add if wanted else self._wanted_by.discard)(who)
@@ -53,6 +53,7 @@ class Curves:
     def _forget(self) -> None:
         self._rows.clear()
         self._stop()
+        self._advance()
         self.changed.emit()
 
     def _stop(self) -> None:

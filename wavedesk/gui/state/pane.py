@@ -28,7 +28,6 @@ class Pane:
     preview: Image | None = None
     progress: float = 0.0
     message: str = ""
-    traceback: str = ""
     compiling: bool = False
     ticket: Ticket | None = None
 
@@ -70,9 +69,9 @@ class Pane:
             case messages.Finished(result):
                 self.stop()
                 self.result = result
-            case messages.Failed(message, traceback):
+            case messages.Failed(message):
                 self.stop()
-                self.status, self.result, self.message, self.traceback = Status.FAILED, None, message, traceback
+                self.status, self.result, self.message = Status.FAILED, None, message
 
     def stop(self) -> None:
         if self.ticket:

@@ -65,12 +65,13 @@ class SidePanel(QScrollArea):
 
         self.solver.activated.connect(self._on_solver)
         comparison.catalogue_changed.connect(self._list_solvers)
+        comparison.picture_changed.connect(self._list_solvers)
         comparison.selection_changed.connect(self._refresh)
         comparison.pane_changed.connect(self._on_pane)
 
     def _list_solvers(self) -> None:
         self.solver.clear()
-        for solver in self._comparison.catalogue.solvers:
+        for solver in self._comparison.offered_solvers():
             self.solver.addItem(solver.title, solver.name)
         self._refresh()
 

@@ -1,0 +1,93 @@
+"""Where plugins come from: entry points, and single files in folders that the user has named.
+
+Nothing is ever loaded from the working directory or from beside an opened file.
+"""
+
+import contextlib
+import functools
+import json
+import os
+import sys
+import types
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+from wavedesk.host.hookspecs import PROJECT
+from wavedesk.imaging.files import write_file
+from wavedesk.model.errors import FileError
+from wavedesk.model.machine import config_folder
+
+DISTRIBUTION = "wavedesk-app"
+DISABLED = "It is disabled."
+
+
+@dataclass(frozen=True)
+class Source:
+    """A plugin that has been found but not yet imported. `origin` is its distribution or its file."""
+
+    name: str
+    origin: str
+    version: str
+    load: Callable[[], object]
+
+    @property
+    def key(self) -> str:
+        return f"{self.origin}:{self.name}"
+
+
+def plugin_folder() -> Path:
+    return config_folder() / "plugins"
+
+
+def find_sources() -> list[Source]:
+    """Ours come first, so that no other plugin can take a built-in solver's name."""
+    installed = [
+        Source(point.name, point.dist.name if point.dist else "", point.dist.version if point.dist else "", point.load)
+        for point in metadata.entry_points(group=PROJECT)
+    ]
+    installed.sort(key=lambda source: (source.origin != DISTRIBUTION, source.name))
+    return installed + [Source(file.stem, str(file), "", functools.partial(_run_file, file)) for file in _files()]
+
+
+def disabled() -> dict[str, str]:
+    """The keys of the plugins that the user has turned off, each with the reason to show."""
+    with contextlib.suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        return dict.fromkeys(map(str, json.loads(_choices().read_bytes())["disabled"]), DISABLED)
+    return {}
+
+
+def set_enabled(key: str, enabled: bool) -> None:
+    keys = disabled().keys() - {key} if enabled else disabled().keys() | {key}
+    try:
+        _choices().parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"Cannot create {_choices().parent}. Set WAVEDESK_HOME to a folder of your own.") from error
+    write_file(_choices(), json.dumps({"version": 1, "disabled": sorted(keys)}, indent=2).encode())
+
+
+def _choices() -> Path:
+    return config_folder() / "plugins.json"
+
+
+def _files() -> list[Path]:
+    # An empty entry would mean the working directory to a shell. Here it means nothing.
+    named = filter(None, os.environ.get("WAVEDESK_PLUGIN_PATH", "").split(os.pathsep))
+    files: list[Path] = []
+    for place in (plugin_folder(), *(Path(name).expanduser() for name in named)):
+        with contextlib.suppress(OSError):
+            files += (
+                [place] if place.is_file() else sorted(file for file in place.glob("*.py") if file.name[0] not in "._")
+            )
+    return list(dict.fromkeys(file.resolve() for file in files))
+
+
+def _run_file(file: Path) -> types.ModuleType:
+    """Compiled afresh: Python's cache can miss an edit made within a second, and would write beside the file."""
+    module = types.ModuleType(f"wavedesk_file_{zlib.crc32(bytes(file)):08x}")
+    module.__file__ = str(file)
+    sys.modules[module.__name__] = module  # pydantic and dataclasses look a class's module up there
+    exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    return module
