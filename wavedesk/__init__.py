@@ -5,7 +5,7 @@ The public API is the names in ``__all__`` here, in `wavedesk.testing`, and in t
 and may change.
 """
 
-from wavedesk.host.api import compress, decompress
+from wavedesk.host.api import compress, decompress, stream
 from wavedesk.host.hookspecs import hookimpl
 from wavedesk.host.native import NativeSolver
 from wavedesk.imaging.read import load
@@ -15,6 +15,7 @@ from wavedesk.model.image import Image
 from wavedesk.model.options import Norm, Options, Wavelet
 from wavedesk.model.result import Certificate, Errors, Result
 from wavedesk.model.solver import API_VERSION, Encoded, Header, Job, Solver
+from wavedesk.model.synopsis import Synopsis
 
 __all__ = [
     "API_VERSION",
@@ -35,10 +36,12 @@ __all__ = [
     "Result",
     "Solver",
     "SolverError",
+    "Synopsis",
     "UsageError",
     "Wavelet",
     "compress",
     "decompress",
     "hookimpl",
     "load",
+    "stream",
 ]

@@ -22,7 +22,7 @@ class WaveletCodec(wavedesk.Solver):
     budgets = ("size", "max_error")
 
     def uses_weights(self, options: CodecOptions) -> bool:
-        return options.norm == float("inf")
+        return True
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
         from wavedesk_codec.search import encode

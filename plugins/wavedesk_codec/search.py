@@ -27,7 +27,7 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
         return _within(job, job.budget.value)
     size, norm = int(job.budget.value), job.options.norm
     search = _Search(job, grid_for(job.image, None)[0])
-    if math.isinf(norm):
+    if math.isinf(norm) or job.weights is not None:  # weights act through the bounds
         bound, encoded = search.lowest_bound(size)
         if bound:
             return search.filled(encoded, bound, size)

@@ -1,4 +1,6 @@
-"""Guha and Harb's greedy rule."""
+"""Guha and Harb's greedy rule, and their other solvers for any wavelet."""
+
+from collections.abc import Iterable
 
 import numpy as np
 import pydantic
@@ -16,7 +18,38 @@ class GreedyOptions(wavedesk.Options):
     )
 
 
-class Greedy(wavedesk.Solver):
+class UniversalOptions(wavedesk.Options):
+    wavelet: wavedesk.Wavelet = "haar"
+
+
+class BestBasisOptions(wavedesk.Options):
+    norm: wavedesk.Norm = 2
+    wavelet: wavedesk.Wavelet = "haar"
+
+
+class QptasOptions(wavedesk.Options):
+    wavelet: wavedesk.Wavelet = "db2"
+    epsilon: float = pydantic.Field(
+        default=0.25, ge=0.001, le=100, description="How far above the best possible the error may be."
+    )
+
+
+class _OfTerms(wavedesk.Solver):
+    """A solver whose payload is a synopsis."""
+
+    def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
+        from wavedesk.coding import read_synopsis
+
+        basis, terms = read_synopsis(payload, header)
+        return basis.places(terms.positions)
+
+    def decode(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
+        from wavedesk.coding import decode_synopsis
+
+        return decode_synopsis(payload, header)
+
+
+class Greedy(_OfTerms):
     """Keeps the coefficients with the largest |c| / ‖ψ‖_q, where 1/p + 1/q = 1.
 
     Optimal under ℓ2 and within O(log n) of the optimum otherwise, in time linear in the picture.
@@ -37,18 +70,77 @@ class Greedy(wavedesk.Solver):
 
         return encode(job)
 
-    def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
-        from wavedesk.coding import read_synopsis
+    def stream(self, chunks: Iterable[np.ndarray], options: GreedyOptions, terms: int) -> wavedesk.Synopsis:
+        from wavedesk.wavelets import StreamRanking
 
-        basis, terms = read_synopsis(payload, header)
+        if options.refine:
+            raise wavedesk.UsageError("Refinement needs many passes, and a stream gives one. Leave refine out.")
+        ranking = StreamRanking(options.wavelet, options.norm, terms)
+        for chunk in chunks:
+            ranking.feed(chunk)
+        return ranking.finish()
+
+
+class Universal(_OfTerms):
+    """Within O(log n) of the best B terms under every norm at once. It ranks the terms about log² n times."""
+
+    name = "universal"
+    title = "Universal"
+    summary = "Keeps the terms that the greedy rule wants under any norm, so that one file serves them all."
+    options = UniversalOptions
+    budgets = ("terms",)
+
+    def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
+        from wavedesk_greedy.universal import encode
+
+        return encode(job)
+
+
+class BestBasis(wavedesk.Solver):
+    """The best quadtree of blocks, and split of the terms among them, with the greedy rule in each.
+
+    Never worse than `greedy` under a budget of terms. It costs about a hundred transforms.
+    """
+
+    name = "best-basis"
+    title = "Best basis"
+    summary = "Cuts the picture into the blocks that suit it, each with a wavelet basis of its own."
+    options = BestBasisOptions
+    budgets = ("terms", "size")
+
+    def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
+        from wavedesk_greedy.best_basis import encode
+
+        return encode(job)
+
+    def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
+        from wavedesk_greedy.best_basis import read
+
+        basis, terms, _ = read(payload, header)
         return basis.places(terms.positions)
 
     def decode(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
-        from wavedesk.coding import decode_synopsis
+        from wavedesk_greedy.best_basis import decode
 
-        return decode_synopsis(payload, header)
+        return decode(payload, header)
+
+
+class Qptas(_OfTerms):
+    """Within 1 + ε of the best ℓ∞ error, with a certificate. The cost explodes with the length and the terms."""
+
+    name = "qptas"
+    title = "QPTAS"
+    summary = "Comes within 1 + ε of the lowest worst-pixel error for any wavelet, on very short signals."
+    options = QptasOptions
+    budgets = ("terms",)
+    most_samples = 64
+
+    def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
+        from wavedesk_greedy.qptas import encode
+
+        return encode(job)
 
 
 @wavedesk.hookimpl
 def wavedesk_solvers() -> list[wavedesk.Solver]:
-    return [Greedy()]
+    return [Greedy(), Universal(), BestBasis(), Qptas()]

@@ -1,5 +1,6 @@
 """Guha and Harb's approximation scheme for Haar wavelets, on whole pictures."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
@@ -38,6 +39,15 @@ class HaarFptas(wavedesk.Solver):
         from wavedesk_haar.payload import encode
 
         return encode(job)
+
+    def stream(self, chunks: Iterable[np.ndarray], options: HaarOptions, terms: int) -> wavedesk.Synopsis:
+        from wavedesk_haar.streaming import synopsis
+
+        if (options.norm, options.values) != (float("inf"), "unrestricted") or options.epsilon < 0.01:
+            raise wavedesk.UsageError(
+                "On a stream, haar-fptas takes norm=inf, unrestricted values and epsilon from 0.01."
+            )
+        return synopsis(chunks, options.epsilon, terms)
 
     def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
         from wavedesk_haar.payload import read

@@ -39,6 +39,48 @@ class Multiplane(wavedesk.Solver):
         return decode(payload, header)
 
 
+class Spectrum(wavedesk.Solver):
+    """An index costs log log n bits for its level and then only what that level needs, so coarse terms are cheap.
+
+    Within O(log n) of the best under that cost model, in the time of a sort.
+    """
+
+    name = "spectrum"
+    title = "Spectrum"
+    summary = "Keeps the best terms that fit when the cost of an index depends on its scale."
+    options = QuantizeOptions
+    budgets = ("terms", "size")
+
+    def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
+        from wavedesk_quantize.spectrum import encode_spectrum
+
+        return encode_spectrum(job)
+
+    def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
+        from wavedesk_quantize.spectrum import read
+
+        basis, terms = read(payload, header)
+        return basis.places(terms.positions)
+
+    def decode(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
+        from wavedesk_quantize.spectrum import decode
+
+        return decode(payload, header)
+
+
+class BitComplexity(Spectrum):
+    """Guesses the error, and stores each term that cannot be dropped as the shortest value within that guess."""
+
+    name = "bit-complexity"
+    title = "Bit complexity"
+    summary = "Guesses the error, then gives each term the shortest value that stays within the guess."
+
+    def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
+        from wavedesk_quantize.spectrum import encode_bit_complexity
+
+        return encode_bit_complexity(job)
+
+
 @wavedesk.hookimpl
 def wavedesk_solvers() -> list[wavedesk.Solver]:
-    return [Multiplane()]
+    return [Multiplane(), Spectrum(), BitComplexity()]

@@ -1,5 +1,7 @@
 """The multiplane payload: for each position its index, a mask of the planes present, and their values."""
 
+import dataclasses
+import functools
 import math
 
 import numpy as np
@@ -8,6 +10,7 @@ import wavedesk
 from wavedesk.coding import Reader, pack
 from wavedesk.kernels import kernel
 from wavedesk.wavelets import Basis, Ranking, Terms
+from wavedesk_quantize import bounds
 from wavedesk_quantize.bits import pack_bits, read_bits
 from wavedesk_quantize.values import Precision, fill
 
@@ -20,8 +23,24 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
     basis = Basis(job.options.wavelet, image.height, image.width)
     ranking = Ranking(basis, basis.analyse(image.pixels), job.options.norm)
     if job.budget.kind == "terms":
-        return _store(image, basis, ranking.top(int(job.budget.value)), None)
-    return fill(job, ranking, lambda terms, precision: _store(image, basis, terms, precision), decode)[0]
+        count = int(job.budget.value)
+        return dataclasses.replace(
+            _store(image, basis, ranking.top(count), None), certificate=ranking.certificate(count)
+        )
+    encoded, precision = fill(job, ranking, lambda terms, precision: _store(image, basis, terms, precision), decode)
+    shared, widths = sum(_field_widths(basis, image.planes)), np.maximum(precision.widths, 1)
+    room = 8 * (int(job.budget.value) - len(pack(basis.wavelet.encode(), 0, 0) + precision.packed()))
+
+    def costs_of(positions: np.ndarray) -> np.ndarray:
+        """In this order, the first term at each place pays for its index and mask."""
+        costs = widths[basis.levels(positions) - 1]
+        costs[np.unique(positions % math.prod(basis.shape), return_index=True)[1]] += shared
+        return costs
+
+    worst_pixel = functools.partial(bounds.first_that_does_not_fit, ranking, room, costs_of)
+    return dataclasses.replace(
+        encoded, certificate=bounds.certificate(job, ranking, widths + shared / image.planes, room, worst_pixel)
+    )
 
 
 def _field_widths(basis: Basis, planes: int) -> tuple[int, int]:

@@ -9,7 +9,7 @@ import wavedesk
 from wavedesk.coding import Reader, fit_size, pack, step_code, step_size
 from wavedesk.wavelets import Basis, Ranking, Terms
 
-_WIDEST = 48
+WIDEST = 48
 _CODE_LIMIT = 16001
 
 
@@ -27,13 +27,21 @@ class Precision:
         np.maximum.at(peaks, basis.levels(terms.positions) - 1, np.abs(terms.values))
         codes = np.array([step_code(peak) + 1 if peak else 0 for peak in peaks])
         cells = 2 * np.array([step_size(code) for code in codes]) / np.maximum(steps, 1e-200)
-        return cls(np.where(peaks > 0, np.ceil(np.log2(cells.clip(2, 2.0**_WIDEST))), 0).astype(np.int64), codes)
+        return cls(np.where(peaks > 0, np.ceil(np.log2(cells.clip(2, 2.0**WIDEST))), 0).astype(np.int64), codes)
+
+    @classmethod
+    def of_peaks(cls, basis: Basis, coefficients: np.ndarray) -> "Precision":
+        """Peaks that cover every coefficient, for values that carry their own widths."""
+        peaks = np.zeros(basis.bands[0].level)
+        for band in basis.bands:
+            peaks[band.level - 1] = max(peaks[band.level - 1], np.abs(coefficients[:, *band.area]).max())
+        return cls((peaks > 0).astype(np.int64), np.array([step_code(peak) + 1 if peak else 0 for peak in peaks]))
 
     @classmethod
     def read(cls, reader: Reader, basis: Basis) -> "Precision":
         widths, codes = np.zeros((2, basis.bands[0].level), np.int64)
         for level in range(len(widths)):
-            widths[level] = reader.number(0, _WIDEST)
+            widths[level] = reader.number(0, WIDEST)
             codes[level] = reader.number(-_CODE_LIMIT, _CODE_LIMIT) if widths[level] else 0
         return cls(widths, codes)
 
@@ -45,17 +53,24 @@ class Precision:
     def widened(self, level: int) -> "Precision":
         return dataclasses.replace(self, widths=self.widths + (np.arange(len(self.widths)) == level))
 
+    @property
+    def peaks(self) -> np.ndarray:
+        return np.array([step_size(code) for code in self.peak_codes])
+
     def cells(self, levels: np.ndarray, values: np.ndarray) -> np.ndarray:
-        peaks, counts = self._at(levels)
-        return np.floor((values / peaks + 1) / 2 * counts).clip(0, counts - 1).astype(np.int64)
+        return cells_of(values, self.peaks[levels - 1], self.widths[levels - 1])
 
     def values(self, levels: np.ndarray, cells: np.ndarray) -> np.ndarray:
-        peaks, counts = self._at(levels)
-        return ((2 * cells + 1) / counts - 1) * peaks
+        return cell_values(cells, self.peaks[levels - 1], self.widths[levels - 1])
 
-    def _at(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        peaks = np.array([step_size(code) for code in self.peak_codes])
-        return peaks[levels - 1], np.ldexp(1.0, self.widths.astype(np.int32))[levels - 1]
+
+def cells_of(values: np.ndarray, peaks: np.ndarray, widths: np.ndarray | int) -> np.ndarray:
+    counts = np.left_shift(1, widths, dtype=np.int64)
+    return np.floor((values / peaks + 1) / 2 * counts).clip(0, counts - 1).astype(np.int64)
+
+
+def cell_values(cells: np.ndarray, peaks: np.ndarray, widths: np.ndarray | int) -> np.ndarray:
+    return ((2 * cells + 1) / np.left_shift(1, widths, dtype=np.int64) - 1) * peaks
 
 
 Store = Callable[[Terms, Precision], wavedesk.Encoded]
@@ -82,7 +97,7 @@ def fill(job: wavedesk.Job, ranking: Ranking, store: Store, load: Load) -> tuple
         load(encoded.payload, wavedesk.Header(shape=pixels.shape, dtype=pixels.dtype)), pixels
     ):
         before = precision
-        for level in reversed(np.flatnonzero((precision.widths > 0) & (precision.widths < _WIDEST)).tolist()):
+        for level in reversed(np.flatnonzero((precision.widths > 0) & (precision.widths < WIDEST)).tolist()):
             if len((wider := store(terms, precision.widened(level))).payload) <= size:
                 encoded, precision = wider, precision.widened(level)
         if precision is before:

@@ -189,3 +189,51 @@ def test_pixels_stay_sharp_at_any_scale_factor(tmp_path, monkeypatch, factor):
     assert shot.shape[1] == 1280 * factor
     assert in_picture[corner].sum() > 50_000 * factor**2
     assert set(np.unique(shot[corner][in_picture[corner]])) == {0, 255}
+
+
+def test_painted_weights_steer_the_solvers_and_are_saved(open_window, photo, tmp_path):
+    window = settle(open_window("haar-fptas", "svd"))
+    before, canvas = gaps(window, 0), window.stage.canvas
+    window.menus.actual.trigger()
+    corner = QPoint(*window.desk.viewport.origin(canvas.view))
+    QTest.keyClick(canvas, Qt.Key.Key_B)
+    QTest.mousePress(canvas, LEFT, pos=corner + QPoint(20, 20))
+    QTest.mouseMove(canvas, corner + QPoint(30, 20))
+    QTest.mouseRelease(canvas, LEFT, pos=corner + QPoint(30, 20))
+    window.desk.inspection.select((80, 50), (89, 59))
+    window.menus.mark.trigger()
+    answer_dialogs(settle(window).menus.save_weights.trigger, tmp_path / "mask.png")
+    answer_dialogs(window.menus.save.trigger, tmp_path / "marked.wavedesk")
+    inside = wavedesk.load(settle(window) and tmp_path / "mask.png").pixels[..., 0] == 8
+    assert (inside[20, 25], inside[55, 85], inside[20, 60]) == (True, True, False)
+    assert gaps(window, 0)[inside].max() < before[inside].max() / 2
+    assert f"Worst pixel {gaps(window, 0)[inside].max()} inside" in card(window, 0).figures.claim.text()
+    assert "ignores the weights" in card(window, 1).figures.claim.text()
+
+    result = window.comparison.panes[0].result
+    command(
+        "compress",
+        photo,
+        "-o",
+        tmp_path / "same.wdz",
+        "-s",
+        "haar-fptas",
+        "--terms",
+        1152,
+        "--weights",
+        tmp_path / "mask.png",
+    )
+    assert (tmp_path / "same.wdz").read_bytes() == result.data
+    window.menus.unmark.trigger()
+    assert np.array_equal(gaps(settle(window), 0), before)
+    window.opening.open(tmp_path / "marked.wavedesk")
+    assert settle(window).comparison.panes[0].result == result
+
+
+def test_the_chosen_blocks_are_drawn_and_qptas_is_not_offered_for_a_photograph(open_window):
+    window = settle(open_window("best-basis:wavelet=db2,norm=inf"))
+    changed = (at_full_size(window, card(window, 0).canvas) != pixels(window, 0)).any(axis=2)
+    blocks = window.comparison.selected.result.blocks
+    assert len(blocks) > 1
+    assert all(changed[top, left : left + width].all() for left, top, width, _ in blocks)
+    assert window.side_panel.solver.findData("qptas") == -1 < window.side_panel.solver.findData("universal")

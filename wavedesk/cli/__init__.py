@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from wavedesk.cli import common, compare, compress, decompress, plugin, solvers, window
+from wavedesk.cli import common, compare, compress, decompress, plugin, solvers, stream, window
 from wavedesk.host.sources import DISTRIBUTION
 from wavedesk.model.errors import Error, UsageError
 
@@ -25,6 +25,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "decompress": decompress.decompress,
     "compare": compare.compare,
     "solvers": solvers.solvers,
+    "stream": stream.stream,
 }
 for _name, _command in COMMANDS.items():
     app.command(_name)(_command)
@@ -51,9 +52,9 @@ def _overview(
 
 def main() -> None:
     """Exit with 0, with 1 if anything failed, or with 2 after a wrong call."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a terminal with no ℓ must not end the run
+    for output in (sys.stdout, sys.stderr):
+        if isinstance(output, io.TextIOWrapper):
+            output.reconfigure(errors="replace")  # a terminal with no ℓ must not end the run
     arguments = sys.argv[1:]
     try:
         if not arguments or arguments[0] not in (*COMMANDS, "plugin", "-h", "--help", "--version"):

@@ -29,6 +29,10 @@ MaxError = Annotated[
     typer.Option("--max-error", metavar="E", help="The smallest file with no sample off by more than E."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Weights = Annotated[
+    Path | None,
+    typer.Option(metavar="MASK", readable=False, help="A picture whose samples say how much each pixel matters."),
+]
 Frame = Annotated[int, typer.Option(metavar="N", min=1, show_default=False, help="The page or frame to use, from 1.")]
 Crop = Annotated[str | None, typer.Option(metavar="WxH+X+Y", help="Use only this part of the picture.")]
 Scale = Annotated[str | None, typer.Option(metavar="FACTOR", help="Scale the picture down, as in 0.5 or 50%.")]

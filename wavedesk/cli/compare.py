@@ -14,6 +14,7 @@ import typer
 from wavedesk.cli import common
 from wavedesk.host.batch import run_batch
 from wavedesk.host.pool import Pool
+from wavedesk.imaging.files import read_file
 from wavedesk.model.machine import cores
 from wavedesk.report.batch import Gathering, find_pictures
 from wavedesk.report.command import compare_command
@@ -30,6 +31,7 @@ def compare(
     as_json: common.Json = False,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the rows as CSV.")] = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained report.")] = None,
+    weights: common.Weights = None,
     frame: common.Frame = 1,
     crop: common.Crop = None,
     scale: common.Scale = None,
@@ -44,15 +46,15 @@ def compare(
     preparation = common.preparation_from(frame, crop, scale)
     loader = functools.partial(common.load_and_tell, preparation=preparation)
     for output in filter(None, (csv, report)):
-        common.check_output(output, *pictures)
-    gathering = Gathering(
-        solvers, compare_command(list(map(str, paths)), solvers, budgets, preparation.flags()), csv, report
-    )
+        common.check_output(output, *pictures, *filter(None, [weights]))
+    mask = read_file(weights) if weights else None
+    flags = preparation.flags() + (["--weights", str(weights)] if weights else [])
+    gathering = Gathering(solvers, compare_command(list(map(str, paths)), solvers, budgets, flags), csv, report)
     total = len(pictures) * len(solvers) * len(budgets)
     with Pool(1, cores(), timeout) as pool:
         common.check_solvers(pool, solvers)
         with _noting_interrupts() as interrupted, _progress_bar(total) as advance:
-            for run in run_batch(pool, pictures, solvers, budgets, loader, interrupted.is_set):
+            for run in run_batch(pool, pictures, solvers, budgets, loader, interrupted.is_set, mask):
                 gathering.take(run)
                 advance()
     rows = gathering.rows

@@ -8,12 +8,12 @@ import typer
 from wavedesk.cli import common
 from wavedesk.host import messages
 from wavedesk.host.pool import Pool
-from wavedesk.imaging.files import write_file
+from wavedesk.imaging.files import read_file, write_file
 from wavedesk.model.errors import Error, UsageError
 from wavedesk.model.result import Result
 from wavedesk.model.units import format_number
 from wavedesk.report.rows import NORMS, Row, to_json
-from wavedesk.report.words import certificate_claim
+from wavedesk.report.words import certificate_claim, region_figures
 
 
 def compress(
@@ -25,6 +25,7 @@ def compress(
     bpp: common.Bpp = None,
     max_error: common.MaxError = None,
     as_json: common.Json = False,
+    weights: common.Weights = None,
     frame: common.Frame = 1,
     crop: common.Crop = None,
     scale: common.Scale = None,
@@ -35,11 +36,18 @@ def compress(
     if others:
         raise UsageError("compress takes one budget. Use compare for several.")
     preparation = common.preparation_from(frame, crop, scale)
-    common.check_output(output, picture)
+    common.check_output(output, picture, *filter(None, [weights]))
     with Pool(1, 1, timeout) as pool:
         common.check_solvers(pool, [solver])
         try:
-            result: Result = pool.ask(messages.Compress(common.load_and_tell(picture, preparation), solver, budget))
+            result: Result = pool.ask(
+                messages.Compress(
+                    common.load_and_tell(picture, preparation),
+                    solver,
+                    budget,
+                    weights=read_file(weights) if weights else None,
+                )
+            )
             write_file(output, result.data)
         except Error as error:
             if as_json:
@@ -55,5 +63,7 @@ def compress(
     errors = ", ".join(f"{name} {format_number(getattr(result.errors, key))}" for key, _, name in NORMS)
     print(f"{output}: {len(result.data):,} bytes, {result.bpp:.3g} bpp")
     print(f"Errors: {errors}; PSNR {format_number(result.errors.psnr)} dB, SSIM {result.errors.ssim:.3f}")
+    if result.regions:
+        print(region_figures(result.regions))
     if result.certificate:
         print(certificate_claim(result.certificate))

@@ -1,6 +1,9 @@
 """`wavedesk solvers`."""
 
+import itertools
+import re
 import textwrap
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 from wavedesk.cli import common
@@ -28,5 +31,18 @@ def solvers(as_json: common.Json = False) -> None:
 
 
 def _option_line(option: OptionInfo) -> str:
-    choices = f" One of: {', '.join(option.choices)}." if option.choices else ""
+    choices = f" One of: {', '.join(_in_runs(option.choices))}." if option.choices else ""
     return f"{option.name}={option.default}  {option.description}{choices}"
+
+
+def _in_runs(choices: Sequence[str]) -> Iterator[str]:
+    """The choices, with four or more that count up, such as db1, db2, db3 and db4, given by their ends."""
+
+    def run_of(placed: tuple[int, str]) -> object:
+        place, choice = placed
+        numbered = re.fullmatch(r"(\D*)(\d{1,9})", choice)
+        return (numbered[1], int(numbered[2]) - place) if numbered else place
+
+    for _, members in itertools.groupby(enumerate(choices), run_of):
+        run = [choice for _, choice in members]
+        yield from run if len(run) < 4 else [f"{run[0]} to {run[-1]}"]

@@ -43,8 +43,9 @@ def encode_refined(job: Job, basis: Basis, norm: float, restricted: bool = False
     # A certificate speaks of the error before clipping, so only a run without one may lean on the clipping.
     refiner = Refiner(basis, job.image.pixels, norm, job.weights, clipped=job.budget.kind == "size")
     if job.budget.kind == "terms":
+        first = terms_of(start, job) if job.weights is None else refiner.strongest(coefficients, int(job.budget.value))
         del coefficients
-        found = [_by_terms(job.part(0.05, 1), basis, refiner, terms_of(start, job))]
+        found = [_by_terms(job.part(0.05, 1), basis, refiner, first)]
     else:
         found = _by_size(job.part(0.05, 1), Ranking(basis, coefficients, 2), refiner, start, norm)
     return min([start, *found], key=lambda encoded: error(encoded.payload))

@@ -109,6 +109,33 @@ class Menus:
             "Esc",
             enabled=lambda: inspection.view.selection,
         )
+        menu.addSeparator()
+        self.brush = add(
+            menu,
+            "Paint What &Matters",
+            lambda: inspection.set_painting(not inspection.painting),
+            "B",
+            short="Brush",
+            checked=lambda: inspection.painting,
+        )
+        self.brush.setToolTip("Drag to give pixels more weight, and Ctrl-drag to erase")
+        self.mark = add(
+            menu,
+            "Give the Selection More &Weight",
+            window.mark_selection,
+            "M",
+            enabled=lambda: inspection.view.selection,
+        )
+        self.unmark = add(
+            menu,
+            "Cl&ear the Weights",
+            lambda: self._comparison.set_weights(None),
+            enabled=lambda: self._comparison.weights,
+        )
+        self.save_weights = add(
+            menu, "Save &the Weights…", window.saving.weights, enabled=lambda: self._comparison.weights
+        )
+        menu.addSeparator()
         self.prepare = add(menu, "Page, Crop and Sca&le…", window.opening.prepare, "Ctrl+Shift+X")
 
     def _fill_pane(self, menu: QMenu) -> None:

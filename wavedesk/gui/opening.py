@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QImage
 
-from wavedesk.gui.state import assets, storage
+from wavedesk.gui.state import assets, painting, storage
 from wavedesk.gui.state.setup import Preset, Setup, Source
 from wavedesk.gui.widgets.prepare_dialog import PrepareDialog
 from wavedesk.host import container, messages
@@ -66,11 +66,16 @@ class Opening:
             self._window.banner.complain("That holds no picture. Copy a picture, or a picture's file, and try again.")
 
     def use_preset(self, preset: Preset) -> None:
-        sample = assets.SAMPLES.get(preset.sample)
+        sample, setup = assets.SAMPLES.get(preset.sample), preset.setup
+        if sample and preset.marked:
+            marks = painting.with_rectangle(None, load_frame(sample)[0], preset.marked, painting.USUAL_WEIGHT)
+            setup = setup.model_copy(update={"weights": marks})
+        elif not sample:
+            setup = setup.model_copy(update={"weights": self._desk.comparison.weights})
         if sample and not (self.origin and (self.origin.path, self.origin.preparation) == (sample, Preparation())):
-            self.open(sample, preset.setup)
+            self.open(sample, setup)
         else:
-            self._desk.comparison.apply(preset.setup)
+            self._desk.comparison.apply(setup)
 
     def add_file_as_pane(self) -> None:
         if path := self._window.dialogs.file_to_open("Add a file as a pane", "Pictures", _PICTURES):

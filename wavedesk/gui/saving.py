@@ -34,6 +34,7 @@ class Saving:
     def __init__(self, window: "Window") -> None:
         self._window, self._desk, self._comparison = window, window.desk, window.desk.comparison
         self.waiting = 0
+        self._weights_file: tuple[bytes, Path] | None = None
 
     def pane_file(self) -> None:
         result = self._comparison.selected.current
@@ -49,6 +50,14 @@ class Saving:
                 self._window.bridge.run(
                     lambda: save_picture(result.image, path), lambda notices: self._saved(path, notices)
                 )
+
+    def weights(self) -> None:
+        """As the mask that `--weights` takes."""
+        if (mask := self._comparison.weights) and (
+            path := self._ask("Save the weights", {".png": "PNG"}, f"{self._stem()}-weights")
+        ):
+            self._weights_file = (mask, path)
+            self._write(path, lambda: mask)
 
     def copy_command(self) -> None:
         comparison, pane = self._comparison, self._comparison.selected
@@ -242,7 +251,13 @@ class Saving:
 
     def _flags(self) -> list[str]:
         origin = self._window.opening.origin
-        return origin.preparation.flags() if origin else []
+        flags = origin.preparation.flags() if origin else []
+        if not (mask := self._comparison.weights):
+            return flags
+        if self._weights_file and self._weights_file[0] == mask:
+            return [*flags, "--weights", str(self._weights_file[1])]
+        self._window.banner.notify("The command needs the weights as weights.png. Edit > Save the Weights writes them.")
+        return [*flags, "--weights", "weights.png"]
 
     def _stem(self) -> str:
         return Path(self._comparison.name).stem

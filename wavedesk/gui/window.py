@@ -1,5 +1,7 @@
 """The main window: it builds the parts and joins them to one desk."""
 
+import functools
+
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMenu, QSplitter, QToolButton, QVBoxLayout, QWidget
@@ -11,7 +13,7 @@ from wavedesk.gui.dialogs import Dialogs
 from wavedesk.gui.menus import Menus
 from wavedesk.gui.opening import Opening
 from wavedesk.gui.saving import Saving
-from wavedesk.gui.state import assets
+from wavedesk.gui.state import assets, painting
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.settings import Settings
 from wavedesk.gui.widgets.banner import Banner
@@ -91,6 +93,12 @@ class Window(QMainWindow):
             *(self.desk.viewport.to_picture(view, corner) for corner in ((0, 0), (view[0] - 1, view[1] - 1)))
         )
 
+    def mark_selection(self) -> None:
+        inspection = self.desk.inspection
+        if box := inspection.view.selection:
+            self.desk.mark(functools.partial(painting.with_rectangle, box=box, weight=inspection.weight))
+            inspection.set(selection=None)
+
     def go_to_worst_pixel(self) -> None:
         original, result, viewport = self.comparison.original, self.comparison.selected.current, self.desk.viewport
 
@@ -152,6 +160,7 @@ class Window(QMainWindow):
             *menus.modes.values(),
             None,
             self.view_bar,
+            menus.brush,
             menus.worst_pixel,
             menus.fit,
             menus.actual,

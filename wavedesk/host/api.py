@@ -1,15 +1,18 @@
 """The public functions. They run in the caller's process."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from wavedesk.host import run, sources
+from numpy.typing import ArrayLike
+
+from wavedesk.host import run, sources, streams
 from wavedesk.host.pool import Pool
 from wavedesk.host.registry import Registry
 from wavedesk.model.budget import Budget, parse_budget
 from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
+from wavedesk.model.synopsis import Synopsis
 
 
 @functools.cache
@@ -37,12 +40,14 @@ def compress(
     size: int | str | None = None,
     bpp: float | str | None = None,
     max_error: float | str | None = None,
+    weights: ArrayLike | None = None,
 ) -> Result:
     """Compress `image` with a solver such as ``"greedy:norm=1"``, under exactly one budget.
 
     `terms` counts non-zero coefficients over all planes. `size` (bytes) and `bpp` (bits per pixel) limit the
     whole file. `max_error` asks for the smallest file in which no sample is further off. Text such as
-    ``"20kB"`` is read as on the command line.
+    ``"20kB"`` is read as on the command line. With `weights`, height × width numbers of 0 or more, the solver
+    minimises the norm of weight × difference.
     """
     if not isinstance(image, Image):
         raise UsageError(f"compress needs an Image, not {type(image).__name__}. Use wavedesk.load or wavedesk.Image.")
@@ -52,7 +57,7 @@ def compress(
         raise UsageError("Give exactly one budget: terms, size, bpp or max_error.")
     kind, value = given[0]
     budget = parse_budget(kind, value) if isinstance(value, str) else Budget(kind, value)
-    return run.with_ssim(image, run.run(default_registry(), image, solver, budget))
+    return run.with_ssim(image, run.run(default_registry(), image, solver, budget, weights=weights))
 
 
 def decompress(data: bytes) -> Image:
@@ -60,3 +65,10 @@ def decompress(data: bytes) -> Image:
     if not isinstance(data, bytes | bytearray | memoryview):
         raise UsageError(f"decompress needs a file's bytes, not {type(data).__name__}.")
     return run.decode(default_registry(), bytes(data))
+
+
+def stream(chunks: Iterable[ArrayLike], solver: str = "greedy", *, terms: int | str) -> Synopsis:
+    """At most `terms` wavelet terms of a signal that arrives as rows of numbers, read once, in little memory."""
+    budget = parse_budget("terms", terms) if isinstance(terms, str) else Budget("terms", terms)
+    found, options = default_registry().resolve(solver)
+    return found.stream(streams.in_pieces(chunks), options, int(budget.value))

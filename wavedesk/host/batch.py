@@ -35,6 +35,7 @@ def run_batch(
     budgets: Sequence[Budget],
     loader: Callable[[Path], Image] = load,
     stopped: Callable[[], bool] = lambda: False,
+    weights: bytes | None = None,
 ) -> Iterator[Run]:
     """Yield each run as it ends. A picture that cannot be read fails its own runs and no others."""
     ended: queue.SimpleQueue[Run] = queue.SimpleQueue()
@@ -47,7 +48,7 @@ def run_batch(
             elif isinstance(event, messages.Failed):
                 ended.put(Run(order, picture, solver, budget, image, error=event.message))
 
-        tickets[order] = pool.submit(messages.Compress(image, solver, budget), listen)
+        tickets[order] = pool.submit(messages.Compress(image, solver, budget, weights=weights), listen)
 
     def drain(down_to: int) -> Iterator[Run]:
         while (len(tickets) > down_to or not ended.empty()) and not stopped():

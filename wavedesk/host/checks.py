@@ -47,6 +47,8 @@ class Subject:
     def budget(self, image: Image, kind: str, share: float = 0.25) -> Budget:
         if kind == "max_error":
             return Budget(kind, float(image.pixels.max()) * (1 - share) / 10)
+        if self.solver.most_samples and kind == "terms":  # such a solver's cost may explode with the terms too
+            return Budget(kind, math.ceil(2 * share))
         return Budget(
             kind,
             math.ceil(share * image.pixels.size) if kind == "terms" else 40 + math.ceil(share * image.pixels.nbytes),

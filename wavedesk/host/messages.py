@@ -23,12 +23,16 @@ class Start:
 
 @dataclass(frozen=True)
 class Compress:
-    """On the pipe, `image` is None where the worker still holds it from its last request."""
+    """On the pipe, `image` is None where the worker still holds it from its last request.
+
+    `weights` is the file of a picture.
+    """
 
     image: Image | None
     solver: str
     budget: Budget
     previews: bool = False
+    weights: bytes | None = None
 
 
 @dataclass(frozen=True)

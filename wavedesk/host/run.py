@@ -7,11 +7,13 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wavedesk.host import container
 from wavedesk.host.catalogue import budget_kinds
 from wavedesk.host.native import NativeSolver
 from wavedesk.host.registry import Registry
+from wavedesk.host.weights import checked, region_errors
 from wavedesk.imaging import metrics, profiles
 from wavedesk.imaging.read import read_frame
 from wavedesk.model.budget import KIND_NAMES, Budget, byte_limit
@@ -57,10 +59,12 @@ def run(
     on_progress: Callable[[float, str], None] | None = None,
     on_preview: Callable[[Image], None] | None = None,
     clock: Callable[[], float] = time.perf_counter,
+    weights: ArrayLike | Image | None = None,
 ) -> Result:
     """Compress and measure, all but SSIM: `with_ssim` adds that."""
     solver, options = registry.resolve(spec)
     _check_fit(solver, image, budget)
+    mask = None if weights is None else checked(weights, image)
     wrapping = _Wrapping.of(solver, image)
     overhead = wrapping.overhead
     limit = byte_limit(budget, image.height * image.width)
@@ -69,6 +73,7 @@ def run(
         options=options,
         # With no room at all the solver is still asked, as only it knows the nearest size that would do.
         budget=budget if limit is None else Budget("size", max(1, limit - sum(overhead.values()))),
+        weights=mask if solver.uses_weights(options) else None,
         _on_progress=on_progress,
         _on_preview=on_preview and (lambda payload: on_preview(_decode(registry, wrapping.wrap(payload))[0])),
     )
@@ -91,7 +96,9 @@ def run(
         raise SolverError(f"{solver.name} cannot decode its own file. Report this to its author.") from error
     if (decoded.pixels.shape, decoded.pixels.dtype) != (image.pixels.shape, image.pixels.dtype):
         raise SolverError(f"{solver.name} turned this {describe(image)} picture into {describe(decoded)}.")
-    notices = []
+    notices = list(encoded.notices)
+    if mask is not None and job.weights is None:
+        notices.append("This solver ignores the weights.")
     if wrapping.image.profile and decoded.profile != wrapping.image.profile:
         notices.append("The file lacks the picture's colour profile, so its colours show shifted.")
     result = Result(
@@ -101,11 +108,13 @@ def run(
         image=decoded,
         errors=metrics.measure(image.pixels, decoded.pixels),
         terms=encoded.terms,
-        certificate=_completed(encoded.certificate, image, values),
+        certificate=_completed(encoded.certificate, job, values),
         breakdown={label: size for label, size in (overhead | _in_bytes(encoded, overhead)).items() if size},
         seconds=seconds,
         suffix=wrapping.suffix,
         notices=tuple(notices),
+        blocks=tuple(encoded.blocks),
+        regions={} if mask is None else region_errors(image, decoded, mask),
     )
     _check_spending(solver, result, limit)
     return result
@@ -170,7 +179,7 @@ def _check_fit(solver: Solver, image: Image, budget: Budget) -> None:
     if solver.most_samples and image.pixels.size > solver.most_samples:
         raise SolverError(
             f"{solver.name} takes at most {solver.most_samples:,} samples, and this picture has {image.pixels.size:,}. "
-            "Crop it, or use greedy:refine=true."
+            "Crop it, or use greedy:norm=inf,refine=true."
         )
     if image.planes not in solver.planes:
         taken = _either([COLOUR_NAMES[planes] for planes in solver.planes])
@@ -201,6 +210,8 @@ def _as_encoded(solver: Solver, returned: Encoded | bytes) -> Encoded:
         terms=None if encoded.terms is None else int(encoded.terms),
         breakdown={str(label): float(bits) for label, bits in encoded.breakdown.items() if 0 < bits < math.inf},
         certificate=encoded.certificate,
+        blocks=[(int(left), int(top), int(width), int(height)) for left, top, width, height in encoded.blocks],
+        notices=[str(notice) for notice in encoded.notices],
     )
 
 
@@ -233,11 +244,11 @@ def _check_spending(solver: Solver, result: Result, limit: int | None) -> None:
         )
 
 
-def _completed(claim: Certificate | None, image: Image, values: np.ndarray) -> Certificate | None:
+def _completed(claim: Certificate | None, job: Job, values: np.ndarray) -> Certificate | None:
     if claim is None:
         return None
     norm = float(claim.norm)
-    achieved = metrics.norm_error(image.pixels, values, norm)
+    achieved = metrics.norm_error(job.image.pixels, values, norm, job.weights)
     return Certificate(norm=norm, lower_bound=float(claim.lower_bound), scope=str(claim.scope), achieved=achieved)
 
 

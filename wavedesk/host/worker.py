@@ -16,6 +16,7 @@ import numpy as np
 
 from wavedesk.host import checks, existing, messages, run, sources
 from wavedesk.host.registry import Registry
+from wavedesk.imaging.read import read_frame
 from wavedesk.model.errors import Error, UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.solver import Cancelled
@@ -123,7 +124,10 @@ class _Worker:
                 result = existing.judge(registry, image, request.name, request.data)
             else:
                 preview = (lambda early: self._send(messages.Preview(early))) if request.previews else None
-                result = run.run(registry, image, request.solver, request.budget, progress, preview, self._clock)
+                weights = None if request.weights is None else read_frame(request.weights, "the weights")[0]
+                result = run.run(
+                    registry, image, request.solver, request.budget, progress, preview, self._clock, weights
+                )
             self._send(messages.Measured(result))
             return messages.Scored(run.with_ssim(image, result).errors.ssim)
         except Cancelled:

@@ -12,14 +12,15 @@ from wavedesk.model.image import Image
 class Errors:
     """Differences from the original in sample units, over every stored sample.
 
-    `psnr` is in decibels, and infinite for an exact result. `ssim` is the mean over the planes.
+    `psnr` is in decibels, and infinite for an exact result. `ssim` is the mean over the planes, and NaN for a
+    weighted region.
     """
 
     mean_abs: float
     rms: float
     max_abs: float
     psnr: float
-    ssim: float = math.nan
+    ssim: float = field(default=math.nan, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +44,8 @@ class Result:
 
     `breakdown` maps what the bytes were spent on to a number of bytes, and adds up to ``len(data)``.
     `seconds` is the time that `encode` took. `suffix` is the one to save `data` under.
-    `notices` name whatever the solver left aside.
+    `notices` say what the solver chose or left aside. Given weights, `regions` has the unweighted errors "inside"
+    and "outside" the pixels that weigh more than the lightest.
     """
 
     solver: str
@@ -57,6 +59,8 @@ class Result:
     seconds: float
     suffix: str
     notices: tuple[str, ...] = ()
+    blocks: tuple[tuple[int, int, int, int], ...] = field(default=(), repr=False)
+    regions: Mapping[str, Errors] = field(default_factory=dict)
 
     @property
     def bpp(self) -> float:

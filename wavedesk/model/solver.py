@@ -4,16 +4,18 @@ It grows only by attributes with defaults and by keyword fields, so that older p
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from wavedesk.model.budget import Budget
+from wavedesk.model.errors import UsageError
 from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image
 from wavedesk.model.options import Options
 from wavedesk.model.result import Certificate
+from wavedesk.model.synopsis import Synopsis
 
 API_VERSION = 1
 """Rises whenever the public API gains something. A plugin for an earlier version always works."""
@@ -33,13 +35,16 @@ class Encoded:
     """A payload with what its solver can say of it.
 
     `terms` is required under a terms budget. `breakdown` maps a label to the bits spent on it, for the
-    meter; the host scales it to the payload's real size.
+    meter; the host scales it to the payload's real size. `blocks` are rectangles to draw over the picture, as left,
+    top, width and height, and `notices` are sentences to show with it.
     """
 
     payload: bytes
     terms: int | None = field(default=None, kw_only=True)
     breakdown: Mapping[str, float] = field(default_factory=dict, kw_only=True)
     certificate: Certificate | None = field(default=None, kw_only=True)
+    blocks: Sequence[tuple[int, int, int, int]] = field(default=(), kw_only=True)
+    notices: Sequence[str] = field(default=(), kw_only=True)
 
 
 class Cancelled(BaseException):
@@ -105,6 +110,10 @@ class Solver(ABC):
     def places(self, payload: bytes, header: Header) -> np.ndarray | None:
         """Where the payload's coefficients lie, as rows of (y, x) in pixels, for the window to draw."""
         return None
+
+    def stream(self, chunks: Iterable[np.ndarray], options: Any, terms: int) -> Synopsis:
+        """Summarise a signal in one pass. The chunks are rows of finite doubles, and there is at least one."""
+        raise UsageError(f"{self.name} cannot read a stream. Use greedy or haar-fptas.")
 
     @abstractmethod
     def encode(self, job: Job) -> Encoded | bytes:

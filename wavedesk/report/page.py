@@ -98,6 +98,7 @@ class Page:
             seconds=units.format_seconds,
             label=self._label,
             claim=words.certificate_claim,
+            regions=words.region_figures,
         )
         text = environment.get_template("report.html").render(
             title=self._title,

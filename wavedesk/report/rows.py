@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from wavedesk.model.budget import Budget
-from wavedesk.model.result import Certificate, Result
+from wavedesk.model.result import Certificate, Errors, Result
 
 NORMS = (("mean_abs", "ℓ1", "average"), ("rms", "ℓ2", "RMS"), ("max_abs", "ℓ∞", "worst pixel"))
 
@@ -29,6 +29,7 @@ class Row:
     certificate: Certificate | None = None
     breakdown: dict[str, int] | None = None
     seconds: float | None = None
+    regions: dict[str, Errors] | None = None
     notices: tuple[str, ...] = ()
     error: str | None = None
 
@@ -44,13 +45,14 @@ class Row:
             certificate=result.certificate,
             breakdown=dict(result.breakdown),
             seconds=result.seconds,
+            regions=dict(result.regions) or None,
             notices=result.notices,
             **asdict(result.errors),
         )
 
     def record(self) -> dict[str, Any]:
         """Strict JSON has no infinity: an exact result's PSNR is null, and the ℓ∞ norm is "inf"."""
-        record = {key: _finite(value) for key, value in asdict(self).items()}
+        record = _finite(asdict(self))
         if self.certificate and math.isinf(self.certificate.norm):
             record["certificate"]["norm"] = "inf"
         return record
@@ -67,4 +69,6 @@ def to_json(value: object) -> str:
 
 
 def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(inner) for key, inner in value.items()}
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -12,7 +12,7 @@ from rich.text import Text
 from wavedesk.model.units import format_number, format_seconds
 from wavedesk.report.rows import NORMS, Row, best_errors
 from wavedesk.report.summary import summarise
-from wavedesk.report.words import certificate_claim
+from wavedesk.report.words import certificate_claim, region_figures
 
 
 def tables(rows: list[Row]) -> Iterator[RenderableType]:
@@ -25,6 +25,8 @@ def tables(rows: list[Row]) -> Iterator[RenderableType]:
         for row in group:
             if row.certificate:
                 yield Text(f"{row.solver}: {certificate_claim(row.certificate)}", style="dim")
+            if row.regions:
+                yield Text(f"{row.solver}: {region_figures(row.regions)}")
             for notice in row.notices:
                 yield Text(f"{row.solver}: {notice}", style="yellow")
             if row.error:

@@ -1,10 +1,10 @@
 """Figures put into plain words."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from wavedesk.model.budget import Budget
-from wavedesk.model.result import Certificate
+from wavedesk.model.result import Certificate, Errors
 from wavedesk.model.units import format_number, format_size, norm_symbol
 from wavedesk.report.rows import Row
 
@@ -34,6 +34,15 @@ def certificate_detail(certificate: Certificate) -> str:
     )
 
 
+def region_figures(regions: Mapping[str, Errors]) -> str:
+    """For instance "Worst pixel 9 inside, 41 outside; average 3.10 inside, 8.52 outside"."""
+    worst, average = (
+        ", ".join(f"{format_number(getattr(errors, key))} {name}" for name, errors in regions.items())
+        for key in ("max_abs", "mean_abs")
+    )
+    return f"Worst pixel {worst}; average {average}"
+
+
 def verdict(budget: Budget, labelled: Sequence[tuple[str, Row]]) -> str:
     """What the comparison shows, such as "Same 24 kB: worst pixel off by 16 instead of 42 (A against B)".
 
@@ -42,7 +51,9 @@ def verdict(budget: Budget, labelled: Sequence[tuple[str, Row]]) -> str:
     by_size = budget.kind == "max_error"
     # A file from elsewhere has a size of its own, and may not be within the budget.
     rows = [(label, row) for label, row in labelled if row.error is None and row.budget == budget]
-    figures = sorted(((row.bytes if by_size else row.max_abs) or 0, at) for at, (_, row) in enumerate(rows))
+    inside = all(row.regions for _, row in rows)
+    worst = [row.regions["inside"].max_abs if inside and row.regions else row.max_abs for _, row in rows]
+    figures = sorted(((row.bytes if by_size else worst[at]) or 0, at) for at, (_, row) in enumerate(rows))
     if not rows:
         return ""
     (best, first), (next_best, second) = figures[0], figures[min(1, len(rows) - 1)]
@@ -55,7 +66,7 @@ def verdict(budget: Budget, labelled: Sequence[tuple[str, Row]]) -> str:
         premise, say, subject = (
             f"{same}{budget if budget.kind == 'terms' else format_size(size)}",
             format_number,
-            "worst pixel off by ",
+            "worst marked pixel off by " if inside else "worst pixel off by ",
         )
     if len(rows) == 1:
         return f"{premise}: {subject}{say(best)}"

@@ -7,5 +7,6 @@ from wavedesk.wavelets._basis import Basis, Terms
 from wavedesk.wavelets._layout import Band
 from wavedesk.wavelets._ranking import Ranking
 from wavedesk.wavelets._refine import Refiner
+from wavedesk.wavelets._stream import StreamRanking
 
-__all__ = ["Band", "Basis", "Ranking", "Refiner", "Terms"]
+__all__ = ["Band", "Basis", "Ranking", "Refiner", "StreamRanking", "Terms"]

@@ -1,17 +1,16 @@
 """A wavelet basis for planes of one shape."""
 
-import functools
 import math
 from typing import NamedTuple
 
 import numpy as np
-import pywt
 
 from wavedesk.kernels import in_parallel
 from wavedesk.model.errors import UsageError
 from wavedesk.model.options import WAVELETS
 from wavedesk.model.solver import Header
 from wavedesk.wavelets import _filters
+from wavedesk.wavelets._factors import line_factor, synthesis_filters
 from wavedesk.wavelets._layout import bands_of, level_shapes
 
 # Above this many samples, integer pictures are worked on in single precision and a plane at a time.
@@ -43,7 +42,7 @@ class Basis:
         self.is_haar = wavelet in ("haar", "db1")
         self.is_orthonormal = all(side & (side - 1) == 0 for side in self.shape)
         self._shapes = level_shapes(height, width)[:-1]
-        self._filters = _synthesis_filters(wavelet)
+        self._filters = synthesis_filters(wavelet)
 
     def analyse(self, pixels: np.ndarray) -> np.ndarray:
         """The coefficients of height × width × planes samples."""
@@ -93,15 +92,15 @@ class Basis:
         return ((starts + np.minimum(starts + (1 << levels), sides)) / 2).T
 
     def _each(self, planes: np.ndarray, inverse: bool) -> None:
-        transform = functools.partial(self._transform, inverse=inverse)
-        if _WORTH_THREADS < planes.size < 4 * _LARGE:
-            in_parallel(transform, planes)
-        else:
-            for plane in planes:
-                transform(plane)
+        def transform(some: np.ndarray) -> None:
+            spare = np.empty_like(planes[0])
+            for plane in some:
+                self._transform(plane, inverse, spare)
 
-    def _transform(self, plane: np.ndarray, inverse: bool, spare: np.ndarray | None = None) -> None:
-        spare = np.empty_like(plane) if spare is None else spare
+        is_shared = _WORTH_THREADS < planes.size < 4 * _LARGE and planes[0].size > _WORTH_THREADS // 20
+        in_parallel(transform, np.array_split(planes, min(len(planes), 8)) if is_shared else [planes])
+
+    def _transform(self, plane: np.ndarray, inverse: bool, spare: np.ndarray) -> None:
         shapes = reversed(self._shapes) if inverse else self._shapes
         if self.is_haar:
             for height, width in shapes:
@@ -117,36 +116,8 @@ def _working_type(sample_count: int, sample_type: np.dtype) -> type[np.floating]
     return np.float32 if sample_count > _LARGE and sample_type.kind == "u" else np.float64
 
 
-@functools.cache
-def _synthesis_filters(wavelet: str) -> np.ndarray:
-    return np.array(pywt.Wavelet(wavelet).filter_bank[2:])
-
-
 def _axis_factors(wavelet: str, side: int, norm: float, level: int, is_detail: bool, count: int) -> np.ndarray:
-    """A 2-D basis vector is the product of two 1-D vectors, and so is its factor.
-
-    The vectors of a band are shifts of one another, but for the last, which an odd side cuts short.
-    """
-    start = -(-side // 2**level) if is_detail else 0
-    factors = np.full(count, _vector_factor(wavelet, side, norm, level, start + (count - 1) // 2))
-    if side % 2**level:
-        factors[-1] = _vector_factor(wavelet, side, norm, level, start + count - 1)
+    """A 2-D basis vector is the product of two 1-D vectors, and so is its factor."""
+    factors = np.full(count, line_factor(wavelet, side, norm, level, is_detail, is_last=False))
+    factors[-1] = line_factor(wavelet, side, norm, level, is_detail, is_last=True)
     return factors
-
-
-@functools.lru_cache(maxsize=16384)
-def _vector_factor(wavelet: str, side: int, norm: float, level: int, index: int) -> float:
-    """‖ψ‖₂² / ‖ψ‖_q for the vector that one coefficient synthesises, `level` levels above the samples."""
-    line = Basis(wavelet, 1, side)
-    line._shapes = line._shapes[:level]
-    vector = np.zeros((1, side))
-    vector[0, index] = 1
-    line._transform(vector, inverse=True)
-    sizes = np.abs(vector[vector != 0])
-    peak = sizes.max()
-    dual_norm = peak
-    if norm > 1:
-        dual = 1 if math.isinf(norm) else norm / (norm - 1)
-        with np.errstate(under="ignore"):
-            dual_norm = peak * ((sizes / peak) ** dual).sum() ** (1 / dual)
-    return float((sizes**2).sum() / dual_norm)

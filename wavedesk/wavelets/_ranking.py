@@ -6,8 +6,9 @@ import numpy as np
 
 from wavedesk.model.result import Certificate
 from wavedesk.wavelets._basis import Basis, Terms
+from wavedesk.wavelets._factors import LONG_LINE
 
-_NOISE = {"float64": 1e-11, "float32": 2e-7}
+NOISE = {"float64": 1e-11, "float32": 2e-7}
 
 
 class Ranking:
@@ -59,7 +60,7 @@ class Ranking:
             with np.errstate(under="ignore"):
                 total = float(np.power(left_out, self.norm, out=left_out).sum(dtype=np.float64))
             bound *= (total / self._overlap() / left_out.size) ** (1 / self.norm)
-        slack = 1e-9 if self.coefficients.dtype == np.float64 else 1e-3
+        slack = 1e-9 if self.coefficients.dtype == np.float64 and max(basis.shape) <= LONG_LINE else 1e-3
         scope = f"{count:,} {'Haar' if basis.is_haar else basis.wavelet} term{'s' * (count != 1)}"
         return Certificate(norm=self.norm, lower_bound=bound * (1 - slack), scope=scope)
 
@@ -77,7 +78,7 @@ class Ranking:
         positions, scores = [], []
         for index, plane in enumerate(self._planes):
             sizes = np.abs(plane)
-            noise = _NOISE[plane.dtype.name] * float(sizes.max()) / math.sqrt(plane.size)
+            noise = NOISE[plane.dtype.name] * float(sizes.max()) / math.sqrt(plane.size)
             np.multiply(sizes, sizes > noise, out=sizes)
             sizes *= self._factors
             best = largest(sizes, self._depth)

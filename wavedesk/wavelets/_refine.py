@@ -15,7 +15,6 @@ from wavedesk.wavelets._basis import Basis, Terms
 from wavedesk.wavelets._ranking import largest
 
 _CURVE_POINTS = 2048
-_WEIGHT_CLASSES = 32
 
 
 class _Schedule(NamedTuple):
@@ -51,15 +50,16 @@ class Refiner:
         weights = np.ones(basis.shape, np.float32) if weights is None else weights
         self._heaviest = float(weights.max())
         self._weights = (weights / self._heaviest).astype(np.float32).ravel()
-        self._mean_weight = float(self._weights.mean())
         self._lengths = basis.score_factors(2).ravel()
+        if self._weights.min() < 1:
+            self._lengths *= _cell_weights(basis, self._weights.reshape(basis.shape))
         self._floor = 0.0
         self._limits = (-math.inf, math.inf)
         if clipped and pixels.dtype.kind == "u":
             self._limits = (0.0, float(np.iinfo(pixels.dtype).max))
 
     def strongest(self, coefficients: np.ndarray, count: int) -> Terms:
-        """The best ℓ2 terms. It is quick when the coefficients are like those of the call before."""
+        """The best weighted ℓ2 terms. It is quick when the coefficients are like those of the call before."""
         flat = coefficients.reshape(len(coefficients), -1)
         while True:
             found = in_parallel(lambda plane: self._above(flat[plane], self._floor), range(len(flat)))
@@ -131,15 +131,15 @@ class Refiner:
         norm, weights = self._norm, self._weights
         clip = error * (schedule.clip[0] + (schedule.clip[1] - schedule.clip[0]) * age)
         shrink = schedule.shrink[0] * (schedule.shrink[1] / schedule.shrink[0]) ** age
-        curves, reach = np.empty((0, 0)), 0.0
+        curve, reach = np.empty(0), 0.0
         if math.isinf(norm):
             shrink = 0.0
         elif norm == 1:
-            shrink, clip = shrink * error / self._mean_weight**2, math.inf
+            shrink, clip = shrink * error, math.inf
         else:
             # Between the two ends, each schedule fades out toward ℓ2, which needs neither.
             knee, reach = error * (clip / error) ** max(0, 1 - 2 / norm), 2 * peak
-            curves = _proximal_curves(norm, knee, shrink ** max(0, 2 - norm) / self._mean_weight**2, reach)
+            curve = _proximal_curve(norm, knee, shrink ** max(0, 2 - norm), reach)
         memory = 1.0 if math.isinf(norm) else schedule.memory
 
         def aim(plane: int) -> None:
@@ -150,7 +150,7 @@ class Refiner:
                 weights,
                 shrink,
                 clip,
-                curves,
+                curve,
                 reach,
                 memory,
                 *self._limits,
@@ -159,17 +159,26 @@ class Refiner:
         in_parallel(aim, range(len(flat)))
 
 
-def _proximal_curves(norm: float, knee: float, strength: float, reach: float) -> np.ndarray:
-    """The allowance for what is owed, both weighted, from 0 to `reach`: one row for each weight from 0 to 1.
+def _proximal_curve(norm: float, knee: float, strength: float, reach: float) -> np.ndarray:
+    """The allowance for what is owed, from 0 to `reach`.
 
-    It inverts owed = allowance + strength · weight² · knee · (allowance / knee)^(p − 1).
+    It inverts owed = allowance + strength · knee · (allowance / knee)^(p − 1).
     """
     allowances = reach * np.concatenate([[0], np.geomspace(1e-6, 1, _CURVE_POINTS)])
     with np.errstate(over="ignore", under="ignore"):
         pull = strength * knee * np.minimum((allowances / knee) ** (norm - 1), 1e30)
-    owed = np.linspace(0, reach, _CURVE_POINTS)
-    weights = np.linspace(0, 1, _WEIGHT_CLASSES)
-    return np.array([np.interp(owed, allowances + weight**2 * pull, allowances) for weight in weights])
+    return np.interp(np.linspace(0, reach, _CURVE_POINTS), allowances + pull, allowances)
+
+
+def _cell_weights(basis: Basis, weights: np.ndarray) -> np.ndarray:
+    """For each coefficient, the root mean square of the weights in the cell of the picture that it stands for."""
+    squares, found = [weights**2], np.empty(basis.shape, np.float32)
+    while len(squares) <= basis.bands[0].level:
+        even = np.pad(squares[-1], [(0, side % 2) for side in squares[-1].shape], "edge")
+        squares.append((even[::2, ::2] + even[1::2, ::2] + even[::2, 1::2] + even[1::2, 1::2]) / 4)
+    for band in basis.bands:
+        found[band.area] = np.sqrt(squares[band.level][: band.height, : band.width])
+    return found.ravel()
 
 
 @kernel
@@ -201,7 +210,7 @@ def _aim(
     weights: np.ndarray,
     shrink: float,
     clip: float,
-    curves: np.ndarray,
+    curve: np.ndarray,
     reach: float,
     memory: float,
     black: float,
@@ -212,12 +221,13 @@ def _aim(
         wanted = picture[at]
         wanted = min(wanted, work[at]) if wanted <= black else max(wanted, work[at]) if wanted >= white else wanted
         owed = wanted - work[at] + memory * dual[at]
-        if reach and weight:
-            place = min(abs(owed) * weight / reach, 1) * (_CURVE_POINTS - 1)
-            curve, below = curves[int(weight * (_WEIGHT_CLASSES - 1) + 0.5)], min(int(place), _CURVE_POINTS - 2)
-            size = (curve[below] + (curve[below + 1] - curve[below]) * (place - below)) / weight
+        size = abs(owed) * weight
+        if reach:
+            place = min(size / reach, 1) * (_CURVE_POINTS - 1)
+            below = min(int(place), _CURVE_POINTS - 2)
+            size = curve[below] + (curve[below + 1] - curve[below]) * (place - below)
         else:
-            size = min(max(abs(owed) - shrink * weight, 0.0), clip / weight)
-        allowance = math.copysign(size, owed)
+            size = min(max(size - shrink, 0.0), clip)
+        allowance = math.copysign(size / weight, owed) if weight else owed
         dual[at] = owed - allowance
         work[at] = wanted - allowance + dual[at]

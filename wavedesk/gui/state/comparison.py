@@ -32,14 +32,15 @@ class Key(NamedTuple):
 
     source: Source
     budget: Budget | None
+    weights: bytes | None
 
     @classmethod
-    def of(cls, source: Source, budget: Budget) -> "Key":
-        return cls(source, budget if source.file is None else None)
+    def of(cls, source: Source, budget: Budget, weights: bytes | None) -> "Key":
+        return cls(source, budget, weights) if source.file is None else cls(source, None, None)
 
     @classmethod
     def all_of(cls, setup: Setup) -> list["Key"]:
-        return [cls.of(source, setup.budget) for source in setup.panes]
+        return [cls.of(source, setup.budget, setup.weights) for source in setup.panes]
 
 
 class Comparison:
@@ -53,6 +54,7 @@ class Comparison:
         self.name = ""
         self.budget = Budget("terms", 1)
         self.panes = [Pane(Source(name=solver)) for solver in OPENING_SOLVERS]
+        self.weights: bytes | None = None
         self.selected = self.panes[0]
         self.catalogue = Catalogue()
         self.kept: dict[Key, Result] = {}
@@ -73,7 +75,7 @@ class Comparison:
 
     @property
     def setup(self) -> Setup:
-        return Setup(panes=tuple(pane.source for pane in self.panes), budget=self.budget)
+        return Setup(panes=tuple(pane.source for pane in self.panes), budget=self.budget, weights=self.weights)
 
     @property
     def is_settled(self) -> bool:
@@ -85,7 +87,7 @@ class Comparison:
         return "Original" if pane is None else self.catalogue.label(pane.solver) if pane.solver else pane.source.name
 
     def key(self, pane: Pane) -> Key:
-        return Key.of(pane.source, self.budget)
+        return Key.of(pane.source, self.budget, self.weights)
 
     def set_picture(
         self,
@@ -94,7 +96,7 @@ class Comparison:
         setup: Setup | None = None,
         kept: dict[Key, Result] | None = None,
     ) -> None:
-        """Show another picture. With no `setup`, terms keep their share of the samples, and added files are dropped."""
+        """Show another picture. With no `setup`, terms keep their share of the samples, and files and weights go."""
         if setup is None:
             budget = self.budget if self._has_budget else usual_terms(image)
             if self.original and budget.kind == "terms":
@@ -136,6 +138,7 @@ class Comparison:
             self.selected if self.selected in panes else panes[min(self.panes.index(self.selected), len(panes) - 1)]
         )
         self.panes, self.budget, self._has_budget = panes, setup.budget, True
+        self.weights = setup.weights
         self.select(selected)
         if moved:
             self.panes_changed.emit()
@@ -146,6 +149,9 @@ class Comparison:
 
     def set_budget(self, budget: Budget) -> None:
         self.apply(self.setup.model_copy(update={"budget": budget}))
+
+    def set_weights(self, weights: bytes | None) -> None:
+        self.apply(self.setup.model_copy(update={"weights": weights}))
 
     def match_size(self) -> None:
         """Give every pane as many bytes as the selected one used."""
@@ -210,7 +216,7 @@ class Comparison:
     def request(self, key: Key, previews: bool = False) -> messages.Request:
         if key.budget is None:
             return messages.Judge(self.original, key.source.name, key.source.file or b"")
-        return messages.Compress(self.original, key.source.name, key.budget, previews)
+        return messages.Compress(self.original, key.source.name, key.budget, previews, key.weights)
 
     def submit(
         self, request: messages.Request, hear: Callable[[messages.Event], None], background: bool = False

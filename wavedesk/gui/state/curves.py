@@ -24,6 +24,7 @@ class Curves:
         self._wanted_by: set[str] = set()
         self.changed: Signal[[]] = Signal()
         comparison.picture_changed.connect(self._forget)
+        self._weights = comparison.weights
         comparison.pane_changed.connect(lambda _: self._advance())
         comparison.catalogue_changed.connect(self._forget)
 
@@ -63,10 +64,14 @@ class Curves:
 
     def _advance(self) -> None:
         comparison = self._comparison
+        if self._weights != comparison.weights:
+            self._weights = comparison.weights
+            self._rows.clear()
+            self._stop()
         if not self._wanted_by or not comparison.is_settled:
             self._stop()
         elif not self._ticket and (missing := self.missing()):
-            request = messages.Compress(comparison.original, *missing[0])
+            request = messages.Compress(comparison.original, *missing[0], weights=comparison.weights)
             self._ticket = comparison.submit(request, functools.partial(self._hear, request), background=True)
 
     def _hear(self, request: messages.Compress, event: messages.Event) -> None:

@@ -29,6 +29,7 @@ class Desk:
         self.inspection = Inspection(comparison)
         self.viewport = self.inspection.viewport
         self.document = Document(comparison, self.inspection)
+        self._run, self._marking = run, list[Callable[[bytes | None, Image], bytes | None]]()
         self.curves = Curves(comparison)
         self.drawings: Derived[layers.Drawing] = Derived(self._draw, run)
         self.selections: Derived[Errors] = Derived(_measure_inside, run)
@@ -57,8 +58,9 @@ class Desk:
             "picture" if pane is None or (pane.preview and inspection.view.layer == "terms") else inspection.view.layer
         )
         amount = inspection.error_scale if layer == "error" else inspection.threshold if layer == "threshold" else 0
+        weights = self.comparison.weights if pane is None and not inspection.peeking else None
         data = pane.result.data if pane and pane.result and layer == "terms" else b""
-        return original, image, layers.Look(layer, inspection.view.plane, inspection.levels, amount), data
+        return original, image, layers.Look(layer, inspection.view.plane, inspection.levels, amount, weights), data
 
     def errors(self, pane: Pane) -> Errors | None:
         """Over the selection, if there is one."""
@@ -90,6 +92,25 @@ class Desk:
             else " ".join(f"{gap:+.5g}" if gap else "0" for gap in values - true)
         )
         return f"{' '.join(f'{value:.7g}' for value in values)}  ({detail})"
+
+    def mark(self, change: Callable[[bytes | None, Image], bytes | None]) -> None:
+        """Change the weights off this thread. Changes take their turns, so a quick second stroke keeps the first."""
+        self._marking.append(change)
+        if len(self._marking) == 1:
+            self._mark_next()
+
+    def _mark_next(self) -> None:
+        comparison = self.comparison
+        original, weights, change = comparison.original, comparison.weights, self._marking[0]
+
+        def done(changed: bytes | None) -> None:
+            self._marking.pop(0)
+            if original is comparison.original:
+                comparison.set_weights(changed)
+            if self._marking:
+                self._mark_next()
+
+        self._run(lambda: change(weights, original) if original else None, done)
 
     def verdict(self) -> str:
         """One sentence on the panes in view."""

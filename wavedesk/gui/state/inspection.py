@@ -3,6 +3,7 @@
 from typing import Any
 
 from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.painting import USUAL_WEIGHT
 from wavedesk.gui.state.pane import Pane
 from wavedesk.gui.state.setup import View
 from wavedesk.gui.state.signal import Signal
@@ -18,7 +19,8 @@ class Inspection:
         self.viewport = Viewport()
         self.view = View()
         self.probe: tuple[int, int] | None = None
-        self.peeking = False
+        self.peeking = self.painting = False
+        self.weight = USUAL_WEIGHT
         self.natural_levels, self.peak = (0.0, 1.0), 1.0
         self.changed: Signal[[]] = Signal()
         self.probed: Signal[[]] = Signal()
@@ -63,6 +65,10 @@ class Inspection:
         if held != self.peeking:
             self.peeking = held
             self.changed.emit()
+
+    def set_painting(self, painting: bool) -> None:
+        self.painting = painting
+        self.changed.emit()
 
     def select(self, one: tuple[float, float], other: tuple[float, float]) -> None:
         """Select the pixels between two corners."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wavedesk.gui.state.painting import marked
 from wavedesk.imaging import display
 from wavedesk.model.image import Image
 from wavedesk.model.units import format_number
@@ -14,12 +15,13 @@ _MARK = (255, 176, 0)
 
 
 class Look(NamedTuple):
-    """`amount` is the top of an error map's scale, or the threshold."""
+    """`amount` is the top of an error map's scale, or the threshold. What `weights` mark is tinted."""
 
     layer: str
     plane: int | None
     levels: tuple[float, float]
     amount: float = 0
+    weights: bytes | None = None
 
 
 class Drawing(NamedTuple):
@@ -34,6 +36,10 @@ def draw(original: Image, image: Image, look: Look, places: Callable[[], np.ndar
         shades = maps.shades(maps.pixel_errors(original.pixels, image.pixels, look.plane), look.amount)
         return Drawing([maps.coloured(level) for level in display.pyramid_of_largest(shades)])
     plain = display.pyramid(display.to_screen(image, look.levels, look.plane))
+    if look.weights:
+        return Drawing(
+            list(map(_tinted, plain, display.pyramid_of_largest(marked(look.weights)))), "Tinted: matters more"
+        )
     if look.layer == "picture":
         return Drawing(plain)
     if look.layer == "threshold":
@@ -46,6 +52,12 @@ def draw(original: Image, image: Image, look: Look, places: Callable[[], np.ndar
         marks, note = np.zeros(image.pixels.shape[:2], bool), f"{len(found):,} terms"
         marks[tuple(found.clip(0, np.array(marks.shape) - 1).astype(np.intp).T)] = True
     return Drawing(list(map(_marked, plain, display.pyramid_of_largest(marks))), note)
+
+
+def _tinted(picture: np.ndarray, marks: np.ndarray) -> np.ndarray:
+    tinted = picture.repeat(3 if picture.shape[2] == 1 else 1, axis=2)
+    tinted[marks, :3] = tinted[marks, :3] // 3 * 2 + np.array(_MARK, np.uint8) // 3
+    return tinted
 
 
 def _marked(picture: np.ndarray, marks: np.ndarray) -> np.ndarray:

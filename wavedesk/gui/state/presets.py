@@ -30,6 +30,25 @@ def built_in(usual_terms: Budget) -> list[list[Preset]]:
             ),
         ],
         [
+            Preset(
+                name="Regions that matter",
+                solvers=("haar-fptas", "greedy:norm=inf,refine=true", "greedy"),
+                budget=Budget("terms", 6000),
+                sample=_CAMERA,
+                marked=(160, 70, 170, 150),
+            ),
+            Preset(name="One file for every norm", solvers=("universal", *_RULES), budget=usual_terms),
+            Preset(
+                name="Three ways to count bits", solvers=("multiplane", "spectrum", "bit-complexity"), budget=_HALF_BIT
+            ),
+            Preset(
+                name="Blocks that follow the picture",
+                solvers=("best-basis:wavelet=db2", "greedy:wavelet=db2"),
+                budget=Budget("terms", 2500),
+                sample=_TEXT,
+            ),
+        ],
+        [
             Preset(name="The paper: Haar with 3840 terms", solvers=_RULES, budget=Budget("terms", 3840), sample=_TEXT),
             Preset(
                 name="The paper: db2 with 4096 terms",

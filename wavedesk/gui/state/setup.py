@@ -61,8 +61,11 @@ class View(Frozen):
 
 
 class Setup(Frozen):
+    """`weights` is a grey PNG of the picture's size."""
+
     panes: tuple[Source, ...] = pydantic.Field(min_length=1, max_length=MOST_PANES)
     budget: Budget
+    weights: Blob | None = None
 
 
 class Scene(Frozen):
@@ -73,12 +76,16 @@ class Scene(Frozen):
 
 
 class Preset(Frozen):
-    """`sample` is the title of the sample picture that goes with it, if it is about one."""
+    """`sample` is the title of the sample picture that goes with it, if it is about one.
+
+    `marked` is a rectangle of that sample to give more weight.
+    """
 
     name: str
     solvers: tuple[str, ...] = pydantic.Field(min_length=1, max_length=MOST_PANES)
     budget: Budget
     sample: str = ""
+    marked: tuple[int, int, int, int] | None = None
 
     @property
     def setup(self) -> Setup:

@@ -2,6 +2,7 @@
 
 import base64
 import dataclasses
+import functools
 import hashlib
 import json
 import math
@@ -10,6 +11,7 @@ from typing import Any
 
 from wavedesk.gui.state.comparison import Key
 from wavedesk.gui.state.setup import Blob, Frozen, Scene, Setup, Source, View
+from wavedesk.host.weights import checked, region_errors
 from wavedesk.imaging import metrics, write
 from wavedesk.imaging.read import read_frame
 from wavedesk.model.budget import Budget
@@ -61,6 +63,8 @@ class _Certificate(Frozen):
 class _Result(Frozen):
     source: Source
     budget: Budget
+    weights: Blob | None = None
+    blocks: tuple[tuple[int, int, int, int], ...] = ()
     data: Blob
     picture: _Picture
     ssim: float | None
@@ -142,6 +146,8 @@ def _stored(key: Key, result: Result) -> _Result:
     return _Result(
         source=key.source,
         budget=result.budget,
+        weights=key.weights,
+        blocks=result.blocks,
         data=result.data,
         picture=_Picture.of(result.image),
         ssim=None if math.isnan(result.errors.ssim) else result.errors.ssim,
@@ -157,6 +163,10 @@ def _stored(key: Key, result: Result) -> _Result:
 def _restored(contents: _Contents) -> Saved:
     picture = contents.picture.image()
     original = Image(picture.pixels, picture.profile, contents.notices)
+    mask = functools.cache(lambda file: checked(read_frame(file, "the weights")[0], original))
+    for setup in (contents.setup, *(scene.setup for scene in contents.scenes)):
+        if setup.weights is not None:
+            mask(setup.weights)
     results = {}
     for stored in contents.results:
         image, proof = stored.picture.image(), stored.certificate
@@ -166,7 +176,7 @@ def _restored(contents: _Contents) -> Saved:
         ) or not stored.data:
             raise ValueError("a result does not match the picture")
         errors = metrics.measure(original.pixels, image.pixels)
-        results[Key.of(stored.source, stored.budget)] = Result(
+        results[Key.of(stored.source, stored.budget, stored.weights)] = Result(
             solver=stored.source.name,
             budget=stored.budget,
             data=stored.data,
@@ -178,5 +188,7 @@ def _restored(contents: _Contents) -> Saved:
             seconds=stored.seconds,
             suffix=stored.suffix,
             notices=stored.notices,
+            blocks=stored.blocks,
+            regions=region_errors(original, image, mask(stored.weights)) if stored.weights else {},
         )
     return Saved(contents.name, original, contents.setup, contents.view, contents.scenes, results)

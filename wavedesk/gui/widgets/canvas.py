@@ -17,6 +17,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from wavedesk.gui import theme
+from wavedesk.gui.state import painting
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.layers import Drawing
 from wavedesk.gui.state.pane import Pane
@@ -29,6 +30,7 @@ _KEY_STEP = 48
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
 _SHIFT = Qt.KeyboardModifier.ShiftModifier
 _INSET = 6
+_BRUSH = 14  # its radius on the screen, so zooming in gives a finer one
 
 
 class Canvas(QWidget):
@@ -43,6 +45,7 @@ class Canvas(QWidget):
         self.pane, self._text_scale = pane, scale
         self._grip: QPointF | None = None
         self._corner: Size | None = None
+        self._stroke: list[Size] = []
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -89,8 +92,22 @@ class Canvas(QWidget):
             draw_levels(
                 painter, drawing.levels, part, origin, viewport.scale(view), viewport.smooths(view), checkerboard
             )
+            if pane and pane.result and pane.result.blocks and not (pane.preview or self._inspection.peeking):
+                painter.save()
+                painter.setClipRect(part)
+                painter.translate(origin)
+                painter.scale(viewport.scale(view), viewport.scale(view))
+                painter.setPen(QPen(QColor(255, 120, 0, 150), 0))
+                painter.drawRects([QRectF(*block) for block in pane.result.blocks])
+                painter.restore()
 
     def _paint_marks(self, painter: QPainter) -> None:
+        if self._stroke:
+            width = 2 * _BRUSH * self.devicePixelRatioF()
+            painter.setPen(
+                QPen(QColor(255, 176, 0, 110), width, c=Qt.PenCapStyle.RoundCap, j=Qt.PenJoinStyle.RoundJoin)
+            )
+            painter.drawPolyline([self._on_screen(*point, 0, 0).topLeft() for point in self._stroke])
         boxes = [self._on_screen(*self._inspection.view.selection)] if self._inspection.view.selection else []
         if self._inspection.probe:
             pixel, least = self._on_screen(*self._inspection.probe, 1, 1), 9 * self.devicePixelRatioF()
@@ -136,12 +153,17 @@ class Canvas(QWidget):
         if event.modifiers() & _SHIFT:
             self._corner = self._in_picture(event)
             self._inspection.set(selection=None)
+        elif self._inspection.painting and event.button() == Qt.MouseButton.LeftButton:
+            self._stroke = [self._in_picture(event)]
         else:
             self._grip = event.position()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._corner is not None:
             self._inspection.select(self._corner, self._in_picture(event))
+        elif self._stroke:
+            self._stroke.append(self._in_picture(event))
+            self.update()
         elif self._grip is not None:
             self._viewport.pan(self.view, *self._device(event.position() - self._grip))
             self._grip = event.position()
@@ -150,7 +172,12 @@ class Canvas(QWidget):
             self._inspection.set_probe((math.floor(x), math.floor(y)))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._grip = self._corner = None
+        if points := self._stroke:
+            weight = 1 if event.modifiers() & Qt.KeyboardModifier.ControlModifier else self._inspection.weight
+            radius = _BRUSH * self.devicePixelRatioF() / self._viewport.scale(self.view)
+            self._desk.mark(lambda weights, image: painting.with_stroke(weights, image, points, radius, weight))
+        self._grip, self._corner, self._stroke = None, None, []
+        self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._viewport.changed.emit()  # a fitted zoom follows the size

@@ -17,7 +17,7 @@ from wavedesk.model.budget import byte_limit
 from wavedesk.model.image import describe
 from wavedesk.model.result import Result
 from wavedesk.model.units import format_seconds, format_size
-from wavedesk.report.words import certificate_claim, certificate_detail
+from wavedesk.report.words import certificate_claim, certificate_detail, region_figures
 
 _SPACE = 4
 _GUIDE = (
@@ -77,6 +77,10 @@ class PaneFigures(QWidget):
             self.spending.show_text("")
         if pane.result and (selection := desk.inspection.view.selection):
             self.claim.show_text(f"Errors inside the {selection[2]}×{selection[3]} selection", "Inside the selection")
+        elif pane.current and pane.current.regions:
+            regions, remarks = region_figures(pane.current.regions), " ".join(pane.current.notices)
+            short = regions.partition(";")[0]
+            self.claim.show_text(*(f"{words}. {remarks}".strip() for words in (regions, short)), remarks or short)
         elif certificate := pane.current and pane.current.certificate:
             claim = certificate_claim(certificate)
             self.claim.show_text(

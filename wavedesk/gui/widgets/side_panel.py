@@ -14,7 +14,8 @@ from wavedesk.gui.widgets.meter import share_colours
 from wavedesk.gui.widgets.options_form import OptionsForm
 from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
-from wavedesk.model.units import format_size
+from wavedesk.model.units import format_number, format_size
+from wavedesk.report.rows import NORMS
 from wavedesk.report.words import certificate_detail
 
 
@@ -106,8 +107,11 @@ class SidePanel(QScrollArea):
         self._figures.show_result(pane.result)
         self._figures.setEnabled(not pane.is_stale)
         certificate = pane.result and pane.result.certificate
+        notices = (notice.rstrip(".") + "." for notice in (pane.result.notices if pane.result else ()))
         failed = pane.status in (Status.FAILED, Status.UNSUPPORTED)
-        self.remark.setText(pane.message if failed else certificate_detail(certificate) if certificate else "")
+        self.remark.setText(
+            pane.message if failed else " ".join([*notices, certificate_detail(certificate) if certificate else ""])
+        )
         self.remark.setForegroundRole(theme.WARNING if failed else theme.MUTED)
 
 
@@ -131,6 +135,8 @@ class _Figures(QWidget):
             lines += [(None, "Bits per pixel", f"{result.bpp:.3g}")]
             lines += [(None, "Terms", f"{result.terms:,}")] if result.terms is not None else []
             lines += [(None, "SSIM", "…" if math.isnan(result.errors.ssim) else f"{result.errors.ssim:.4f}")]
+            for region, errors in result.regions.items():
+                lines += [(None, f"{symbol} {region}", format_number(getattr(errors, key))) for key, symbol, _ in NORMS]
         while len(self._rows) < len(lines):
             row = (Label("■", 0.92), Label(scale=0.92), Label(scale=0.92))
             self._grid.addWidget(row[0], len(self._rows), 0)

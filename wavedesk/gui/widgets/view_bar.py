@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QSizePolicy, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QSizePolicy, QSpinBox, QWidget
 
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.widgets.labels import Label
@@ -65,6 +65,9 @@ class ViewBar(QWidget):
             self.layer.addItem(title, key)
         self.plane.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.threshold, self.black, self.white = QLineEdit(), QLineEdit(), QLineEdit()
+        self.weight = QSpinBox(minimum=2, maximum=32, value=inspection.weight, prefix="weight ")
+        self.weight.setAccessibleName("Weight of the brush")
+        self.weight.valueChanged.connect(lambda weight: setattr(inspection, "weight", weight))
         self.scale = ErrorScale(desk)
         self._range = [Label("Range"), self.black, self.white]
         names = ("What the panes show", "Plane", "Threshold", "Value shown as black", "Value shown as white")
@@ -76,6 +79,7 @@ class ViewBar(QWidget):
         for part in (self.layer, self.threshold, self.scale, self.plane, *self._range):
             row.addWidget(part)
         row.addStretch()
+        row.addWidget(self.weight)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
         self.layer.activated.connect(lambda: inspection.set(layer=self.layer.currentData()))
@@ -93,6 +97,7 @@ class ViewBar(QWidget):
             self.plane.clear()
             for index, name in enumerate(names):
                 self.plane.addItem(name, index - 1 if index else None)
+        self.weight.setVisible(inspection.painting)
         self.plane.setVisible(len(names) > 2)
         self.plane.setCurrentIndex(0 if inspection.view.plane is None else inspection.view.plane + 1)
         self.layer.setCurrentIndex(self.layer.findData(inspection.view.layer))

@@ -1,0 +1,22 @@
+"""`wavedesk stream`."""
+
+import dataclasses
+import sys
+from typing import Annotated
+
+import typer
+
+from wavedesk.cli import common
+from wavedesk.host import api
+from wavedesk.host.streams import read_numbers
+from wavedesk.report.rows import to_json
+
+
+def stream(
+    terms: Annotated[str, typer.Option(metavar="N", help="Keep at most N terms.")],
+    solver: Annotated[str, typer.Option("--solver", "-s", metavar="SOLVER", help="greedy or haar-fptas.")] = "greedy",
+) -> None:
+    """Summarise the numbers on standard input, in one pass."""
+    synopsis = api.stream(read_numbers(sys.stdin.buffer, common.tell), solver, terms=terms)
+    listed = [{"position": position, "value": value} for position, value in synopsis.terms]
+    print(to_json({"solver": solver, **dataclasses.asdict(dataclasses.replace(synopsis, terms=())), "terms": listed}))

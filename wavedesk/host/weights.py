@@ -1,0 +1,42 @@
+"""Weights: which pixels matter more."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavedesk.imaging import metrics
+from wavedesk.model.errors import UsageError
+from wavedesk.model.image import Image
+from wavedesk.model.result import Errors
+
+
+def checked(weights: ArrayLike | Image, image: Image) -> np.ndarray:
+    """Height × width single floats. A picture's samples are the weights; in colour, the largest, times any alpha."""
+    try:
+        mask = weights if isinstance(weights, Image) else Image(np.asarray(weights) * 1)
+    except (ValueError, TypeError):
+        raise UsageError("Weights must be an array, height × width, of finite numbers.") from None
+    if (mask.height, mask.width) != (image.height, image.width):
+        raise UsageError(
+            f"The weights are {mask.width}×{mask.height}. Make them {image.width}×{image.height}, like the picture."
+        )
+    values = mask.pixels[..., : 3 if mask.planes > 2 else 1].max(axis=2).astype(np.float32)
+    if mask.planes in (2, 4):
+        values *= mask.pixels[..., -1] / np.float32(
+            np.iinfo(mask.pixels.dtype).max if mask.pixels.dtype.kind == "u" else 1
+        )
+    if mask.pixels.min() < 0 or not values.max() > 0:
+        raise UsageError("Weights must be 0 or more, and not all 0.")
+    values.flags.writeable = False
+    return values
+
+
+def region_errors(original: Image, decoded: Image, weights: np.ndarray) -> dict[str, Errors]:
+    """Unweighted errors "inside" the pixels that weigh more than the lightest, and "outside" them."""
+    inside, peak = weights > weights.min(), metrics.value_range(original.pixels)
+    if not inside.any():
+        return {}
+    parts = {"inside": inside, "outside": ~inside}
+    return {
+        name: metrics.measure(original.pixels[part][:, None], decoded.pixels[part][:, None], peak)
+        for name, part in parts.items()
+    }
