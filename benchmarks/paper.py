@@ -18,11 +18,12 @@ PLOTS = Path(__file__).resolve().parents[1] / "assets" / "plots"
 VALUES = ("restricted", "hybrid", "unrestricted")
 TERMS = (5, 10, 15, 20, 25, 30, 40, 50, 60)
 LENGTHS = (256, 512, 1024, 2048, 4096, 8192, 16384)
-STREAM = """
-import resource, sys, time, numpy, wavedesk
+STREAM = r"""
+import re, sys, time, numpy, wavedesk
 random, started = numpy.random.default_rng(0), time.perf_counter()
 wavedesk.stream((random.random(10**4) for _ in range(int(sys.argv[1]) // 10**4)), sys.argv[2], terms=int(sys.argv[3]))
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter() - started)
+peak = re.search(r"VmHWM:\s*(\d+)", open("/proc/self/status").read())[1]  # ru_maxrss would count the parent's
+print(peak, time.perf_counter() - started)
 """
 
 

@@ -39,7 +39,7 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
     if len(kept) > total:
         raise wavedesk.BudgetTooSmall(len(kept))
     encoded = encode_terms(basis, Terms(kept, coefficients.ravel()[kept].astype(float)), image.pixels.dtype.kind == "f")
-    return dataclasses.replace(encoded, notices=(f"The best {each:,} terms for each of {len(norms)} norms",))
+    return dataclasses.replace(encoded, notices=(f"Best {each:,} terms for each norm",))
 
 
 def _contenders(ranking: Ranking, total: int) -> np.ndarray:

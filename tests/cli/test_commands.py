@@ -66,7 +66,10 @@ def test_the_table_marks_the_best_of_each_norm(photo):
 
 def test_solvers_are_listed():
     assert {"greedy", "multiplane", "svd"} <= {solver["name"] for solver in strict(command("solvers", "--json").stdout)}
-    assert "norm=2" in command("solvers").stdout
+    listing = " ".join(command("solvers").stdout.split())
+    assert "norm=2" in listing
+    assert "haar, db1 to db20, sym2 to sym20, coif1 to coif10" in listing
+    assert "auto, 444, 422, 420" in listing
 
 
 @pytest.mark.parametrize(

@@ -128,6 +128,8 @@ def test_one_endless_line_is_read_in_parts():
         (b"1\n\n2,5\n", "Line 3: '2,5' is ambiguous"),
         (b"1,234,567\n", "Line 1: '1,234,567' is ambiguous"),
         (b"nan\n1", "Line 1"),
+        (b"1\n#DIV/0!\n2", "Line 2"),
+        (b"#N/A\n1", "Line 1"),
         (b"1O\n1", "Line 1"),
         (b"1\n1e999", "Line 2"),
         (b"1\n1_0", "Line 2"),

@@ -87,7 +87,7 @@ def test_universal_is_the_union_for_the_largest_count_that_fits(shape, wavelet):
     kept = np.isin(np.arange(coefficients.size), np.array(orders)[:, :each]).reshape(coefficients.shape)
     result = wavedesk.compress(image, f"universal:wavelet={wavelet}", terms=40)
     assert result.image.pixels.ravel() == pytest.approx((basis @ (coefficients * kept)).ravel(), abs=1e-4)
-    assert (result.terms, result.notices) == (kept.sum(), (f"The best {each} terms for each of {len(orders)} norms",))
+    assert (result.terms, result.notices) == (kept.sum(), (f"Best {each} terms for each norm",))
 
 
 def block_costs(pixels, wavelet, norm, side):

@@ -18,6 +18,7 @@ _TEXT_PIECE = 1 << 16
 _LARGEST = 1e100
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}((,\d{3})+|([\u00a0\u202f\u2009]\d{3})+)([.,]\d+)?")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # a spreadsheet's #DIV/0! is a missing value, and no comment
 _MARKS = ((b"\xff\xfe\0\0", "utf-32"), (b"\0\0\xfe\xff", "utf-32"), (b"\xff\xfe", "utf-16"), (b"\xfe\xff", "utf-16"))
 
 
@@ -94,7 +95,7 @@ def _lines(source: BinaryIO) -> Iterator[tuple[int, str]]:
 
 
 def _read_line(text: str) -> list[float]:
-    text = text.partition("#")[0].strip().strip("\ufeff\x1a")
+    text = _COMMENT.split(text, maxsplit=1)[0].strip().strip("\ufeff\x1a")
     numbers = []
     for word in re.split(r"[ \t;]+|,[ \t]+", text):
         word = word.strip().strip(",").strip("\"'")
@@ -111,4 +112,4 @@ def _read_line(text: str) -> list[float]:
 def _is_header(text: str) -> bool:
     """Words, rather than a number gone wrong."""
     word = text.strip().strip("\"'\ufeff").lower()
-    return not re.match(r"[-+−$€£(]?[\d.]|[-+]?(nan|inf|infinity|n/?a|null)\b", word)
+    return not re.match(r"[-+−$€£(]?[\d.]|#|[-+]?(nan|inf|infinity|n/?a|null)\b", word)
