@@ -14,7 +14,7 @@ _LONGEST = 128  # intervals in a list
 _LOW, _HIGH, _COST, _POINTER = range(4)
 # An arena row: the rows behind both children, the term's level (0 for none) and index, and the children's intervals.
 _LEFT, _RIGHT, _LEVEL, _INDEX, _LEFT_LOW, _LEFT_HIGH, _RIGHT_LOW, _RIGHT_HIGH = range(8)
-_CARRY, _MERGED = DEPTH, DEPTH + 1
+_CARRY, _MERGED, _SPANS = DEPTH, DEPTH + 1, DEPTH + 2
 _USED, _CROWDED, _FAILED = range(3)
 
 
@@ -27,7 +27,7 @@ class Guess:
 
     def __init__(self, error: float, loss: float, most: int, seen: int, extremes: np.ndarray) -> None:
         self.error, self._loss, self._most = error, loss, most
-        self._lists = np.zeros((DEPTH + 2, _LONGEST, 4))
+        self._lists = np.zeros((DEPTH + 3, _LONGEST, 4))
         self._lengths = np.array([seen >> level & 1 for level in range(DEPTH)] + [0, 0])
         self._lists[:DEPTH, 0] = np.column_stack(
             [extremes[:, 1] - error, extremes[:, 0] + error, [0] * DEPTH, [-1] * DEPTH]
@@ -152,6 +152,11 @@ def _merge(
     left, right, merged = lists[level], lists[_CARRY], lists[_MERGED]
     # Half of the loss is spread over the levels, and half pays for treating a nearly flat subtree as flat.
     slack, count = loss / (48 if level < 16 else 192), 0
+    # Span k is a stretch already covered at a cost of `cheapest` + k, which turns most pairs away at a glance.
+    cheapest = _cheapest(left, lengths[level]) + _cheapest(right, lengths[_CARRY])
+    spans = lists[_SPANS, : min(_LONGEST, lengths[level] + lengths[_CARRY])]
+    for span in spans:
+        span[_LOW], span[_HIGH] = np.inf, -np.inf
     for term in range(2):
         for one in range(lengths[level]):
             for other in range(lengths[_CARRY]):
@@ -160,8 +165,13 @@ def _merge(
                     low, high = (left[one, _LOW] + right[other, _LOW]) / 2, (left[one, _HIGH] + right[other, _HIGH]) / 2
                 else:
                     low, high = max(left[one, _LOW], right[other, _LOW]), min(left[one, _HIGH], right[other, _HIGH])
-                if cost <= most and low <= high:
-                    count = _offer(merged, count, low, high, cost, (one * _LONGEST + other) * 2 + term, slack, state)
+                extra = int(cost - cheapest)
+                span = spans[min(extra, len(spans) - 1)]
+                if cost > most or low > high or (span[_LOW] <= low + slack and high - slack <= span[_HIGH]):
+                    continue
+                if not _covered(merged, count, -1, low + slack, high - slack, cost):
+                    count = _add(merged, count, low, high, cost, (one * _LONGEST + other) * 2 + term, state)
+                    _widen(spans[extra:], low, high)
         if count and merged[0, _COST] == 0 and merged[0, _HIGH] - merged[0, _LOW] >= 2 * error - loss / 2:
             count = 1
             break
@@ -188,12 +198,25 @@ def _merge(
 
 
 @inline
-def _offer(
-    merged: np.ndarray, count: int, low: float, high: float, cost: float, origin: int, slack: float, state: np.ndarray
-) -> int:
-    """Add an interval unless those as cheap all but cover it, and drop any made needless. Returns the count."""
-    if _covered(merged, count, -1, low + slack, high - slack, cost):
-        return count
+def _cheapest(entries: np.ndarray, count: int) -> float:
+    cost = np.inf
+    for at in range(count):
+        cost = min(cost, entries[at, _COST])
+    return cost
+
+
+@inline
+def _widen(spans: np.ndarray, low: float, high: float) -> None:
+    for span in spans:
+        if span[_LOW] <= high and low <= span[_HIGH]:
+            span[_LOW], span[_HIGH] = min(span[_LOW], low), max(span[_HIGH], high)
+        elif high - low > span[_HIGH] - span[_LOW]:
+            span[_LOW], span[_HIGH] = low, high
+
+
+@inline
+def _add(merged: np.ndarray, count: int, low: float, high: float, cost: float, origin: int, state: np.ndarray) -> int:
+    """Add an interval, and drop any that it makes needless. Returns the count."""
     kept = count
     if kept == _LONGEST:  # the dearest makes way
         state[_CROWDED], place = 1, 0
@@ -206,7 +229,8 @@ def _offer(
     merged[place, _LOW], merged[place, _HIGH], merged[place, _COST], merged[place, _POINTER] = low, high, cost, origin
     for at in range(kept - 1, -1, -1):
         entry = merged[at]
-        if entry[_COST] >= cost and at != place and _covered(merged, kept, at, entry[_LOW], entry[_HIGH], entry[_COST]):
+        touched = at != place and entry[_COST] >= cost and entry[_LOW] <= high and low <= entry[_HIGH]
+        if touched and _covered(merged, kept, at, entry[_LOW], entry[_HIGH], entry[_COST]):
             kept -= 1
             place = at if place == kept else place
             for field in range(4):
