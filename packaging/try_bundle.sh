@@ -33,6 +33,7 @@ if command -v xdotool > /dev/null; then
     TIMEFORMAT='The window appeared in %1R s'
     "${bare[@]}" &
     time xdotool search --sync --onlyvisible --name WaveDesk > /dev/null
+    sleep 3 # its workers are still starting from this folder
     kill $!
 fi
 HOME="$work" XDG_DATA_HOME='' "$work/Wave Desk/add-to-desktop.sh"
