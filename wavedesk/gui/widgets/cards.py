@@ -76,15 +76,16 @@ class PaneCard(Card):
         self.cancel.clicked.connect(lambda: comparison.cancel(pane))
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._prepare_menu)
-        more = QToolButton()
-        more.setText("Change")
-        more.setAutoRaise(True)
-        more.setAccessibleName("Change this pane")
-        more.setMenu(self._menu)
-        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._more = QToolButton()
+        self._more.setText("Change")
+        self._more.setAutoRaise(True)
+        self._more.setAccessibleName("Change this pane")
+        self._more.setMenu(self._menu)
+        self._more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self._header_row.addWidget(self.cancel)
-        self._header_row.addWidget(more)
-        more.setVisible(fill_menu is not None)
+        self._header_row.addWidget(self._more)
+        self._more.setVisible(fill_menu is not None)
+        self._full_button = self._more.sizeHint().width() + self._header_row.spacing()
 
         self.message = Label(scale=scale, wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -101,6 +102,7 @@ class PaneCard(Card):
         pane, comparison = self.pane, self._comparison
         label, running = comparison.label(pane), pane.status is Status.RUNNING
         self.title.show_text(label, tip=pane.source.name)
+        self._make_room_for_title()
         self.canvas.setAccessibleName(f"Picture from {label}")
         self.cancel.setVisible(running and self._fill_menu is not None)
         self.retry.setVisible(pane.status in (Status.FAILED, Status.CANCELLED))
@@ -113,6 +115,14 @@ class PaneCard(Card):
         if frame != (self.is_selected, self.progress):
             self.is_selected, self.progress = frame
             self.update()
+
+    def place(self, whole: QRect, picture: QRect, figures: QRect) -> None:
+        super().place(whole, picture, figures)
+        self._make_room_for_title()
+
+    def _make_room_for_title(self) -> None:
+        fits = self.title.sizeHint().width() + self._full_button + 2 <= self._header.width()
+        self._more.setText("Change" if fits else "…")
 
     def _prepare_menu(self) -> None:
         self._comparison.select(self.pane)
