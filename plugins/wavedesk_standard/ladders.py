@@ -132,11 +132,13 @@ def _avif(job: wavedesk.Job) -> list[Ladder]:
 def _jpeg_xl(job: wavedesk.Job) -> list[Ladder]:
     def encode(**settings: Any) -> bytes:
         colours = "RGB" if job.image.planes > 2 else None  # told GRAY, it takes grey+alpha for an animation
-        return bytes(
-            imagecodecs.jpegxl_encode(
+        try:
+            data = imagecodecs.jpegxl_encode(
                 _squeezed(job.image), effort=job.options.effort, photometric=colours, planar=False, **settings
             )
-        )
+        except imagecodecs.JpegxlError as error:  # libjxl 0.13 refuses lossless floats of both signs
+            raise wavedesk.SolverError("JPEG XL's encoder refused these samples. Use wavelet-codec.") from error
+        return bytes(data)
 
     return [
         Ladder("lossy", _FINE, lambda setting: encode(distance=_between(setting, 25, 0.05), lossless=False)),

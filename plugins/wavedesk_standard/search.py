@@ -26,7 +26,7 @@ def best_file(solver: wavedesk.NativeSolver, job: wavedesk.Job, ladders: list[La
     def error(encoded: wavedesk.Encoded, norm: float) -> float:
         return measured_error(job, solver.decode(encoded.payload, header), norm)
 
-    found, nearest = [], math.inf
+    found, nearest, failure = [], math.inf, None
     for index, ladder in enumerate(ladders):
         make = _maker(job.part(index / len(ladders), (index + 1) / len(ladders)), ladder)
         try:
@@ -37,8 +37,10 @@ def best_file(solver: wavedesk.NativeSolver, job: wavedesk.Job, ladders: list[La
             job.preview(lambda: found[-1].payload)
         except wavedesk.BudgetTooSmall as refusal:
             nearest = min(nearest, refusal.smallest)
+        except wavedesk.SolverError as refusal:  # the other ladders may still work
+            failure = refusal
     if not found:
-        raise wavedesk.BudgetTooSmall(nearest)
+        raise failure if failure and math.isinf(nearest) else wavedesk.BudgetTooSmall(nearest)
     return min(found, key=lambda each: (error(each, 2) if job.budget.kind == "size" else 0, len(each.payload)))
 
 

@@ -86,7 +86,7 @@ EXACT = {
         np.full((8, 8, 3), 65535, "u2"),
     ),
     "jpeg xl": (imagecodecs.jpegxl_encode(DEEP, lossless=True), DEEP),
-    "jpeg xl, in a container": (imagecodecs.jpegxl_encode(FLOATS, lossless=True, usecontainer=True), FLOATS),
+    "jpeg xl, in a container": (imagecodecs.jpegxl_encode(abs(FLOATS), lossless=True, usecontainer=True), abs(FLOATS)),
     "jpeg xl, 12 bits": (
         imagecodecs.jpegxl_encode(np.full((8, 8), 4095, "u2"), lossless=True, bitspersample=12),
         np.full((8, 8), 65535, "u2"),

@@ -79,3 +79,19 @@ def test_jpeg_is_given_at_least_what_plain_settings_reach():
     PIL.Image.fromarray(PHOTO.pixels).save(stream, "JPEG", quality=80)
     plain = np.sqrt(np.mean((np.asarray(PIL.Image.open(stream)) - PHOTO.pixels.astype(float)) ** 2))
     assert wavedesk.compress(PHOTO, "jpeg", size=stream.tell()).errors.rms < plain
+
+
+def test_a_mode_that_the_library_refuses_leaves_the_others(monkeypatch):
+    real, image = imagecodecs.jpegxl_encode, picture(24, 40, 3)
+
+    def refusing(pixels, **settings):
+        if settings["lossless"] in refused:
+            raise imagecodecs.JpegxlError("JxlEncoderProcessOutput", 1)
+        return real(pixels, **settings)
+
+    monkeypatch.setattr(imagecodecs, "jpegxl_encode", refusing)
+    refused = {True}
+    assert "lossy" in wavedesk.compress(image, "jpeg-xl", size=10**5).breakdown
+    refused = {True, False}
+    with pytest.raises(wavedesk.SolverError, match="refused these samples"):
+        wavedesk.compress(image, "jpeg-xl", size=10**5)
