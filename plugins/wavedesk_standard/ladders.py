@@ -138,7 +138,7 @@ def _jpeg_xl(job: wavedesk.Job) -> list[Ladder]:
             )
         except imagecodecs.JpegxlError as error:  # libjxl 0.13 refuses lossless floats of both signs
             raise wavedesk.SolverError("JPEG XL's encoder refused these samples. Use wavelet-codec.") from error
-        return bytes(data)
+        return tags.jpeg_xl_with_planes(bytes(data), job.image)
 
     return [
         Ladder("lossy", _FINE, lambda setting: encode(distance=_between(setting, 25, 0.05), lossless=False)),

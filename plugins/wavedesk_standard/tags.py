@@ -1,13 +1,14 @@
 """Adding to a codec's file what its library leaves out: the profile, or which planes the picture had.
 
-WebP has no grey, and both WebP and AVIF drop an alpha that is wholly opaque. A few bytes that other programs skip
-let WaveDesk read such a file back with its own planes.
+WebP has no grey, and WebP, AVIF and lossy JPEG XL may drop a wholly opaque alpha. A few bytes that other programs
+skip let WaveDesk read such a file back with its own planes.
 """
 
 import wavedesk
 
 _ICC_LABEL = b"ICC_PROFILE\0"
 _SEGMENT_ROOM = 65519
+_PLANES_BOX = b"\0\0\0\x0dfreewdpl"
 
 
 def jpeg_2000_with_profile(data: bytes, profile: bytes | None) -> bytes:
@@ -37,7 +38,13 @@ def webp_with_planes(data: bytes, image: wavedesk.Image) -> bytes:
 
 
 def avif_with_planes(data: bytes, image: wavedesk.Image) -> bytes:
-    return data + b"\0\0\0\x0dfreewdpl" + bytes([image.planes]) if _is_needlessly_opaque(image) else data
+    return data + _PLANES_BOX + bytes([image.planes]) if _is_needlessly_opaque(image) else data
+
+
+def jpeg_xl_with_planes(data: bytes, image: wavedesk.Image) -> bytes:
+    opaque = {"uint8": 255, "uint16": 65535}.get(image.pixels.dtype.name, 1)
+    is_opaque = image.planes in (2, 4) and image.pixels[..., -1].min() >= opaque
+    return data + _PLANES_BOX + bytes([image.planes]) if is_opaque else data
 
 
 def _is_needlessly_opaque(image: wavedesk.Image) -> bool:

@@ -23,13 +23,17 @@ class _Details:
 
 def read_jpeg_xl(data: bytes, frame: int) -> Stored:
     check_size(*_size(data))
+    planes = data[-1] if data[-9:-1] == b"freewdpl" else None
     details = _details(data)
     check_frame(frame, max(details.frames, 1) if details else frame + 1)
     pixels = imagecodecs.jpegxl_decode(data, index=frame)  # already upright
     if details is None:
-        return Stored(pixels, notices=["The colour profile cannot be read on this system; sRGB is assumed."])
+        return Stored(
+            pixels, planes=planes, notices=["The colour profile cannot be read on this system; sRGB is assumed."]
+        )
     return Stored(
         pixels,
+        planes=planes,
         profile=details.profile,
         frames=max(details.frames, 1),
         bits=details.bits if pixels.dtype.kind == "u" else None,
