@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from wavedesk.imaging.formats.common import describe
-from wavedesk.imaging.formats.stored import Stored, check_frame, check_size
+from wavedesk.imaging.formats.stored import Stored, check_frame, check_size, planes_in_box
 
 _HEADER_BYTES = 65536
 
@@ -21,7 +21,7 @@ def read_avif(data: bytes, frame: int) -> Stored:
     if stored.pixels.itemsize > 1:
         configuration = data[data.index(b"av1C") + 6]
         stored.bits = 12 if configuration & 0x20 else 10
-    stored.planes = data[-1] if data[-9:-1] == b"freewdpl" else None
+    stored.planes = planes_in_box(data)
     _note_named_colours(data, stored)
     return stored
 

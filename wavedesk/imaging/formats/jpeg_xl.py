@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import imagecodecs
 
-from wavedesk.imaging.formats.stored import Stored, check_frame, check_size
+from wavedesk.imaging.formats.stored import Stored, check_frame, check_size, planes_in_box
 
 _ASPECT_RATIOS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))
 _BASIC_INFO, _COLOUR_ENCODING, _FRAME = 0x40, 0x100, 0x400
@@ -23,7 +23,7 @@ class _Details:
 
 def read_jpeg_xl(data: bytes, frame: int) -> Stored:
     check_size(*_size(data))
-    planes = data[-1] if data[-9:-1] == b"freewdpl" else None
+    planes = planes_in_box(data)
     details = _details(data)
     check_frame(frame, max(details.frames, 1) if details else frame + 1)
     pixels = imagecodecs.jpegxl_decode(data, index=frame)  # already upright

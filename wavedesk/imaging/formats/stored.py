@@ -45,3 +45,8 @@ def check_size(width: int, height: int) -> None:
 def check_frame(frame: int, frames: int) -> None:
     if not isinstance(frame, int) or not 0 <= frame < frames:
         raise UsageError(f"it has no such page or frame: there {'is only 1' if frames == 1 else f'are {frames}'}.")
+
+
+def planes_in_box(data: bytes) -> int | None:
+    """`Stored.planes`, from the box that ends an AVIF or JPEG XL file of ours."""
+    return data[-1] if data[-9:-1] == b"freewdpl" else None
