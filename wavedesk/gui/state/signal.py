@@ -13,9 +13,6 @@ class Signal(Generic[Arguments]):
     def connect(self, observer: Callable[Arguments, object]) -> None:
         self._observers.append(observer)
 
-    def disconnect(self, observer: Callable[Arguments, object]) -> None:
-        self._observers.remove(observer)
-
     def emit(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
         for observer in tuple(self._observers):
             observer(*args, **kwargs)
