@@ -4,6 +4,8 @@ import numpy as np
 
 import wavedesk
 
+PAYLOAD_VERSION = 2
+
 
 class CodecOptions(wavedesk.Options):
     norm: wavedesk.Norm = 2
@@ -20,6 +22,7 @@ class WaveletCodec(wavedesk.Solver):
     summary = "A full codec, to set beside JPEG and its successors. Under ℓ∞ it bounds the error of every sample."
     options = CodecOptions
     budgets = ("size", "max_error")
+    payload_version = PAYLOAD_VERSION
 
     def uses_weights(self, options: CodecOptions) -> bool:
         return True

@@ -1,134 +1,173 @@
-"""The layer that makes the bound hold: each sample's remaining error, in steps of twice the bound plus one."""
+"""The layer that makes the bound hold: it codes the `steps` that correct what the wavelet layer leaves beyond it."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
-from wavedesk.coding import Coder, code_flag, code_integer, decode_parts, encode_parts, has_run_out, size_class
+from wavedesk.coding import Coder, Reader, code_flag, code_integer, decode_parts, encode_parts, has_run_out, size_class
 from wavedesk.kernels import inline, kernel, unsigned, wide
-from wavedesk_codec.bounds import BLOCK, sign_class, steps_to, strip
+from wavedesk_codec.bounds import BLOCK, Strip, sign_class
+from wavedesk_codec.steps import COLOURS, Steps, Three, best_colour, distance, fewest_steps, shifted
 
+# A channel is a plane, a colour in a pixel that has been shifted, or the shift itself.
+_SHIFTED, _SHIFT, _CHANNELS = 4, 7, 8
+_TEXTURES = 12
 _BY_TEXTURE = 0
-_BY_NEIGHBOURS = _BY_TEXTURE + 4 * 12 * 8
-_BY_PLANES = _BY_NEIGHBOURS + 4 * 38 * 3
-_SIGN = _BY_PLANES + 4 * 8 * 8 * 3
-_BLOCK_FLAG = _SIGN + 4 * 81 * 3
+_BY_NEIGHBOURS = _BY_TEXTURE + _CHANNELS * _TEXTURES * 8
+_BY_PLANES = _BY_NEIGHBOURS + _CHANNELS * 38 * 3
+_SIGN = _BY_PLANES + _CHANNELS * 8 * 8 * 3
+_BLOCK_FLAG = _SIGN + _CHANNELS * 81 * 3
 _ZERO = _BLOCK_FLAG + 9
-_CONTEXTS = _ZERO + 4 * 12
-_MIXERS = 4
+_CONTEXTS = _ZERO + _CHANNELS * _TEXTURES
+
+
+class _Row(NamedTuple):
+    """One row with its neighbours. `here` and `above` hold the multiples of each pixel's planes and of its shift."""
+
+    source: np.ndarray
+    line: np.ndarray
+    over: np.ndarray
+    under: np.ndarray
+    here: np.ndarray
+    above: np.ndarray
+
+
+class _Context(NamedTuple):
+    """What is known of a multiple before it is coded. `previous` and `earlier` are this pixel's last two."""
+
+    channel: int
+    texture: int
+    edge: int
+    previous: int
+    earlier: int
 
 
 def encode(samples: np.ndarray, picture: np.ndarray, bounds: np.ndarray, top: int, parts: int) -> bytes:
-    """Code what brings `picture` within `bounds` of `samples`."""
-    return encode_parts(
-        functools.partial(_model, samples, picture, bounds, top, True), parts, _CONTEXTS, _MIXERS, samples.size
-    )[0]
+    """Bring `picture` within `bounds` of `samples`, in place, and return the fields that do so."""
+    steps = Steps.fitted(samples, picture, int(bounds.max()))
+    model = functools.partial(_model, Strip.whole(samples, picture, bounds, top), steps)
+    return steps.packed() + encode_parts(model, parts, _CONTEXTS, _CHANNELS, samples.size)[0]
 
 
-def apply(stream: bytes, picture: np.ndarray, bounds: np.ndarray, top: int) -> None:
-    decode_parts(functools.partial(_model, picture, picture, bounds, top, False), _CONTEXTS, _MIXERS, stream)
+def apply(reader: Reader, picture: np.ndarray, bounds: np.ndarray, top: int, payload_version: int) -> None:
+    steps = Steps.read(reader, picture.shape[2], payload_version)
+    model = functools.partial(_model, Strip.whole(None, picture, bounds, top), steps)
+    decode_parts(model, _CONTEXTS, _CHANNELS, reader.rest())
 
 
-def _model(
-    samples: np.ndarray,
-    picture: np.ndarray,
-    bounds: np.ndarray,
-    top: int,
-    encoding: bool,
-    parts: int,
-    part: int,
-    coder: Coder,
-) -> None:
-    _, width, planes = picture.shape
-    rows, bounds = strip(bounds, parts, part)
-    source, target = (array[rows].reshape(-1, width * planes) for array in (samples, picture))
-    source.flags.writeable = False
-    flags = np.zeros((bounds.shape[0] + 1, bounds.shape[1] + 2), np.uint8)
-    recent = np.zeros((2, (width + 2) * planes), np.int64)
-    _code(coder, source, target.copy() if encoding else target, planes, bounds, top, encoding, flags, recent)
+def _model(whole: Strip, steps: Steps, parts: int, part: int, coder: Coder) -> None:
+    strip = whole.part(parts, part)
+    flags = np.zeros((strip.bounds.shape[0] + 1, strip.bounds.shape[1] + 2), np.uint8)
+    _code(coder, strip, steps, flags, np.zeros((2, (strip.width + 2) * (strip.planes + 1)), np.int64))
 
 
 @kernel
-def _code(
-    coder: Coder,
-    samples: np.ndarray,
-    picture: np.ndarray,
-    planes: int,
-    bounds: np.ndarray,
-    top: int,
-    encoding: bool,
-    flags: np.ndarray,
-    recent: np.ndarray,
-) -> None:
-    """Rows hold their pixels' planes side by side. `recent` keeps the corrections of this row and the last."""
-    height, length = picture.shape
-    span = BLOCK * planes
-    for row in range(height):
+def _code(coder: Coder, strip: Strip, steps: Steps, flags: np.ndarray, recent: np.ndarray) -> None:
+    picture, bounds = strip.picture, strip.bounds
+    for at in range(len(picture)):
         if has_run_out(coder):
             return
-        down = row // BLOCK + 1
-        if row % BLOCK == 0:
-            for block in range(bounds.shape[1]):
-                needed = encoding and _exceeds(samples, picture, row, block * span, span, bounds[down - 1, block])
-                context = wide(flags[down, block]) + wide(flags[down - 1, block + 1])
-                context = 3 * context + wide(flags[down - 1, block]) + wide(flags[down - 1, block + 2])
-                flags[down, block + 1] = code_flag(coder, needed, _BLOCK_FLAG + context)
-        here, above = recent[row % 2], recent[1 - row % 2]
-        here[:] = 0
-        source, line = samples[row], picture[row]
-        over, under = picture[max(row - 1, 0)], picture[min(row + 1, height - 1)]
+        down = at // BLOCK
+        if at % BLOCK == 0:
+            _code_flags(coder, strip, down, flags[down], flags[down + 1])
+        over, under = picture[max(at - 1, 0)], picture[min(at + 1, len(picture) - 1)]
+        row = _Row(strip.samples[at], picture[at], over, under, recent[at % 2], recent[1 - at % 2])
+        row.here[:] = 0
         for block in range(bounds.shape[1]):
-            if not flags[down, block + 1]:
-                continue
-            bound = bounds[down - 1, block]
-            step = 2 * bound + 1
-            for first in range(block * span, min((block + 1) * span, length), planes):
-                before, after = max(first - planes, 0), min(first + planes, length - planes)
-                middle = planes // 3  # green, where there is one
-                texture = abs(_at(line, before + middle) - _at(line, after + middle))
-                texture += abs(_at(over, first + middle) - _at(under, first + middle))
-                texture = min(max(size_class(8 * texture) - size_class(step) + 1, 0), 11) if texture else 0
-                previous = earlier = 0
-                for plane in range(planes):
-                    at = first + plane
-                    guess = _at(line, at)
-                    correction = steps_to(_at(source, at) - guess, bound) if encoding else 0
-                    west, north = _at(here, at), _at(above, at + planes)
-                    near = 2 * (abs(west) + abs(north)) + abs(_at(above, at)) + abs(_at(above, at + 2 * planes))
-                    others = 2 * abs(previous) + abs(earlier)
-                    quiet = near + others == 0
-                    if quiet and not code_flag(coder, correction != 0, _ZERO + plane * 12 + texture):
-                        continue
-                    # A sample that is near black or white can only be corrected one way, if at all.
-                    edge = 1 if guess <= bound else 2 if top - guess <= bound else 0
-                    signs = ((sign_class(west) * 3 + sign_class(north)) * 3 + sign_class(previous)) * 3 + sign_class(
-                        earlier
-                    )
-                    by_planes = (plane * 8 + min(size_class(abs(previous)), 7)) * 8 + min(size_class(abs(earlier)), 7)
-                    correction = code_integer(
-                        coder,
-                        correction,
-                        _BY_TEXTURE + (plane * 12 + texture) * 8 + min((size_class(near + 2 * others) + 1) >> 1, 7),
-                        _BY_NEIGHBOURS + (plane * 38 + size_class(near)) * 3 + edge,
-                        _BY_PLANES + by_planes * 3 + min(near, 2),
-                        plane,
-                        _SIGN + (plane * 81 + signs) * 3 + edge,
-                        quiet,
-                    )
-                    if correction:
-                        here[unsigned(at + planes)] = correction
-                        line[unsigned(at)] = min(max(guess + min(max(correction, -top), top) * step, 0), top)
-                    previous, earlier = correction, previous
+            if flags[down + 1, block + 1]:
+                for column in range(block * BLOCK, min((block + 1) * BLOCK, strip.width)):
+                    _code_pixel(coder, strip, steps, row, column, bounds[down, block])
 
 
 @inline
-def _exceeds(samples: np.ndarray, picture: np.ndarray, top: int, left: int, span: int, bound: int) -> bool:
-    largest = 0
-    for row in range(top, min(top + BLOCK, len(picture))):
-        source, line = samples[row, left : left + span], picture[row, left:]
+def _code_flags(coder: Coder, strip: Strip, down: int, above: np.ndarray, flags: np.ndarray) -> None:
+    """Flag each block in one row of blocks that needs a correction."""
+    for block in range(strip.bounds.shape[1]):
+        needed = strip.encoding and _exceeds(strip, down, block)
+        context = 3 * (wide(flags[block]) + wide(above[block + 1])) + wide(above[block]) + wide(above[block + 2])
+        flags[block + 1] = code_flag(coder, needed, _BLOCK_FLAG + context)
+
+
+@inline
+def _code_pixel(coder: Coder, strip: Strip, steps: Steps, row: _Row, column: int, bound: int) -> None:
+    planes, top, line = strip.planes, strip.top, row.line
+    first, slot = column * planes, (column + 1) * (planes + 1)
+    guide = first + planes // 3  # green, where there is one
+    west, east = _at(line, guide - planes * (column > 0)), _at(line, guide + planes * (first + planes < len(line)))
+    north, south = _at(row.over, guide), _at(row.under, guide)
+    slopes = abs(west - east) + abs(north - south)
+    texture = min(max(size_class(8 * slopes) - size_class(2 * bound + 1) + 1, 0), _TEXTURES - 1) if slopes else 0
+
+    shift, has_shifts, chosen = 0, steps.direction != (0, 0, 0), (0, 0, 0, 0)
+    if has_shifts:
+        if strip.encoding:
+            chosen = best_colour(_colours(row.source, first), _colours(line, first), steps, bound, top)
+        context = _Context(_SHIFT, texture, _edge(_at(line, guide), bound, top), 0, 0)
+        shift = _code_multiple(coder, chosen[COLOURS], row, slot + planes, planes + 1, context)
+
+    previous, earlier = shift, 0
+    for plane in range(planes):
+        is_shifted, sample, multiple = shift != 0 and plane < COLOURS, _at(line, first + plane), 0
+        if is_shifted:
+            sample = shifted(sample, plane, shift, steps, bound, top)
+        if has_shifts and plane < COLOURS:
+            multiple = chosen[plane]
+        elif strip.encoding:
+            multiple = fewest_steps(_at(row.source, first + plane) - sample, steps.plain, bound)
+        context = _Context(plane + _SHIFTED * is_shifted, texture, _edge(sample, bound, top), previous, earlier)
+        multiple = _code_multiple(coder, multiple, row, slot + plane, planes + 1, context)
+        if multiple or is_shifted:
+            sample += distance(multiple, steps.shifted if is_shifted else steps.plain, bound, top)
+            line[unsigned(first + plane)] = min(max(sample, 0), top)
+        previous, earlier = multiple, previous
+
+
+@inline
+def _code_multiple(coder: Coder, multiple: int, row: _Row, slot: int, pitch: int, context: _Context) -> int:
+    """`slot` is its place in `row.here`, where neighbouring pixels lie `pitch` apart."""
+    channel, texture, previous, earlier = context.channel, context.texture, context.previous, context.earlier
+    west, north = _at(row.here, slot - pitch), _at(row.above, slot)
+    near = 2 * (abs(west) + abs(north)) + abs(_at(row.above, slot - pitch)) + abs(_at(row.above, slot + pitch))
+    others = 2 * abs(previous) + abs(earlier)
+    quiet = near + others == 0
+    if quiet and not code_flag(coder, multiple != 0, _ZERO + channel * _TEXTURES + texture):
+        return 0
+    signs = ((sign_class(west) * 3 + sign_class(north)) * 3 + sign_class(previous)) * 3 + sign_class(earlier)
+    by_planes = (channel * 8 + min(size_class(abs(previous)), 7)) * 8 + min(size_class(abs(earlier)), 7)
+    multiple = code_integer(
+        coder,
+        multiple,
+        _BY_TEXTURE + (channel * _TEXTURES + texture) * 8 + min((size_class(near + 2 * others) + 1) >> 1, 7),
+        _BY_NEIGHBOURS + (channel * 38 + size_class(near)) * 3 + context.edge,
+        _BY_PLANES + by_planes * 3 + min(near, 2),
+        channel,
+        _SIGN + (channel * 81 + signs) * 3 + context.edge,
+        quiet,
+    )
+    row.here[unsigned(slot)] = multiple
+    return multiple
+
+
+@inline
+def _edge(sample: int, bound: int, top: int) -> int:
+    """A sample that is near black or white can only be corrected one way, if at all."""
+    return 1 if sample <= bound else 2 if top - sample <= bound else 0
+
+
+@inline
+def _exceeds(strip: Strip, down: int, block: int) -> bool:
+    span, largest = BLOCK * strip.planes, 0
+    for row in range(down * BLOCK, min((down + 1) * BLOCK, len(strip.picture))):
+        source, line = strip.samples[row, block * span : (block + 1) * span], strip.picture[row, block * span :]
         for at in range(len(source)):
             largest = max(largest, abs(wide(source[at]) - wide(line[at])))
-    return largest > bound
+    return largest > strip.bounds[down, block]
+
+
+@inline
+def _colours(line: np.ndarray, first: int) -> Three:
+    return _at(line, first), _at(line, first + 1), _at(line, first + 2)
 
 
 @inline

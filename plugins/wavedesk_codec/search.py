@@ -2,147 +2,189 @@
 
 import contextlib
 import functools
+import itertools
 import math
-from collections.abc import Callable
-
-import numpy as np
+from collections.abc import Callable, Iterable, Iterator
 
 import wavedesk
 from wavedesk.coding import fit_size, measured_error
-from wavedesk_codec import predictive
-from wavedesk_codec.base import Analysis, Tuning
-from wavedesk_codec.bounds import block_shares
-from wavedesk_codec.payload import Writer, decode
-from wavedesk_codec.samples import WAVELET_TOP, Grid, grid_for
+from wavedesk_codec import PAYLOAD_VERSION
+from wavedesk_codec.base import Tuning
+from wavedesk_codec.copies import suits_copies
+from wavedesk_codec.modes import Mode, Modes
+from wavedesk_codec.payload import Candidate, decode
+from wavedesk_codec.samples import grid_for
 
-_SAMPLE_STRIPS, _STRIP_ROWS = 4, 24
 _COARSEST = 256  # the setting of a size search that gives the smallest file
-# The wavelet step over (bound + ½), the likelier first. A finer step costs more than the corrections it saves.
-_TIGHT_RATIOS, _LOOSE_RATIOS, _LOOSE = (2.0, 2.4), (2.4, 2.1, 2.8), 7
 _AVERAGE_TUNINGS = (Tuning(4, 0.6, 0.8), Tuning(8, 0.64, 0.74))
+_NEAR_LOSSLESS_STEP, _NEAR_LOSSLESS_FLOAT_STEP = 2.5, 64
+
+# Under a bound, a decibel less error is worth about 1% in size, up to a limit.
+_RMS_EXPONENT, _NEARLY_AS_SMALL = 0.1, 1.1
+# Bounds are rounded down to so many binary digits, which leaves few enough to compare.
+_DIGITS, _DIGITS_FOR_DRAWINGS = 6, 4
+# The share by which a size can stray from the trend. With a wavelet layer it falls as the root of the size, until it is
+# less than the difference between two bounds.
+_MOST_SCATTER, _SCATTER_TIMES_ROOT_SIZE, _STEADY_SIZE = 0.2, 5.0, 8000
+_MOST_RUNGS = 40
+# Prediction spreads its errors right up to the bound. Under a size, a wavelet layer may have this much more bound if
+# it has that share of the RMS error, which is 3 dB less.
+_LOOSER, _TRUER = 1.15, 0.7
+_SPARE_WORTH_FILLING, _MOST_SPARE = 0.015, 0.3
+_NEAR_MISS, _COARSER = 1.015, 1.1  # a file this much too large may fit with a step this much coarser
 
 
 def encode(job: wavedesk.Job) -> wavedesk.Encoded:
+    tries = itertools.count()
+
+    def tick() -> None:
+        job.progress(1 - 0.8 ** next(tries), "Encoding")
+
     if job.budget.kind == "max_error":
-        return _within(job, job.budget.value)
+        return _within(job, job.budget.value, tick)
     size, norm = int(job.budget.value), job.options.norm
-    search = _Search(job, grid_for(job.image, None)[0])
+    search = _SizeSearch(Modes.of(job, grid_for(job.image, None)[0], tick), size)
+    is_float = job.image.pixels.dtype.kind == "f"
     if math.isinf(norm) or job.weights is not None:  # weights act through the bounds
-        bound, encoded = search.lowest_bound(size)
-        if bound:
-            return search.filled(encoded, bound, size)
-        found = [encoded]
+        found = [search.for_worst_pixel()]
     else:
-        found = search.for_norm(size, norm)
-    if search.reached_exact and job.image.pixels.dtype.kind == "f":  # exact on the grid, but not yet as floats
-        found += [exact for exact in [_within(job, 0)] if len(exact.payload) <= size]
+        found = search.for_norm(norm, _NEAR_LOSSLESS_FLOAT_STEP if is_float else _NEAR_LOSSLESS_STEP)
+    if search.reached_exact and is_float and len((exact := _within(job, 0, tick)).payload) <= size:
+        found.append(exact)  # the others are exact on the grid, but not as floats
     if len(found) == 1:
         return found[0]
-    header = wavedesk.Header(shape=job.image.pixels.shape, dtype=job.image.pixels.dtype)
+    header = wavedesk.Header(
+        shape=job.image.pixels.shape, dtype=job.image.pixels.dtype, payload_version=PAYLOAD_VERSION
+    )
     return min(found, key=lambda each: (measured_error(job, decode(each.payload, header), norm), len(each.payload)))
 
 
-def _within(job: wavedesk.Job, error: float) -> wavedesk.Encoded:
-    grid, bound = grid_for(job.image, error)
-    search = _Search(job, grid)
-    return _smallest([make() for make in search.ways(bound, *search.likely_modes(bound))])
+def _within(job: wavedesk.Job, error: float, tick: Callable[[], None]) -> wavedesk.Encoded:
+    """The smallest file at this bound or a tighter one, so that a looser bound never gives a larger file."""
+    pixels = job.image.pixels
+    modes_on = functools.lru_cache(1)(lambda grid: Modes.of(job, grid, tick))
+    digits = _DIGITS_FOR_DRAWINGS if suits_copies(pixels.view(f"u{pixels.itemsize}")) else _DIGITS
+    span = (
+        float(pixels.max()) - float(pixels.min()) if pixels.dtype.kind == "f" else float(grid_for(job.image, 0)[0].top)
+    )
+    best: Candidate | None = None
+    for rung in _rungs(min(error, span), digits, whole=pixels.dtype.kind == "u"):
+        grid, bound = grid_for(job.image, rung)
+        modes = modes_on(grid)
+        found = _preferred(modes.candidates(bound, modes.likely(bound)))
+        if best is None or found.size <= best.size:
+            best = found
+        if found.size >= (1 + _scatter(found, modes)) * best.size:
+            break
+    assert best
+    return best.encoded
 
 
-def _smallest(found: list[wavedesk.Encoded]) -> wavedesk.Encoded:
-    return min(found, key=lambda encoded: len(encoded.payload))
+def _rungs(bound: float, digits: int, whole: bool) -> Iterator[float]:
+    """Some of the numbers with so many significant binary digits, from the last that is at most `bound` down."""
+    for _ in range(_MOST_RUNGS):
+        spacing = max(2.0 ** (math.frexp(bound)[1] - digits), 1.0 if whole else 2.0**-1000)
+        yield (bound := bound // spacing * spacing)
+        if not bound:
+            return
+        bound = math.nextafter(bound, 0)
 
 
-class _Search:
-    """Payloads for one picture. Bounds and steps are in units of the grid."""
+def _scatter(found: Candidate, modes: Modes) -> float:
+    """How much smaller than this file one at a tighter bound can be."""
+    if modes.is_drawing or (found.is_predicted and found.size < modes.samples.size / 8):
+        return _MOST_SCATTER
+    return min(_SCATTER_TIMES_ROOT_SIZE / math.sqrt(found.size), _MOST_SCATTER) if found.size < _STEADY_SIZE else 0.0
 
-    def __init__(self, job: wavedesk.Job, grid: Grid, samples: np.ndarray | None = None) -> None:
-        self._job, self._top = job, grid.top
-        self._samples = grid.to_whole(job.image.pixels) if samples is None else samples
-        self._writer = Writer(self._samples, grid, job.image.pixels.dtype)
-        self._shares = block_shares(job.weights if samples is None else None, *self._samples.shape[:2])
-        self._copies = predictive.suits_copies(self._samples)
-        self._tries = 0
+
+def _preferred(found: list[Candidate]) -> Candidate:
+    limit = _NEARLY_AS_SMALL * _smallest(found).size
+    near = (each for each in found if each.size <= limit)
+    return min(near, key=lambda each: (each.size * each.rms**_RMS_EXPONENT, each.size))
+
+
+def _smallest(found: Iterable[Candidate]) -> Candidate:
+    return min(found, key=lambda each: each.size)
+
+
+class _SizeSearch:
+    """Payloads of at most `size` bytes."""
+
+    def __init__(self, modes: Modes, size: int) -> None:
+        self._modes, self._size = modes, size
         self.reached_exact = False
 
-    @functools.cached_property
-    def _analysis(self) -> Analysis:
-        return Analysis(self._samples, self._top)
-
-    @functools.cached_property
-    def _sample(self) -> "_Search | None":
-        """A few strips of a large picture, on which to try things cheaply."""
-        height = len(self._samples)
-        if height < 3 * _SAMPLE_STRIPS * _STRIP_ROWS:
-            return None
-        tops = ((2 * strip + 1) * height // (2 * _SAMPLE_STRIPS) for strip in range(_SAMPLE_STRIPS))
-        strips = np.concatenate([self._samples[top : top + _STRIP_ROWS] for top in tops])
-        sample = _Search(self._job.part(0, 0), self._writer.grid, strips)
-        sample._copies = self._copies
-        return sample
-
-    def likely_modes(self, bound: int) -> tuple[bool, bool]:
-        """Whether the wavelet, and whether prediction, has a chance of giving the smallest file."""
-        if self._top > WAVELET_TOP or not self._sample:
-            return self._top <= WAVELET_TOP, True
-        wavelet, predicted = (
-            len(self._sample.ways(bound, *modes)[0]().payload) for modes in ((True, False), (False, True))
-        )
-        # Strips say little of a screenshot, whose parts differ and whose letters repeat far apart.
-        return predicted > (0.5 if self._copies else 0.93) * wavelet, self._copies or predicted < 1.03 * wavelet
-
-    def ways(self, bound: int, wavelet: bool, predicted: bool) -> list[Callable[[], wavedesk.Encoded]]:
-        """Ways to meet a bound, with the likeliest of each mode first."""
-        ratios = (_TIGHT_RATIOS if bound < _LOOSE else _LOOSE_RATIOS) * wavelet
-        ways = [functools.partial(self._corrected, bound, ratio) for ratio in ratios]
-        ways[1:1] = [functools.partial(self._predicted, bound)] * predicted
-        return list(ways)
-
-    def lowest_bound(self, size: int, modes: tuple[bool, bool] | None = None) -> tuple[int, wavedesk.Encoded]:
-        span, guess = _COARSEST * (self._top + 1), self._top / 16
-        if self._sample:
+    def lowest_bound(self, allowed: Mode | None = None) -> tuple[int, list[Candidate]]:
+        """The lowest bound that fits, and the candidates at it. At least one of them fits."""
+        modes, size = self._modes, self._size
+        span, guess = _COARSEST * (modes.top + 1), modes.top / 16
+        if modes.sample:
             with contextlib.suppress(wavedesk.BudgetTooSmall):
-                guess = self._sample.lowest_bound(size * self._sample._samples.size // self._samples.size, modes)[0]
-        chosen = modes or self.likely_modes(round(guess))
+                share = size * modes.sample.samples.size // modes.samples.size
+                guess = _SizeSearch(modes.sample, share).lowest_bound(allowed)[0]
+        chosen = allowed or modes.likely(round(guess))
 
         @functools.cache
-        def likeliest(bound: int) -> wavedesk.Encoded:
+        def candidates(bound: int) -> list[Candidate]:
             # The smallest file that can be made must not depend on the size that was asked for.
-            tried = (True, True) if bound == self._top else chosen
-            return _smallest([make() for make in self.ways(bound, *tried)[: sum(tried)]])
+            return modes.candidates(bound, Mode.BOTH if bound == modes.top else chosen)
 
-        def bound_of(setting: int) -> int:
-            return span // setting - 1
+        def smallest_at(setting: int) -> wavedesk.Encoded:
+            return _smallest(candidates(span // setting - 1)).encoded
 
-        setting, encoded = fit_size(lambda n: likeliest(bound_of(n)), size, _COARSEST, span, span / (guess + 1), 0.002)
-        bound = bound_of(setting)
-        if 0 < bound < 256 and len(likeliest(bound - 1).payload) < 1.03 * size:  # another step may just manage
-            for make in self.ways(bound - 1, *chosen)[sum(chosen) :]:
-                if len((tighter := make()).payload) <= size:
-                    bound, encoded = bound - 1, tighter
+        bound = span // fit_size(smallest_at, size, _COARSEST, span, span / (guess + 1), 0.002)[0] - 1
+        found = candidates(bound)
+        if bound:
+            digits = _DIGITS_FOR_DRAWINGS if modes.is_drawing else _DIGITS
+            for rung in map(int, _rungs(bound - 1, digits, whole=True)):
+                tighter = candidates(rung)
+                if not (best := _smallest(tighter)).is_predicted and size < best.size < _NEAR_MISS * size:
+                    tighter = [*tighter, modes.corrected(rung, _COARSER * best.coarseness)]
+                if (best := _smallest(tighter)).size <= size:
+                    bound, found = rung, tighter
+                if best.size >= (1 + _scatter(best, modes)) * size or not _scatter(best, modes):
                     break
         self.reached_exact = bound == 0
-        return bound, encoded
+        return bound, found
 
-    def filled(self, encoded: wavedesk.Encoded, bound: int, size: int) -> wavedesk.Encoded:
-        """Bounds are whole numbers, so some room is left. A finer step spends it on the average error."""
-        spare = size / len(encoded.payload) - 1
-        if "corrections" not in encoded.breakdown or spare < 0.015:
-            return encoded
-        ratio = (_TIGHT_RATIOS if bound < _LOOSE else _LOOSE_RATIOS)[0]
+    def for_worst_pixel(self) -> wavedesk.Encoded:
+        bound, found = self.lowest_bound()
+        if bound == 0:
+            return _smallest(found).encoded
+        if found[0].is_predicted:
+            found = self._modes.candidates(bound, Mode.WAVELET) + found
+        best = self._truest(bound, found)
+        looser = math.floor(_LOOSER * bound)
+        if best.is_predicted and looser > bound and self._fitting(self._modes.candidates(looser, Mode.WAVELET)):
+            bound, found = self.lowest_bound(Mode.WAVELET)
+            if bound <= looser and (other := self._truest(bound, found)).rms < _TRUER * best.rms:
+                best = other
+        return best.encoded
+
+    def _truest(self, bound: int, found: list[Candidate]) -> Candidate:
+        """The lowest RMS error that fits. Bounds are whole numbers, so there is often room for a finer step."""
+        layered = _smallest(each for each in found if not each.is_predicted)
+        spare = self._size / layered.size - 1
         # Near its least the size grows with the square of the change in the step.
-        for share in (0.85, 0.5):
-            if len((finer := self._corrected(bound, ratio / (1 + share * math.sqrt(min(spare, 0.3))))).payload) <= size:
-                return finer
-        return encoded
+        for share in (0.7, 0.4) if spare > _SPARE_WORTH_FILLING else ():
+            finer = layered.coarseness / (1 + share * math.sqrt(min(spare, _MOST_SPARE)))
+            found = [*found, self._modes.corrected(bound, finer)]
+            if found[-1].size <= self._size:
+                break
+        return min(self._fitting(found), key=lambda each: (each.rms, each.size))
 
-    def for_norm(self, size: int, norm: float) -> list[wavedesk.Encoded]:
+    def _fitting(self, found: list[Candidate]) -> list[Candidate]:
+        return [each for each in found if each.size <= self._size]
+
+    def for_norm(self, norm: float, near_lossless_step: float) -> list[wavedesk.Encoded]:
         """The payloads that may have the lowest error in a finite norm."""
-        pixel_count = math.prod(self._samples.shape[:2])
-        span = _COARSEST * 8 * (self._top + 1) * math.sqrt(pixel_count)
-        step = (self._top + 1) / 18 * (8 * size / pixel_count) ** -0.8
+        modes, size = self._modes, self._size
+        pixel_count = math.prod(modes.samples.shape[:2])
+        span = _COARSEST * 8 * (modes.top + 1) * math.sqrt(pixel_count)
+        step = (modes.top + 1) / 18 * (8 * size / pixel_count) ** -0.8
         found: list[wavedesk.Encoded] = []
         refusals = []
-        for tuning in (Tuning(), *_AVERAGE_TUNINGS * (norm < 2)):
+        for tuning in (Tuning(), *_AVERAGE_TUNINGS) if norm < 2 else (Tuning(),):
             try:
                 make = functools.partial(self._wavelet, span, tuning)
                 setting, encoded = fit_size(make, size, _COARSEST, math.ceil(4 * span), span / step, slack=0.004)
@@ -150,11 +192,12 @@ class _Search:
                 step = span / setting
             except wavedesk.BudgetTooSmall as refusal:
                 refusals.append(refusal)
-        # Prediction can win on graphics and near lossless, and a bound helps any norm above ℓ2.
-        near_lossless = step < 2.5 or (self._job.image.pixels.dtype.kind == "f" and step < 64)
-        if self._copies or near_lossless or norm > 2 or not found:
+        # Prediction can win on drawings and near lossless, and a bound helps any norm above ℓ2.
+        any_mode = norm > 2 or step < near_lossless_step
+        if any_mode or modes.is_drawing or not found:
             try:
-                found.append(self.lowest_bound(size, None if norm > 2 or near_lossless else (False, True))[1])
+                candidates = self.lowest_bound(None if any_mode else Mode.PREDICTED)[1]
+                found += [each.encoded for each in self._fitting(candidates)]
             except wavedesk.BudgetTooSmall as refusal:
                 refusals.append(refusal)
         if not found:
@@ -162,20 +205,4 @@ class _Search:
         return found
 
     def _wavelet(self, span: float, tuning: Tuning, setting: int) -> wavedesk.Encoded:
-        self._report()
-        return self._writer.wavelet(self._analysis.quantised(span / setting, tuning))
-
-    def _corrected(self, bound: int, ratio: float) -> wavedesk.Encoded:
-        self._report()
-        return self._writer.corrected(self._analysis.quantised(ratio * (bound + 0.5), Tuning()), self._bounds(bound))
-
-    def _predicted(self, bound: int) -> wavedesk.Encoded:
-        self._report()
-        return self._writer.predicted(self._bounds(bound), self._copies)
-
-    def _bounds(self, bound: int) -> np.ndarray:
-        return np.floor(bound * self._shares + 1e-9).astype(np.int64)
-
-    def _report(self) -> None:
-        self._job.progress(1 - 0.75**self._tries, "Encoding")
-        self._tries += 1
+        return self._modes.wavelet(span / setting, tuning)

@@ -2,15 +2,16 @@
 
 import contextlib
 import dataclasses
+import functools
 
 import numpy as np
 
 import wavedesk
 from wavedesk.coding import (
     Reader,
+    encode_compact,
     encode_quantised,
     encode_ranked,
-    encode_terms,
     fit_size,
     measured_error,
     pack,
@@ -44,14 +45,11 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
 
 def _unsplit(job: wavedesk.Job, ranking: Ranking, root: Block) -> wavedesk.Encoded:
     """What `greedy` gives, behind a byte that says that nothing is split."""
-    spare = job.budget.kind == "size"
+    front = pack(b"")
     try:
-        budget = wavedesk.Budget(job.budget.kind, max(1, job.budget.value - spare))
-        return _with_blocks(
-            encode_ranked(ranking, dataclasses.replace(job.part(0, 0.05), budget=budget)), root, {root: 0}
-        )
+        return _with_blocks(encode_ranked(ranking, job.part(0, 0.05).behind(front)), root, {root: 0})
     except wavedesk.BudgetTooSmall as refusal:
-        raise wavedesk.BudgetTooSmall(refusal.smallest + spare) from None
+        raise wavedesk.BudgetTooSmall(refusal.smallest + len(front)) from None
 
 
 def _encode_plan(job: wavedesk.Job, whole: Basis, root: Block, plan: dict[Block, int]) -> wavedesk.Encoded:
@@ -66,7 +64,9 @@ def _encode_plan(job: wavedesk.Job, whole: Basis, root: Block, plan: dict[Block,
     positions = np.flatnonzero(coefficients)
     values = coefficients.ravel()[positions]
     if job.budget.kind == "terms":
-        return _with_blocks(encode_terms(whole, Terms(positions, values), image.pixels.dtype.kind == "f"), root, plan)
+        header = wavedesk.Header(shape=image.pixels.shape, dtype=image.pixels.dtype)
+        render = functools.partial(_render, whole, list(plan), header)
+        return _with_blocks(encode_compact(job, whole, Terms(positions, values), [norm], render=render), root, plan)
 
     order = np.argsort(-scores.ravel()[positions], kind="stable")
 
@@ -103,6 +103,10 @@ def read(payload: bytes, header: wavedesk.Header) -> tuple[Basis, Terms, list[Bl
 
 def decode(payload: bytes, header: wavedesk.Header) -> np.ndarray:
     whole, terms, blocks = read(payload, header)
+    return _render(whole, blocks, header, terms)
+
+
+def _render(whole: Basis, blocks: list[Block], header: wavedesk.Header, terms: Terms) -> np.ndarray:
     if len(blocks) == 1:
         return whole.render(terms, header)
     coefficients, pixels = np.zeros((header.shape[2], header.shape[0] * header.shape[1])), np.empty(header.shape)

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 import wavedesk
-from wavedesk.coding import encode_terms
+from wavedesk.coding import encode_compact
 from wavedesk.wavelets import Basis, Ranking, Terms
 
 
@@ -38,7 +38,7 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
     kept = positions[best_rank < each]
     if len(kept) > total:
         raise wavedesk.BudgetTooSmall(len(kept))
-    encoded = encode_terms(basis, Terms(kept, coefficients.ravel()[kept].astype(float)), image.pixels.dtype.kind == "f")
+    encoded = encode_compact(job, basis, Terms(kept, coefficients.ravel()[kept].astype(float)), (1, 2, math.inf))
     return dataclasses.replace(encoded, notices=(f"Best {each:,} terms for each norm",))
 
 

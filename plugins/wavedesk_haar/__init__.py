@@ -18,6 +18,10 @@ class HaarOptions(wavedesk.Options):
         "unrestricted",
         description="Restricted terms keep the transform's own values. Hybrid frees only the overall average.",
     )
+    balance: bool = pydantic.Field(
+        True,
+        description="Under ℓ∞, spend epsilon on a low RMS error. Turn it off for the lowest worst pixel alone.",
+    )
 
 
 class HaarFptas(wavedesk.Solver):

@@ -125,6 +125,17 @@ def impossible(typing: Any, table: Any) -> Any:
 
 
 @intrinsic
+def rising(typing: Any, table: Any) -> Any:
+    """The vector 0, 1, 2 and so on, to suit `table`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        entries = [context.get_constant(table.dtype, lane) for lane in range(LANES)]
+        return ir.VectorType(context.get_value_type(table.dtype), LANES)(entries)
+
+    return Vector(table.dtype)(table), emit
+
+
+@intrinsic
 def between(typing: Any, vector: Any, first: Any, last: Any) -> Any:
     """The vector with every lane outside `first` to `last` made impossible."""
 

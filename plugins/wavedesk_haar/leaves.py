@@ -1,7 +1,10 @@
 """The bottom of the tree in closed form, and each node's window. Three quarters of all nodes lie here.
 
-There are two kinds of pass. With `curve` None, a table counts the terms that keep every weighted error within
-`Pass.reach`. Otherwise it holds Σ |error|^p + price × terms, with the powers looked up in `curve`.
+There are three kinds of pass, which `docs/haar.md` derives. A table holds:
+
+    counting    the terms that keep every weighted error within `Pass.reach`. `curve` is None
+    balanced    Σ error² + price × terms, under the same bound
+    priced      Σ |error|^p + price × terms, with no bound. The powers are looked up in `curve`
 """
 
 import math
@@ -10,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wavedesk.kernels import inline
-from wavedesk_haar.lanes import LANES, between, impossible, lesser, load, plus, store, times
+from wavedesk_haar.lanes import LANES, between, impossible, lesser, load, plus, rising, store, times
 from wavedesk_haar.node import PAIRINGS
 from wavedesk_haar.tables import Bench, start
 
@@ -25,7 +28,8 @@ Four = tuple[float, float, float, float]
 class Pass(NamedTuple):
     """`scale` turns samples into grid steps, and `slack` is 1 where each grid point stands for its whole cell.
 
-    `reach`, in steps, is the error allowed or else the largest radius of a window. `unit` is the cost of one step.
+    `reach`, in steps, is the error allowed if the pass is `bounded`, and else the largest radius of a window.
+    `unit` is the cost of an error of one step in a priced pass.
     """
 
     scale: float
@@ -34,16 +38,17 @@ class Pass(NamedTuple):
     price: float = 1.0
     norm: float = math.inf
     unit: float = 0.0
+    bounded: bool = True
 
 
 @inline
 def radius_of(run: Pass, curve: Any, spread: float, least: float) -> float:
     """How far from a node's centre its value can usefully lie.
 
-    `spread` is the mean of 1 / weight in a counting pass. In a priced pass it is a mass m such that, by Jensen's
+    `spread` is the mean of 1 / weight in a bounded pass. In a priced pass it is a mass m such that, by Jensen's
     inequality, the node costs at least m·|value − centre|^p.
     """
-    if curve is None:
+    if curve is None or run.bounded:
         return run.reach * spread
     return min(((least + _HEADROOM_IN_TERMS * run.price) / (spread * run.unit)) ** (1 / run.norm), run.reach)
 
@@ -59,31 +64,63 @@ def pixel_table(bench: Bench, slot: int, run: Pass, curve: Any, centre: float, s
     radius = radius_of(run, curve, spread, 0.0)
     first, last = _on_grid(centre - radius, centre + radius, run.slack)
     for point in range(first, last + 1, LANES):
-        costs = _level(bench, 0.0) if curve is None else times(_powers(curve, centre, point), spread)
+        if curve is None:
+            costs = _level(bench, 0.0)
+        elif run.bounded:
+            costs = times(_squares(bench, centre, point), spread**-2)
+        else:
+            costs = times(_powers(curve, centre, point), spread)
         store(bench.entries, start(bench, slot) + point - first, costs)
     return first, last
 
 
 @inline
-def counted_block(bench: Bench, slot: int, run: Pass, pixels: Four, spreads: Four, first: int, last: int) -> None:
-    """Each way of spending terms on 2×2 pixels works over one interval of values."""
+def bounded_block(
+    bench: Bench, slot: int, run: Pass, curve: Any, pixels: Four, spreads: Four, mass: float, first: int, last: int
+) -> None:
+    """Each way of spending terms on 2×2 pixels works over one interval of values.
+
+    A balanced pass adds the squared error of the terms left out and of the block's mean, times `mass` a pixel. That
+    takes kept terms to have their own values, so it is a little low where the bound moves them.
+    """
     a, b = _allowed(run, pixels[0], spreads[0]), _allowed(run, pixels[1], spreads[1])
     c, d = _allowed(run, pixels[2], spreads[2]), _allowed(run, pixels[3], spreads[3])
+    across = down = diagonal = 0.0
+    if curve is not None:
+        across = mass / 4 * (pixels[0] - pixels[1] + pixels[2] - pixels[3]) ** 2
+        down = mass / 4 * (pixels[0] + pixels[1] - pixels[2] - pixels[3]) ** 2
+        diagonal = mass / 4 * (pixels[0] - pixels[1] - pixels[2] + pixels[3]) ** 2
     for point in range(first, last + 1, LANES):
-        best = _costing(bench, 0, _both(_both(a, b), _both(c, d)), point, run.slack)
-        best = lesser(best, _costing(bench, 3, _mean(_mean(a, b, run), _mean(c, d, run), run), point, run.slack))
-        best = lesser(best, _paired(bench, run, a, b, c, d, point))
-        best = lesser(best, _paired(bench, run, a, c, b, d, point))
-        store(bench.entries, start(bench, slot) + point - first, lesser(best, _paired(bench, run, a, d, b, c, point)))
+        best = _costing(bench, across + down + diagonal, _both(_both(a, b), _both(c, d)), point)
+        best = lesser(best, _costing(bench, 3 * run.price, _mean(_mean(a, b, run), _mean(c, d, run), run), point))
+        best = lesser(best, _paired(bench, run, a, b, c, d, down, across + diagonal, point))
+        best = lesser(best, _paired(bench, run, a, c, b, d, across, down + diagonal, point))
+        best = lesser(best, _paired(bench, run, a, d, b, c, diagonal, across + down, point))
+        if curve is not None:
+            centre = (pixels[0] + pixels[1] + pixels[2] + pixels[3]) / 4
+            best = plus(best, times(_squares(bench, centre, point), 4 * mass))
+        store(bench.entries, start(bench, slot) + point - first, best)
 
 
 Interval = tuple[float, float]
 
 
 @inline
-def _paired(bench: Bench, run: Pass, a: Interval, b: Interval, c: Interval, d: Interval, point: int) -> Any:
-    one = _costing(bench, 1, _mean(_both(a, b), _both(c, d), run), point, run.slack)
-    return lesser(one, _costing(bench, 2, _both(_mean(a, b, run), _mean(c, d, run)), point, run.slack))
+def _paired(
+    bench: Bench,
+    run: Pass,
+    a: Interval,
+    b: Interval,
+    c: Interval,
+    d: Interval,
+    between_pairs: float,
+    within_pairs: float,
+    point: int,
+) -> Any:
+    """The term between the pairs, or the two within them. What is left out costs its squared error."""
+    one = _costing(bench, run.price + within_pairs, _mean(_both(a, b), _both(c, d), run), point)
+    two = _costing(bench, 2 * run.price + between_pairs, _both(_mean(a, b, run), _mean(c, d, run)), point)
+    return lesser(one, two)
 
 
 @inline
@@ -105,14 +142,21 @@ def _mean(one: Interval, other: Interval, run: Pass) -> Interval:
 
 
 @inline
-def _costing(bench: Bench, terms: int, interval: Interval, point: int, slack: int) -> Any:
+def _costing(bench: Bench, cost: float, interval: Interval, point: int) -> Any:
     first, last = cell_of(interval[0]), cell_of(interval[1])
-    return between(_level(bench, terms), first - point, last - point if interval[0] <= interval[1] else -1)
+    return between(_level(bench, cost), first - point, last - point if interval[0] <= interval[1] else -1)
 
 
 @inline
 def _level(bench: Bench, cost: float) -> Any:
     return lesser(impossible(bench.entries), cost)
+
+
+@inline
+def _squares(bench: Bench, centre: float, point: int) -> Any:
+    """(value − centre)² for the values from `point` on."""
+    distances = plus(rising(bench.entries), point - centre)
+    return times(distances, distances)
 
 
 @inline

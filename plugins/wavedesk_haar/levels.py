@@ -7,7 +7,7 @@ import numpy as np
 
 from wavedesk.kernels import helper, inline, kernel, unsigned
 from wavedesk_haar.lanes import LANES, between, impossible, least, less_by, lesser, load, store
-from wavedesk_haar.leaves import Pass, cell_of, counted_block, pixel_table, priced_block, radius_of
+from wavedesk_haar.leaves import Pass, bounded_block, cell_of, pixel_table, priced_block, radius_of
 from wavedesk_haar.node import join_free, join_restricted, split_free, split_restricted
 from wavedesk_haar.tables import BEYOND, CENTRE, FACTS, FIRST, LEAST, LENGTH, RESULT, SPREAD, Bench, seal, start
 
@@ -52,7 +52,7 @@ def build_rows(
                 centre, spread, floor = centre + known[CENTRE], spread + known[SPREAD], floor + known[LEAST]
                 lightest, beyond = min(lightest, known[SPREAD]), min(beyond, known[BEYOND])
             centre /= children
-            spread = spread / children if curve is None else lightest * children
+            spread = spread / children if run.bounded else lightest * children
             radius = radius_of(run, curve, spread, floor)
             first, last = cell_of(centre - radius), cell_of(centre + radius)
             if restricted:
@@ -147,14 +147,15 @@ def _block(bench: Bench, slot: int, run: Pass, curve: Any, below: Below, row: in
     )
     own = bench.facts[unsigned(slot)]
     own[CENTRE] = (a + b + c + d) / 4
-    if curve is None:
+    pixel_count = (1 + down - up) * (1 + right - left)
+    if run.bounded:
         own[SPREAD] = (spreads[0] + spreads[1] + spreads[2] + spreads[3]) / 4
     else:
-        own[SPREAD] = min(spreads) * (1 + down - up) * (1 + right - left)
+        own[SPREAD] = min(spreads) * pixel_count
     radius = radius_of(run, curve, own[SPREAD], 0.0)
     first, last = cell_of(own[CENTRE] - radius), cell_of(own[CENTRE] + radius)
-    if curve is None:
-        counted_block(bench, slot, run, (a, b, c, d), spreads, first, last)
+    if curve is None or run.bounded:
+        bounded_block(bench, slot, run, curve, (a, b, c, d), spreads, pixel_count / 4 / own[SPREAD] ** 2, first, last)
     else:
         priced_block(bench, slot, run, curve, (a, b, c, d), own[SPREAD] / 4, first, last)
     _finish(bench, slot, run, curve, own, first, last, 0.0, radius, math.inf)

@@ -44,7 +44,7 @@ def solve(problem: Problem, job: wavedesk.Job, typical: float) -> tuple[Terms, f
         masses = (problem.weights**norm).astype(np.float32)
     usable = np.maximum(masses, np.float32(1e-12))
     # In these units the known solution costs 1 a sample, and doubling the terms saves about a third of each power.
-    run = Pass(steps / typical, _REACH_IN_ERRORS * steps, 0, 0.4 * norm * samples / count, norm, steps**-norm)
+    run = Pass(steps / typical, _REACH_IN_ERRORS * steps, 0, 0.4 * norm * samples / count, norm, steps**-norm, False)
     trail: list[tuple[float, float]] = []
     nearest = math.inf
     for _ in range(_PRICE_TRIES):

@@ -6,7 +6,7 @@ import os
 import numpy as np
 
 import wavedesk
-from wavedesk.coding import encode_quantised, encode_terms, measured_error, step_size
+from wavedesk.coding import encode_compact, encode_quantised, encode_terms, measured_error, step_size
 from wavedesk.wavelets import Basis, Terms
 from wavedesk_haar.leaves import Pass
 from wavedesk_haar.tree import Tree
@@ -26,15 +26,16 @@ class Problem:
         self.heaviest = 1.0 if job.weights is None else float(job.weights.max())
         self.weights = np.ones((1, 1)) if job.weights is None else job.weights / self.heaviest
         self.done, self.note = 0.0, "Searching"
-        # A basis vector is its ±1 pattern over √2 for each side that a level up to its own has halved.
-        sides = [(side - 1).bit_length() for side in self.basis.shape]
-        self._halvings = np.array([sum(min(level + 1, side) for side in sides) for level in range(max(sides) + 1)])
 
     def tick(self) -> None:
         self.job.progress(self.done, self.note)
 
+    def advance(self, planes: int = 1) -> None:
+        """Count a pass over so many planes. Nobody knows how many a search will take."""
+        self.done += (1 - self.done) * 0.15 * planes / self.pixels.shape[2]
+
     def tree(self, plane: int, spreads: np.ndarray, run: Pass) -> Tree:
-        self.done += (1 - self.done) * 0.15 / self.pixels.shape[2]
+        self.advance()
         return Tree(self.pixels[..., plane].astype(np.float32), spreads, run, self.values, self.tick)
 
     def multiples(self, planes: list[Terms]) -> Terms:
@@ -45,7 +46,7 @@ class Problem:
 
     def coefficients(self, multiples: Terms, grid_step: float) -> Terms:
         """From a tree's amplitudes to the basis's own scale."""
-        lengths = np.sqrt(2.0**self._halvings)[self.basis.levels(multiples.positions) - 1]
+        lengths = np.sqrt(2.0**self.basis.halvings)[self.basis.levels(multiples.positions) - 1]
         return Terms(multiples.positions, multiples.values * (grid_step / 2) * lengths)
 
     def restrict(self, terms: Terms) -> Terms:
@@ -57,7 +58,12 @@ class Problem:
         return Terms(terms.positions, np.where(free, terms.values, own))
 
     def encode(self, terms: Terms) -> wavedesk.Encoded:
-        return encode_terms(self.basis, terms, double=self.pixels.dtype.kind == "f")
+        """Quantising may take only the hundredth of ε that the searches leave, and restricted values stay exact."""
+        options = self.job.options
+        if self.values != "unrestricted":
+            return encode_terms(self.basis, terms, double=self.pixels.dtype.kind == "f")
+        tolerance = min(0.009 * options.epsilon / (1 + options.epsilon), 0.0045)
+        return encode_compact(self.job, self.basis, terms, [options.norm], tolerance)
 
     def encode_on_grid(self, multiples: Terms, grid_code: int) -> wavedesk.Encoded:
         if np.abs(multiples.values).max(initial=0) >= 2**31:
@@ -66,7 +72,7 @@ class Problem:
             grid_code -= _OCTAVE
         else:
             multiples = Terms(multiples.positions, multiples.values // 2)
-        codes = grid_code + _OCTAVE // 2 * self._halvings
+        codes = grid_code + _OCTAVE // 2 * self.basis.halvings
         return encode_quantised(self.basis, self.pixels.shape[2], multiples, codes.tolist())
 
     def error(self, terms: Terms, norm: float) -> float:

@@ -4,11 +4,13 @@ import dataclasses
 import math
 
 import wavedesk
-from wavedesk.coding import decoded_error, encode_ranked, encode_refined, terms_of
+from wavedesk.coding import decoded_error, encode_refined, encode_terms, terms_of
 from wavedesk.wavelets import Ranking
 from wavedesk_haar import priced, small
+from wavedesk_haar.bounded import Bounded
 from wavedesk_haar.problem import Problem
-from wavedesk_haar.worst_pixel import WorstPixel, rounding_room
+from wavedesk_haar.sized import Sized, rounding_room
+from wavedesk_haar.worst_pixel import WorstPixel
 
 _ERROR_OVER_GREEDY_BOUND = 1.9  # on photographs; only where the search starts
 _BITS_PER_TERM = 6
@@ -23,16 +25,17 @@ def solve(job: wavedesk.Job) -> wavedesk.Encoded:
         return _by_terms(problem)
     if kind == "size" and (math.isfinite(norm) or not problem.peak):
         return _greedy(problem, job, norm)
-    program = WorstPixel(problem)
-    program.check(1)
+    bounded = Bounded(problem)
+    bounded.check(1)
     if kind == "size":
         guess = _ranking(problem, math.inf).score_after(int(8 * job.budget.value / _BITS_PER_TERM))
-        return program.by_size(int(job.budget.value), _ERROR_OVER_GREEDY_BOUND * guess)
+        return Sized(problem).by_size(int(job.budget.value), _ERROR_OVER_GREEDY_BOUND * guess)
     # Weights tighten the bound where they are above the lightest, so that it still holds everywhere.
     room = rounding_room(problem, min(job.budget.value, 2 * problem.peak + 1))
-    if room <= program.finest or not problem.peak:
-        return problem.encode(_ranking(problem, 2).top(problem.pixels.size))
-    return program.by_error(room / program.widest)
+    if room <= bounded.finest or not problem.peak:
+        everything = _ranking(problem, 2).top(problem.pixels.size)
+        return encode_terms(problem.basis, everything, double=problem.pixels.dtype.kind == "f")
+    return Sized(problem).by_error(room / bounded.widest)
 
 
 def _ranking(problem: Problem, norm: float) -> Ranking:
@@ -51,9 +54,9 @@ def _by_terms(problem: Problem) -> wavedesk.Encoded:
     discount = problem.pixels.size ** (1 / norm)
     as_worst_pixel = discount <= math.sqrt(1 + epsilon)
     is_small = problem.pixels.size <= small.MOST_SAMPLES and problem.weights.min() >= _LIGHTEST_FOR_SMALL
-    program = WorstPixel(problem)
+    bounded = Bounded(problem)
     if as_worst_pixel or (norm > _LARGEST_PRICED_NORM and not is_small):
-        program.check((1 + epsilon) / min(discount, math.sqrt(1 + epsilon)) - 1)
+        bounded.check((1 + epsilon) / min(discount, math.sqrt(1 + epsilon)) - 1)
     else:
         (small if is_small else priced).check(problem, epsilon)
 
@@ -61,38 +64,40 @@ def _by_terms(problem: Problem) -> wavedesk.Encoded:
     first_out, simple = ranking.score_after(count), ranking.certificate(count)
     if not first_out or (norm == 2 and simple and job.weights is None):  # exact, or optimal by Parseval's identity
         bound = simple.lower_bound if simple else 0
-        return dataclasses.replace(encode_ranked(ranking, job), certificate=problem.certificate(norm, bound))
+        return dataclasses.replace(problem.encode(ranking.top(count)), certificate=problem.certificate(norm, bound))
     del ranking
     simple_bound = simple.lower_bound * float(problem.weights.min()) if simple else 0.0
 
     if as_worst_pixel:
-        encoded, bound = program.by_terms(
-            count, (1 + epsilon) / discount - 1, _ERROR_OVER_GREEDY_BOUND * first_out, simple_bound
-        )
+        # With no bound, these terms would be the balanced ones.
+        job.preview(lambda: encode_terms(problem.basis, _ranking(problem, 2).top(count), True).payload)
+        balance = job.options.balance and math.isinf(norm)
+        program = WorstPixel(problem, count, (1 + epsilon) / discount - 1, simple_bound, balance)
+        encoded, bound = program.solve(_ERROR_OVER_GREEDY_BOUND * first_out)
         simple_bound, bound = simple_bound / discount, bound / discount
     else:
-        encoded, bound = _finite_norm(problem, program, is_small, discount)
+        encoded, bound = _finite_norm(problem, bounded.finest, is_small, discount)
     # A certificate speaks of all values, so a bound on restricted ones is of use to the search alone.
     bound = max(bound, simple_bound) if problem.values == "unrestricted" else simple_bound
     return dataclasses.replace(encoded, certificate=problem.certificate(norm, bound) if bound else None)
 
 
-def _finite_norm(
-    problem: Problem, program: WorstPixel, is_small: bool, discount: float
-) -> tuple[wavedesk.Encoded, float]:
+def _finite_norm(problem: Problem, finest: float, is_small: bool, discount: float) -> tuple[wavedesk.Encoded, float]:
     job = problem.job
     norm = job.options.norm
     known = _greedy(problem, job.part(0, 0.3), norm)
     job.preview(lambda: known.payload)
     problem.done = 0.3
+    if problem.values != "unrestricted":
+        known = problem.encode(problem.restrict(terms_of(known, job)))
     if is_small:
         terms, bound = small.solve(problem, terms_of(known, job))
         return problem.encode(terms), bound
     typical = problem.error(terms_of(known, job), norm)
-    if typical <= program.finest:
+    if typical <= finest:
         return known, 0.0
     if norm > _LARGEST_PRICED_NORM:
-        found, bound = program.by_terms(int(job.budget.value), job.options.epsilon, typical, 0)
+        found, bound = WorstPixel(problem, int(job.budget.value), job.options.epsilon, 0, False).solve(typical)
         bound /= discount
     else:
         terms, bound = priced.solve(problem, job, typical)

@@ -38,7 +38,7 @@ class Tree:
         counting = math.isinf(run.norm)
         self._curve = None if counting else power_curve(run)
         self._entry_type = np.uint8 if counting else np.float32
-        width = table_width(run.reach * (float(spreads.max()) if counting else 1))
+        width = table_width(run.reach * (float(spreads.max()) if run.bounded else 1))
         rows, columns = pixels.shape
         below = Below(
             PIXELS, rows, columns, pixels, spreads, np.empty((0, 0, FACTS)), np.empty(0, self._entry_type), width

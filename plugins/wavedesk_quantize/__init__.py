@@ -1,6 +1,7 @@
 """The paper's adaptive quantisation: solvers that count the real bits of each term."""
 
 import numpy as np
+import pydantic
 
 import wavedesk
 
@@ -10,22 +11,35 @@ class QuantizeOptions(wavedesk.Options):
     wavelet: wavedesk.Wavelet = "haar"
 
 
+class MultiplaneOptions(QuantizeOptions):
+    refine: bool = pydantic.Field(
+        False,
+        title="Refined",
+        description="Entropy-code the terms, and move them until this norm is low. Turn it off for the paper's costs.",
+    )
+
+
 class Multiplane(wavedesk.Solver):
     """One greedy order over all planes. A position pays for its index and plane mask once, then for each value.
 
-    Within O(log n) of the best under that cost model, in the time of a sort.
+    Within O(log n) of the best under that cost model, in the time of a sort. Refinement leaves the model behind for
+    an entropy coder, and costs tens of transforms.
     """
 
     name = "multiplane"
     title = "Multiplane"
     summary = "Ranks the terms of all planes together, and pays for a position once however many planes use it."
-    options = QuantizeOptions
+    options = MultiplaneOptions
     budgets = ("terms", "size")
+    payload_version = 2
+
+    def uses_weights(self, options: MultiplaneOptions) -> bool:
+        return options.refine
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
-        from wavedesk_quantize.multiplane import encode
+        from wavedesk_quantize import multiplane, refined
 
-        return encode(job)
+        return (refined if job.options.refine else multiplane).encode(job)
 
     def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
         from wavedesk_quantize.multiplane import read

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 import wavedesk
-from wavedesk.coding import Reader, pack
+from wavedesk.coding import Reader, pack, read_synopsis
 from wavedesk.kernels import kernel
 from wavedesk.wavelets import Basis, Ranking, Terms
 from wavedesk_quantize import bounds
@@ -79,7 +79,10 @@ def decode(payload: bytes, header: wavedesk.Header) -> np.ndarray:
 def read(payload: bytes, header: wavedesk.Header) -> tuple[Basis, Terms]:
     height, width, planes = header.shape
     reader = Reader(payload)
-    basis = Basis(reader.block().decode("latin-1"), height, width)
+    wavelet = reader.block()
+    if not wavelet and header.payload_version > 1:  # refined
+        return read_synopsis(reader.rest(), header)
+    basis = Basis(wavelet.decode("latin-1"), height, width)
     layout, count = reader.number(_CELLS, _DOUBLE), reader.number(0, min(height * width, 8 * len(payload)))
     reader.check(layout in (_CELLS, _SINGLE, _DOUBLE))
     precision = Precision.read(reader, basis) if layout == _CELLS else None

@@ -5,7 +5,7 @@ import pytest
 
 import wavedesk
 from tests.reference import bands, codec, container, entropy
-from tests.support import crop, picture, sample
+from tests.support import FIXTURES, crop, picture, sample
 
 SHAPES = [
     (21, 27, 1, "uint8"),
@@ -60,8 +60,12 @@ def count_parts(monkeypatch, module):
 @pytest.mark.parametrize("wavelet", ["haar", "db3", "sym8", "coif2"])
 def test_greedy(shape, wavelet):
     image, solver = scene(*shape), f"greedy:wavelet={wavelet}"
-    assert decode_alike(image, solver, terms=40) == (1 if shape[3] == "float32" else 0)
-    assert decode_alike(image, solver, size=200) == 2
+    assert decode_alike(image, solver, terms=40) == decode_alike(image, solver, size=200) == 2
+
+
+@shapes
+def test_plain_floats(shape):
+    assert decode_alike(scene(*shape), "haar-fptas:values=restricted", terms=9) == (1 if shape[3] == "float32" else 0)
 
 
 @shapes
@@ -85,6 +89,16 @@ def test_multiplane(shape, wavelet):
     image, solver = scene(*shape), f"multiplane:wavelet={wavelet}"
     assert decode_alike(image, solver, terms=40) == (64 if shape[3] == "float32" else 32)
     assert decode_alike(image, solver, size=200) == 0
+
+
+@pytest.mark.parametrize("norm", [2, "inf"])
+def test_refined_multiplane_with_a_step_for_each_plane(norm):
+    assert decode_alike(crop("coffee", 120, 160), f"multiplane:refine=true,norm={norm}", size=1500) == 3
+
+
+@pytest.mark.parametrize("path", sorted((FIXTURES / "released").glob("wdz-*/*codec*.wdz")), ids=lambda path: path.stem)
+def test_every_payload_version_of_the_codec(path):
+    assert np.array_equal(container.decode(path.read_bytes()).pixels, np.load(path.with_suffix(".npy")))
 
 
 @shapes

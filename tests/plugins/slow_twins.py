@@ -50,6 +50,15 @@ def greedy(pixels, wavelet, norm, terms):
     return (basis @ np.where(scores > first_out, coefficients, 0)).reshape(pixels.shape), first_out
 
 
+def assert_same_terms(found, expected, pixels, wavelet, norms):
+    """Quantising keeps every position, and moves the error in each norm by under 0.5%."""
+    kept, wanted = (np.abs(scores_and_coefficients(each, wavelet, 2)[2]) > 1e-3 for each in (found, expected))
+    assert np.array_equal(kept, wanted)
+    for norm in norms:
+        ours, theirs = (np.linalg.norm((each - pixels.astype(float)).ravel(), norm) for each in (found, expected))
+        assert abs(ours - theirs) <= 0.005 * theirs
+
+
 def best_error(pixels, wavelet, norm, terms, values="unrestricted", weights=None):
     """The exact optimum under ℓ1 or ℓ∞, by a mixed-integer program over explicit basis vectors."""
     basis, _, coefficients = scores_and_coefficients(pixels, wavelet, 2)

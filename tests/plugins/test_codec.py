@@ -1,3 +1,4 @@
+import itertools
 import math
 import zlib
 
@@ -7,12 +8,14 @@ import PIL.Image
 import PIL.ImageDraw
 import pytest
 import pywt
+import scipy.ndimage
+import skimage.data
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wavedesk
 from tests.support import crop, picture, pictures, sample
-from wavedesk_codec import lifting, payload
+from wavedesk_codec import corrections, lifting, payload
 from wavedesk_codec.base import Analysis, Tuning
 from wavedesk_codec.bounds import block_shape
 from wavedesk_codec.samples import grid_for
@@ -38,10 +41,11 @@ def test_each_mode_keeps_a_bound_that_varies_by_block(image, seed, mode):
     bounds = np.random.default_rng(seed).integers(0, 1 + grid.top * seed // 50, block_shape(image.height, image.width))
     writer = payload.Writer(samples, grid, image.pixels.dtype)
     if mode == 1:
-        encoded = writer.corrected(Analysis(samples, grid.top).quantised(grid.top / 20, Tuning()), bounds)
+        found = writer.corrected(Analysis(samples, grid.top).quantised(grid.top / 20, Tuning()), bounds)
     else:
-        encoded = writer.predicted(bounds, copies=mode == 3)
-    decoded = payload.decode(encoded.payload, wavedesk.Header(shape=samples.shape, dtype=image.pixels.dtype))
+        found = writer.predicted(bounds, copies=mode == 3)
+    header = wavedesk.Header(shape=samples.shape, dtype=image.pixels.dtype, payload_version=2)
+    decoded = payload.decode(found.encoded.payload, header)
     gaps = np.abs(np.rint((decoded - grid.low) / grid.grain) - samples).max(axis=2)
     assert (gaps <= bounds.repeat(8, 0).repeat(8, 1)[: image.height, : image.width]).all()
 
@@ -102,3 +106,68 @@ def test_an_ample_size_is_lossless_even_for_floats(norm):
     assert (
         wavedesk.compress(picture(20, 30, 2, "float32"), f"wavelet-codec:norm={norm}", size=10**6).errors.max_abs == 0
     )
+
+
+def specks(image, result, bound):
+    """Samples more than half the bound outside the range of the original's 3×3 neighbourhood."""
+    low, high = (
+        f(image.pixels.astype(int), (3, 3, 1)) for f in (scipy.ndimage.minimum_filter, scipy.ndimage.maximum_filter)
+    )
+    return ((result.image.pixels < low - bound / 2) | (result.image.pixels > high + bound / 2)).sum()
+
+
+def test_a_bound_adds_few_specks_and_little_rms_error():
+    image = sample("coffee")
+    bounded = wavedesk.compress(image, "wavelet-codec", max_error=16)
+    plain = wavedesk.compress(image, "wavelet-codec:norm=2", size=len(bounded.data))
+    assert specks(image, bounded, 16) <= 2 * specks(image, plain, 16)
+    assert bounded.errors.rms <= 1.15 * plain.errors.rms
+
+
+@pytest.mark.parametrize("name", ["rocket", "hubble_deep_field"])
+def test_a_correction_does_not_give_a_pixel_a_false_hue(name):
+    pixels, bound = np.ascontiguousarray(getattr(skimage.data, name)()[:400, 200:600]), 32
+    layer = Analysis(pixels, 255).quantised(2.25 * bound, Tuning())
+    before = layer.render(255, pixels.dtype)
+    after = before.copy()
+    corrections.encode(pixels, after, np.full(block_shape(400, 400), bound), 255, 1)
+    changed = (before != after).any(axis=2)
+    old, new = (np.ptp(each[changed].astype(int) - pixels[changed], axis=1) for each in (before, after))
+    assert changed.sum() > 300
+    assert (new > old + bound / 4).mean() < 0.01
+    assert np.median(new) < bound / 2
+
+
+def test_grey_stored_as_colour_does_not_lose_its_average_error_to_the_bound():
+    moon = wavedesk.Image(np.dstack([skimage.data.moon()] * 3))
+    bounded, plain = (wavedesk.compress(moon, f"wavelet-codec:norm={norm}", bpp=0.1).errors for norm in ("inf", 2))
+    assert bounded.psnr > plain.psnr - 1
+    assert bounded.max_abs < 0.7 * plain.max_abs
+
+
+def chart():
+    page = PIL.Image.new("RGB", (480, 360), "white")
+    pen, random = PIL.ImageDraw.Draw(page), np.random.default_rng(0)
+    for line in range(6):
+        pen.line([(0, 60 * line), (480, 60 * line)], (225, 225, 225))
+        points = np.column_stack([np.arange(0, 481, 40), random.integers(20, 340, 13)])
+        pen.line(points.ravel().tolist(), tuple(random.integers(0, 220, 3).tolist()), 3)
+        pen.text((8, 60 * line + 8), f"Series {line}", "black", font_size=22)
+    return np.asarray(page.resize((160, 120), PIL.Image.Resampling.BOX))
+
+
+@pytest.mark.parametrize(
+    ("pixels", "bounds"),
+    [
+        (chart, range(48)),
+        (lambda: chart() * np.uint16(257), range(0, 9000, 450)),
+        (lambda: chart() / 255, np.linspace(0, 0.15, 20)),
+        (lambda: crop("coffee", 60, 70).pixels, range(0, 120, 3)),
+    ],
+    ids=["chart", "16-bit", "float", "small photograph"],
+)
+def test_a_looser_bound_never_gives_a_larger_file(pixels, bounds):
+    image = wavedesk.Image(pixels())
+    sizes = [len(wavedesk.compress(image, "wavelet-codec", max_error=float(bound)).data) for bound in bounds]
+    assert all(looser <= tighter for tighter, looser in itertools.pairwise(sizes))
+    assert sizes[-1] < sizes[0] / 2

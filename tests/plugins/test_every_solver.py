@@ -18,6 +18,8 @@ SOLVERS = [
     "greedy:norm=inf",
     "multiplane",
     "multiplane:norm=inf,wavelet=sym4",
+    "multiplane:refine=true",
+    "multiplane:norm=inf,refine=true",
     "svd",
     "spectrum",
     "bit-complexity:norm=inf,wavelet=db2",
@@ -27,11 +29,12 @@ SOLVERS = [
     "greedy:norm=1,refine=true",
     "greedy:norm=inf,wavelet=db2,refine=true",
     "haar-fptas",
+    "haar-fptas:balance=false",
     "haar-fptas:values=hybrid",
     "haar-fptas:norm=3,values=restricted",
     "haar-fptas:norm=2.5",
 ]
-FILLING = [solver for solver in SOLVERS if solver.startswith(("greedy", "multiplane"))]
+FILLING = [solver for solver in SOLVERS if solver.startswith(("greedy", "multiplane")) and "inf,refine" not in solver]
 
 
 def within(image, solver, kind, value):

@@ -86,7 +86,8 @@ def test_universal_is_the_union_for_the_largest_count_that_fits(shape, wavelet):
     each = max(count for count in range(1, 41) if len(np.unique(np.array(orders)[:, :count])) <= 40)
     kept = np.isin(np.arange(coefficients.size), np.array(orders)[:, :each]).reshape(coefficients.shape)
     result = wavedesk.compress(image, f"universal:wavelet={wavelet}", terms=40)
-    assert result.image.pixels.ravel() == pytest.approx((basis @ (coefficients * kept)).ravel(), abs=1e-4)
+    expected = (basis @ (coefficients * kept)).reshape(shape)
+    slow_twins.assert_same_terms(result.image.pixels, expected, image.pixels, wavelet, [1, 2, math.inf])
     assert (result.terms, result.notices) == (kept.sum(), (f"Best {each} terms for each norm",))
 
 
@@ -119,7 +120,7 @@ def test_best_basis_finds_the_best_quadtree_and_split(shape, wavelet, norm):
     costs = block_costs(image.pixels, wavelet, norm, 8)
     for terms in (3, 11, 24):
         result = wavedesk.compress(image, f"best-basis:norm={norm},wavelet={wavelet}", terms=terms)
-        assert error(result, image, norm) ** (1 if math.isinf(norm) else norm) == pytest.approx(costs[terms], rel=1e-4)
+        assert error(result, image, norm) == pytest.approx(costs[terms] ** (1 if math.isinf(norm) else 1 / norm), 0.005)
         assert sum(width * height for _, _, width, height in result.blocks) == shape[0] * shape[1]
 
 

@@ -22,12 +22,14 @@ def decode(fields, header):
         samples = np.zeros((header.height, header.width, header.planes), np.int64)
     if mode > 0:
         bounds = read_bounds(fields, header)
+        has_direction = mode == 1 and header.version > 1 and header.planes > 2
+        direction = [fields.number() if has_direction else 0 for _ in range(3)]
         streams = parts(fields.rest())
         for k, stream in enumerate(streams):
             first, last = len(bounds) * k // len(streams), len(bounds) * (k + 1) // len(streams)
             coder, part = Coder(stream), samples[8 * first : 8 * last]
             if mode == 1:
-                correct(coder, part, bounds[first:last], top)
+                correct(coder, part, bounds[first:last], top, header.version, direction)
             else:
                 predict(coder, part, bounds[first:last], top, mode)
             coder.finish()

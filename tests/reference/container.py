@@ -11,6 +11,7 @@ from tests.reference.fields import Fields
 PAYLOADS = {
     "wavelet-codec": codec.decode,
     "greedy": terms.synopsis,
+    "universal": terms.synopsis,
     "haar-fptas": terms.haar_fptas,
     "multiplane": terms.multiplane,
     "svd": svd.decode,
@@ -20,6 +21,7 @@ PAYLOADS = {
 @dataclass
 class Header:
     solver: str
+    version: int
     height: int
     width: int
     planes: int
@@ -50,11 +52,12 @@ def unwrap(data):
     assert fields.take(4) == b"\x89WDZ"
     assert fields.byte() == 1
     solver = fields.block().decode("ascii")
-    assert fields.number() == 1
+    version = fields.number()
+    assert version in (1, 2)
     height, width, packed = fields.number(), fields.number(), fields.number()
     dtype = ("uint8", "uint16", "float32")[packed // 4 % 4]
     profile = zlib.decompress(fields.block()) if packed // 16 == 2 else (None, "sRGB")[packed // 16]
-    return Header(solver, height, width, packed % 4 + 1, dtype, profile), Fields(fields.rest())
+    return Header(solver, version, height, width, packed % 4 + 1, dtype, profile), Fields(fields.rest())
 
 
 def decode(data):

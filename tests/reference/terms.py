@@ -56,7 +56,10 @@ def level_map(header):
 
 def synopsis(fields, header):
     name, layout = fields.block().decode("ascii"), fields.number()
-    coefficients = stepped_terms(fields, header) if layout == 2 else listed_terms(fields, header, (32, 64)[layout])
+    if layout >= 2:
+        coefficients = stepped_terms(fields, header, by_plane=layout == 3)
+    else:
+        coefficients = listed_terms(fields, header, (32, 64)[layout])
     return undo_transform(coefficients, name), layout
 
 
@@ -70,16 +73,17 @@ def listed_terms(fields, header, bits):
     return coefficients
 
 
-def stepped_terms(fields, header):
+def stepped_terms(fields, header, by_plane):
     levels = level_map(header)
     steps = np.array([step(code) for code in accumulate(fields.number() for _ in range(levels.max()))])
+    scales = np.array([step(fields.number()) if by_plane else 1.0 for _ in range(header.planes)])
     multiples = read_bands(fields.block(), header).astype(np.float64)
     positions = np.flatnonzero(multiples)
     bits = Bits(fields.rest())
     for index in range(bits.left()):
         r, place = divmod(index, len(positions))
         multiples.flat[positions[place]] += math.ldexp(bits.take(1) - 0.5, -(r + 1))
-    return multiples * steps[levels - 1]
+    return multiples * steps[levels - 1] * scales[:, None, None]
 
 
 def haar_fptas(fields, header):
@@ -96,7 +100,9 @@ def haar_fptas(fields, header):
 
 
 def multiplane(fields, header):
-    name, float_bits, count = fields.block().decode("ascii"), fields.number(), fields.number()
+    if not (name := fields.block().decode("ascii")):
+        return synopsis(fields, header)
+    float_bits, count = fields.number(), fields.number()
     levels = level_map(header)
     cells = {}
     if not float_bits:

@@ -4,10 +4,12 @@ Its decoders raise `wavedesk.FileError` on damaged data. Importing it loads Numb
 """
 
 from wavedesk.coding._bands import decode_bands, encode_bands
+from wavedesk.coding._compact import encode_compact
 from wavedesk.coding._entropy import Coder, code_flag, code_integer, has_run_out, size_class
 from wavedesk.coding._fit import decoded_error, encode_ranked
 from wavedesk.coding._numbers import decode_numbers, encode_numbers
 from wavedesk.coding._parts import decode_parts, encode_parts, part_count
+from wavedesk.coding._priced import PricedTerms
 from wavedesk.coding._refined import encode_refined, terms_of
 from wavedesk.coding._search import fit_size, measured_error
 from wavedesk.coding._synopsis import (
@@ -15,6 +17,7 @@ from wavedesk.coding._synopsis import (
     encode_quantised,
     encode_terms,
     read_synopsis,
+    split_by_plane,
     step_code,
     step_size,
 )
@@ -22,6 +25,7 @@ from wavedesk.model.fields import Reader, pack
 
 __all__ = [
     "Coder",
+    "PricedTerms",
     "Reader",
     "code_flag",
     "code_integer",
@@ -31,6 +35,7 @@ __all__ = [
     "decode_synopsis",
     "decoded_error",
     "encode_bands",
+    "encode_compact",
     "encode_numbers",
     "encode_parts",
     "encode_quantised",
@@ -44,6 +49,7 @@ __all__ = [
     "part_count",
     "read_synopsis",
     "size_class",
+    "split_by_plane",
     "step_code",
     "step_size",
     "terms_of",

@@ -6,10 +6,12 @@ siblings in the other orientations, and the same place in the planes before.
 """
 
 import functools
+import math
+from collections.abc import Callable
 
 import numpy as np
 
-from wavedesk.coding._entropy import Coder, code_flag, code_integer, has_run_out, size_class
+from wavedesk.coding._entropy import Coder, bits_spent, code_flag, code_integer, has_run_out, size_class
 from wavedesk.coding._parts import decode_parts, encode_parts, part_count
 from wavedesk.kernels import helper, inline, kernel, unsigned, wide
 from wavedesk.wavelets._layout import bands_of
@@ -30,24 +32,37 @@ _ZERO = _BLOCK_FLAG + 2 * 3 * 3 * 3 * 2
 _CONTEXTS = _ZERO + 3 * 3 * _QUIET
 _MIXERS = 3 * 3
 
+AfterPlane = Callable[[int, Coder], object] | None
+
 
 def encode_bands(integers: np.ndarray) -> tuple[bytes, dict[str, float]]:
     """Code planes × height × width `int32` coefficients in a `Basis`'s layout.
 
     Returns the stream, and its bits by what they were spent on.
     """
-    parts = part_count(np.count_nonzero(integers) / _TERMS_PER_PART)
-    stream, bits = encode_parts(functools.partial(_model, integers), parts, _CONTEXTS, _MIXERS, integers.size)
+    stream, bits = _encode(integers, None)
     return stream, dict(zip(("positions", "signs", "values"), bits, strict=True))
+
+
+def value_bits_by_plane(integers: np.ndarray) -> np.ndarray:
+    """The bits that `encode_bands` spends on each plane's signs and magnitudes."""
+    so_far: list[list[float]] = [[] for _ in integers]  # from each part
+    _encode(integers, lambda plane, coder: so_far[plane].append(sum(bits_spent(coder)[1:])))
+    return np.diff([math.fsum(parts) for parts in so_far], prepend=0)
+
+
+def _encode(integers: np.ndarray, after_plane: AfterPlane) -> tuple[bytes, list[float]]:
+    parts = part_count(np.count_nonzero(integers) / _TERMS_PER_PART)
+    return encode_parts(functools.partial(_model, integers, after_plane), parts, _CONTEXTS, _MIXERS, integers.size)
 
 
 def decode_bands(stream: bytes, planes: int, height: int, width: int) -> np.ndarray:
     integers = np.zeros((planes, height, width), np.int32)
-    decode_parts(functools.partial(_model, integers), _CONTEXTS, _MIXERS, stream)
+    decode_parts(functools.partial(_model, integers, None), _CONTEXTS, _MIXERS, stream)
     return integers
 
 
-def _model(integers: np.ndarray, parts: int, part: int, coder: Coder) -> None:
+def _model(integers: np.ndarray, after_plane: AfterPlane, parts: int, part: int, coder: Coder) -> None:
     """Code one part's share of the rows of every band, knowing nothing of the other parts."""
     planes, height, width = integers.shape
     stride = width + 2 * _MARGIN
@@ -74,6 +89,8 @@ def _model(integers: np.ndarray, parts: int, part: int, coder: Coder) -> None:
         _code_plane(
             coder, integers[plane].ravel(), width, min(plane, 2), table, flags, seen[plane], previous, earlier, outer
         )
+        if after_plane:
+            after_plane(plane, coder)
 
 
 @kernel

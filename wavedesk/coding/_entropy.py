@@ -77,7 +77,12 @@ def encode_with(model: Callable[[Coder], object], contexts: int, mixers: int, co
             break
         room = length + 1
     coder.stream[length] = (coder.state[_LOW] >> 24) + 1  # with zeros after it, this lies in the last interval
-    return coder.stream[: length + 1].tobytes(), (coder.state[_SPENT:] / _COST_UNIT).tolist()
+    return coder.stream[: length + 1].tobytes(), bits_spent(coder)
+
+
+def bits_spent(coder: Coder) -> list[float]:
+    """An encoder's bits so far: on flags and zeros, on signs, and on magnitudes."""
+    return (coder.state[_SPENT:] / _COST_UNIT).tolist()
 
 
 def decode_with(model: Callable[[Coder], object], contexts: int, mixers: int, stream: bytes) -> None:

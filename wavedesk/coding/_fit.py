@@ -7,11 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wavedesk.coding._compact import encode_compact
 from wavedesk.coding._search import fit_size, measured_error
 from wavedesk.coding._synopsis import (
+    LARGEST_MULTIPLE,
     decode_synopsis,
     encode_quantised,
-    encode_terms,
     refinement_bytes,
     step_code,
     steps_at,
@@ -21,7 +22,6 @@ from wavedesk.wavelets import Ranking, Terms
 
 # The smallest kept value is this many steps, which puts the first multiple near its bin's centroid.
 DEAD_ZONE = 0.65
-_LARGEST_MULTIPLE = 2**30
 # On integer pictures these steps are tried in turn for an exact result; the last cannot miss.
 _EXACT_STEPS = (1, 1 / 2, 1 / 4, 1 / 16)
 # A first guess: the planes after the first cost less, as they repeat much of it.
@@ -32,11 +32,11 @@ _SLACK = 0.012
 def encode_ranked(ranking: Ranking, job: Job) -> Encoded:
     """As many of the ranking's best terms as the job's budget of terms or size allows.
 
-    Under a size, each is kept to about the precision of the last one. Bytes too few for another term refine the
-    values, so the size is used up unless the result is exact.
+    Under terms they are stored by `encode_compact`. Under a size, each is kept to about the precision of the last one.
+    Bytes too few for another term refine the values, so the size is used up unless the result is exact.
     """
     if job.budget.kind == "terms":
-        return encode_terms(ranking.basis, ranking.top(int(job.budget.value)), job.image.pixels.dtype.kind == "f")
+        return encode_compact(job, ranking.basis, ranking.top(int(job.budget.value)), [ranking.norm])
     size = int(job.budget.value)
     quantiser = Quantiser(ranking, job.image.pixels.dtype)
     tries = 0
@@ -72,7 +72,7 @@ class Quantiser:
         self._ranking = ranking
         self._whole = sample_type.kind == "u"
         peak = max(float(ranking.coefficients.max()), -float(ranking.coefficients.min()))
-        self.finest = max(peak / _LARGEST_MULTIPLE, _EXACT_STEPS[-1] if self._whole else 0)
+        self.finest = max(peak / LARGEST_MULTIPLE, _EXACT_STEPS[-1] if self._whole else 0)
         self._factors = ranking.level_factors()
 
     def choose(self, count: int) -> tuple[Terms, list[int]]:

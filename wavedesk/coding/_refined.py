@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wavedesk.coding._compact import encode_compact
 from wavedesk.coding._fit import Quantiser, decoded_error, encode_ranked
 from wavedesk.coding._search import fit_size
 from wavedesk.coding._synopsis import encode_terms, read_synopsis, step_code, step_size, steps_at
@@ -45,7 +46,7 @@ def encode_refined(job: Job, basis: Basis, norm: float, restricted: bool = False
     if job.budget.kind == "terms":
         first = terms_of(start, job) if job.weights is None else refiner.strongest(coefficients, int(job.budget.value))
         del coefficients
-        found = [_by_terms(job.part(0.05, 1), basis, refiner, first)]
+        found = [_by_terms(job.part(0.05, 1), basis, refiner, first, norm)]
     else:
         found = _by_size(job.part(0.05, 1), Ranking(basis, coefficients, 2), refiner, start, norm)
     return min([start, *found], key=lambda encoded: error(encoded.payload))
@@ -70,20 +71,20 @@ def terms_of(synopsis: Encoded, job: Job) -> Terms:
     return read_synopsis(synopsis.payload, Header(shape=job.image.pixels.shape, dtype=job.image.pixels.dtype))[1]
 
 
-def _by_terms(job: Job, basis: Basis, refiner: Refiner, start: Terms) -> Encoded:
+def _by_terms(job: Job, basis: Basis, refiner: Refiner, start: Terms, norm: float) -> Encoded:
     choose = functools.partial(refiner.strongest, count=int(job.budget.value))
     lowest, best = math.inf, start
 
-    def encode_best() -> Encoded:
-        return encode_terms(basis, best, double=job.image.pixels.dtype.kind == "f")
+    def preview() -> bytes:
+        return encode_terms(basis, best, double=job.image.pixels.dtype.kind == "f").payload
 
     for index, (error, terms) in enumerate(refiner.iterates(start, choose, _ROUNDS)):
         job.progress(index / _ROUNDS, "Refining")
         if error < lowest:
             lowest, best = error, terms
         if index % _PREVIEW_EVERY == _PREVIEW_EVERY // 2:
-            job.preview(lambda: encode_best().payload)
-    return encode_best()
+            job.preview(preview)
+    return encode_compact(job, basis, best, [norm])
 
 
 def _by_size(job: Job, plain: Ranking, refiner: Refiner, start: Encoded, norm: float) -> list[Encoded]:

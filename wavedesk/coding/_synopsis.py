@@ -1,33 +1,37 @@
 """A synopsis: some terms of a wavelet basis, as a payload. `docs/file-format.md` gives the layout."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from wavedesk.coding._bands import decode_bands, encode_bands
+from wavedesk.coding._bands import decode_bands, encode_bands, value_bits_by_plane
 from wavedesk.coding._numbers import decode_numbers, encode_numbers
 from wavedesk.model.fields import Reader, pack
+from wavedesk.model.image import Image
 from wavedesk.model.solver import Encoded, Header
 from wavedesk.wavelets import Basis, Terms
 
-_SINGLE, _DOUBLE, _QUANTISED = range(3)
-_STEPS_PER_OCTAVE = 64
-_STEP_CODE_LIMIT = 250 * _STEPS_PER_OCTAVE
+_SINGLE, _DOUBLE, _QUANTISED, _BY_PLANE = range(4)
+STEPS_PER_OCTAVE = 64
+_STEP_CODE_LIMIT = 250 * STEPS_PER_OCTAVE
 # Products round the same on every machine, which `pow` does not.
-_STEP_FRACTIONS = np.cumprod([1.0] + [1.0108892860517005] * (_STEPS_PER_OCTAVE - 1))  # 2^(1/64)
+_STEP_FRACTIONS = np.cumprod([1.0] + [1.0108892860517005] * (STEPS_PER_OCTAVE - 1))  # 2^(1/64)
+_PLANE_CODE_LIMIT = 8 * STEPS_PER_OCTAVE
 MOST_REFINEMENTS = 24
+LARGEST_MULTIPLE = 2**30
 
 
 def step_size(code: int) -> float:
     """The quantiser step 2^(code / 64)."""
-    octave, fraction = divmod(int(code), _STEPS_PER_OCTAVE)
+    octave, fraction = divmod(int(code), STEPS_PER_OCTAVE)
     return math.ldexp(_STEP_FRACTIONS[fraction], octave)
 
 
 def step_code(step: float) -> int:
     """The code whose `step_size` is nearest to `step`."""
-    code = round(_STEPS_PER_OCTAVE * math.log2(step)) if step > 0 else -_STEP_CODE_LIMIT
+    code = round(STEPS_PER_OCTAVE * math.log2(step)) if step > 0 else -_STEP_CODE_LIMIT
     return min(max(code, -_STEP_CODE_LIMIT), _STEP_CODE_LIMIT)
 
 
@@ -40,13 +44,19 @@ def encode_terms(basis: Basis, terms: Terms, double: bool = False) -> Encoded:
     return Encoded(payload, terms=count, breakdown={"positions": 8 * len(gaps), "values": 8 * len(values)})
 
 
-def encode_quantised(basis: Basis, planes: int, multiples: Terms, step_codes: Sequence[int]) -> Encoded:
-    """Store terms whose values are whole multiples, below 2³¹, of one step a level, finest level first."""
+def encode_quantised(
+    basis: Basis, planes: int, multiples: Terms, step_codes: Sequence[int], plane_codes: Sequence[int] = ()
+) -> Encoded:
+    """Store terms whose values are whole multiples, below 2³¹, of one step a level, finest level first.
+
+    Given `plane_codes`, from −512 to 512, each plane's steps are multiplied by the `step_size` of its code.
+    """
     integers = np.zeros((planes, *basis.shape), np.int32)
     integers.ravel()[multiples.positions] = multiples.values
     stream, bits = encode_bands(integers)
     changes = np.diff(step_codes, prepend=0).tolist()
-    payload = pack(basis.wavelet.encode(), _QUANTISED, *changes, stream)
+    fields = (_BY_PLANE, *changes, *plane_codes) if any(plane_codes) else (_QUANTISED, *changes)
+    payload = pack(basis.wavelet.encode(), *fields, stream)
     return Encoded(payload, terms=int(np.count_nonzero(multiples.values)), breakdown=bits)
 
 
@@ -61,9 +71,9 @@ def read_synopsis(payload: bytes, header: Header) -> tuple[Basis, Terms]:
     height, width, planes = header.shape
     reader = Reader(payload)
     basis = Basis(reader.block().decode("latin-1"), height, width)
-    layout = reader.number(_SINGLE, _QUANTISED)
-    if layout == _QUANTISED:
-        return basis, _read_quantised(reader, basis, planes)
+    layout = reader.number(_SINGLE, _BY_PLANE)
+    if layout >= _QUANTISED:
+        return basis, _read_quantised(reader, basis, planes, layout)
     samples = height * width * planes
     count, gaps, raw = reader.number(0, samples), reader.block(), reader.rest()
     value_type = np.dtype("<f8" if layout == _DOUBLE else "<f4")
@@ -75,10 +85,32 @@ def read_synopsis(payload: bytes, header: Header) -> tuple[Basis, Terms]:
     return basis, Terms(np.cumsum(strides) - 1, values.astype(np.float64))
 
 
-def _read_quantised(reader: Reader, basis: Basis, planes: int) -> Terms:
+def split_by_plane(synopsis: Encoded, image: Image) -> Encoded:
+    """The same synopsis of this picture, with a breakdown that tells each plane's values apart."""
+    reader = Reader(synopsis.payload)
+    basis = Basis(reader.block().decode("latin-1"), image.height, image.width)
+    if (layout := reader.number(_SINGLE, _BY_PLANE)) >= _QUANTISED:
+        _read_codes(reader, basis, image.planes, layout)
+        bits = value_bits_by_plane(decode_bands(reader.block(), image.planes, *basis.shape))
+    else:
+        terms = read_synopsis(synopsis.payload, Header(shape=image.pixels.shape, dtype=image.pixels.dtype))[1]
+        bits = np.bincount(terms.positions // math.prod(basis.shape), minlength=image.planes)
+    # Floats, and the bits that refine multiples, are shared out in proportion.
+    positions = synopsis.breakdown["positions"]
+    bits = bits * (sum(synopsis.breakdown.values()) - positions) / (bits.sum() or 1)
+    values = {f"{name} values": share for name, share in zip(image.plane_names, bits.tolist(), strict=True)}
+    return dataclasses.replace(synopsis, breakdown={"positions": positions, **values})
+
+
+def _read_codes(reader: Reader, basis: Basis, planes: int, layout: int) -> tuple[np.ndarray, list[int]]:
     limit = 2 * _STEP_CODE_LIMIT
     codes = np.cumsum([reader.number(-limit, limit) for _ in range(basis.bands[0].level)])
     reader.check(np.abs(codes).max() <= _STEP_CODE_LIMIT)
+    return codes, [reader.number(-_PLANE_CODE_LIMIT, _PLANE_CODE_LIMIT) for _ in range(planes * (layout == _BY_PLANE))]
+
+
+def _read_quantised(reader: Reader, basis: Basis, planes: int, layout: int) -> Terms:
+    codes, plane_codes = _read_codes(reader, basis, planes, layout)
     integers = decode_bands(reader.block(), planes, *basis.shape).ravel()
     positions = np.flatnonzero(integers != 0)
     multiples = integers[positions].astype(np.float64)
@@ -87,7 +119,10 @@ def _read_quantised(reader: Reader, basis: Basis, planes: int) -> Terms:
     for depth, start in enumerate(range(0, len(bits), max(1, len(positions)))):
         halves = bits[start : start + len(positions)]
         multiples[: len(halves)] += np.ldexp(halves - 0.5, -depth - 1)
-    return Terms(positions, multiples * steps_at(basis, positions, codes.tolist()))
+    values = multiples * steps_at(basis, positions, codes.tolist())
+    if plane_codes:
+        values *= np.array([step_size(code) for code in plane_codes])[positions // math.prod(basis.shape)]
+    return Terms(positions, values)
 
 
 def refinement_bytes(fractions: np.ndarray, room: int) -> bytes:

@@ -17,7 +17,7 @@ from wavedesk.model.options import Options
 from wavedesk.model.result import Certificate
 from wavedesk.model.synopsis import Synopsis
 
-API_VERSION = 1
+API_VERSION = 2
 """Rises whenever the public API gains something. A plugin for an earlier version always works."""
 
 
@@ -76,6 +76,13 @@ class Job:
     def part(self, start: float, end: float) -> "Job":
         """The same job for a step whose progress, from 0 to 1, counts as `start` to `end` of the whole."""
         return replace(self, _on_progress=lambda fraction, note: self.progress(start + (end - start) * fraction, note))
+
+    def behind(self, front: bytes) -> "Job":
+        """The same job for a payload that will follow `front`: previews gain those bytes, and a size loses them."""
+        budget, show = self.budget, self._on_preview
+        if budget.kind == "size":
+            budget = Budget("size", max(1, budget.value - len(front)))
+        return replace(self, budget=budget, _on_preview=show and (lambda payload: show(front + payload)))
 
     def preview(self, make_payload: Callable[[], bytes]) -> None:
         """Offer an early result. `make_payload` is called only if someone is watching."""

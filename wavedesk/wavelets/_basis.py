@@ -31,6 +31,9 @@ class Basis:
     Coefficients are planes × height × width, laid out as `bands` says. Where no level meets an odd side the
     basis is PyWavelets' "periodization" and `is_orthonormal`. Elsewhere it is still a basis, with no
     padding, and a constant picture is still one term.
+
+    `halvings` says for each level, finest first, how often a side has been halved by its end. A Haar vector of that
+    level is its pattern of ±1 over √2 to that power.
     """
 
     def __init__(self, wavelet: str, height: int, width: int) -> None:
@@ -41,6 +44,8 @@ class Basis:
         self.bands = bands_of(height, width)
         self.is_haar = wavelet in ("haar", "db1")
         self.is_orthonormal = all(side & (side - 1) == 0 for side in self.shape)
+        levels = np.arange(1, self.bands[0].level + 1)
+        self.halvings = np.minimum(levels, (height - 1).bit_length()) + np.minimum(levels, (width - 1).bit_length())
         self._shapes = level_shapes(height, width)[:-1]
         self._filters = synthesis_filters(wavelet)
 

@@ -24,7 +24,7 @@ def built_in(usual_terms: Budget) -> list[list[Preset]]:
             Preset(name="Wavelets against SVD", solvers=("greedy", "greedy:wavelet=sym4", "svd"), budget=_HALF_BIT),
             Preset(
                 name="Where RGBA's bits go",
-                solvers=("multiplane", "multiplane:norm=inf", "greedy"),
+                solvers=("multiplane:refine=true", "multiplane:norm=inf,refine=true", "multiplane"),
                 budget=_HALF_BIT,
                 sample=_EMBLEM,
             ),
