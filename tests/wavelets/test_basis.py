@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from tests.support import picture, pictures
 from wavedesk.model.options import WAVELETS
 from wavedesk.wavelets import Basis
+from wavedesk.wavelets._ranking import largest
 
 
 @pytest.mark.filterwarnings("ignore:Level value")
@@ -40,3 +41,10 @@ def test_a_constant_is_one_term_and_the_bands_tile_the_plane(height, width, wave
     for band in basis.bands:
         levels[band.area] += band.level
     assert np.array_equal(basis.levels(np.arange(levels.size)), levels.ravel())
+
+
+@pytest.mark.parametrize("levels", [3, 1000, 10**9])
+@pytest.mark.parametrize("count", [1, 5000, 30_000])
+def test_the_largest_of_many_scores_are_those_of_a_stable_sort(levels, count):
+    scores = np.random.default_rng(count).integers(0, levels, 200_000).astype(float)
+    assert np.array_equal(largest(scores, count), np.sort(np.argsort(-scores, kind="stable")[:count]))

@@ -27,6 +27,7 @@ _LOAD_PATIENCE = 30.0
 _SILENCE = 60.0
 _SILENCE_PER_SAMPLE = 10e-6
 _SAMPLES_AT_ONCE = 100_000_000  # holds memory down: a second run that would pass this waits its turn
+_HEAD_START = 0.5  # seconds for which a quick run may keep others waiting
 _TICK = 0.1
 _REPLACED = "was replaced"
 
@@ -39,6 +40,7 @@ class Ticket:
     listener: Callable[[messages.Event], None]
     background: bool
     _wake: Callable[[], None]
+    quick_until: float = 0.0
     cancelled: bool = False
 
     def cancel(self) -> None:
@@ -95,10 +97,18 @@ class Pool:
         self._thread.start()
 
     def submit(
-        self, request: messages.Request, listener: Callable[[messages.Event], None], background: bool = False
+        self,
+        request: messages.Request,
+        listener: Callable[[messages.Event], None],
+        background: bool = False,
+        quick: bool = False,
     ) -> Ticket:
-        """Queue a request. One in the `background` starts only while nothing else runs or waits."""
-        ticket = Ticket(request, listener, background, lambda: self._inbox.put(lambda: None))
+        """Queue a request. One in the `background` starts only while nothing else runs or waits.
+
+        A `quick` one has the cores to itself for a moment: later ones that are not quick wait for its result.
+        """
+        quick_until = time.monotonic() + _HEAD_START if quick else 0.0
+        ticket = Ticket(request, listener, background, lambda: self._inbox.put(lambda: None), quick_until)
         self._inbox.put(lambda: self._waiting.append(ticket))
         return ticket
 
@@ -193,6 +203,8 @@ class Pool:
             if (ticket.background and wanted) or (held and held + ticket.samples > _SAMPLES_AT_ONCE):
                 break
             held, wanted = held + ticket.samples, wanted + 1
+            if not ticket.quick_until and self._has_quick_run():
+                continue
             if idle := [slot for slot in self._slots if slot.ready and not slot.ticket and not slot.dying]:
                 self._start(max(idle, key=functools.partial(_warmth, ticket)), ticket)
         # The first worker starts alone: it lists the solvers sooner, and a plugin that crashes does so once.
@@ -204,6 +216,10 @@ class Pool:
         except OSError as error:
             if not self._slots:
                 self._give_up(f"could not be launched ({error.strerror})")
+
+    def _has_quick_run(self) -> bool:
+        unfinished = [*self._waiting, *(slot.ticket for slot in self._slots if slot.ticket and slot.result is None)]
+        return any(not ticket.cancelled and time.monotonic() < ticket.quick_until for ticket in unfinished)
 
     def _about_to_stop(self, slot: _Slot) -> bool:
         """Waiting for such a worker beats starting a cold one."""

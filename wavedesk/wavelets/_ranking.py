@@ -9,6 +9,7 @@ from wavedesk.wavelets._basis import Basis, Terms
 from wavedesk.wavelets._factors import LONG_LINE
 
 NOISE = {"float64": 1e-11, "float32": 2e-7}
+_WORTH_SAMPLING, _SAMPLE_STRIDE = 50_000, 61
 
 
 class Ranking:
@@ -93,6 +94,13 @@ def largest(scores: np.ndarray, count: int) -> np.ndarray:
     """The ascending indices of the `count` largest scores above zero. Earlier ones win ties."""
     if count <= 0:
         return np.empty(0, np.int64)
+    if len(scores) > max(_WORTH_SAMPLING, 3 * count):
+        # A threshold from a sample leaves far fewer to partition. Should it leave too few, all of them are.
+        sample = scores[::_SAMPLE_STRIDE]
+        wanted = count // _SAMPLE_STRIDE * 5 // 4 + 32
+        contenders = np.flatnonzero(scores > np.partition(sample, -wanted)[-wanted])
+        if len(contenders) >= count:
+            return contenders[largest(scores[contenders], count)]
     threshold = np.partition(scores, -count)[-count] if count < len(scores) else 0
     if threshold == 0:
         return np.flatnonzero(scores > 0)

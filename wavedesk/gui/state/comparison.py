@@ -219,7 +219,11 @@ class Comparison:
         return messages.Compress(self.original, key.source.name, key.budget, previews, key.weights)
 
     def submit(
-        self, request: messages.Request, hear: Callable[[messages.Event], None], background: bool = False
+        self,
+        request: messages.Request,
+        hear: Callable[[messages.Event], None],
+        background: bool = False,
+        quick: bool = False,
     ) -> Ticket:
         """As `Pool.submit`, but `hear` is called on this thread, and never once the ticket is cancelled."""
 
@@ -227,7 +231,7 @@ class Comparison:
             if not ticket.cancelled:
                 hear(event)
 
-        ticket = self.pool.submit(request, lambda event: self._post(lambda: deliver(event)), background)
+        ticket = self.pool.submit(request, lambda event: self._post(lambda: deliver(event)), background, quick)
         return ticket
 
     def reload_plugins(self) -> None:
@@ -276,7 +280,7 @@ class Comparison:
     def _solve(self, *panes: Pane) -> None:
         if self.original is None:
             return
-        for pane in panes:
+        for pane in sorted(panes, key=lambda pane: not pane.was_quick):
             key = self.key(pane)
             pane.stop()
             pane.message, pane.progress = self._objection(pane), 0
@@ -286,7 +290,8 @@ class Comparison:
                 pane.status, pane.result = Status.UNSUPPORTED, None
             else:
                 pane.status = Status.RUNNING
-                pane.ticket = self.submit(self.request(key, previews=True), functools.partial(self._hear, pane))
+                hear = functools.partial(self._hear, pane)
+                pane.ticket = self.submit(self.request(key, previews=True), hear, quick=pane.was_quick)
         for pane in panes:
             self.pane_changed.emit(pane)
 

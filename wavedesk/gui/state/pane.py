@@ -9,6 +9,8 @@ from wavedesk.host.pool import Ticket
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
 
+_QUICK = 0.25  # seconds
+
 
 class Status(Enum):
     RUNNING = auto()
@@ -55,6 +57,11 @@ class Pane:
     @property
     def is_stale(self) -> bool:
         return self.result is not None and self.status is not Status.DONE
+
+    @property
+    def was_quick(self) -> bool:
+        """Whether its solver last answered quickly enough to follow the slider."""
+        return self.result is not None and self.result.solver == self.solver and self.result.seconds < _QUICK
 
     def take(self, event: messages.Event) -> None:
         match event:
