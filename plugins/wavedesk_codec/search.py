@@ -23,10 +23,10 @@ _NEAR_LOSSLESS_STEP, _NEAR_LOSSLESS_FLOAT_STEP = 2.5, 64
 _RMS_EXPONENT, _NEARLY_AS_SMALL = 0.1, 1.1
 # Bounds are rounded down to so many binary digits, which leaves few enough to compare.
 _DIGITS, _DIGITS_FOR_DRAWINGS = 6, 4
-# The share by which a size can stray from the trend. With a wavelet layer it falls as the root of the size, until it is
-# less than the difference between two bounds.
-_MOST_SCATTER, _SCATTER_TIMES_ROOT_SIZE, _STEADY_SIZE = 0.2, 5.0, 8000
-_MOST_RUNGS = 40
+# The share by which a size can stray from the trend is this over the root of the size, and no less than the second with
+# prediction. From the third size on, a wavelet layer strays by less than the difference between two bounds.
+_SCATTER_TIMES_ROOT_SIZE, _PREDICTED_SCATTER, _STEADY_SIZE = 12.0, 0.2, 8000
+_MOST_RUNGS = 128
 # Prediction spreads its errors right up to the bound. Under a size, a wavelet layer may have this much more bound if
 # it has that share of the RMS error, which is 3 dB less.
 _LOOSER, _TRUER = 1.15, 0.7
@@ -60,7 +60,10 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
 
 
 def _within(job: wavedesk.Job, error: float, tick: Callable[[], None]) -> wavedesk.Encoded:
-    """The smallest file at this bound or a tighter one, so that a looser bound never gives a larger file."""
+    """The smallest file at this bound or a tighter one, so that a looser bound does not give a larger file.
+
+    It stops at a bound whose file is too large for the `_scatter` to make up.
+    """
     pixels = job.image.pixels
     modes_on = functools.lru_cache(1)(lambda grid: Modes.of(job, grid, tick))
     digits = _DIGITS_FOR_DRAWINGS if suits_copies(pixels.view(f"u{pixels.itemsize}")) else _DIGITS
@@ -92,9 +95,10 @@ def _rungs(bound: float, digits: int, whole: bool) -> Iterator[float]:
 
 def _scatter(found: Candidate, modes: Modes) -> float:
     """How much smaller than this file one at a tighter bound can be."""
+    scatter = _SCATTER_TIMES_ROOT_SIZE / math.sqrt(found.size)
     if modes.is_drawing or (found.is_predicted and found.size < modes.samples.size / 8):
-        return _MOST_SCATTER
-    return min(_SCATTER_TIMES_ROOT_SIZE / math.sqrt(found.size), _MOST_SCATTER) if found.size < _STEADY_SIZE else 0.0
+        return max(scatter, _PREDICTED_SCATTER)
+    return scatter if found.size < _STEADY_SIZE else 0.0
 
 
 def _preferred(found: list[Candidate]) -> Candidate:

@@ -15,10 +15,11 @@ from wavedesk.kernels import inline
 
 COLOURS = 3
 _WHOLE = 16  # the largest part of a direction
+_STAY = 2  # the shift that moves nothing, for a pixel that needs the finer steps alone. Higher ones skip it
 _FITTED_PIXELS = 100_000
 # A wrong hue counts this many times as much as other squared error. What a step costs in squared error, over the
 # squared bound, falls as the bound becomes a visible share of the range.
-_HUE_WEIGHT = 4.0
+_HUE_WEIGHT = 8.0
 _HIGHEST_PRICE, _LOWEST_PRICE, _PRICE_TIMES_SQUARED_SHARE = 8.0, 0.5, 0.007
 
 Three = tuple[int, int, int]
@@ -83,7 +84,8 @@ def distance(multiple: int, stride: Stride, bound: int, top: int) -> int:
 
 @inline
 def shifted(sample: int, colour: int, shift: int, steps: Steps, bound: int, top: int) -> int:
-    moved = min(max(distance(shift, steps.shift, bound, top), -top), top)
+    multiple = 0 if shift == _STAY else shift - (shift > _STAY)
+    moved = min(max(distance(multiple, steps.shift, bound, top), -top), top)
     return min(max(sample + ((moved * steps.direction[colour] + _WHOLE // 2) >> 4), 0), top)
 
 
@@ -110,7 +112,7 @@ def best_colour(wanted: Three, present: Three, steps: Steps, bound: int, top: in
     price = min(max(_PRICE_TIMES_SQUARED_SHARE * (top / (bound + 0.5)) ** 2, _LOWEST_PRICE), _HIGHEST_PRICE)
     price *= (bound + 0.5) ** 2
     lowest = math.inf
-    for shift in (0, nearest):
+    for shift in (0, _STAY, nearest + (nearest >= _STAY)):
         stride = steps.shifted if shift else steps.plain
         reds = _options(wanted[0] - shifted(present[0], 0, shift, steps, bound, top), stride, bound, top)
         greens = _options(wanted[1] - shifted(present[1], 1, shift, steps, bound, top), stride, bound, top)

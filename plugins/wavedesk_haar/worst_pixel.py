@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import wavedesk
 from wavedesk_haar.bounded import Bounded, Solution
+from wavedesk_haar.leftovers import topped_up
 from wavedesk_haar.problem import Problem
 
 _EPSILON_SHARE = 0.99  # the rest allows for rounding
@@ -97,6 +98,8 @@ class WorstPixel:
                 price = math.sqrt(too_low * enough)
         if best is None:
             return None
+        if len(best.multiples.positions) < (1 - _UNUSED_TERMS) * count and not bounded.restricted:
+            best = topped_up(self._problem, best, count, error * bounded.spreads.astype(float))
         achieved, encoded = bounded.stored(best)
         return encoded if achieved <= allowed * (1 + 1e-9) else None
 

@@ -88,3 +88,15 @@ def test_weights_keep_the_guarantee():
     )
     assert balanced.certificate.achieved <= 1.25 * balanced.certificate.lower_bound
     assert balanced.errors.rms < 0.95 * alone.errors.rms
+
+
+@pytest.mark.parametrize(
+    ("pixels", "terms"),
+    [(np.indices((64, 64)).sum(axis=0) * 2, 400), (np.arange(49)[None] * 3, 24)],
+    ids=["slope", "line"],
+)
+def test_a_gradient_gets_the_terms_that_no_price_gives_it(pixels, terms):
+    image = wavedesk.Image(pixels.astype(np.uint8))
+    balanced, alone = (wavedesk.compress(image, f"haar-fptas:balance={flag}", terms=terms) for flag in (True, False))
+    assert balanced.terms == terms
+    assert balanced.errors.rms < alone.errors.rms

@@ -50,7 +50,7 @@ def correct_pixel(coder, samples, multiples, y, x, bound, top, version, directio
     t = abs(guide(y, x - 1) - guide(y, x + 1)) + abs(guide(y - 1, x) - guide(y + 1, x))
     texture = clamp(size_class(8 * t) - size_class(2 * bound + 1) + 1, 0, 11) if t else 0
     shift = read(multiples["shift"], "shift", guide(y, x), 0, 0) if any(direction) else 0
-    moved = clamp(distance(shift, 0, 0), -top, top)
+    moved = clamp(distance(0 if shift == 2 else shift - (shift > 2), 0, 0), -top, top)
     previous, earlier = shift, 0
     for plane in range(planes):
         sample, shifted = samples.item(y, x, plane), shift != 0 and plane < 3

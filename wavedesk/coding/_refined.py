@@ -44,7 +44,11 @@ def encode_refined(job: Job, basis: Basis, norm: float, restricted: bool = False
     # A certificate speaks of the error before clipping, so only a run without one may lean on the clipping.
     refiner = Refiner(basis, job.image.pixels, norm, job.weights, clipped=job.budget.kind == "size")
     if job.budget.kind == "terms":
-        first = terms_of(start, job) if job.weights is None else refiner.strongest(coefficients, int(job.budget.value))
+        if job.weights is None:
+            positions = terms_of(start, job).positions
+            first = Terms(positions, coefficients.ravel()[positions].astype(np.float64))
+        else:
+            first = refiner.strongest(coefficients, int(job.budget.value))
         del coefficients
         found = [_by_terms(job.part(0.05, 1), basis, refiner, first, norm)]
     else:
