@@ -32,6 +32,10 @@ class JpegXlOptions(wavedesk.Options):
     effort: int = pydantic.Field(7, ge=1, le=9, description=_EFFORT)
 
 
+class PngOptions(wavedesk.Options):
+    effort: int = pydantic.Field(7, ge=1, le=9, description=_EFFORT)
+
+
 class _Standard(wavedesk.NativeSolver):
     """Lossless files are among the candidates wherever the codec has them."""
 
@@ -83,6 +87,13 @@ class JpegLs(_Standard):
     planes, sample_types = (1, 3, 4), ("uint8", "uint16")
 
 
+class Png(_Standard):
+    name, title, suffix = "png", "PNG", ".png"
+    summary = "The lossless format that everything opens. To save more, it rounds the samples to fewer levels first."
+    options = PngOptions
+    sample_types = ("uint8", "uint16")
+
+
 @wavedesk.hookimpl
 def wavedesk_solvers() -> list[wavedesk.Solver]:
-    return [Jpeg(), Jpeg2000(), Webp(), Avif(), JpegXl(), JpegLs()]
+    return [Jpeg(), Jpeg2000(), Webp(), Avif(), JpegXl(), JpegLs(), Png()]

@@ -11,7 +11,8 @@ import PIL.Image
 import PIL.ImageFile
 
 import wavedesk
-from wavedesk_standard import tags
+from wavedesk_standard import png, tags
+from wavedesk_standard.rounding import rounded, useful_bounds
 from wavedesk_standard.search import Ladder
 
 _SUBSAMPLING = {"444": "4:4:4", "422": "4:2:2", "420": "4:2:0"}
@@ -45,6 +46,14 @@ def _between(setting: int, first: float, last: float) -> float:
 def _check_sides(job: wavedesk.Job, title: str, longest: int) -> None:
     if max(job.image.height, job.image.width) > longest:
         raise wavedesk.SolverError(f"{title} cannot carry a side of over {longest:,} pixels. Scale the picture down.")
+
+
+def _lossless(job: wavedesk.Job, encode: Callable[[wavedesk.Image], bytes]) -> list[Ladder]:
+    """A lossless file of the samples and, under a largest error, one of the rounded samples."""
+    ladders = [Ladder("lossless", 1, lambda _: encode(job.image))]
+    if job.budget.kind == "max_error" and job.budget.value >= (1 if job.image.pixels.dtype.kind == "u" else 1e-44):
+        ladders.append(Ladder("rounded", 1, lambda _: encode(rounded(job.image, job.budget.value))))
+    return ladders
 
 
 def _jpeg(job: wavedesk.Job) -> list[Ladder]:
@@ -98,51 +107,51 @@ def _jpeg_2000(job: wavedesk.Job) -> list[Ladder]:
 def _webp(job: wavedesk.Job) -> list[Ladder]:
     _check_sides(job, "WebP", 16383)
 
-    def encode(setting: int, lossless: bool = False) -> bytes:
-        # In a lossless file "quality" is effort, and its highest is very slow for little gain.
-        quality = 80 if lossless else 100 * (setting - 1) / (_FINE - 1)
-        data = _with_pillow(
-            job.image, "WEBP", quality=quality, lossless=lossless, method=job.options.effort, exact=True
-        )
-        return tags.webp_with_planes(data, job.image)
+    def encode(image: wavedesk.Image, quality: float, lossless: bool) -> bytes:
+        data = _with_pillow(image, "WEBP", quality=quality, lossless=lossless, method=job.options.effort, exact=True)
+        return tags.webp_with_planes(data, image)
 
-    return [Ladder("lossy", _FINE, encode), Ladder("lossless", 1, functools.partial(encode, lossless=True))]
+    lossy = Ladder("lossy", _FINE, lambda setting: encode(job.image, 100 * (setting - 1) / (_FINE - 1), False))
+    # In a lossless file "quality" is effort, and its highest is very slow for little gain.
+    return [lossy, *_lossless(job, lambda image: encode(image, 80, True))]
 
 
 def _avif(job: wavedesk.Job) -> list[Ladder]:
     image, speed = job.image, job.options.speed
     _check_sides(job, "AVIF", 32768)
 
-    def encode(subsampling: str, setting: int) -> bytes:
+    def encode(subsampling: str, setting: int, image: wavedesk.Image = image) -> bytes:
         subsampling = subsampling if image.planes > 2 else "4:0:0"
         settings = {"subsampling": subsampling, "speed": speed, "autotiling": False, "advanced": {"tune": "psnr"}}
         return tags.avif_with_planes(_with_pillow(image, "AVIF", quality=setting - 1, **settings), image)
 
-    def lossless(_: int) -> bytes:
-        return tags.avif_with_planes(bytes(imagecodecs.avif_encode(_squeezed(image), level=100, speed=speed)), image)
+    def lossless(some: wavedesk.Image) -> bytes:
+        if some.planes < 3:
+            return encode("4:0:0", 101, some)
+        return tags.avif_with_planes(bytes(imagecodecs.avif_encode(_squeezed(some), level=100, speed=speed)), some)
 
     ladders = [
         Ladder(name if image.planes > 2 else "lossy", 101, functools.partial(encode, name))
         for name in _subsamplings(job)
     ]
     # Grey is lossless at the top of its ladder. For colour only imagecodecs can be, and it writes no profile.
-    return ladders + [Ladder("lossless", 1, lossless)] * (image.planes > 2 and not image.profile)
+    return ladders if image.planes > 2 and image.profile else ladders + _lossless(job, lossless)
 
 
 def _jpeg_xl(job: wavedesk.Job) -> list[Ladder]:
-    def encode(**settings: Any) -> bytes:
+    def encode(image: wavedesk.Image, **settings: Any) -> bytes:
         colours = "RGB" if job.image.planes > 2 else None  # told GRAY, it takes grey+alpha for an animation
         try:
             data = imagecodecs.jpegxl_encode(
-                _squeezed(job.image), effort=job.options.effort, photometric=colours, planar=False, **settings
+                _squeezed(image), effort=job.options.effort, photometric=colours, planar=False, **settings
             )
         except imagecodecs.JpegxlError as error:  # libjxl 0.13 refuses lossless floats of both signs
             raise wavedesk.SolverError("JPEG XL's encoder refused these samples. Use wavelet-codec.") from error
-        return tags.jpeg_xl_with_planes(bytes(data), job.image)
+        return tags.jpeg_xl_with_planes(bytes(data), image)
 
     return [
-        Ladder("lossy", _FINE, lambda setting: encode(distance=_between(setting, 25, 0.05), lossless=False)),
-        Ladder("lossless", 1, lambda _: encode(lossless=True)),
+        Ladder("lossy", _FINE, lambda setting: encode(job.image, distance=_between(setting, 25, 0.05), lossless=False)),
+        *_lossless(job, functools.partial(encode, lossless=True)),
     ]
 
 
@@ -150,15 +159,40 @@ def _jpeg_ls(job: wavedesk.Job) -> list[Ladder]:
     _check_sides(job, "JPEG-LS", 65535)
     loosest = 127 if job.image.pixels.itemsize == 1 else 255
 
+    pixels = _squeezed(job.image)
+
     def encode(near: int) -> bytes:
-        return tags.jpeg_ls_with_profile(
-            bytes(imagecodecs.jpegls_encode(_squeezed(job.image), level=near)), job.image.profile
-        )
+        return tags.jpeg_ls_with_profile(bytes(imagecodecs.jpegls_encode(pixels, level=near)), job.image.profile)
+
+    def transformed(number: int, _: int) -> bytes:
+        data = bytes(imagecodecs.jpegls_encode(_hp_transform(pixels, number), level=0))
+        return tags.jpeg_ls_with_profile(tags.jpeg_ls_with_transform(data, number), job.image.profile)
 
     if job.budget.kind == "max_error":
         near = min(int(job.budget.value), loosest)
-        return [Ladder("near-lossless" if near else "lossless", 1, lambda _: encode(near))]
-    return [Ladder("near-lossless", loosest + 1, lambda setting: encode(loosest + 1 - setting))]
+        ladders = [Ladder("near-lossless" if near else "lossless", 1, lambda _: encode(near))]
+    else:
+        ladders = [Ladder("near-lossless", loosest + 1, lambda setting: encode(loosest + 1 - setting))]
+    # The transforms wrap around, so they hold no bound but 0, and readers refuse them with any other.
+    numbers = (1, 2) if job.image.planes == 3 else ()
+    return ladders + [Ladder(f"lossless, HP{number}", 1, functools.partial(transformed, number)) for number in numbers]
+
+
+def _hp_transform(pixels: np.ndarray, number: int) -> np.ndarray:
+    """Red less green, green, and blue less either green (1) or the mean of the other two (2), about the middle."""
+    red, green, blue = np.moveaxis(pixels.astype(np.int32), 2, 0)
+    middle = (int(np.iinfo(pixels.dtype).max) + 1) // 2
+    base = green if number == 1 else (red + green) >> 1
+    return np.dstack([red - green + middle, green, blue - base + middle]).astype(pixels.dtype)
+
+
+def _png(job: wavedesk.Job) -> list[Ladder]:
+    encode = functools.partial(png.smallest, level=job.options.effort)
+    if job.budget.kind == "max_error":
+        return _lossless(job, encode)
+    bounds = useful_bounds(job.image)
+    lossy = Ladder("rounded", len(bounds), lambda setting: encode(rounded(job.image, bounds[setting - 1])))
+    return [lossy, *_lossless(job, encode)]
 
 
 LADDERS: dict[str, Callable[[wavedesk.Job], list[Ladder]]] = {
@@ -168,4 +202,5 @@ LADDERS: dict[str, Callable[[wavedesk.Job], list[Ladder]]] = {
     "avif": _avif,
     "jpeg-xl": _jpeg_xl,
     "jpeg-ls": _jpeg_ls,
+    "png": _png,
 }

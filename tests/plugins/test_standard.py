@@ -4,13 +4,16 @@ import imagecodecs
 import numpy as np
 import PIL.Image
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import wavedesk
-from tests.support import crop, picture
+from tests.support import crop, picture, pictures
 from wavedesk.host.api import default_registry
 from wavedesk.imaging import profiles
+from wavedesk_standard.rounding import rounded
 
-CODECS = ["jpeg", "jpeg2000", "webp", "avif:speed=10", "jpeg-xl:effort=3", "jpeg-ls"]
+CODECS = ["jpeg", "jpeg2000", "webp", "avif:speed=10", "jpeg-xl:effort=3", "jpeg-ls", "png"]
 PHOTO = crop("coffee", 64, 80)
 OTHER_READERS = {".jxl": imagecodecs.jpegxl_decode, ".jls": imagecodecs.jpegls_decode}
 
@@ -18,7 +21,9 @@ OTHER_READERS = {".jxl": imagecodecs.jpegxl_decode, ".jls": imagecodecs.jpegls_d
 @pytest.mark.parametrize("codec", CODECS)
 def test_a_size_is_met_by_a_file_that_other_programs_open(codec):
     result = wavedesk.compress(PHOTO, codec, size=2500)
-    elsewhere = OTHER_READERS.get(result.suffix, lambda data: np.asarray(PIL.Image.open(io.BytesIO(data))))(result.data)
+    elsewhere = OTHER_READERS.get(
+        result.suffix, lambda data: np.asarray(PIL.Image.open(io.BytesIO(data)).convert("RGB"))
+    )(result.data)
     assert 0.8 * 2500 < len(result.data) <= 2500
     assert np.abs(elsewhere.astype(int) - result.image.pixels).mean() < 1
     assert wavedesk.decompress(result.data) == result.image
@@ -45,7 +50,7 @@ def test_a_picture_is_carried_whole_or_refused_in_words(codec, dtype, shape):
         assert wavedesk.compress(image, codec, size=10**5).errors.max_abs <= (6 if codec == "jpeg" else 0)
 
 
-@pytest.mark.parametrize("codec", CODECS[1:5])
+@pytest.mark.parametrize("codec", [*CODECS[1:5], "png"])
 @pytest.mark.parametrize("planes", [2, 4])
 @pytest.mark.parametrize("alpha", [0, 255])
 def test_a_flat_alpha_and_the_colour_under_it_survive(codec, planes, alpha):
@@ -95,3 +100,40 @@ def test_a_mode_that_the_library_refuses_leaves_the_others(monkeypatch):
     refused = {True, False}
     with pytest.raises(wavedesk.SolverError, match="refused these samples"):
         wavedesk.compress(image, "jpeg-xl", size=10**5)
+
+
+@pytest.mark.parametrize("bound", [1, 4])
+@pytest.mark.parametrize(
+    ("codec", "lossless"),
+    [
+        ("jpeg-xl", lambda pixels: imagecodecs.jpegxl_encode(pixels, lossless=True, effort=7)),
+        ("webp", lambda pixels: imagecodecs.webp_encode(pixels, lossless=True)),
+        ("avif", lambda pixels: imagecodecs.avif_encode(pixels, level=100, speed=6)),
+        ("png", imagecodecs.png_encode),
+    ],
+)
+def test_a_bound_costs_no_more_than_rounding_and_coding_losslessly(codec, lossless, bound):
+    image, step = crop("coffee", 128, 160), 2 * bound + 1
+    plain = (np.rint(image.pixels / step) * step).clip(0, 255).astype(np.uint8)
+    result = wavedesk.compress(image, codec, max_error=bound)
+    assert result.errors.max_abs <= bound
+    assert len(result.data) <= 1.02 * len(lossless(plain))
+
+
+@settings(max_examples=100)
+@given(pictures(), st.sampled_from([0, 1e-9, 0.004, 0.02, 0.3, 7]))
+def test_rounding_keeps_the_bound_and_the_ends_of_the_range(image, share):
+    bound = share * float(np.abs(image.pixels).max())
+    found = rounded(image, bound).pixels
+    assert np.abs(found.astype(float) - image.pixels).max() <= bound
+    ends = np.isin(image.pixels, (0, np.iinfo(found.dtype).max) if found.dtype.kind == "u" else 0)
+    assert np.array_equal(found[ends], image.pixels[ends])
+
+
+@pytest.mark.parametrize("scale", [np.uint8(1), np.uint16(257)])
+def test_lossless_jpeg_ls_takes_a_colour_transform_that_charls_undoes(scale):
+    pixels = PHOTO.pixels * scale
+    pixels[:2, :2] = np.array([[[255, 0, 255], [0, 255, 0]], [[0, 0, 255], [255, 255, 0]]]) * scale
+    result = wavedesk.compress(wavedesk.Image(pixels), "jpeg-ls", max_error=0)
+    assert len(result.data) < len(imagecodecs.jpegls_encode(pixels))
+    assert np.array_equal(imagecodecs.jpegls_decode(result.data), pixels)

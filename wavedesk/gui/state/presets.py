@@ -18,7 +18,7 @@ def built_in(usual_terms: Budget) -> list[list[Preset]]:
             Preset(name="Against standard codecs, at one size", solvers=codecs, budget=_ONE_BIT),
             Preset(
                 name="Against standard codecs, at one largest error",
-                solvers=(codecs[0], "jpeg-ls", "jpeg2000"),
+                solvers=(codecs[0], "jpeg-xl", "jpeg-ls", "jpeg2000"),
                 budget=Budget("max_error", 4),
             ),
             Preset(name="Wavelets against SVD", solvers=("greedy", "greedy:wavelet=sym4", "svd"), budget=_HALF_BIT),

@@ -1,0 +1,97 @@
+"""`wavelet-codec` against the standard codecs, from real files. It times nothing, and takes about half an hour."""
+
+import statistics
+
+import imagecodecs
+import numpy as np
+import PIL.features
+from common import data_folder, geometric_mean, pictures, report
+
+import wavedesk
+from wavedesk_standard.rounding import rounded
+
+OURS = ("wavelet-codec:norm=inf", "wavelet-codec:norm=2")
+# The window runs JPEG, JPEG 2000 and WebP at their strongest already.
+RIVALS = ("avif:speed=2,subsampling=444", "avif", "jpeg2000", "webp", "jpeg-xl:effort=9", "jpeg-xl", "jpeg")
+
+
+def versions() -> None:
+    from_pillow = (f"{name} {PIL.features.version(name)}" for name in ("libjpeg_turbo", "webp", "avif"))
+    others = (
+        getattr(imagecodecs, f"{name}_version")() for name in ("jpeg2k", "jpegxl", "jpegls", "png", "sz3", "sperr")
+    )
+    print(f"Pillow {PIL.__version__}, imagecodecs {imagecodecs.__version__}:", ", ".join([*from_pillow, *others]))
+
+
+def size(image: wavedesk.Image, solver: str, bound: int) -> int:
+    return len(wavedesk.compress(image, solver, max_error=bound).data)
+
+
+def rival_sizes(image: wavedesk.Image, bound: int) -> dict[str, int]:
+    """SZ3 and SPERR take floats. They get half a level more, which rounding their output gives back."""
+    sizes = {solver: size(image, solver, bound) for solver in ("jpeg-xl", "jpeg-ls", "png")}
+    sizes["JPEG XL effort 9"] = len(imagecodecs.jpegxl_encode(rounded(image, bound).pixels, lossless=True, effort=9))
+    sizes["WebP"] = len(imagecodecs.webp_encode(rounded(image, bound).pixels, lossless=True, method=6))
+    planes = np.moveaxis(image.pixels, 2, 0).astype(np.float32, order="C")
+    sizes["SZ3"] = len(imagecodecs.sz3_encode(planes, mode="abs", abs=bound + 0.499))
+    sizes["SPERR"] = sum(len(imagecodecs.sperr_encode(plane, level=bound + 0.499, mode="pwe")) for plane in planes)
+    return sizes | {"the best of these": min(sizes.values())}
+
+
+def bounds(images: list[wavedesk.Image]) -> None:
+    for bound in (0, 1, 4, 16):
+        ours, rivals = (
+            [size(image, OURS[0], bound) for image in images],
+            [rival_sizes(image, bound) for image in images],
+        )
+        rates = (8 * own / (image.height * image.width) for own, image in zip(ours, images, strict=True))
+        report(f"Largest error {bound}: bits per pixel", geometric_mean(rates))
+        for name in rivals[0]:
+            ratios = [own / sizes[name] for own, sizes in zip(ours, rivals, strict=True)]
+            report(f"  size over {name}", geometric_mean(ratios), 0.58 if (bound, name) == (4, "jpeg-ls") else None)
+        report("    on the closest picture", max(ratios))
+
+
+def screenshots(screens: dict[str, wavedesk.Image]) -> None:
+    for name, image in screens.items():
+        for bound in (0, 4):
+            levels = rounded(image, bound).pixels
+            rivals = imagecodecs.jpegxl_encode(levels, lossless=True), imagecodecs.webp_encode(levels, lossless=True)
+            best = min(*map(len, rivals), size(image, "png", bound))
+            report(
+                f"{name}, largest error {bound}: over the best of JPEG XL, WebP, PNG",
+                size(image, OURS[0], bound) / best,
+            )
+
+
+def rate(images: list[wavedesk.Image], bpp: float) -> None:
+    """A rival's steps can leave some of a size unused, so ours is measured again at the size that each rival took."""
+    results = {}
+    for solver in (*OURS, *RIVALS):
+        results[solver] = found = [wavedesk.compress(image, solver, bpp=bpp) for image in images]
+        report(f"{bpp} bpp, {solver}: largest error", geometric_mean(each.errors.max_abs for each in found))
+        report("  average error", geometric_mean(each.errors.mean_abs for each in found))
+        report("  PSNR", statistics.mean(each.errors.psnr for each in found), unit="dB")
+        report("  SSIM", statistics.mean(each.errors.ssim for each in found))
+        if solver in RIVALS:
+            gains = [
+                wavedesk.compress(image, OURS[1], size=len(theirs.data)).errors.psnr - theirs.errors.psnr
+                for image, theirs in zip(images, found, strict=True)
+            ]
+            report("  norm=2's lead at its sizes", statistics.mean(gains), unit="dB")
+            report("    on the worst picture", min(gains), unit="dB")
+    ratios = (
+        ours.errors.max_abs / min(results[name][at].errors.max_abs for name in RIVALS)
+        for at, ours in enumerate(results[OURS[0]])
+    )
+    report("norm=inf: largest error over the best rival's, picture by picture", geometric_mean(ratios), at_most=0.5)
+
+
+if __name__ == "__main__":
+    data = data_folder(__doc__)
+    kodak = list(pictures(data / "kodak").values())
+    versions()
+    bounds(kodak)
+    screenshots(pictures(data / "screen"))
+    for bits in (1, 0.25):
+        rate(kodak, bits)
