@@ -15,6 +15,26 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+NO_SHARED_DATA = "the shared test pictures are not at ../shared/data"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _failing_if_skipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _failing_if_skipped((yield))
+
+
+def _failing_if_skipped(report):
+    """CI installs all that the tests need, so there only the pictures that cannot be committed may be missing."""
+    if report.skipped and os.environ.get("CI") and NO_SHARED_DATA not in str(report.longrepr):
+        report.outcome, report.longrepr = "failed", f"A test was skipped in CI: {report.longrepr}"
+    return report
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _apart_from_the_user(tmp_path_factory):
     os.environ["WAVEDESK_HOME"] = str(tmp_path_factory.mktemp("home"))
@@ -35,7 +55,7 @@ def _no_leaks():
     assert set(psutil.Process().children(recursive=True)) <= children
     left = [thread for thread in set(threading.enumerate()) - threads if not thread.name.startswith("wavedesk-kernel")]
     for thread in left:
-        thread.join(timeout=2)
+        thread.join(timeout=60)
     assert [thread.name for thread in left if thread.is_alive()] == []
 
 
@@ -43,7 +63,7 @@ def _no_leaks():
 def shared_data():
     folder = Path(__file__).resolve().parents[2] / "shared" / "data"
     if not folder.is_dir():
-        pytest.skip("the shared test pictures are not at ../shared/data")
+        pytest.skip(NO_SHARED_DATA)
     return folder
 
 

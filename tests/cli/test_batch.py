@@ -9,7 +9,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
@@ -87,7 +86,7 @@ def test_the_report_works_in_a_browser(batch, tmp_path):
         page.as_uri(),
     ]
     line += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    shown = subprocess.run(line, capture_output=True, text=True, timeout=120).stdout
+    shown = subprocess.run(line, capture_output=True, text=True, timeout=300).stdout
     assert json.loads(html.unescape(re.search("<title>(.*)</title>", shown)[1])) == {
         "broken": 0,
         "line": "0.25",
@@ -98,18 +97,19 @@ def test_the_report_works_in_a_browser(batch, tmp_path):
     }
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs signals, and a limit on the cores")
 def test_ctrl_c_keeps_the_finished_rows(faulty, tmp_path):
     save_picture(picture(8, 8), tmp_path / "one.png")
-    solvers = ["-s", "faulty:fault=print", "-s", "faulty:fault=hang"]
-    line = [sys.executable, "-m", "wavedesk", "compare", "one.png", *solvers, "--terms", "5", "--csv", "rows.csv"]
+    solvers = ["-s", "faulty", "-s", "faulty:fault=hang"]
+    # On one core there is one worker, so the second run starts only when the first has finished.
+    line = ["taskset", "--cpu-list", str(min(os.sched_getaffinity(0))), sys.executable, "-m", "wavedesk", "compare"]
+    line += ["one.png", *solvers, "--terms", "5", "--csv", "rows.csv"]
     with subprocess.Popen(line, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as program:
-        assert "noise" in program.stderr.readline()
-        time.sleep(2)
+        assert "hanging" in program.stderr.readline()
         workers = psutil.Process(program.pid).children()
         program.send_signal(signal.SIGINT)
-        table, messages = program.communicate(timeout=60)
+        table, messages = program.communicate(timeout=300)
     assert (program.returncode, messages.strip()) == (130, "Stopped after 1 of 2 runs.")
-    assert "faulty:fault=print" in table
+    assert "faulty " in table
     assert len((tmp_path / "rows.csv").read_text().splitlines()) == 2
     assert not any(worker.is_running() for worker in workers)

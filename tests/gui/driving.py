@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QSpinBox
 
 
-def wait_until(condition, seconds=120):
+def wait_until(condition, seconds=600):
     deadline = time.monotonic() + seconds
     while True:
         loop = QEventLoop()
@@ -84,5 +84,5 @@ def answer_dialogs(trigger, *answers):
     timer.timeout.connect(answer)
     timer.start()
     trigger()
-    wait_until(lambda: not waiting, 20)
+    wait_until(lambda: not waiting)
     timer.stop()

@@ -1,6 +1,7 @@
 import queue
 import subprocess
 import sys
+import time
 
 import psutil
 import pytest
@@ -32,25 +33,40 @@ def test_a_worker_gives_what_this_process_gives():
 
 
 def test_a_misbehaving_solver_costs_only_its_own_request(faulty):
-    faults = {
-        "segfault": "crashed",
-        "exit": "exited with status 3",
-        "raise": "out of luck",
-        "hang": "timed out",
-        "spin": "timed out",
-    }
-    with Pool(1, 1, timeout=3) as pool:
+    faults = {"segfault": "crashed", "exit": "exited with status 3", "raise": "out of luck"}
+    with Pool(1, 1) as pool:
         for fault, message in faults.items():
             with pytest.raises(wavedesk.Error, match=message):
                 pool.ask(request(f"faulty:fault={fault}"))
         assert pool.ask(request("faulty:fault=print")).terms == 1
 
 
-def test_a_solver_that_reports_progress_is_cancelled_in_a_worker_that_stays_warm(faulty):
+def test_a_run_that_never_ends_times_out_and_the_pool_goes_on(faulty):
+    with Pool(1, 1, timeout=0.3) as pool:
+        for fault in ("hang", "spin"):
+            with pytest.raises(wavedesk.Error, match="timed out"):
+                pool.ask(request(f"faulty:fault={fault}"))
+        assert pool.ask(messages.Check(("faulty",))) is None
+
+
+def test_a_quick_run_has_a_head_start(faulty, monkeypatch):
+    monkeypatch.setattr("wavedesk.host.pool._HEAD_START", 3600)
+    events = queue.Queue()
+    with Pool(2, 2) as pool:
+        quick = pool.submit(request("faulty:fault=slow"), events.put, quick=True)
+        pool.submit(request("faulty"), events.put)
+        for _ in range(40):
+            assert not isinstance(events.get(timeout=300), messages.Measured)
+        quick.cancel()
+        assert wait_for(events, messages.Finished).outcome.terms == 1
+
+
+def test_a_solver_that_reports_progress_is_cancelled_in_a_worker_that_stays_warm(faulty, monkeypatch):
+    monkeypatch.setattr("wavedesk.host.pool._CANCEL_GRACE", 3600)
     notes = []
     with Pool(1, 1) as pool:
         for _ in range(2):
-            events = queue.SimpleQueue()
+            events = queue.Queue()
             ticket = pool.submit(request("faulty:fault=slow"), events.put)
             assert wait_for(events, messages.Preview).image.pixels.max() == 0
             notes.append(wait_for(events, messages.Progress, lambda event: "Thinking" in event.note).note)
@@ -60,7 +76,7 @@ def test_a_solver_that_reports_progress_is_cancelled_in_a_worker_that_stays_warm
 
 def test_a_solver_that_ignores_cancelling_is_killed(faulty):
     with Pool(1, 1) as pool:
-        events = queue.SimpleQueue()
+        events = queue.Queue()
         ticket = pool.submit(request("faulty:fault=spin"), events.put)
         wait_for(events, messages.Progress)
         ticket.cancel()
@@ -91,6 +107,15 @@ time.sleep(600)
         program.stdout.readline()
         workers = psutil.Process(program.pid).children()
         program.kill()
-    alive = psutil.wait_procs(workers, timeout=3)[1]
     assert workers
-    assert [worker for worker in alive if worker.status() != psutil.STATUS_ZOMBIE] == []
+    deadline = time.monotonic() + 300
+    while any(map(is_alive, workers)):
+        assert time.monotonic() < deadline
+        psutil.wait_procs(workers, timeout=0.05)
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

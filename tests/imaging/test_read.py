@@ -244,11 +244,7 @@ def test_every_shared_file_opens_and_the_eight_orientations_agree(shared_data):
 
 
 def test_every_shared_file_loads_as_expected(shared_data):
-    listing = shared_data / "files" / "expected.json"
-    if not listing.exists():
-        pytest.skip("the shared pictures come without expected.json")
-    listed = json.loads(listing.read_text())
-    for name, expected in listed.items() if isinstance(listed, dict) else ((each["file"], each) for each in listed):
+    for name, expected in json.loads((shared_data / "files" / "expected.json").read_text()).items():
         image = wavedesk.load(shared_data / "files" / name)
         assert (image.width, image.height, image.pixels.dtype.name) == (
             expected["width"],

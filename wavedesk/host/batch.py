@@ -38,7 +38,7 @@ def run_batch(
     weights: bytes | None = None,
 ) -> Iterator[Run]:
     """Yield each run as it ends. A picture that cannot be read fails its own runs and no others."""
-    ended: queue.SimpleQueue[Run] = queue.SimpleQueue()
+    ended: queue.Queue[Run] = queue.Queue()
     tickets: dict[int, Ticket] = {}
 
     def submit(order: int, picture: Path, solver: str, budget: Budget, image: Image) -> None:
@@ -51,7 +51,7 @@ def run_batch(
         tickets[order] = pool.submit(messages.Compress(image, solver, budget, weights=weights), listen)
 
     def drain(down_to: int) -> Iterator[Run]:
-        while (len(tickets) > down_to or not ended.empty()) and not stopped():
+        while not ended.empty() or (len(tickets) > down_to and not stopped()):
             try:
                 run = ended.get(timeout=0.1)
             except queue.Empty:

@@ -94,6 +94,11 @@ class Compiling:
 
 
 @dataclass(frozen=True)
+class Begun:
+    """The worker has loaded its libraries, and the request's own time starts."""
+
+
+@dataclass(frozen=True)
 class Progress:
     fraction: float
     note: str

@@ -6,6 +6,7 @@ One thread owns all the state here; callers and pipes only post to its queue. Li
 import contextlib
 import dataclasses
 import functools
+import math
 import queue
 import threading
 import time
@@ -92,7 +93,7 @@ class Pool:
         self.deadly: dict[str, str] = {}
         self._broken = ""
         self._open = True
-        self._inbox: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
+        self._inbox: queue.Queue[Callable[[], object]] = queue.Queue()
         self._thread = threading.Thread(target=self._serve, name="wavedesk-pool", daemon=True)
         self._thread.start()
 
@@ -113,7 +114,7 @@ class Pool:
         return ticket
 
     def wait_for(self, request: messages.Request) -> messages.Finished | messages.Failed:
-        events: queue.SimpleQueue[messages.Event] = queue.SimpleQueue()
+        events: queue.Queue[messages.Event] = queue.Queue()
         self.submit(request, events.put)
         while self._open:
             with contextlib.suppress(queue.Empty):
@@ -184,7 +185,7 @@ class Pool:
                 self._kill(slot, "was cancelled")
             elif self._timeout and now > slot.started + self._timeout:
                 self._kill(slot, f"timed out after {self._timeout:g} s")
-            elif not self._timeout and now > slot.heard + _SILENCE + _SILENCE_PER_SAMPLE * ticket.samples:
+            elif (not self._timeout or math.isinf(slot.started)) and now > slot.heard + _longest_silence(ticket):
                 self._kill(slot, f"hung, with no progress for {now - slot.heard:.0f} s")
 
     def _kill(self, slot: _Slot, reason: str) -> None:
@@ -236,7 +237,7 @@ class Pool:
             else:
                 slot.image = weakref.ref(request.image)
         slot.ticket, slot.cancel_sent = ticket, None
-        slot.started = slot.heard = time.monotonic()
+        slot.started, slot.heard = math.inf, time.monotonic()
         slot.solvers.add(ticket.solver)
         slot.process.send(request)
         if slot.compiling:
@@ -260,6 +261,8 @@ class Pool:
                 slot.ready = True
                 if not self.catalogue.done():
                     self.catalogue.set_result(catalogue)
+            case messages.Begun():
+                slot.started = now
             case messages.Compiling(active):
                 slot.compiling = active
                 self._tell(slot.ticket, message)
@@ -302,6 +305,10 @@ class Pool:
     def _tell(ticket: Ticket | None, event: messages.Event) -> None:
         if ticket and not ticket.cancelled:
             ticket.listener(event)
+
+
+def _longest_silence(ticket: Ticket) -> float:
+    return _SILENCE + _SILENCE_PER_SAMPLE * ticket.samples
 
 
 def _warmth(ticket: Ticket, slot: _Slot) -> tuple[bool, bool, bool]:

@@ -51,7 +51,7 @@ class WorkerProcess:
             process_group=None if sys.platform == "win32" else 0,  # Ctrl-C is for the program to handle
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        self._outgoing: queue.SimpleQueue[object] = queue.SimpleQueue()
+        self._outgoing: queue.Queue[object] = queue.Queue()
         self._threads = [
             threading.Thread(target=self._read, args=(report,), name="wavedesk-pool-read", daemon=True),
             threading.Thread(target=self._write, name="wavedesk-pool-write", daemon=True),

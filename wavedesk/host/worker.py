@@ -31,7 +31,7 @@ class _Worker:
     def __init__(self, inbox: BinaryIO, outbox: BinaryIO) -> None:
         self._inbox, self._outbox = inbox, outbox
         self._sending = threading.Lock()
-        self._requests: queue.SimpleQueue[tuple[Any, threading.Event]] = queue.SimpleQueue()
+        self._requests: queue.Queue[tuple[Any, threading.Event]] = queue.Queue()
         self._image: Image | None = None
         self._last_progress = self._paused = 0.0
         self._warm = False
@@ -108,6 +108,7 @@ class _Worker:
                     registry.resolve(solver)
                 return messages.Finished(None)
             self._warm_up()
+            self._send(messages.Begun())
             if isinstance(request, messages.Decompress):
                 return messages.Finished(run.decode(registry, request.data))
             if isinstance(request, messages.Examine):
