@@ -20,7 +20,8 @@ _GAP_TIMES_POINTS = 3.0  # about what the proved gap comes to; restricted values
 _RESTRICTED_GAP_TIMES_POINTS = 28.0
 _MOST_POINTS = 16384
 _CHEAP_WORK = 3e7  # samples × points² that take no noticeable time
-_LIGHTEST = 1 / 32  # weights count as at least this share of the largest, as tables widen with the ratio
+_BEARABLE_WORK = 1e11  # the same, for some seconds
+LIGHTEST = 1 / 32  # of the largest weight. Tables widen with the ratio, so lighter ones may have to count as this
 _FINEST = 2.0**-36  # of the peak sample: below this, an error is lost in rounding
 _WORKING_BYTES = 30  # for each sample, beside the tables
 _SAFETY = 1e-3  # of a step: rounding must never make a relaxed pass stricter than the truth
@@ -50,10 +51,16 @@ class Bounded:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self.spreads = (1 / np.maximum(problem.weights, _LIGHTEST)).astype(np.float32)
-        self.widest = float(self.spreads.max())
-        self.heeds_all_weights = problem.weights.min() >= _LIGHTEST
         self.restricted = problem.values != "unrestricted"
+        lightest = LIGHTEST
+        if problem.job.budget.kind == "terms":
+            most_points = min(math.sqrt(_BEARABLE_WORK / problem.pixels.size), _MOST_POINTS / 2)
+            lightest = min(lightest, self._gap_times_points() / min(problem.job.options.epsilon, 0.25) / most_points)
+        self.heeds_all_weights = bool(problem.weights.min() >= lightest)
+        self.spreads = (1 / np.maximum(problem.weights, lightest if self.heeds_all_weights else LIGHTEST)).astype(
+            np.float32
+        )
+        self.widest = float(self.spreads.max())
         self.finest = problem.peak * _FINEST
 
     def check(self, epsilon: float) -> None:

@@ -174,22 +174,28 @@ def _finish(
     radius: float,
     ceiling: float,
 ) -> None:
-    """Count a table's entries from its lowest, and note its facts. A relaxed pass may lower any entry."""
+    """Count a table's entries from its lowest, and note its facts. A relaxed pass may lower any entry.
+
+    In a relaxed priced pass, LEAST must hold for every value and LEAST + BEYOND for those outside the window.
+    """
     entries, at, length = bench.entries, start(bench, slot), last - first + 1
     best = impossible(entries)
     for offset in range(0, length, LANES):
         best = lesser(best, between(load(entries, at + offset), 0, length - 1 - offset))
     lowest, worst = min(least(best), ceiling), 255 if curve is None else math.inf
+    beyond = worst
     if run.slack and curve is None:
         ceiling = lowest + _HEADROOM
+    elif run.slack:
+        beyond = max(own[SPREAD] * run.unit * radius**run.norm - floor, 0.0)
+        lowest = min(lowest, beyond)
+        beyond -= lowest
     for offset in range(0, length, LANES):
         costs = lesser(load(entries, at + offset), min(ceiling, worst))
         store(entries, at + offset, less_by(costs, lowest if lowest < worst else 0))
     seal(bench, slot, first, last)
-    own[FIRST], own[LENGTH], own[BEYOND] = first, length, worst
+    own[FIRST], own[LENGTH], own[BEYOND] = first, length, beyond
     own[LEAST] = floor + lowest if lowest < worst else math.inf
-    if curve is not None and run.slack:
-        own[BEYOND] = max(own[SPREAD] * run.unit * radius**run.norm - own[LEAST], 0)
 
 
 @inline

@@ -24,7 +24,7 @@ class Problem:
         self.basis = Basis("haar", job.image.height, job.image.width)
         self.peak = max(float(self.pixels.max()), -float(self.pixels.min()))
         self.heaviest = 1.0 if job.weights is None else float(job.weights.max())
-        self.weights = np.ones((1, 1)) if job.weights is None else job.weights / self.heaviest
+        self.weights = np.ones((1, 1)) if job.weights is None else job.weights.astype(float) / self.heaviest
         self.done, self.note = 0.0, "Searching"
 
     def tick(self) -> None:

@@ -7,7 +7,7 @@ import wavedesk
 from wavedesk.coding import decoded_error, encode_refined, encode_terms, terms_of
 from wavedesk.wavelets import Ranking
 from wavedesk_haar import priced, small
-from wavedesk_haar.bounded import Bounded
+from wavedesk_haar.bounded import LIGHTEST, Bounded
 from wavedesk_haar.problem import Problem
 from wavedesk_haar.sized import Sized, rounding_room
 from wavedesk_haar.worst_pixel import WorstPixel
@@ -15,7 +15,8 @@ from wavedesk_haar.worst_pixel import WorstPixel
 _ERROR_OVER_GREEDY_BOUND = 1.9  # on photographs; only where the search starts
 _BITS_PER_TERM = 6
 _LARGEST_PRICED_NORM = 16  # beyond this, powers leave the range of single floats
-_LIGHTEST_FOR_SMALL = 1 / 32
+_NOISE = 2.0**-30  # of the peak sample: an error below this is lost in rounding
+_LIGHT_WEIGHTS = f"Weights below 1/{1 / LIGHTEST:g} of the largest count as that much."
 
 
 def solve(job: wavedesk.Job) -> wavedesk.Encoded:
@@ -27,7 +28,13 @@ def solve(job: wavedesk.Job) -> wavedesk.Encoded:
         return _greedy(problem, job, norm)
     bounded = Bounded(problem)
     bounded.check(1)
-    if kind == "size":
+    encoded = _by_bits(problem, bounded)
+    return dataclasses.replace(encoded, notices=[] if bounded.heeds_all_weights else [_LIGHT_WEIGHTS])
+
+
+def _by_bits(problem: Problem, bounded: Bounded) -> wavedesk.Encoded:
+    job = problem.job
+    if job.budget.kind == "size":
         guess = _ranking(problem, math.inf).score_after(int(8 * job.budget.value / _BITS_PER_TERM))
         return Sized(problem).by_size(int(job.budget.value), _ERROR_OVER_GREEDY_BOUND * guess)
     # Weights tighten the bound where they are above the lightest, so that it still holds everywhere.
@@ -53,7 +60,7 @@ def _by_terms(problem: Problem) -> wavedesk.Encoded:
     # An ℓp error lies between the largest error and that over n^(1/p), so a very large p is ℓ∞ in all but name.
     discount = problem.pixels.size ** (1 / norm)
     as_worst_pixel = discount <= math.sqrt(1 + epsilon)
-    is_small = problem.pixels.size <= small.MOST_SAMPLES and problem.weights.min() >= _LIGHTEST_FOR_SMALL
+    is_small = problem.pixels.size <= small.MOST_SAMPLES and problem.weights.min() >= LIGHTEST
     bounded = Bounded(problem)
     if as_worst_pixel or (norm > _LARGEST_PRICED_NORM and not is_small):
         bounded.check((1 + epsilon) / min(discount, math.sqrt(1 + epsilon)) - 1)
@@ -62,7 +69,9 @@ def _by_terms(problem: Problem) -> wavedesk.Encoded:
 
     ranking = _ranking(problem, math.inf if as_worst_pixel else norm)
     first_out, simple = ranking.score_after(count), ranking.certificate(count)
-    if not first_out or (norm == 2 and simple and job.weights is None):  # exact, or optimal by Parseval's identity
+    if not first_out or (
+        norm == 2 and problem.basis.is_orthonormal and job.weights is None
+    ):  # exact, or optimal by Parseval's identity
         bound = simple.lower_bound if simple else 0
         return dataclasses.replace(problem.encode(ranking.top(count)), certificate=problem.certificate(norm, bound))
     del ranking
@@ -77,9 +86,27 @@ def _by_terms(problem: Problem) -> wavedesk.Encoded:
         simple_bound, bound = simple_bound / discount, bound / discount
     else:
         encoded, bound = _finite_norm(problem, bounded.finest, is_small, discount)
+    bound = max(bound, simple_bound)
+    is_promised = as_worst_pixel or problem.pixels.size <= small.MOST_SAMPLES
+    notices = _broken_promise(problem, encoded, bound) if is_promised else []
     # A certificate speaks of all values, so a bound on restricted ones is of use to the search alone.
-    bound = max(bound, simple_bound) if problem.values == "unrestricted" else simple_bound
-    return dataclasses.replace(encoded, certificate=problem.certificate(norm, bound) if bound else None)
+    bound = bound if problem.values == "unrestricted" else simple_bound
+    return dataclasses.replace(
+        encoded, certificate=problem.certificate(norm, bound) if bound else None, notices=notices
+    )
+
+
+def _broken_promise(problem: Problem, encoded: wavedesk.Encoded, bound: float) -> list[str]:
+    """A notice, unless the result is proved to be within 1 + ε."""
+    options = problem.job.options
+    achieved = problem.error(terms_of(encoded, problem.job), options.norm)
+    if achieved <= max((1 + options.epsilon) * bound, _NOISE * problem.peak):
+        return []
+    if problem.weights.min() < LIGHTEST:
+        cause = f"some weights are below 1/{1 / LIGHTEST:g} of the largest. Raise those"
+    else:
+        cause = "a fine enough grid would not fit. Raise epsilon"
+    return [f"The 1 + ε guarantee does not hold here: {cause} to get it."]
 
 
 def _finite_norm(problem: Problem, finest: float, is_small: bool, discount: float) -> tuple[wavedesk.Encoded, float]:

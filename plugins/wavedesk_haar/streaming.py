@@ -1,5 +1,6 @@
 """The ℓ∞ scheme in one pass: as in the paper, a ladder of guesses at the error runs side by side."""
 
+import dataclasses
 import math
 from collections.abc import Iterable
 
@@ -10,10 +11,19 @@ from wavedesk.kernels import in_parallel
 from wavedesk.wavelets import StreamRanking
 from wavedesk_haar.intervals import DEPTH, Guess
 
-_FINEST = 2.0**-24  # of the first spread seen: the ladder has no rung below this
+_FINEST = 2.0**-44  # of the largest value so far: a lower rung would be lost in rounding
+_ROUNDING = 2.0**-47
 
 
 def synopsis(chunks: Iterable[np.ndarray], epsilon: float, most: int) -> wavedesk.Synopsis:
+    found = _best_guess(chunks, epsilon, most)
+    if found.max_error is not None and found.max_error <= (1 + epsilon) * (found.lower_bound or 0):
+        return found
+    notice = "The 1 + ε guarantee does not hold for this signal: it would take more precision or memory than there is."
+    return dataclasses.replace(found, notices=(notice,))
+
+
+def _best_guess(chunks: Iterable[np.ndarray], epsilon: float, most: int) -> wavedesk.Synopsis:
     # A failed guess proves only a little less than itself, and the next rung lies above it. Together that is 1 + ε.
     rung, share_lost = (1 + epsilon) ** 0.6, 1 - (1 + epsilon) ** -0.39
     greedy = StreamRanking("haar", math.inf, most)
@@ -25,7 +35,7 @@ def synopsis(chunks: Iterable[np.ndarray], epsilon: float, most: int) -> wavedes
         low, high = min(low, float(chunk.min())), max(high, float(chunk.max()))
         # The top guess always sees the past as flat, so a higher one can start from the extremes alone.
         while top < 2 * (high - low) / share_lost:
-            top = top * rung or max((high - low) * _FINEST, greedy.threshold, 1e-300)
+            top = top * rung or max(max(high, -low) * _FINEST, greedy.threshold, 1e-300)
             guesses.append(Guess(top, top * share_lost, most, seen, extremes))
         guesses = [guess for guess in guesses if guess.error >= greedy.threshold]
         in_parallel(lambda guess, chunk=chunk, seen=seen: guess.feed(chunk, seen), guesses)  # type: ignore[misc]
@@ -47,8 +57,9 @@ def synopsis(chunks: Iterable[np.ndarray], epsilon: float, most: int) -> wavedes
                 for level, index, height in terms
             )
             bound = max(proved, simple.lower_bound or 0)
+            error = guess.error * (1 + 1e-9) + max(high, -low) * _ROUNDING
             return wavedesk.Synopsis(
-                length=seen, wavelet="haar", terms=tuple(placed), max_error=guess.error * (1 + 1e-9), lower_bound=bound
+                length=seen, wavelet="haar", terms=tuple(placed), max_error=error, lower_bound=bound
             )
         proved = proved if guess.crowded else max(proved, guess.error * (1 - share_lost))
     return simple

@@ -9,7 +9,7 @@ from wavedesk.kernels import in_parallel
 from wavedesk_haar.lanes import LANES
 from wavedesk_haar.leaves import Pass, power_curve
 from wavedesk_haar.levels import BLOCKS, PIXELS, STORED, Below, build_rows, trace_rows
-from wavedesk_haar.tables import CENTRE, FACTS, FIRST, LEAST, LENGTH, new_bench
+from wavedesk_haar.tables import BEYOND, CENTRE, FACTS, FIRST, LEAST, LENGTH, new_bench
 
 _TASK = 4096 * LANES**2  # nodes × width², which is a millisecond or two
 
@@ -94,4 +94,7 @@ class Tree:
         if not free:
             costs[(points != 0) & (points != math.floor(facts[CENTRE] + 0.5))] = math.inf
         best = np.lexsort((np.abs(points - facts[CENTRE]), costs))[0]
-        return int(points[best]), float(facts[LEAST] + costs[best])
+        cost = costs[best]
+        if self._curve is not None and self._run.slack:  # a value outside the window may be cheaper, zero above all
+            cost = min(cost, facts[BEYOND] + self._run.price * (points[0] <= 0 <= points[-1]))
+        return int(points[best]), float(facts[LEAST] + cost)

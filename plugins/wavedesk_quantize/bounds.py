@@ -11,11 +11,17 @@ from wavedesk.wavelets import Ranking
 
 
 def certificate(
-    job: wavedesk.Job, ranking: Ranking, least_costs: np.ndarray, room: int, worst_pixel: Callable[[], float]
+    job: wavedesk.Job,
+    ranking: Ranking,
+    least_costs: np.ndarray,
+    room: int,
+    worst_pixel: Callable[[], float],
+    widths: str,
 ) -> wavedesk.Certificate | None:
     """A bound on every file of this layout and size. `least_costs` are a term's bits at each level, within `room`.
 
     Under ℓ∞ it is what `worst_pixel` finds. Under another norm it is the bound for as many terms as could ever fit.
+    `widths` says in words what the costs assume.
     """
     sizes = np.zeros(len(least_costs), np.int64)
     for band in ranking.basis.bands:
@@ -26,8 +32,16 @@ def certificate(
         most, room = most + taken, math.ceil(room - taken * least_costs[level])
     if (found := ranking.certificate(most)) is None:
         return None
-    bound = max(found.lower_bound, 0.999 * worst_pixel()) if math.isinf(ranking.norm) else found.lower_bound
-    return dataclasses.replace(found, lower_bound=bound, scope="this size and these costs for each term")
+    basis, bound = ranking.basis, found.lower_bound
+    if math.isinf(ranking.norm) and (basis.is_haar or basis.is_orthonormal):
+        bound = max(bound, 0.999 * worst_pixel())
+    scope = f"this size in {'Haar' if basis.is_haar else basis.wavelet} terms of these widths ({widths})"
+    return dataclasses.replace(found, lower_bound=bound, scope=scope)
+
+
+def by_level(widths: np.ndarray) -> str:
+    """For instance "3, 4, 4 bits by level"."""
+    return f"{', '.join(map(str, widths.tolist()))} bits by level"
 
 
 def first_that_does_not_fit(ranking: Ranking, room: int, costs_of: Callable[[np.ndarray], np.ndarray]) -> float:

@@ -38,9 +38,9 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
         return costs
 
     worst_pixel = functools.partial(bounds.first_that_does_not_fit, ranking, room, costs_of)
-    return dataclasses.replace(
-        encoded, certificate=bounds.certificate(job, ranking, widths + shared / image.planes, room, worst_pixel)
-    )
+    assumed = f"{shared} bits for an index and mask, and values of {bounds.by_level(widths)}"
+    proof = bounds.certificate(job, ranking, widths + shared / image.planes, room, worst_pixel, assumed)
+    return dataclasses.replace(encoded, certificate=proof)
 
 
 def _field_widths(basis: Basis, planes: int) -> tuple[int, int]:

@@ -73,6 +73,7 @@ def encode_spectrum(job: wavedesk.Job) -> wavedesk.Encoded:
         costs,
         room,
         lambda: bounds.first_that_does_not_fit(ranking, room, lambda at: costs[basis.levels(at) - 1]),
+        f"indices of {bounds.by_level(coder.index_costs)}, and values of {bounds.by_level(costs - coder.index_costs)}",
     )
     return dataclasses.replace(encoded, certificate=proof)
 
@@ -118,9 +119,9 @@ def encode_bit_complexity(job: wavedesk.Job) -> wavedesk.Encoded:
 
     guess = top * 1024 / (ranking.score_after(value // 3) or finest)
     encoded = fit_size(make, value, 1024, max(1024, math.ceil(1024 * top / finest)), guess, slack=0)[1]
-    proof = bounds.certificate(
-        job, ranking, coder.index_costs + 2, coder.room(job, scale.packed()), lambda: max(failed)
-    )
+    assumed = f"indices of {bounds.by_level(coder.index_costs)}, and values of any width on this file's scales"
+    room = coder.room(job, scale.packed())
+    proof = bounds.certificate(job, ranking, coder.index_costs + 2, room, lambda: max(failed), assumed)
     return dataclasses.replace(encoded, certificate=proof)
 
 

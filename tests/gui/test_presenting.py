@@ -85,7 +85,8 @@ def test_a_saved_comparison_presents_at_once_even_without_its_plugin(faulty, ope
     wait_until(show.isActiveWindow)
     assert (show.isFullScreen(), show.caption.text(), window.desk.viewport.zoom) == (True, "Then bytes", 6)
     worst = [f"{result.errors.max_abs:.0f}" for result in results]
-    assert show.verdict.text().startswith(f"Same 700 B: worst pixel off by {worst[0]} instead of {worst[1]}")
+    assert show.verdict.text().startswith(f"Within 700 B, no pixel is off by more than {worst[0]} of 255 with")
+    assert f"against {worst[1]} with" in show.verdict.text()
     QTest.keyClick(show, Qt.Key.Key_Left)
     assert (show.caption.text(), show.stage.currentWidget()) == ("Terms <b>first</b>", show.stage.grid)
     assert [(pane.status, pane.ticket) for pane in panes] == [(Status.DONE, None)] * 2

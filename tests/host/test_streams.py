@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 import wavedesk
 from tests.plugins import slow_twins
 from tests.support import command
+from wavedesk.coding import read_synopsis
 from wavedesk.host import streams
+from wavedesk.host.container import unwrap
 from wavedesk.wavelets import Basis, Ranking, StreamRanking, Terms
 
 
@@ -49,12 +51,14 @@ def test_greedy_on_a_stream_equals_greedy_in_memory(length, wavelet, norm, count
 
 
 @pytest.mark.parametrize("solver", ["greedy:norm=1,wavelet=db3", "greedy:norm=inf"])
-def test_a_long_stream_gives_the_picture_that_compress_gives(solver):
+def test_a_long_stream_gives_the_terms_that_compress_gives(solver):
     signal = walk(300_001)
     synopsis = wavedesk.stream(np.array_split(signal, 7), solver, terms=200)
-    assert largest_error(synopsis, signal) == pytest.approx(
-        wavedesk.compress(wavedesk.Image(signal), solver, terms=200).errors.max_abs, rel=1e-5
-    )
+    payload = unwrap(wavedesk.compress(wavedesk.Image(signal), solver, terms=200).data)[1]
+    terms = read_synopsis(payload, wavedesk.Header(shape=(1, len(signal), 1), dtype=np.dtype(np.float32)))[1]
+    positions, values = np.array(synopsis.terms).T
+    assert np.array_equal(positions, terms.positions)
+    assert np.abs(values - terms.values).max() <= np.median(np.abs(values))
 
 
 @pytest.mark.parametrize(

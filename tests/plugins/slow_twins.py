@@ -59,8 +59,8 @@ def assert_same_terms(found, expected, pixels, wavelet, norms):
         assert abs(ours - theirs) <= 0.005 * theirs
 
 
-def best_error(pixels, wavelet, norm, terms, values="unrestricted", weights=None):
-    """The exact optimum under ℓ1 or ℓ∞, by a mixed-integer program over explicit basis vectors."""
+def best_error(pixels, wavelet, norm, terms, values="unrestricted", weights=None, price=0):
+    """The exact optimum under ℓ1 or ℓ∞, plus `price` a term, by a mixed-integer program over explicit basis vectors."""
     basis, _, coefficients = scores_and_coefficients(pixels, wavelet, 2)
     planes = pixels.shape[2]
     matrix, own = np.kron(np.eye(planes), basis), coefficients.T.ravel()
@@ -84,13 +84,18 @@ def best_error(pixels, wavelet, norm, terms, values="unrestricted", weights=None
     kinds = np.repeat([0, 1, 2], [count, count, errors.shape[1]])
     limits = Bounds(np.where(kinds == 0, -np.inf, 0), np.where(kinds == 1, 1, np.inf))
     solved = milp(
-        (kinds == 2) / errors.shape[1],
+        (kinds == 2) / errors.shape[1] + price * (kinds == 1),
         constraints=rows,
         integrality=kinds == 1,
         bounds=limits,
         options={"mip_rel_gap": 0},
     )
     return solved.fun
+
+
+def least_priced_cost(pixels, price):
+    """Σ |error| + `price` × terms."""
+    return pixels.size * best_error(pixels, "haar", 1, pixels.size, price=price / pixels.size)
 
 
 def best_l2_error(pixels, terms):

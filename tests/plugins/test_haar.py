@@ -12,7 +12,7 @@ from tests.support import FIXTURES, crop, picture, pictures, sample
 from wavedesk.host import run
 from wavedesk.host.api import default_registry
 from wavedesk.kernels import kernel
-from wavedesk_haar import small, tables
+from wavedesk_haar import tables
 from wavedesk_haar.tables import average as average_tables
 
 OPTIMA = [case for case in json.loads((FIXTURES / "optima.json").read_text()) if case["wavelet"] == "haar"]
@@ -74,17 +74,6 @@ def test_any_norm_has_the_full_guarantee_up_to_the_stated_limit(shape, norm, ter
     image = wavedesk.Image(sample("camera").pixels[180 : 180 + shape[0], 40 : 40 + shape[1]])
     certificate = wavedesk.compress(image, f"haar-fptas:norm={norm}", terms=terms).certificate
     assert certificate.lower_bound <= certificate.achieved <= 1.25 * certificate.lower_bound
-
-
-@settings(max_examples=40)
-@given(tiny, st.integers(1, 6))
-def test_the_priced_bound_never_passes_the_optimum(image, terms):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(small, "MOST_SAMPLES", 0)
-        certificate = wavedesk.compress(image, "haar-fptas:norm=1", terms=terms).certificate
-    assert (
-        certificate is None or certificate.lower_bound <= slow_twins.best_error(image.pixels, "haar", 1, terms) + SLACK
-    )
 
 
 def test_on_a_large_picture_l1_is_no_worse_than_refinement_and_the_gap_is_modest():

@@ -1,39 +1,55 @@
 import math
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from wavedesk import Budget, Certificate
-from wavedesk.report.rows import Row
-from wavedesk.report.words import certificate_claim, verdict
+from wavedesk import Certificate
+from wavedesk.model.units import format_at_least, format_at_most
+from wavedesk.report.words import certificate_detail, certificate_headline, certificate_headlines
 
 
-@pytest.mark.parametrize(
-    ("achieved", "bound", "claim"),
-    [
-        (10.51, 10, "Within 6% of the best possible with 9 terms"),
-        (10, 10, "The best possible with 9 terms"),
-        (0, 0, "The best possible with 9 terms"),
-        (43.01, 10, "Proved only within 4.4× of the best with 9 terms"),
-        (5, 0, "No bound proved for 9 terms"),
-    ],
-)
-def test_a_claim_never_understates_the_gap(achieved, bound, claim):
-    assert certificate_claim(Certificate(norm=math.inf, lower_bound=bound, achieved=achieved, scope="9 terms")) == claim
+def proof(achieved, bound, **more):
+    return Certificate(norm=math.inf, lower_bound=bound, achieved=achieved, scope="9 terms", **more)
 
 
 @pytest.mark.parametrize(
-    ("budget", "sentence"),
+    ("certificate", "headline"),
     [
-        (Budget("bpp", 0.5), "Same 24 kB: worst pixel off by 16 instead of 42 (B against A)"),
-        (Budget("terms", 3840), "Same 3,840 terms: worst pixel off by 16 instead of 42 (B against A)"),
-        (Budget("max_error", 99), "No pixel off by more than 99: 9 kB instead of 23 kB (C against B)"),
+        (proof(10.51, 10), "Worst-pixel error within 6% of the best possible with 9 terms"),
+        (proof(10.001, 10), "Worst-pixel error within 1% of the best possible with 9 terms"),
+        (proof(1e-9, 1e-9), "Worst-pixel error is the best possible with 9 terms"),
+        (proof(12, 10, clipped=12), "Worst-pixel error within 20% of the best possible with 9 terms, before clipping"),
+        (proof(96, 80, heaviest_weight=8), "Weighted worst-pixel error within 20% of the best possible with 9 terms"),
+        (proof(43.01, 10), ""),
+        (proof(5e-5, 0), ""),
+        (proof(5, 6), ""),
+        (proof(13, 12.57, clipped=9.79), ""),
     ],
 )
-def test_the_verdict_sets_the_winner_against_the_runner_up(budget, sentence):
-    rows = {
-        name: Row("", name, budget, bytes=size, max_abs=worst)
-        for name, size, worst in (("A", 24000, 42), ("B", 23000, 16), ("C", 9000, 90))
-    }
-    rows["failed"] = Row("", "", budget, error="no")
-    rows["a file of another size"] = Row("", "", Budget("size", 5), bytes=5, max_abs=1)
-    assert verdict(budget, list(rows.items())) == sentence
+def test_a_headline_is_true_as_read_and_says_something_or_is_withheld(certificate, headline):
+    assert certificate_headline(certificate) == headline
+
+
+def test_every_shorter_wording_keeps_the_qualifications():
+    for wording in certificate_headlines(proof(96, 80, heaviest_weight=8, clipped=96)):
+        assert "eighted" in wording
+        assert "clip" in wording
+
+
+@pytest.mark.parametrize(
+    ("certificate", "parts"),
+    [
+        (proof(43.011, 9.999), ["cannot be below 9.99.", "is 43.02, which is 4.4 times that"]),
+        (proof(7000, 6384, heaviest_weight=255), ["weighted worst-pixel error cannot be below 25.03", "heaviest as 1"]),
+        (proof(13, 12.57, clipped=9.79), ["before rounding and clipping cannot be below 12.57", "reach 9.79"]),
+        (proof(5, 0), ["No lower bound"]),
+    ],
+)
+def test_the_details_keep_the_rest(certificate, parts):
+    assert [part for part in parts if part not in certificate_detail(certificate)] == []
+
+
+@given(st.floats(1e-12, 1e12))
+def test_a_promise_is_never_rounded_the_wrong_way(value):
+    assert 0.989 * value <= float(format_at_least(value)) <= value <= float(format_at_most(value)) <= 1.011 * value

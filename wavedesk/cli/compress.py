@@ -13,7 +13,7 @@ from wavedesk.model.errors import Error, UsageError
 from wavedesk.model.result import Result
 from wavedesk.model.units import format_number
 from wavedesk.report.rows import NORMS, Row, to_json
-from wavedesk.report.words import certificate_claim, region_figures
+from wavedesk.report.words import certificate_detail, certificate_headline, region_figures
 
 
 def compress(
@@ -65,5 +65,7 @@ def compress(
     print(f"Errors: {errors}; PSNR {format_number(result.errors.psnr)} dB, SSIM {result.errors.ssim:.3f}")
     if result.regions:
         print(region_figures(result.regions))
+    if headline := certificate_headline(result.certificate):
+        print(headline)
     if result.certificate:
-        print(certificate_claim(result.certificate))
+        print(certificate_detail(result.certificate))

@@ -18,5 +18,7 @@ def stream(
 ) -> None:
     """Summarise the numbers on standard input, in one pass."""
     synopsis = api.stream(read_numbers(sys.stdin.buffer, common.tell), solver, terms=terms)
+    for notice in synopsis.notices:
+        common.tell(notice)
     listed = [{"position": position, "value": value} for position, value in synopsis.terms]
     print(to_json({"solver": solver, **dataclasses.asdict(dataclasses.replace(synopsis, terms=())), "terms": listed}))

@@ -21,7 +21,7 @@ from wavedesk.model.units import format_number, format_size
 from wavedesk.report import command
 from wavedesk.report.rows import NORMS, Row
 from wavedesk.report.spreadsheet import to_csv
-from wavedesk.report.words import certificate_claim
+from wavedesk.report.words import certificate_headline
 
 if TYPE_CHECKING:
     from wavedesk.gui.window import Window
@@ -88,7 +88,7 @@ class Saving:
 
     def png(self) -> None:
         if path := self._ask("Export as a labelled picture", {".png": "PNG"}, f"{self._stem()}-comparison"):
-            self._when(lambda: self._comparison.is_settled, "the panes", lambda: self._write(path, self._sheet()))
+            self._when(lambda: self._desk.is_measured, "the panes", lambda: self._write(path, self._sheet()))
 
     def csv(self) -> None:
         if path := self._ask("Export as CSV", {".csv": "CSV"}):
@@ -197,7 +197,7 @@ class Saving:
         cells = [(desk.drawer_of(pane), self._lines(pane)) for pane in (None, *self._comparison.panes)]
         scale = inspection.error_scale if inspection.view.layer == "error" else None
         scene = desk.document.scene
-        heading = "\n".join(filter(None, (scene.caption if scene else "", desk.verdict())))
+        heading = "\n".join(filter(None, (scene.caption if scene else "", desk.verdict(), desk.remark())))
 
         def cell(draw: Callable[[], layers.Drawing] | None, lines: list[str]) -> sheet.Cell:
             drawing = draw() if draw else None
@@ -213,18 +213,20 @@ class Saving:
             return ["Original", comparison.name, describe(comparison.original) if comparison.original else ""]
         if (result := pane.current) is None:
             return [comparison.label(pane), pane.message]
-        best = self._desk.best(whole=True)
-        values = {key: getattr(result.errors, key) for key, _, _ in NORMS}
-        errors = (
-            f"{symbol} {name} {format_number(values[key])}" + " ★" * (values[key] == best.get(key))
+        desk = self._desk
+        errors, starred = desk.errors(pane) or result.errors, desk.stars(pane)
+        figures = (
+            f"{symbol} {name} {format_number(getattr(errors, key))}" + " ★" * (key in starred)
             for key, symbol, name in NORMS
         )
-        spent = f"{format_size(len(result.data))} · {result.bpp:.3g} bpp · PSNR {format_number(result.errors.psnr)} dB"
+        size = format_size(len(result.data)) + " ★" * ("bytes" in starred)
         return [
             comparison.label(pane),
-            " · ".join(errors),
-            spent,
-            certificate_claim(result.certificate) if result.certificate else "",
+            " · ".join(figures),
+            f"Errors cover {desk.coverage} · PSNR {format_number(errors.psnr)} dB",
+            f"Whole file {size} · {result.bpp:.3g} bpp",
+            desk.exclusion(pane)
+            or ("" if desk.inspection.view.selection else certificate_headline(result.certificate)),
         ]
 
     def _ask(self, title: str, kinds: dict[str, str], stem: str = "") -> Path | None:

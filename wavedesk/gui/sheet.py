@@ -29,7 +29,7 @@ def labelled_png(cells: Sequence[Cell], area: QRectF, heading: str, error_scale:
     line = round(width / 24)
     gap, words = round(0.6 * line), line * max(len(cell.lines) for cell in cells) + line // 2
     columns = min(range(1, len(cells) + 1), key=lambda n: _awkwardness(len(cells), n, width / (height + words)))
-    rows, top = math.ceil(len(cells) / columns), 3 * line
+    rows, top = math.ceil(len(cells) / columns), (3 + heading.count("\n")) * line
     sheet = QImage(
         columns * (width + gap) + gap,
         top + rows * (height + words + gap) + (2 * line if error_scale else 0),

@@ -4,7 +4,7 @@ import functools
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMenu, QSplitter, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QMenu, QSizePolicy, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from wavedesk.gui import theme
 from wavedesk.gui.batch import Batch
@@ -30,7 +30,7 @@ from wavedesk.model.errors import Error
 from wavedesk.report.maps import worst_pixel
 
 _COMPILING = "Compiling the solvers for this computer. This happens once, and later starts are quick."
-_HINT = "★ is the lowest in its norm · Scroll to zoom · Shift-drag to select · Hold O for the original"
+_HINT = "★ marks the best · Scroll to zoom · Shift-drag to select · Hold O for the original"
 _CLOSE_UP = 8
 
 
@@ -46,6 +46,7 @@ class Window(QMainWindow):
         self.comparison = desk.comparison
         self.banner = Banner()
         self.status, self._hint = FittingLabel(0.92), FittingLabel(0.92, role=theme.MUTED)
+        self.remark = Label(scale=0.92, wrap=True)
         self.zoom = Label(scale=0.92, role=theme.MUTED)
         self.dialogs = Dialogs(self, settings)
         self.opening, self.saving, self.batch = Opening(self), Saving(self), Batch(self)
@@ -68,7 +69,8 @@ class Window(QMainWindow):
         self.installEventFilter(self)
         desk.document.changed.connect(self._show_title)
         self.comparison.pane_changed.connect(lambda _: self._show_status())
-        desk.inspection.changed.connect(self._show_status)
+        for signal in (desk.inspection.changed, desk.selections.changed, self.comparison.panes_changed):
+            signal.connect(self._show_status)
         desk.viewport.changed.connect(self._show_zoom)
         self.stage.currentChanged.connect(self._show_zoom)
         self._show_title()
@@ -183,6 +185,9 @@ class Window(QMainWindow):
         column.setSpacing(0)
         column.addWidget(self.banner)
         column.addLayout(row, 1)
+        column.addWidget(self.remark)
+        self.remark.setContentsMargins(8, 0, 8, 2)
+        self.remark.hide()
         self.setCentralWidget(centre)
         self.zoom.setContentsMargins(12, 0, 0, 0)
         self._hint.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -190,8 +195,9 @@ class Window(QMainWindow):
         bar = self.statusBar()
         bar.setSizeGripEnabled(False)
         bar.setContentsMargins(6, 0, 8, 0)
-        bar.addWidget(self.status, 3)
-        bar.addWidget(self._hint, 2)
+        self.status.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        bar.addWidget(self.status)
+        bar.addWidget(self._hint, 1)
         bar.addPermanentWidget(self.zoom)
 
     def _add_toolbar(self, name: str, items: tuple[QAction | QMenu | QWidget | None, ...]) -> None:
@@ -238,7 +244,11 @@ class Window(QMainWindow):
 
     def _show_status(self) -> None:
         verdict = _COMPILING if any(pane.compiling for pane in self.comparison.panes) else self.desk.verdict()
-        self.status.show_text(verdict, verdict.partition(" (")[0])
+        self.status.show_text(verdict)
+        # While a pane is solved again the remark stays, or the pictures would jump at every move of the slider.
+        if self.comparison.is_settled:
+            self.remark.setText(self.desk.remark())
+            self.remark.setVisible(bool(self.remark.text()))
 
     def _show_zoom(self) -> None:
         self.zoom.setText(f"{self.desk.viewport.scale(self.stage.canvas.view):.0%}")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from numpy.typing import ArrayLike
 
-from wavedesk.host import run, sources, streams
+from wavedesk.host import proofs, run, sources, streams
 from wavedesk.host.pool import Pool
 from wavedesk.host.registry import Registry
 from wavedesk.model.budget import Budget, parse_budget
@@ -71,4 +71,4 @@ def stream(chunks: Iterable[ArrayLike], solver: str = "greedy", *, terms: int | 
     """At most `terms` wavelet terms of a signal that arrives as rows of numbers, read once, in little memory."""
     budget = parse_budget("terms", terms) if isinstance(terms, str) else Budget("terms", terms)
     found, options = default_registry().resolve(solver)
-    return found.stream(streams.in_pieces(chunks), options, int(budget.value))
+    return proofs.checked_synopsis(found.stream(streams.in_pieces(chunks), options, int(budget.value)))

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from wavedesk.host import messages, run
+from wavedesk.host import messages, proofs, run
 from wavedesk.host.catalogue import OptionInfo, budget_kinds, describe_solver
 from wavedesk.host.pool import Pool
 from wavedesk.host.registry import Registry
@@ -93,6 +93,19 @@ def budgets(subject: Subject) -> None:
         subject.solve(image, subject.budget(image, kind, share))
 
 
+def certificates(subject: Subject) -> None:
+    """No lower bound that it proves is above the error of its own result."""
+    images = [
+        subject.picture(),
+        subject.picture((3, 5), max(subject.solver.planes)),
+        subject.picture((6, 7), level=0.6),
+    ]
+    for image, kind, share in itertools.product(images, subject.kinds, (1e-9, 0.05, 0.5)):
+        result = subject.solve(image, subject.budget(image, kind, share))
+        if refusal := next((notice for notice in result.notices if notice.startswith(proofs.REFUSED)), None):
+            raise SolverError(f"On {describe(image)} at {result.budget}: {refusal.partition(' Report')[0]}")
+
+
 def determinism(subject: Subject) -> None:
     """The same request gives the same bytes, whatever came between."""
     first = subject.solve_each_kind(subject.picture())
@@ -168,5 +181,5 @@ def progress(subject: Subject) -> None:
 
 CHECKS: dict[str, Callable[[Subject], None]] = {
     check.__name__: check
-    for check in (round_trip, budgets, determinism, odd_sizes, planes_and_types, options, progress)
+    for check in (round_trip, budgets, certificates, determinism, odd_sizes, planes_and_types, options, progress)
 }

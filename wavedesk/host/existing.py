@@ -42,6 +42,7 @@ def judge(registry: Registry, original: Image, name: str, data: bytes) -> Result
         seconds=0.0,
         suffix=Path(name).suffix,
         notices=tuple(notices),
+        peak=metrics.value_range(original.pixels),
     )
 
 

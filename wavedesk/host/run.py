@@ -9,18 +9,18 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavedesk.host import container
+from wavedesk.host import container, proofs
 from wavedesk.host.catalogue import budget_kinds
 from wavedesk.host.native import NativeSolver
 from wavedesk.host.registry import Registry
-from wavedesk.host.weights import checked, region_errors
+from wavedesk.host.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.imaging import metrics, profiles
 from wavedesk.imaging.read import read_frame
 from wavedesk.model.budget import KIND_NAMES, Budget, byte_limit
 from wavedesk.model.errors import BudgetError, BudgetTooSmall, Error, FileError, SolverError, UsageError
 from wavedesk.model.fields import DAMAGED
 from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, describe
-from wavedesk.model.result import Certificate, Result
+from wavedesk.model.result import Result
 from wavedesk.model.solver import Encoded, Header, Job, Solver
 
 MEASURING = "Measuring"
@@ -96,9 +96,10 @@ def run(
         raise SolverError(f"{solver.name} cannot decode its own file. Report this to its author.") from error
     if (decoded.pixels.shape, decoded.pixels.dtype) != (image.pixels.shape, image.pixels.dtype):
         raise SolverError(f"{solver.name} turned this {describe(image)} picture into {describe(decoded)}.")
-    notices = list(encoded.notices)
+    certificate, refusals = proofs.completed(encoded.certificate, image.pixels, values, decoded.pixels, job.weights)
+    notices = [*encoded.notices, *refusals]
     if mask is not None and job.weights is None:
-        notices.append("This solver ignores the weights.")
+        notices.append(IGNORES_WEIGHTS)
     if wrapping.image.profile and decoded.profile != wrapping.image.profile:
         notices.append("The file lacks the picture's colour profile, so its colours show shifted.")
     result = Result(
@@ -108,13 +109,14 @@ def run(
         image=decoded,
         errors=metrics.measure(image.pixels, decoded.pixels),
         terms=encoded.terms,
-        certificate=_completed(encoded.certificate, job, values),
+        certificate=certificate,
         breakdown={label: size for label, size in (overhead | _in_bytes(encoded, overhead)).items() if size},
         seconds=seconds,
         suffix=wrapping.suffix,
         notices=tuple(notices),
         blocks=tuple(encoded.blocks),
         regions={} if mask is None else region_errors(image, decoded, mask),
+        peak=metrics.value_range(image.pixels),
     )
     _check_spending(solver, result, limit)
     return result
@@ -242,14 +244,6 @@ def _check_spending(solver: Solver, result: Result, limit: int | None) -> None:
             f"{solver.name} overspent its budget: {unit.format(spent)} where {allowed:.10g} was allowed. "
             "Raise the budget, or report this to its author."
         )
-
-
-def _completed(claim: Certificate | None, job: Job, values: np.ndarray) -> Certificate | None:
-    if claim is None:
-        return None
-    norm = float(claim.norm)
-    achieved = metrics.norm_error(job.image.pixels, values, norm, job.weights)
-    return Certificate(norm=norm, lower_bound=float(claim.lower_bound), scope=str(claim.scope), achieved=achieved)
 
 
 def _in_bytes(encoded: Encoded, overhead: Mapping[str, int]) -> dict[str, int]:

@@ -8,6 +8,8 @@ from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.result import Errors
 
+IGNORES_WEIGHTS = "This solver ignores the weights."
+
 
 def checked(weights: ArrayLike | Image, image: Image) -> np.ndarray:
     """Height × width single floats. A picture's samples are the weights; in colour, the largest, times any alpha."""

@@ -28,14 +28,19 @@ class Certificate:
     """A proof that nothing within `scope` has an ℓ`norm` error below `lower_bound`.
 
     Both errors are per sample (mean, RMS or largest) and precede rounding and clipping. `scope` completes
-    the words "the best possible with", as in "3,840 Haar terms". A solver leaves `achieved` out: the host
-    measures it on what `decode` returns.
+    the words "the best possible with", as in "3,840 Haar terms".
+
+    A solver leaves the other fields to the host, which refuses a bound above what was `achieved`. Under weights the
+    errors are of weight × difference, and `heaviest_weight` is the largest. For a picture of whole numbers, `clipped`
+    is the lowest error that the host reached with these terms by clipping, which the proof does not cover.
     """
 
     norm: float
     lower_bound: float
     scope: str = "as many terms"
     achieved: float = math.nan
+    heaviest_weight: float | None = None
+    clipped: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +50,8 @@ class Result:
     `breakdown` maps what the bytes were spent on to a number of bytes, and adds up to ``len(data)``.
     `seconds` is the time that `encode` took. `suffix` is the one to save `data` under.
     `notices` say what the solver chose or left aside. Given weights, `regions` has the unweighted errors "inside"
-    and "outside" the pixels that weigh more than the lightest.
+    and "outside" the pixels that weigh more than the lightest. `peak` is the scale of the errors: the type's largest
+    value or, for floats, the span of the original.
     """
 
     solver: str
@@ -61,6 +67,7 @@ class Result:
     notices: tuple[str, ...] = ()
     blocks: tuple[tuple[int, int, int, int], ...] = field(default=(), repr=False)
     regions: Mapping[str, Errors] = field(default_factory=dict)
+    peak: float = math.nan
 
     @property
     def bpp(self) -> float:

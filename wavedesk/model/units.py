@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from wavedesk.model.errors import UsageError
 
@@ -52,6 +52,22 @@ def format_number(value: float) -> str:
     if value == round(value) or abs(value) >= 1000:
         return f"{value:.0f}"
     return f"{value:.2f}" if abs(value) >= 1 else f"{value:#.3g}"
+
+
+def format_at_most(value: float) -> str:
+    """As `format_number`, but never below the value, so that a promise stays true."""
+    return _directed(value, ROUND_CEILING)
+
+
+def format_at_least(value: float) -> str:
+    return _directed(value, ROUND_FLOOR)
+
+
+def _directed(value: float, rounding: str) -> str:
+    if not math.isfinite(value):
+        return format_number(value)
+    last_digit = Decimal(1).scaleb(int(Decimal(format_number(value)).as_tuple().exponent))
+    return format_number(float(Decimal(repr(value)).quantize(last_digit, rounding)))
 
 
 def format_seconds(seconds: float) -> str:

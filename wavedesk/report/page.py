@@ -11,10 +11,10 @@ from wavedesk.model import units
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image, adopt, describe
 from wavedesk.model.result import Result
-from wavedesk.report import maps, words
+from wavedesk.report import maps, ranking, verdict, words
 from wavedesk.report.chart import Chart, chart
-from wavedesk.report.rows import NORMS, Row, best_errors
-from wavedesk.report.summary import summarise
+from wavedesk.report.rows import NORMS, Row
+from wavedesk.report.summary import curve_points, summarise
 
 # Browsers labour over larger pages, so the sections that come after this many bytes keep only their tables.
 _PICTURE_BYTES = 150_000_000
@@ -73,12 +73,12 @@ class Page:
     def html(self, curve_rows: Iterable[Row] = ()) -> bytes:
         """`curve_rows` are further runs on the same picture, at other budgets."""
         rows = [row for section in self._sections for row in section.rows]
-        summaries = summarise(rows)
-        points = [row for row in (*(summary.means for summary in summaries), *curve_rows) if row.error is None]
+        is_batch = len({section.picture for section in self._sections}) > 1
+        points = curve_points(rows) if is_batch else [row for row in (*rows, *curve_rows) if row.error is None]
         solvers = dict.fromkeys(row.solver for row in rows if row.error is None)
         curves = [
             chart(
-                f"{symbol} {name} error",
+                f"{symbol} {name} error" + ", mean % of range" * is_batch,
                 "bits per pixel",
                 {
                     self._label(s): [(row.bpp or 0, getattr(row, key)) for row in points if row.solver == s]
@@ -97,7 +97,8 @@ class Page:
             size=units.format_size,
             seconds=units.format_seconds,
             label=self._label,
-            claim=words.certificate_claim,
+            headline=words.certificate_headline,
+            detail=words.certificate_detail,
             regions=words.region_figures,
         )
         text = environment.get_template("report.html").render(
@@ -105,14 +106,19 @@ class Page:
             caption=self._caption,
             command=self._command,
             sections=self._sections,
-            summaries=summaries if len({section.picture for section in self._sections}) > 1 else [],
+            summaries=summarise(rows) if is_batch else [],
             curves=[each for each in curves if each],
             norms=NORMS,
             viridis=maps.VIRIDIS,
-            best_errors=best_errors,
-            verdict=lambda budget, rows: words.verdict(budget, [(self._label(row.solver), row) for row in rows]),
+            stars=ranking.stars,
+            exclusion=ranking.exclusion,
+            verdict=lambda section: verdict.verdict(section.budget, self._ranked(section)),
+            remark=lambda section: verdict.rule_remark(self._ranked(section)),
         )
         return text.encode(errors="replace")
+
+    def _ranked(self, section: _Section) -> verdict.Labelled:
+        return [(self._label(row.solver), row) for row in section.rows if ranking.is_ranked(row, section.budget)]
 
     def _label(self, solver: str) -> str:
         return self._labels.get(solver, solver)

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from wavedesk.model.budget import Budget
@@ -32,6 +32,7 @@ class Row:
     regions: dict[str, Errors] | None = None
     notices: tuple[str, ...] = ()
     error: str | None = None
+    peak: float | None = None
 
     @classmethod
     def of(cls, picture: str, result: Result) -> "Row":
@@ -47,8 +48,13 @@ class Row:
             seconds=result.seconds,
             regions=dict(result.regions) or None,
             notices=result.notices,
+            peak=result.peak if math.isfinite(result.peak) else None,
             **asdict(result.errors),
         )
+
+    def with_errors(self, errors: Errors) -> "Row":
+        """The same file, measured over some part of the picture."""
+        return replace(self, **asdict(errors))
 
     def record(self) -> dict[str, Any]:
         """Strict JSON has no infinity: an exact result's PSNR is null, and the ℓ∞ norm is "inf"."""
@@ -56,12 +62,6 @@ class Row:
         if self.certificate and math.isinf(self.certificate.norm):
             record["certificate"]["norm"] = "inf"
         return record
-
-
-def best_errors(rows: list[Any]) -> dict[str, float]:
-    """The lowest value of each norm among rows or `Errors`, where at least two of them have one."""
-    values = {key: [getattr(row, key) for row in rows if getattr(row, key) is not None] for key, _, _ in NORMS}
-    return {key: min(found) for key, found in values.items() if len(found) > 1}
 
 
 def to_json(value: object) -> str:

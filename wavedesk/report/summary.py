@@ -1,37 +1,88 @@
-"""Many pictures' rows as one line for each solver and budget."""
+"""Many pictures' rows as one line for each solver, on the pictures that all of them finished."""
 
 import math
 import statistics
 from dataclasses import dataclass
 
 from wavedesk.model.budget import Budget
-from wavedesk.report.rows import Row
+from wavedesk.report.rows import NORMS, Row
 
-_FIGURES = ("bytes", "bpp", "mean_abs", "rms", "max_abs", "psnr", "ssim", "seconds")
+_PLAIN_FIGURES = ("bytes", "bpp", "ssim", "seconds")
+_MOST_NAMED = 5
+
+Groups = dict[tuple[str, Budget], dict[str, Row]]
 
 
 @dataclass(frozen=True)
 class Summary:
-    """`means` holds arithmetic means over the `done` pictures. An infinite PSNR is left out of its mean."""
+    """Arithmetic `means` for each solver under one budget, with errors in percent of each picture's range.
 
-    means: Row
-    done: int
-    failed: int
+    `note` says what they cover and what was left out.
+    """
+
+    budget: Budget
+    means: list[Row]
+    note: str
 
 
 def summarise(rows: list[Row]) -> list[Summary]:
-    groups: dict[tuple[Budget, str], list[Row]] = {}
+    budgets = dict.fromkeys(row.budget for row in rows)
+    return [_summary(budget, [row for row in rows if row.budget == budget]) for budget in budgets]
+
+
+def curve_points(rows: list[Row]) -> list[Row]:
+    """Means that can be joined across budgets, as all are of the same pictures."""
+    groups, common = _finished(rows)
+    return _means(groups, common)
+
+
+def _finished(rows: list[Row]) -> tuple[Groups, list[str]]:
+    """The rows of each solver that finished any picture, and the pictures that all those solvers finished."""
+    groups: Groups = {}
     for row in rows:
-        groups.setdefault((row.budget, row.solver), []).append(row)
-    summaries = []
-    for (budget, solver), group in groups.items():
-        done = [row for row in group if row.error is None]
-        means = {name: _mean([getattr(row, name) for row in done]) for name in _FIGURES} if done else {}
-        error = None if done else group[0].error
-        summaries.append(Summary(Row("Mean", solver, budget, error=error, **means), len(done), len(group) - len(done)))  # type: ignore[arg-type]
-    return summaries
+        if row.error is None:
+            groups.setdefault((row.solver, row.budget), {})[row.picture] = row
+    pictures = dict.fromkeys(row.picture for row in rows)
+    return groups, [picture for picture in pictures if groups and all(picture in group for group in groups.values())]
 
 
-def _mean(values: list[float]) -> float:
-    finite = [value for value in values if math.isfinite(value)]
-    return statistics.fmean(finite) if finite else values[0]
+def _summary(budget: Budget, rows: list[Row]) -> Summary:
+    groups, common = _finished(rows)
+    pictures = list(dict.fromkeys(row.picture for row in rows))
+    if not common:
+        return Summary(budget, [], "No picture was finished by every solver, so there is nothing to compare.")
+    count = f"{len(common)} picture{'s' * (len(common) > 1)}"
+    sentences = [f"Means over the {count} that all these solvers finished. Errors are in % of each picture's range."]
+    if left_out := [picture for picture in pictures if picture not in common]:
+        sentences.append(f"Left out, as not every solver finished them: {_listed(left_out)}.")
+    if idle := [solver for solver in dict.fromkeys(row.solver for row in rows) if (solver, budget) not in groups]:
+        sentences.append(f"Left out, as they finished no picture: {_listed(idle)}.")
+    if _any_exact(groups, common):
+        sentences.append("Some results are exact, so PSNR is that of the mean squared error.")
+    return Summary(budget, _means(groups, common), " ".join(sentences))
+
+
+def _means(groups: Groups, pictures: list[str]) -> list[Row]:
+    means, pooled = [], _any_exact(groups, pictures)
+    for (solver, budget), group in groups.items() if pictures else ():
+        rows = [group[picture] for picture in pictures]
+        figures = {key: statistics.fmean(getattr(row, key) for row in rows) for key in (*_PLAIN_FIGURES, "psnr")}
+        figures |= {key: statistics.fmean(100 * _share(row, key) for row in rows) for key, _, _ in NORMS}
+        if pooled:
+            squares = statistics.fmean(_share(row, "rms") ** 2 for row in rows)
+            figures["psnr"] = -10 * math.log10(squares) if squares else math.inf
+        means.append(Row("Mean", solver, budget, **figures))  # type: ignore[arg-type]
+    return means
+
+
+def _any_exact(groups: Groups, pictures: list[str]) -> bool:
+    return any(group[picture].rms == 0 for group in groups.values() for picture in pictures)
+
+
+def _share(row: Row, key: str) -> float:
+    return getattr(row, key) / (row.peak or 1)
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import replace
 
 from rich import box
 from rich.console import RenderableType
@@ -10,9 +9,11 @@ from rich.table import Table
 from rich.text import Text
 
 from wavedesk.model.units import format_number, format_seconds
-from wavedesk.report.rows import NORMS, Row, best_errors
+from wavedesk.report.ranking import stars
+from wavedesk.report.rows import NORMS, Row
 from wavedesk.report.summary import summarise
-from wavedesk.report.words import certificate_claim, region_figures
+from wavedesk.report.verdict import rule_remark
+from wavedesk.report.words import certificate_headline, region_figures
 
 
 def tables(rows: list[Row]) -> Iterator[RenderableType]:
@@ -23,24 +24,27 @@ def tables(rows: list[Row]) -> Iterator[RenderableType]:
         if measured := [row for row in group if row.error is None]:
             yield _table(measured)
         for row in group:
-            if row.certificate:
-                yield Text(f"{row.solver}: {certificate_claim(row.certificate)}", style="dim")
+            if headline := certificate_headline(row.certificate):
+                yield Text(f"{row.solver}: {headline}", style="dim")
             if row.regions:
                 yield Text(f"{row.solver}: {region_figures(row.regions)}")
             for notice in row.notices:
                 yield Text(f"{row.solver}: {notice}", style="yellow")
             if row.error:
                 yield Text(f"{row.solver} failed: {row.error}", style="red")
+        if remark := rule_remark([(row.solver, row) for row in measured]):
+            yield Text(remark, style="dim")
         yield Text()
     if len({row.picture for row in rows}) > 1:
-        for budget, summaries in itertools.groupby(summarise(rows), lambda summary: summary.means.budget):
-            yield Text(f"Means at {budget}", style="bold")
-            finished = [summary for summary in summaries if summary.done]
-            yield _table([replace(each.means, solver=f"{each.means.solver} ({each.done})") for each in finished])
+        for summary in summarise(rows):
+            yield Text(f"Means at {summary.budget}", style="bold")
+            if summary.means:
+                yield _table(summary.means, unit="%")
+            yield Text(summary.note, style="dim")
             yield Text()
 
 
-def _table(rows: list[Row]) -> Table:
+def _table(rows: list[Row], unit: str = "") -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     table.add_column("solver", overflow="fold")
     for heading in (
@@ -52,15 +56,15 @@ def _table(rows: list[Row]) -> Table:
         "time",
     ):
         table.add_column(heading, justify="right", no_wrap=True)
-    best = best_errors(rows)
     for row in rows:
-        errors = (
-            Text(f"*{format_number(value)}", "bold green") if value == best.get(key) else Text(format_number(value))
-            for key, value in ((key, getattr(row, key)) for key, _, _ in NORMS)
+        starred = stars(row, rows, row.budget)
+        figures = {"bytes": f"{row.bytes:,.0f}"} | {key: format_number(getattr(row, key)) + unit for key, _, _ in NORMS}
+        size, *errors = (
+            Text(f"*{text}", "bold green") if key in starred else Text(text) for key, text in figures.items()
         )
         table.add_row(
             Text(row.solver),
-            f"{row.bytes:,.0f}",
+            size,
             "–" if row.terms is None else f"{row.terms:,}",
             *errors,
             format_number(row.psnr or 0),

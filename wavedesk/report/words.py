@@ -1,37 +1,70 @@
 """Figures put into plain words."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 
-from wavedesk.model.budget import Budget
 from wavedesk.model.result import Certificate, Errors
-from wavedesk.model.units import format_number, format_size, norm_symbol
-from wavedesk.report.rows import Row
+from wavedesk.model.units import format_at_least, format_at_most, format_number, norm_symbol
 
 _NORM_NAMES = {1: "average error", 2: "RMS error", math.inf: "worst-pixel error"}
-_NEGLIGIBLE = 1e-4
+_NEGLIGIBLE = 1e-6  # a share of the bound
+_WIDEST_TELLING_GAP = 2.0
 
 
-def certificate_claim(certificate: Certificate) -> str:
-    """For instance "Within 6% of the best possible with 3,840 Haar terms". It never understates the gap."""
+def certificate_headlines(certificate: Certificate | None) -> list[str]:
+    """Wordings from the fullest down, each true on its own, or none where the proof says little or would mislead.
+
+    For instance "Worst-pixel error within 6% of the best possible with 3,840 Haar terms, before clipping".
+    """
+    if certificate is None or _is_beaten_by_clipping(certificate):
+        return []
     achieved, bound = certificate.achieved, certificate.lower_bound
-    if achieved <= bound * (1 + _NEGLIGIBLE) or (bound == 0 and achieved < _NEGLIGIBLE):
-        return f"The best possible with {certificate.scope}"
-    if bound <= 0:
-        return f"No bound proved for {certificate.scope}"
-    ratio = achieved / bound
-    if ratio < 2:
-        return f"Within {math.ceil(100 * (ratio - 1))}% of the best possible with {certificate.scope}"
-    return f"Proved only within {math.ceil(10 * ratio) / 10:g}× of the best with {certificate.scope}"
+    if not bound <= achieved * (1 + _NEGLIGIBLE) or not achieved < _WIDEST_TELLING_GAP * bound:
+        return []
+    percent = math.ceil(100 * (achieved / bound - 1 - _NEGLIGIBLE))
+    standing = f"within {percent}% of the best" if percent > 0 else "the best"
+    weighted = "weighted " * (certificate.heaviest_weight is not None)
+    caveat = ", before clipping" * (certificate.clipped is not None)
+    wordings = (
+        f"{_error_name(certificate)} {'is ' * (percent <= 0)}{standing} possible with {certificate.scope}{caveat}",
+        f"{weighted}{norm_symbol(certificate.norm)} {standing} with {certificate.scope}{caveat}",
+        f"{weighted}{norm_symbol(certificate.norm)} {standing} such terms{', unclipped' * bool(caveat)}",
+    )
+    return [wording if wording[0] == "ℓ" else wording[0].upper() + wording[1:] for wording in wordings]
+
+
+def certificate_headline(certificate: Certificate | None) -> str:
+    return next(iter(certificate_headlines(certificate)), "")
 
 
 def certificate_detail(certificate: Certificate) -> str:
+    """All that the proof says, and what it does not."""
+    scale, name = certificate.heaviest_weight or 1, _error_name(certificate)
+    achieved, bound = certificate.achieved / scale, certificate.lower_bound / scale
+    if not bound > 0:
+        return f"No lower bound is proved for {certificate.scope}."
+    before = " before rounding and clipping" * (certificate.clipped is not None)
+    ratio = achieved / bound
+    gap = f", which is {math.ceil(10 * ratio) / 10:g} times that" * (ratio >= _WIDEST_TELLING_GAP)
+    sentences = [
+        f"Proved: with {certificate.scope}, the {name}{before} cannot be below {format_at_least(bound)}.",
+        f"This result's is {format_at_most(achieved)}{gap}.",
+    ]
+    if certificate.heaviest_weight is not None:
+        sentences.append("Each difference counts by its pixel's weight, with the heaviest as 1.")
+    if _is_beaten_by_clipping(certificate):
+        lowest = format_number((certificate.clipped or 0) / scale)
+        sentences.append(f"Rounding and clipping can beat the bound here: with them, these terms reach {lowest}.")
+    return " ".join([*sentences, "It says nothing of other ways to store the picture."])
+
+
+def _error_name(certificate: Certificate) -> str:
     name = _NORM_NAMES.get(certificate.norm, f"{norm_symbol(certificate.norm)} error")
-    return (
-        f"Proved: no choice of {certificate.scope} has a lower {name} than {format_number(certificate.lower_bound)}. "
-        f"This one has {format_number(certificate.achieved)}, before rounding and clipping. "
-        "It says nothing of other codecs."
-    )
+    return name if certificate.heaviest_weight is None else f"weighted {name}"
+
+
+def _is_beaten_by_clipping(certificate: Certificate) -> bool:
+    return certificate.clipped is not None and certificate.clipped < certificate.lower_bound
 
 
 def region_figures(regions: Mapping[str, Errors]) -> str:
@@ -41,35 +74,3 @@ def region_figures(regions: Mapping[str, Errors]) -> str:
         for key in ("max_abs", "mean_abs")
     )
     return f"Worst pixel {worst}; average {average}"
-
-
-def verdict(budget: Budget, labelled: Sequence[tuple[str, Row]]) -> str:
-    """What the comparison shows, such as "Same 24 kB: worst pixel off by 16 instead of 42 (A against B)".
-
-    The winner is set against the runner-up, never against a weaker rival.
-    """
-    by_size = budget.kind == "max_error"
-    # A file from elsewhere has a size of its own, and may not be within the budget.
-    rows = [(label, row) for label, row in labelled if row.error is None and row.budget == budget]
-    inside = all(row.regions for _, row in rows)
-    worst = [row.regions["inside"].max_abs if inside and row.regions else row.max_abs for _, row in rows]
-    figures = sorted(((row.bytes if by_size else worst[at]) or 0, at) for at, (_, row) in enumerate(rows))
-    if not rows:
-        return ""
-    (best, first), (next_best, second) = figures[0], figures[min(1, len(rows) - 1)]
-    say: Callable[[float], str]
-    if by_size:
-        premise, say, subject = f"No pixel off by more than {format_number(budget.value)}", format_size, ""
-    else:
-        size = max(row.bytes or 0 for _, row in rows)
-        same = "Same " * (len(rows) > 1)
-        premise, say, subject = (
-            f"{same}{budget if budget.kind == 'terms' else format_size(size)}",
-            format_number,
-            "worst marked pixel off by " if inside else "worst pixel off by ",
-        )
-    if len(rows) == 1:
-        return f"{premise}: {subject}{say(best)}"
-    if say(best) == say(next_best):
-        return f"{premise}: {subject}{say(best)} with both {rows[first][0]} and {rows[second][0]}"
-    return f"{premise}: {subject}{say(best)} instead of {say(next_best)} ({rows[first][0]} against {rows[second][0]})"

@@ -35,6 +35,16 @@ def level_shapes(height: int, width: int) -> list[tuple[int, int]]:
     return shapes
 
 
+def orthonormal_from(height: int, width: int) -> tuple[int, int]:
+    """The shape of the first averages that have an odd side, or (0, 0) if none do.
+
+    The vectors of the coefficients outside that corner have unit length and are orthogonal to all others.
+    """
+    return next(
+        (shape for shape in level_shapes(height, width) if any(side % 2 and side > 1 for side in shape)), (0, 0)
+    )
+
+
 @functools.lru_cache(maxsize=64)
 def bands_of(height: int, width: int) -> tuple[Band, ...]:
     """The bands that are not empty, coarsest first."""

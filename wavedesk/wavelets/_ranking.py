@@ -7,8 +7,10 @@ import numpy as np
 from wavedesk.model.result import Certificate
 from wavedesk.wavelets._basis import Basis, Terms
 from wavedesk.wavelets._factors import LONG_LINE
+from wavedesk.wavelets._layout import orthonormal_from
 
 NOISE = {"float64": 1e-11, "float32": 2e-7}
+_SPARE_DEPTH = 256  # usually enough for a certificate, which passes over the coarsest terms
 _WORTH_SAMPLING, _SAMPLE_STRIDE = 50_000, 61
 
 
@@ -48,22 +50,39 @@ class Ranking:
     def certificate(self, count: int) -> Certificate | None:
         """The paper's bound on the error of any `count` terms, or None where its proof does not hold.
 
-        The proof takes the residual's product with each dual vector. That is the basis vector itself in an
-        orthonormal basis; under ℓ∞ Haar's duals have the right norm at any size.
+        The proof takes the residual's product with each dual vector. That is the basis vector itself at every level up
+        to the first odd side, so only those levels count. Under ℓ∞ Haar's duals have the right norm at any size.
         """
         basis = self.basis
-        if not basis.is_orthonormal and not (basis.is_haar and math.isinf(self.norm)):
+        rows, columns = (0, 0) if basis.is_haar and math.isinf(self.norm) else orthonormal_from(*basis.shape)
+        if rows and (rows, columns) == basis.shape:
             return None
-        bound = self.score_after(count)
+        kept, bound = self._leaders_outside(count, rows, columns)
         if bound and math.isfinite(self.norm):
-            left_out = np.abs(self._planes) * (self._factors / bound)
-            left_out.ravel()[self.top(count).positions] = 0
+            factors = (self._factors / bound).reshape(basis.shape)
+            factors[:rows, :columns] = 0
+            left_out = np.multiply(self.coefficients, factors).ravel()
+            left_out[kept] = 0
             with np.errstate(under="ignore"):
-                total = float(np.power(left_out, self.norm, out=left_out).sum(dtype=np.float64))
-            bound *= (total / self._overlap() / left_out.size) ** (1 / self.norm)
+                powers = np.square(left_out, out=left_out) if self.norm == 2 else np.power(np.abs(left_out), self.norm)
+            bound *= (float(powers.sum(dtype=np.float64)) / self._overlap() / left_out.size) ** (1 / self.norm)
         slack = 1e-9 if self.coefficients.dtype == np.float64 and max(basis.shape) <= LONG_LINE else 1e-3
         scope = f"{count:,} {'Haar' if basis.is_haar else basis.wavelet} term{'s' * (count != 1)}"
         return Certificate(norm=self.norm, lower_bound=bound * (1 - slack), scope=scope)
+
+    def _leaders_outside(self, count: int, rows: int, columns: int) -> tuple[np.ndarray, float]:
+        """The best `count` positions outside each plane's top left corner, and the best score after those."""
+        depth = count + 1
+        while True:
+            self._deepen(depth)
+            row, column = np.divmod(self._positions % self._factors.size, self.basis.shape[1])
+            outside = (row >= rows) | (column >= columns)
+            positions, scores = self._positions[outside], self._scores[outside]
+            if len(scores) > count:
+                return positions[largest(scores, count)], float(np.partition(scores, -count - 1)[-count - 1])
+            if len(self._scores) < self._depth:
+                return positions, 0.0
+            depth = self._depth + 1
 
     def _overlap(self) -> int:
         """The most basis vectors that cover one sample. Parseval's identity makes it 1 under ℓ2."""
@@ -75,7 +94,7 @@ class Ranking:
     def _deepen(self, depth: int) -> None:
         if depth <= self._depth:
             return
-        self._depth = depth if self._depth == 0 else 2 * depth
+        self._depth = depth + _SPARE_DEPTH if self._depth == 0 else 2 * depth
         positions, scores = [], []
         for index, plane in enumerate(self._planes):
             sizes = np.abs(plane)

@@ -9,6 +9,7 @@ from wavedesk.wavelets._factors import line_factor, synthesis_filters
 from wavedesk.wavelets._ranking import NOISE
 
 _HAAR_SCALE = 0.5 / math.sqrt(2)
+_ROUNDING = 2.0**-48  # of the values: what the transform's own arithmetic can leave
 _ENDLESS = 1 << 80
 _SPARED = 9  # filter lengths: a level's first details are all kept, as in a short band the final length sways scores
 _DETAIL = np.dtype([("level", np.int64), ("index", np.int64), ("value", np.float64), ("score", np.float64)])
@@ -131,15 +132,18 @@ class StreamRanking:
             terms["score"][here] = np.abs(terms["value"][here]) * np.where(
                 positions[here] == lengths[number - 1] - 1, last, usual
             )
-        noise = NOISE["float64"] * max(self._peak, float(np.abs(terms["value"]).max())) / math.sqrt(length)
+        sizes = np.abs(terms["value"])
+        magnitude = max(self._peak, float(sizes.max())) / math.sqrt(length)
+        is_used = sizes > NOISE["float64"] * magnitude
         order = np.lexsort((positions, -terms["score"]))
-        order = order[np.abs(terms["value"][order]) > noise]
+        order = order[is_used[order]]
         kept = sorted(
             zip(positions[order[: self._count]].tolist(), terms["value"][order[: self._count]].tolist(), strict=True)
         )
-        is_exact = len(order) <= self._count
+        has_all = len(order) <= self._count
+        is_exact = has_all and bool((is_used | (sizes <= _ROUNDING * magnitude * 2.0 ** (terms["level"] / 2))).all())
         provable = math.isinf(self._norm) and self._wavelet in ("haar", "db1")
-        bound = 0.0 if is_exact else float(terms["score"][order[self._count]]) * (1 - 1e-9) if provable else None
+        bound = 0.0 if has_all else float(terms["score"][order[self._count]]) * (1 - 1e-9) if provable else None
         return Synopsis(
             length=length,
             wavelet=self._wavelet,

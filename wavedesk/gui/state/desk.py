@@ -1,7 +1,7 @@
 """Everything that widgets observe, in one place."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -17,8 +17,9 @@ from wavedesk.host.pool import Pool
 from wavedesk.imaging import metrics
 from wavedesk.model.image import Image
 from wavedesk.model.result import Errors
-from wavedesk.report import maps, words
-from wavedesk.report.rows import Row, best_errors
+from wavedesk.report import maps, ranking
+from wavedesk.report.rows import Row
+from wavedesk.report.verdict import Labelled, rule_remark, verdict
 
 
 class Desk:
@@ -62,18 +63,43 @@ class Desk:
         data = pane.result.data if pane and pane.result and layer == "terms" else b""
         return original, image, layers.Look(layer, inspection.view.plane, inspection.levels, amount, weights), data
 
-    def errors(self, pane: Pane) -> Errors | None:
+    def errors(self, pane: Pane, stale_too: bool = True) -> Errors | None:
         """Over the selection, if there is one."""
         if pane.result is None or (selection := self.inspection.view.selection) is None:
             return pane.result.errors if pane.result else None
-        return self.selections.get(
-            pane, self.comparison.original, pane.result.image, selection, self.inspection.peak, stale_too=True
-        )
+        inputs = self.comparison.original, pane.result.image, selection, self.inspection.peak
+        return self.selections.get(pane, *inputs, stale_too=stale_too)
 
-    def best(self, whole: bool = False) -> dict[str, float]:
-        """The lowest of each error, over the selection unless `whole`."""
-        found = (pane.current.errors if whole else self.errors(pane) for pane in self.comparison.panes if pane.current)
-        return best_errors(list(filter(None, found)))
+    @property
+    def is_measured(self) -> bool:
+        """Whether every pane has finished, and its errors are those of the present selection."""
+        panes = self.comparison.panes
+        return self.comparison.is_settled and all(self.errors(pane, False) for pane in panes if pane.result)
+
+    @property
+    def coverage(self) -> str:
+        """What `errors` cover."""
+        view = self.inspection.view
+        part = f"the {view.selection[2]}×{view.selection[3]} selection" if view.selection else "the whole picture"
+        return part if view.plane is None else f"all planes of {part}"
+
+    def exclusion(self, pane: Pane) -> str:
+        """Why a pane's result is not ranked, or ""."""
+        return ranking.exclusion(Row.of("", pane.current), self.comparison.budget) if pane.current else ""
+
+    def stars(self, pane: Pane) -> set[str]:
+        """The figures in which a pane is the best of those that are ranked."""
+        rows = self._ranked(self.comparison.panes)
+        best = ranking.lowest(rows.values(), self.comparison.budget) if pane in rows else {}
+        return {key for key, value in best.items() if getattr(rows[pane], key) == value}
+
+    def _ranked(self, panes: Iterable[Pane]) -> dict[Pane, Row]:
+        """Rows with the errors that the panes show."""
+        return {
+            pane: Row.of("", pane.current).with_errors(errors)
+            for pane in panes
+            if pane.current and not self.exclusion(pane) and (errors := self.errors(pane))
+        }
 
     def tail(self, pane: Pane) -> maps.Tail | None:
         result = pane.result
@@ -113,16 +139,18 @@ class Desk:
         self._run(lambda: change(weights, original) if original else None, done)
 
     def verdict(self) -> str:
-        """One sentence on the panes in view."""
-        comparison = self.comparison
-        panes = (
-            comparison.panes
-            if self.inspection.view.mode == "grid"
-            else dict.fromkeys(filter(None, self.inspection.pair))
-        )
-        return words.verdict(
-            comparison.budget, [(comparison.label(pane), Row.of("", pane.current)) for pane in panes if pane.current]
-        )
+        """What the panes in view show."""
+        selection = self.inspection.view.selection
+        return verdict(self.comparison.budget, self._in_view(), selection[2:] if selection else None)
+
+    def remark(self) -> str:
+        """What would otherwise puzzle the reader of the verdict."""
+        return rule_remark(self._in_view())
+
+    def _in_view(self) -> Labelled:
+        comparison, inspection = self.comparison, self.inspection
+        panes = comparison.panes if inspection.view.mode == "grid" else filter(None, inspection.pair)
+        return [(comparison.label(pane), row) for pane, row in self._ranked(panes).items()]
 
     def _draw(self, original: Image, image: Image, look: layers.Look, data: bytes) -> layers.Drawing:
         def places() -> np.ndarray | None:

@@ -11,7 +11,8 @@ from typing import Any
 
 from wavedesk.gui.state.comparison import Key
 from wavedesk.gui.state.setup import Blob, Frozen, Scene, Setup, Source, View
-from wavedesk.host.weights import checked, region_errors
+from wavedesk.host import proofs
+from wavedesk.host.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.imaging import metrics, write
 from wavedesk.imaging.read import read_frame
 from wavedesk.model.budget import Budget
@@ -176,6 +177,11 @@ def _restored(contents: _Contents) -> Saved:
         ) or not stored.data:
             raise ValueError("a result does not match the picture")
         errors = metrics.measure(original.pixels, image.pixels)
+        weights = mask(stored.weights) if stored.weights else None
+        certificate, refusals = None, list[str]()
+        if proof:
+            heeded = None if IGNORES_WEIGHTS in stored.notices else weights
+            certificate, refusals = proofs.vetted(proof.restored(), original.pixels, image.pixels, heeded)
         results[Key.of(stored.source, stored.budget, stored.weights)] = Result(
             solver=stored.source.name,
             budget=stored.budget,
@@ -183,12 +189,13 @@ def _restored(contents: _Contents) -> Saved:
             image=image,
             errors=dataclasses.replace(errors, ssim=math.nan if stored.ssim is None else stored.ssim),
             terms=stored.terms,
-            certificate=proof.restored() if proof else None,
+            certificate=certificate,
             breakdown=dict(stored.breakdown),
             seconds=stored.seconds,
             suffix=stored.suffix,
-            notices=stored.notices,
+            notices=(*stored.notices, *refusals),
             blocks=stored.blocks,
-            regions=region_errors(original, image, mask(stored.weights)) if stored.weights else {},
+            regions=region_errors(original, image, weights) if weights is not None else {},
+            peak=metrics.value_range(original.pixels),
         )
     return Saved(contents.name, original, contents.setup, contents.view, contents.scenes, results)

@@ -17,7 +17,7 @@ from wavedesk.model.budget import byte_limit
 from wavedesk.model.image import describe
 from wavedesk.model.result import Result
 from wavedesk.model.units import format_seconds, format_size
-from wavedesk.report.words import certificate_claim, certificate_detail, region_figures
+from wavedesk.report.words import certificate_detail, certificate_headlines, region_figures
 
 _SPACE = 4
 _GUIDE = (
@@ -67,46 +67,67 @@ class PaneFigures(QWidget):
         """`note` takes the place of the certificate while there is none."""
         for figures in (self.readouts, self.meter, self.spending):
             figures.setEnabled(not pane.is_stale)
-        self.readouts.show_errors(desk.errors(pane), desk.best() if pane.current else {})
+        starred = desk.stars(pane)
+        self.readouts.show_errors(desk.errors(pane), starred)
         if pane.result:
-            self._show_spending(
-                pane.result, max(len(other.result.data) for other in (pane, *desk.comparison.panes) if other.result)
-            )
+            self._show_spending(desk, pane, pane.result, "bytes" in starred)
         else:
             self.meter.show_shares({}, 0)
             self.spending.show_text("")
-        if pane.result and (selection := desk.inspection.view.selection):
-            self.claim.show_text(f"Errors inside the {selection[2]}×{selection[3]} selection", "Inside the selection")
-        elif pane.current and pane.current.regions:
-            regions, remarks = region_figures(pane.current.regions), " ".join(pane.current.notices)
-            short = regions.partition(";")[0]
-            self.claim.show_text(*(f"{words}. {remarks}".strip() for words in (regions, short)), remarks or short)
-        elif certificate := pane.current and pane.current.certificate:
-            claim = certificate_claim(certificate)
-            self.claim.show_text(
-                claim,
-                claim.partition(" with ")[0],
-                claim.partition(" of ")[0].partition(" with ")[0],
-                tip=certificate_detail(certificate),
-            )
-        else:
-            self.claim.show_text(note or " ".join(pane.current.notices if pane.current else ()))
+        certificate = pane.current.certificate if pane.current else None
+        self.claim.show_text(*_claims(desk, pane, note), tip=certificate_detail(certificate) if certificate else "")
+        self.claim.setForegroundRole(theme.WARNING if desk.exclusion(pane) else theme.Role.WindowText)
 
-    def _show_spending(self, result: Result, largest_file: int) -> None:
-        size, budget = len(result.data), result.budget
+    def _show_spending(self, desk: Desk, pane: Pane, result: Result, is_smallest: bool) -> None:
+        comparison, size = desk.comparison, len(result.data)
+        # A file from elsewhere was made under no budget, and is held against the present one.
+        budget = result.budget if pane.solver else comparison.budget
+        spent = "★ " * is_smallest + format_size(size)
         if limit := byte_limit(budget, result.image.height * result.image.width):
-            fill, parts = size / limit, [f"{format_size(size)} of {format_size(limit)}"]
-        elif budget.kind == "terms":
-            fill, parts = ((result.terms or 0) / budget.value, [format_size(size), f"{result.terms:,} of {budget}"])
+            fill, parts = size / limit, [f"{spent}{', over' if size > limit else ' of'} {format_size(limit)}"]
+        elif budget.kind == "terms" and result.terms is not None:
+            fill, parts = result.terms / budget.value, [spent, f"{result.terms:,} of {budget}"]
         else:
-            fill, parts = size / largest_file, [format_size(size), f"{result.bpp:.3g} bpp"]
+            largest = max(len(other.result.data) for other in (pane, *comparison.panes) if other.result)
+            fill, parts = size / largest, [spent, f"{result.bpp:.3g} bpp"]
         self.meter.show_shares(result.breakdown, fill)
-        parts.append(format_seconds(result.seconds) if result.seconds else f"{result.bpp:.3g} bpp")
-        ssim = [] if math.isnan(result.errors.ssim) else [f"SSIM {result.errors.ssim:.3f}"]
-        wordings = ([*parts, *ssim], parts, [parts[0], parts[-1]], [format_size(size), parts[-1]])
+        parts = list(
+            dict.fromkeys([*parts, format_seconds(result.seconds) if result.seconds else f"{result.bpp:.3g} bpp"])
+        )
+        has_ssim = not math.isnan(result.errors.ssim) and not desk.inspection.view.selection
+        wordings = (
+            [*parts, *[f"SSIM {result.errors.ssim:.3f}"] * has_ssim],
+            parts,
+            [parts[0], parts[-1]],
+            [spent, parts[-1]],
+        )
         self.spending.show_text(
             *(" · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in wording) for wording in wordings)
         )
+        self.spending.setForegroundRole(theme.BEST if is_smallest else theme.MUTED)
+
+
+def _claims(desk: Desk, pane: Pane, note: str) -> list[str]:
+    """Wordings of the last line, from the fullest down. What qualifies the figures comes before what is proved."""
+    result, view = pane.current, desk.inspection.view
+    if exclusion := desk.exclusion(pane):
+        covered = f". Errors cover {desk.coverage}" * bool(view.selection)
+        return [exclusion + covered, exclusion, "Over budget" if exclusion.startswith("Over") else "Not ranked"]
+    if pane.result and (view.selection or view.plane is not None):
+        return [f"Errors cover {desk.coverage}", "Inside the selection" if view.selection else "All planes"]
+    if result is None:
+        return [note]
+    remarks = " ".join(result.notices)
+    if result.regions:
+        regions = region_figures(result.regions)
+        short = regions.partition(";")[0]
+        return [*(f"{words}. {remarks}".strip() for words in (regions, short)), remarks or short]
+    if headlines := certificate_headlines(result.certificate):
+        return [
+            *(f"{words}. {remarks}" if remarks else words for words in headlines),
+            remarks or "Proof in the side panel",
+        ]
+    return [remarks]
 
 
 class OriginalFigures(QWidget):

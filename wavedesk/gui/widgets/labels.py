@@ -68,10 +68,11 @@ class FittingLabel(Label):
             self._wordings = wordings
             self.setAccessibleName(wordings[0])
             self._choose()
+            self.updateGeometry()
         set_tip(self, tip or wordings[0])
 
     def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance(self._wordings[0]), self.fontMetrics().height())
+        return QSize(self.fontMetrics().horizontalAdvance(self._wordings[0]) + 2, self.fontMetrics().height())
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, self.fontMetrics().height())

@@ -137,7 +137,7 @@ class CurvesPlot(_Plot):
 
     def _titles(self) -> tuple[str, str]:
         waiting = len(self._desk.curves.missing())
-        self.hint.setText(f"Click to set the budget.{f' {waiting} points to come.' if waiting else ''}")
+        self.hint.setText(f"Whole picture. Click to set the budget.{f' {waiting} points to come.' if waiting else ''}")
         return "bits per pixel", self.choice.currentText()
 
     def _draw_pane(self, index: int) -> None:
@@ -158,7 +158,7 @@ class CurvesPlot(_Plot):
 class TailPlot(_Plot):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "Distribution of errors", "left")
-        self.hint.setText("Each line ends at its pane's worst pixel. ℓ∞ cuts the tail short.")
+        self.hint.setText("Whole picture. Each line ends at its pane's worst pixel. ℓ∞ cuts the tail short.")
         desk.tails.changed.connect(self.schedule)
 
     def _titles(self) -> tuple[str, str]:

@@ -21,6 +21,7 @@ class Presentation(QWidget):
         scale = max(1.2, parent.screen().size().height() / 620)
         self.caption = Label(scale=1.6 * scale, bold=True, wrap=True)
         self.verdict = Label(scale=1.35 * scale, wrap=True)
+        self.remark = Label(scale=0.9 * scale, role=theme.MUTED, wrap=True)
         self.place = Label(scale=0.8 * scale, role=theme.MUTED)
         self.stage = Stage(desk, None, scale)
         error_scale = ErrorScale(desk)
@@ -30,7 +31,7 @@ class Presentation(QWidget):
         foot.addWidget(error_scale)
         column = QVBoxLayout(self)
         column.setContentsMargins(20, 14, 20, 8)
-        for line in (self.caption, self.verdict):
+        for line in (self.caption, self.verdict, self.remark):
             line.setAlignment(Qt.AlignmentFlag.AlignCenter)
             column.addWidget(line)
         column.addWidget(self.stage, 1)
@@ -42,6 +43,7 @@ class Presentation(QWidget):
                 QShortcut(QKeySequence(key), self).activated.connect(lambda step=step: desk.document.step_scene(step))
         desk.document.changed.connect(self._refresh)
         desk.inspection.changed.connect(self._refresh)
+        desk.selections.changed.connect(self._refresh)
         desk.comparison.pane_changed.connect(lambda _: self._refresh())
 
     def start(self) -> None:
@@ -63,6 +65,8 @@ class Presentation(QWidget):
         self.caption.setText(scene.caption if scene else "")
         self.caption.setVisible(bool(self.caption.text()))
         self.verdict.setText(self._desk.verdict())
+        self.remark.setText(self._desk.remark())
+        self.remark.setVisible(bool(self.remark.text()))
         where = (
             f"{scene.name}, {(document.scene_index or 0) + 1} of {len(document.scenes)} · Arrow keys change scene · "
             if scene

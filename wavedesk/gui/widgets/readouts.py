@@ -71,10 +71,10 @@ class Readouts(QWidget):
                 (Qt.AlignmentFlag.AlignRight if listed else Qt.AlignmentFlag.AlignLeft) | Qt.AlignmentFlag.AlignVCenter
             )
 
-    def show_errors(self, errors: Errors | None, best: dict[str, float]) -> None:
+    def show_errors(self, errors: Errors | None, starred: set[str]) -> None:
         for key, label in self.values.items():
             value = getattr(errors, key, None)
-            is_best = value is not None and value == best.get(key)
+            is_best = value is not None and key in starred
             star = "★" * is_best
             text = _BLANK if value is None else format_number(value)
             shorter = [f"{star}{value:.{digits}g}" for digits in (3, 2) if value is not None and value < 10**digits - 1]

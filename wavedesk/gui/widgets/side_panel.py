@@ -134,7 +134,9 @@ class _Figures(QWidget):
             lines += [(colours[label], label, format_size(size)) for label, size in result.breakdown.items()]
             lines += [(None, "Bits per pixel", f"{result.bpp:.3g}")]
             lines += [(None, "Terms", f"{result.terms:,}")] if result.terms is not None else []
-            lines += [(None, "SSIM", "…" if math.isnan(result.errors.ssim) else f"{result.errors.ssim:.4f}")]
+            lines += [
+                (None, "SSIM, whole picture", "…" if math.isnan(result.errors.ssim) else f"{result.errors.ssim:.4f}")
+            ]
             for region, errors in result.regions.items():
                 lines += [(None, f"{symbol} {region}", format_number(getattr(errors, key))) for key, symbol, _ in NORMS]
         while len(self._rows) < len(lines):

@@ -17,6 +17,7 @@ _HEADINGS = (
     *(f"{symbol} {name}" for _, symbol, name in NORMS),
     "PSNR",
     "SSIM",
+    "Errors cover",
     "Time",
     "Probe",
 )
@@ -66,18 +67,16 @@ class Table(QTableWidget):
         desk, result, errors = self._desk, pane.current, self._desk.errors(pane)
         if result is None or errors is None:
             return [desk.comparison.label(pane), *[""] * (len(_HEADINGS) - 2), pane.note]
-        best = desk.best()
+        starred = desk.stars(pane)
         return [
             desk.comparison.label(pane),
-            f"{len(result.data):,}",
+            "★ " * ("bytes" in starred) + f"{len(result.data):,}",
             format_number(result.bpp),
             "" if result.terms is None else f"{result.terms:,}",
-            *(
-                "★ " * (getattr(errors, key) == best.get(key)) + format_number(getattr(errors, key))
-                for key, _, _ in NORMS
-            ),
+            *("★ " * (key in starred) + format_number(getattr(errors, key)) for key, _, _ in NORMS),
             format_number(errors.psnr),
             f"{errors.ssim:.4f}".replace("nan", ""),
+            desk.coverage.removeprefix("the "),
             format_seconds(result.seconds) if pane.solver else "",
-            desk.reading(pane),
+            desk.reading(pane) or desk.exclusion(pane),
         ]

@@ -1,0 +1,111 @@
+"""Stars, the verdict and a batch's summary."""
+
+import dataclasses
+import math
+
+import pytest
+
+from wavedesk import Budget
+from wavedesk.report.ranking import exclusion, stars
+from wavedesk.report.rows import Row
+from wavedesk.report.summary import curve_points, summarise
+from wavedesk.report.verdict import rule_remark, verdict
+
+PIXELS = 768 * 512
+ONE_BIT, BOUND = Budget("bpp", 1), Budget("max_error", 40)
+
+
+def row(solver, budget, size, errors, picture="", peak=255):
+    figures = dict(zip(("mean_abs", "rms", "max_abs"), errors, strict=True))
+    psnr = 20 * math.log10(peak / errors[1]) if errors[1] else math.inf
+    return Row(picture, solver, budget, size, 8 * size / PIXELS, psnr=psnr, ssim=1, seconds=1, peak=peak, **figures)
+
+
+def three(budget):
+    return [
+        row("A", budget, 49100, (3, 4, 11)),
+        row("B", budget, 46900, (2, 3, 35)),
+        row("C", budget, 49000, (4, 5, 39)),
+    ]
+
+
+def labelled(rows):
+    return [(each.solver, each) for each in rows]
+
+
+@pytest.mark.parametrize(
+    ("budget", "sentence"),
+    [
+        (ONE_BIT, "Within 49.2 kB, no pixel is off by more than 11 of 255 with A, against 35 with B. {}"),
+        (
+            Budget("terms", 3840),
+            "Within 3,840 terms, no pixel is off by more than 11 of 255 with A, against 35 with B. {}",
+        ),
+        (BOUND, "With no pixel off by more than 40 of 255, B takes 46.9 kB, against 49 kB for C."),
+    ],
+)
+def test_the_verdict_has_a_scale_the_runner_up_and_what_the_winner_loses(budget, sentence):
+    assert verdict(budget, labelled(three(budget))) == sentence.format("B has the lowest average and RMS errors.")
+
+
+def test_floats_ties_and_selections():
+    rows = [row(name, ONE_BIT, 40000, (0.01, 0.02, 0.12341), peak=2.5) for name in "AB"]
+    assert verdict(ONE_BIT, labelled(rows), (30, 20)) == (
+        "Within 49.2 kB, no pixel in the 30×20 selection is off by more than 0.124 in a range of 2.50 with A or with B."
+    )
+
+
+def test_under_a_largest_error_the_star_goes_to_the_smallest_file():
+    assert [stars(each, three(BOUND), BOUND) for each in three(BOUND)] == [set(), {"bytes"}, set()]
+
+
+@pytest.mark.parametrize(
+    ("budget", "size", "worst", "reason"),
+    [
+        (ONE_BIT, 264_000, 1, "Over the budget of 49.2 kB"),
+        (ONE_BIT, 49_152, 1, ""),
+        (BOUND, 100, 41, "off by 41 where 40 is allowed"),
+        (BOUND, 100, 40, ""),
+        (Budget("terms", 9), 100, 1, "no terms"),
+    ],
+)
+def test_a_file_from_elsewhere_is_ranked_only_within_the_budget(budget, size, worst, reason):
+    file = row("theirs.png", Budget("size", size), size, (0.1, 0.1, worst))
+    rows = [*three(budget), file]
+    assert reason in exclusion(file, budget)
+    assert bool(stars(file, rows, budget)) == (not exclusion(file, budget)) == (not reason)
+    assert any(stars(each, rows, budget) for each in rows[:3]) == bool(reason)
+
+
+def test_a_summary_compares_the_same_pictures_in_shares_of_their_range():
+    rows = [row("ours", ONE_BIT, 9, (2, 3, 10), name) for name in "abc"]
+    rows += [row("avif", ONE_BIT, 9, (3, 4, 30), name) for name in "abc"]
+    rows += [row("ours", ONE_BIT, 9, (500, 700, 3000), "deep", 65535), Row("deep", "avif", ONE_BIT, error="8 bits")]
+    rows += [Row(name, "broken", ONE_BIT, error="no") for name in ("a", "b", "c", "deep")]
+    (summary,) = summarise(rows)
+    assert [stars(each, summary.means, ONE_BIT) for each in summary.means] == [{"mean_abs", "rms", "max_abs"}, set()]
+    assert summary.means[0].max_abs == pytest.approx(100 * 10 / 255)
+    assert all(words in summary.note for words in ("3 pictures", "finished them: deep", "no picture: broken"))
+
+    rows[7] = row("avif", ONE_BIT, 9, (0, 0, 0), "deep", 65535)
+    ours, avif = summarise(rows)[0].means
+    assert ours.max_abs == pytest.approx(25 * (30 / 255 + 3000 / 65535))
+    assert ours.psnr > avif.psnr
+
+
+def test_a_curve_joins_means_of_the_same_pictures():
+    low = Budget("bpp", 0.1)
+    rows = [
+        row("A", budget, 9, (1, 1, worst), name) for budget in (low, ONE_BIT) for name, worst in (("a", 51), ("b", 99))
+    ]
+    rows[1] = dataclasses.replace(rows[1], error="too small")
+    assert [point.max_abs for point in curve_points(rows)] == [20, 20]
+
+
+@pytest.mark.parametrize(
+    ("solver", "worst", "is_explained"),
+    [("greedy:norm=inf", 90, True), ("greedy:norm=inf", 20, False), ("greedy:norm=∞,refine=True", 90, False)],
+)
+def test_the_papers_rule_is_explained_where_it_loses(solver, worst, is_explained):
+    rows = [row(solver, ONE_BIT, 9, (1, 1, worst)), row("greedy", ONE_BIT, 9, (1, 1, 50))]
+    assert ("haar-fptas" in rule_remark(labelled(rows))) == is_explained

@@ -1,0 +1,44 @@
+"""Who is in a contest, and who wins it."""
+
+from collections.abc import Iterable
+
+from wavedesk.model.budget import Budget, byte_limit
+from wavedesk.model.units import format_at_most, format_number, format_size
+from wavedesk.report.rows import NORMS, Row
+
+
+def allowed_bytes(row: Row, budget: Budget) -> int | None:
+    """The largest file of this row's picture that the budget allows, or None where it does not limit the size."""
+    return byte_limit(budget, round(8 * (row.bytes or 0) / (row.bpp or 1)))
+
+
+def exclusion(row: Row, budget: Budget) -> str:
+    """Why a finished row is not ranked, or "". Only a file from elsewhere can miss the budget."""
+    if row.budget == budget:
+        return ""
+    if (limit := allowed_bytes(row, budget)) is not None:
+        is_over = (row.bytes or 0) > limit
+        return f"Over the budget of {format_size(limit)}, so not ranked" if is_over else ""
+    if budget.kind == "terms":
+        return "A file has no terms to count, so not ranked"
+    worst, bound = format_at_most(row.max_abs or 0), format_number(budget.value)
+    return f"Over the budget: off by {worst} where {bound} is allowed, so not ranked" * (
+        (row.max_abs or 0) > budget.value
+    )
+
+
+def is_ranked(row: Row, budget: Budget) -> bool:
+    return row.error is None and not exclusion(row, budget)
+
+
+def lowest(ranked: Iterable[Row], budget: Budget) -> dict[str, float]:
+    """The figures that earn a star, where there are two rows to compare. Under a largest error the contest is size."""
+    rows = list(ranked)
+    keys = ["bytes"] if budget.kind == "max_error" else [key for key, _, _ in NORMS]
+    return {key: min(getattr(row, key) for row in rows) for key in keys} if len(rows) > 1 else {}
+
+
+def stars(row: Row, rivals: Iterable[Row], budget: Budget) -> set[str]:
+    """The figures in which a row is best. `rivals` include it."""
+    best = lowest((rival for rival in rivals if is_ranked(rival, budget)), budget)
+    return {key for key, value in best.items() if getattr(row, key) == value and is_ranked(row, budget)}
