@@ -35,7 +35,7 @@ def certificate(
     basis, bound = ranking.basis, found.lower_bound
     if math.isinf(ranking.norm) and (basis.is_haar or basis.is_orthonormal):
         bound = max(bound, 0.999 * worst_pixel())
-    scope = f"this size in {'Haar' if basis.is_haar else basis.wavelet} terms of these widths ({widths})"
+    scope = f"a file this size of fixed-width {'Haar' if basis.is_haar else basis.wavelet} terms ({widths})"
     return dataclasses.replace(found, lower_bound=bound, scope=scope)
 
 

@@ -132,7 +132,7 @@ def test_no_headline_stands_where_stretched_terms_beat_the_bound(solver, terms):
 @pytest.mark.parametrize("solver", ["multiplane", "spectrum", "bit-complexity"])
 def test_a_bit_cost_certificate_names_its_widths(solver):
     detail = certificate_detail(wavedesk.compress(picture(32, 32, 3), f"{solver}:norm=inf", size=300).certificate)
-    assert detail.startswith("Proved: with this size in Haar terms of these widths (")
+    assert detail.startswith("Proved: with a file this size of fixed-width Haar terms (")
     assert "bits by level" in detail
 
 

@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from wavedesk import Budget
+from wavedesk import Budget, Errors
 from wavedesk.report.ranking import exclusion, stars
 from wavedesk.report.rows import Row
 from wavedesk.report.summary import curve_points, summarise
@@ -55,6 +55,19 @@ def test_floats_ties_and_selections():
     )
 
 
+def test_under_weights_no_error_over_the_whole_picture_earns_a_star():
+    inside = {"inside": Errors(mean_abs=1, rms=1, max_abs=1, psnr=1)}
+    rows = [dataclasses.replace(each, regions=inside) for each in three(ONE_BIT)]
+    assert not any(stars(each, rows, ONE_BIT) for each in rows)
+
+
+def test_the_rule_is_not_said_to_lose_where_one_of_its_solvers_wins():
+    names = ("greedy:norm=inf", "jpeg", "spectrum:norm=inf")
+    rows = [dataclasses.replace(each, solver=name) for each, name in zip(three(ONE_BIT), names, strict=True)]
+    assert not rule_remark(labelled(rows))
+    assert rule_remark(labelled(rows[1:]))
+
+
 def test_under_a_largest_error_the_star_goes_to_the_smallest_file():
     assert [stars(each, three(BOUND), BOUND) for each in three(BOUND)] == [set(), {"bytes"}, set()]
 
@@ -85,7 +98,7 @@ def test_a_summary_compares_the_same_pictures_in_shares_of_their_range():
     (summary,) = summarise(rows)
     assert [stars(each, summary.means, ONE_BIT) for each in summary.means] == [{"mean_abs", "rms", "max_abs"}, set()]
     assert summary.means[0].max_abs == pytest.approx(100 * 10 / 255)
-    assert all(words in summary.note for words in ("3 pictures", "finished them: deep", "no picture: broken"))
+    assert all(words in summary.note for words in ("3 pictures", "failed there: deep", "no picture: broken"))
 
     rows[7] = row("avif", ONE_BIT, 9, (0, 0, 0), "deep", 65535)
     ours, avif = summarise(rows)[0].means

@@ -21,6 +21,7 @@ def proof(achieved, bound, **more):
         (proof(1e-9, 1e-9), "Worst-pixel error is the best possible with 9 terms"),
         (proof(12, 10, clipped=12), "Worst-pixel error within 20% of the best possible with 9 terms, before clipping"),
         (proof(96, 80, heaviest_weight=8), "Weighted worst-pixel error within 20% of the best possible with 9 terms"),
+        (proof(1.25, 1.01, clipped=2), ""),
         (proof(43.01, 10), ""),
         (proof(5e-5, 0), ""),
         (proof(5, 6), ""),

@@ -54,7 +54,7 @@ class Row:
 
     def with_errors(self, errors: Errors) -> "Row":
         """The same file, measured over some part of the picture."""
-        return replace(self, **asdict(errors))
+        return replace(self, regions=None, **asdict(errors))
 
     def record(self) -> dict[str, Any]:
         """Strict JSON has no infinity: an exact result's PSNR is null, and the ℓ∞ norm is "inf"."""

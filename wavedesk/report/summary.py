@@ -53,10 +53,15 @@ def _summary(budget: Budget, rows: list[Row]) -> Summary:
         return Summary(budget, [], "No picture was finished by every solver, so there is nothing to compare.")
     count = f"{len(common)} picture{'s' * (len(common) > 1)}"
     sentences = [f"Means over the {count} that all these solvers finished. Errors are in % of each picture's range."]
-    if left_out := [picture for picture in pictures if picture not in common]:
-        sentences.append(f"Left out, as not every solver finished them: {_listed(left_out)}.")
+    if any(row.regions for row in rows):
+        sentences.append("They cover whole pictures, without the weights.")
+    done = {row.picture for row in rows if row.error is None}
+    if failed := [picture for picture in pictures if picture not in done]:
+        sentences.append(f"Left out, with no result at all: {_listed(failed)}.")
+    if left_out := [picture for picture in pictures if picture in done and picture not in common]:
+        sentences.append(f"Left out, as some solver failed there: {_listed(left_out)}.")
     if idle := [solver for solver in dict.fromkeys(row.solver for row in rows) if (solver, budget) not in groups]:
-        sentences.append(f"Left out, as they finished no picture: {_listed(idle)}.")
+        sentences.append(f"Left out, having finished no picture: {_listed(idle)}.")
     if _any_exact(groups, common):
         sentences.append("Some results are exact, so PSNR is that of the mean squared error.")
     return Summary(budget, _means(groups, common), " ".join(sentences))

@@ -89,7 +89,7 @@ def rule_remark(ranked: Labelled) -> str:
     """Why the paper's ℓ∞ rule loses at ℓ∞ and what to use instead, if it does lose here."""
     rules = [row.max_abs or 0 for _, row in ranked if _is_worst_pixel_rule(row)]
     others = [row.max_abs or 0 for _, row in ranked if not _is_worst_pixel_rule(row)]
-    if not rules or not others or max(rules) <= min(others):
+    if not rules or not others or min(rules) <= min(others):
         return ""
     return (
         "The paper's ℓ∞ rule loses at ℓ∞ here because it weighs each term alone, and the small terms that it drops add "

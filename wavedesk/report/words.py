@@ -1,6 +1,7 @@
 """Figures put into plain words."""
 
 import math
+import re
 from collections.abc import Mapping
 
 from wavedesk.model.result import Certificate, Errors
@@ -9,6 +10,7 @@ from wavedesk.model.units import format_at_least, format_at_most, format_number,
 _NORM_NAMES = {1: "average error", 2: "RMS error", math.inf: "worst-pixel error"}
 _NEGLIGIBLE = 1e-6  # a share of the bound
 _WIDEST_TELLING_GAP = 2.0
+_ROUNDING_MAY_ADD = 1.03
 
 
 def certificate_headlines(certificate: Certificate | None) -> list[str]:
@@ -21,15 +23,20 @@ def certificate_headlines(certificate: Certificate | None) -> list[str]:
     achieved, bound = certificate.achieved, certificate.lower_bound
     if not bound <= achieved * (1 + _NEGLIGIBLE) or not achieved < _WIDEST_TELLING_GAP * bound:
         return []
+    if (certificate.clipped or 0) > achieved * _ROUNDING_MAY_ADD:  # the readout would belie the percentage
+        return []
     percent = math.ceil(100 * (achieved / bound - 1 - _NEGLIGIBLE))
     standing = f"within {percent}% of the best" if percent > 0 else "the best"
     weighted = "weighted " * (certificate.heaviest_weight is not None)
     caveat = ", before clipping" * (certificate.clipped is not None)
-    wordings = (
+    wordings = [
         f"{_error_name(certificate)} {'is ' * (percent <= 0)}{standing} possible with {certificate.scope}{caveat}",
         f"{weighted}{norm_symbol(certificate.norm)} {standing} with {certificate.scope}{caveat}",
-        f"{weighted}{norm_symbol(certificate.norm)} {standing} such terms{', unclipped' * bool(caveat)}",
-    )
+    ]
+    if re.fullmatch(r"[\d,]+ \S+ terms?", certificate.scope):  # any other scope has to be spelt out
+        wordings.append(
+            f"{weighted}{norm_symbol(certificate.norm)} {standing} for its terms{', unclipped' * bool(caveat)}"
+        )
     return [wording if wording[0] == "ℓ" else wording[0].upper() + wording[1:] for wording in wordings]
 
 
@@ -48,13 +55,15 @@ def certificate_detail(certificate: Certificate) -> str:
     gap = f", which is {math.ceil(10 * ratio) / 10:g} times that" * (ratio >= _WIDEST_TELLING_GAP)
     sentences = [
         f"Proved: with {certificate.scope}, the {name}{before} cannot be below {format_at_least(bound)}.",
-        f"This result's is {format_at_most(achieved)}{gap}.",
+        f"Over the whole picture, this result's is {format_at_most(achieved)}{gap}.",
     ]
     if certificate.heaviest_weight is not None:
         sentences.append("Each difference counts by its pixel's weight, with the heaviest as 1.")
     if _is_beaten_by_clipping(certificate):
         lowest = format_number((certificate.clipped or 0) / scale)
-        sentences.append(f"Rounding and clipping can beat the bound here: with them, these terms reach {lowest}.")
+        sentences.append(
+            f"Rounding and clipping can beat the bound here: these terms reach {lowest}, if need be with more contrast."
+        )
     return " ".join([*sentences, "It says nothing of other ways to store the picture."])
 
 

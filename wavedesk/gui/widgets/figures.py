@@ -112,7 +112,8 @@ def _claims(desk: Desk, pane: Pane, note: str) -> list[str]:
     result, view = pane.current, desk.inspection.view
     if exclusion := desk.exclusion(pane):
         covered = f". Errors cover {desk.coverage}" * bool(view.selection)
-        return [exclusion + covered, exclusion, "Over budget" if exclusion.startswith("Over") else "Not ranked"]
+        short = "Over budget" if exclusion.startswith("Over") else "Not ranked"
+        return [exclusion + covered, short + covered, short + " · selection" * bool(covered)]
     if pane.result and (view.selection or view.plane is not None):
         return [f"Errors cover {desk.coverage}", "Inside the selection" if view.selection else "All planes"]
     if result is None:

@@ -66,7 +66,7 @@ class Readouts(QWidget):
                     caption.sizeHint().height(),
                 )
                 caption.setGeometry(left, 0, width - 6, split)
-                value.setGeometry(left, split, width, self.height() - split)
+                value.setGeometry(left, split, width - 4, self.height() - split)
             value.setAlignment(
                 (Qt.AlignmentFlag.AlignRight if listed else Qt.AlignmentFlag.AlignLeft) | Qt.AlignmentFlag.AlignVCenter
             )
