@@ -1,6 +1,7 @@
 """Build dist/WaveDesk, a folder that runs with no Python: `python packaging/bundle.py`.
 
 It makes a clean environment under build/, installs this checkout and PyInstaller there, and runs itself again in it.
+The HEIC reader comes with x265, an encoder under the GPL. `--without-heic` leaves both out.
 """
 
 import os
@@ -10,23 +11,28 @@ import subprocess
 import sys
 import sysconfig
 from collections.abc import Iterator
-from importlib import metadata
+from importlib import metadata, util
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT, BUILD = HERE.parent, HERE.parent / "build"
 BUNDLE = ROOT / "dist" / "WaveDesk"
-INSIDE = "--in-build-environment"
+INSIDE, WITHOUT_HEIC = "--in-build-environment", "--without-heic"
 NOT_SHIPPED = {"wavedesk-app", "pip", "setuptools", "altgraph", "macholib", "pefile", "pyinstaller-hooks-contrib"}
-QT_NOTE = """Qt, PySide6, libheif and libde265 are used under the GNU LGPL 3. They are separate shared libraries
-in this folder, which you may replace. Their sources are at qt.io and github.com/strukturag."""
+QT_NOTE = """Qt and PySide6 are used under the GNU LGPL 3. They are separate shared libraries in this folder,
+which you may replace. Their sources are at qt.io."""
+HEIC_NOTE = """libheif and libde265 (github.com/strukturag) are used under the GNU LGPL 3, as shared libraries which you
+may replace. libheif is linked to x265 (x265.org), which is under the GNU GPL 2 or later. Whoever hands this folder
+on must meet that licence."""
 
 
 def prepare() -> None:
     environment = BUILD / "environment"
     python = environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     subprocess.run([sys.executable, "-m", "venv", "--clear", environment], check=True)
-    subprocess.run([python, "-m", "pip", "install", "--quiet", ROOT, "pyinstaller"], check=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", f"{ROOT}[science]", "pyinstaller"], check=True)
+    if WITHOUT_HEIC in sys.argv:
+        subprocess.run([python, "-m", "pip", "uninstall", "--quiet", "--yes", "pillow-heif"], check=True)
     if sys.platform == "linux":  # PyInstaller copies the system libraries that Qt needs, so they must be here
         subprocess.run(
             [python, "-P", "-m", "wavedesk.gui.preflight"], check=True, env=os.environ | {"QT_QPA_PLATFORM": "xcb"}
@@ -71,6 +77,8 @@ def build() -> None:
 
 def licences() -> Iterator[tuple[str, str]]:
     yield "Libraries under the LGPL", QT_NOTE
+    if util.find_spec("pillow_heif"):
+        yield "The HEIC reader, with an encoder under the GPL", HEIC_NOTE
     yield "Sample pictures", _read(ROOT / "assets" / "samples" / "CREDITS.md")
     for file in (Path(sysconfig.get_path("stdlib")) / "LICENSE.txt", Path(sys.base_prefix) / "LICENSE.txt"):
         if file.exists():
@@ -106,6 +114,8 @@ def _read(file: Path) -> str:
 
 
 if __name__ == "__main__":
+    if set(sys.argv[1:]) - {INSIDE, WITHOUT_HEIC}:
+        sys.exit(f"The only option is {WITHOUT_HEIC}.")
     try:
         build() if sys.argv[1:] == [INSIDE] else prepare()
     except subprocess.CalledProcessError:

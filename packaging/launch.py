@@ -49,9 +49,12 @@ def run(command: list, failure: str) -> None:
 
 def prepare(extras: str) -> Path:
     """The Python of an environment that holds this checkout. A second call does nothing."""
+    import tomllib  # an older Python lacks it, and must get as far as being told so
+
     folder = environment_folder()
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    recipe = (ROOT / "pyproject.toml").read_bytes()
+    wanted = hashlib.sha256(recipe + bytes(ROOT)).hexdigest()
     stamp = folder / "wavedesk-installed"
     installed = stamp.read_text() if stamp.exists() and python.exists() else ""
     if installed.startswith(wanted + extras):
@@ -63,10 +66,15 @@ def prepare(extras: str) -> Path:
             "Python could not make an environment. On Debian or Ubuntu, run: sudo apt-get install python3-venv",
         )
     say("Installing WaveDesk and its libraries. This takes a minute or two, once.")
+    install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     run(
-        [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f"{ROOT}{extras}"],
+        [*install, "--editable", f"{ROOT}{extras}"],
         "The installation failed, for the reason above. Check the network connection, then run this again.",
     )
+    # These lag behind new Pythons, and the rest works without them.
+    for library in tomllib.loads(recipe.decode())["project"]["optional-dependencies"]["science"]:
+        if subprocess.call([*install, "--only-binary", ":all:", library], stdin=subprocess.DEVNULL, stdout=sys.stderr):
+            say(f"Going on without {library}.")
     stamp.write_text(wanted + extras)
     return python
 

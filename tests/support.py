@@ -13,6 +13,7 @@ from wavedesk.host.sources import Source
 
 ROOT = Path(__file__).resolve().parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
+FIELD = FIXTURES / "field"
 FAULTY_PLUGIN = FIXTURES / "faulty_plugin.py"
 
 

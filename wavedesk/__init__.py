@@ -5,12 +5,12 @@ The public API is the names in ``__all__`` here, in `wavedesk.testing`, and in t
 and may change.
 """
 
-from wavedesk.host.api import compress, decompress, stream
+from wavedesk.host.api import compress, decompress, load, stream
 from wavedesk.host.hookspecs import hookimpl
 from wavedesk.host.native import NativeSolver
-from wavedesk.imaging.read import load
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import BudgetError, BudgetTooSmall, Error, FileError, SolverError, UsageError
+from wavedesk.model.format import Format, Frame
 from wavedesk.model.image import Image
 from wavedesk.model.options import Norm, Options, Wavelet
 from wavedesk.model.result import Certificate, Errors, Result
@@ -27,6 +27,8 @@ __all__ = [
     "Error",
     "Errors",
     "FileError",
+    "Format",
+    "Frame",
     "Header",
     "Image",
     "Job",

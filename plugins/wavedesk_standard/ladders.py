@@ -11,11 +11,13 @@ import PIL.Image
 import PIL.ImageFile
 
 import wavedesk
+from wavedesk.coding import linear_light, narrowed
 from wavedesk_standard import png, tags
 from wavedesk_standard.rounding import rounded, useful_bounds
 from wavedesk_standard.search import Ladder
 
 _SUBSAMPLING = {"444": "4:4:4", "422": "4:2:2", "420": "4:2:0"}
+_tagged = wavedesk.NativeSolver.tagged
 _FINE = 400  # settings on a scale that the codec lets us divide at will
 
 
@@ -28,8 +30,8 @@ def _with_pillow(image: wavedesk.Image, kind: str, **settings: Any) -> bytes:
     picture = PIL.Image.fromarray(_squeezed(image))
     if image.planes == 2 and kind != "JPEG2000":
         picture = picture.convert("RGBA")
-    picture.save(stream, kind, **settings, **({"icc_profile": image.profile} if image.profile else {}))
-    return stream.getvalue()
+    picture.save(stream, kind, **settings)
+    return _tagged(stream.getvalue(), image)
 
 
 def _subsamplings(job: wavedesk.Job) -> list[str]:
@@ -90,8 +92,10 @@ def _jpeg_2000(job: wavedesk.Job) -> list[Ladder]:
         levels = {"resolutions": min(6, min(image.height, image.width).bit_length())}
         psnr = 0 if lossless else 5 + (highest - 5) * setting / (4 * _FINE)
         colours = "SRGB" if image.planes > 2 else "GRAY"
+        bits, pixels = narrowed(_squeezed(image)) if lossless else (None, _squeezed(image))
         data = imagecodecs.jpeg2k_encode(
-            _squeezed(image),
+            pixels,
+            bitspersample=bits,
             level=psnr,
             reversible=lossless,
             codecformat="jp2",
@@ -99,7 +103,7 @@ def _jpeg_2000(job: wavedesk.Job) -> list[Ladder]:
             planar=False,
             **levels,
         )
-        return tags.jpeg_2000_with_profile(bytes(data), image.profile)
+        return _tagged(bytes(data), image)
 
     return [Ladder("lossy", 4 * _FINE, encode), Ladder("lossless", 1, functools.partial(encode, lossless=True))]
 
@@ -128,31 +132,47 @@ def _avif(job: wavedesk.Job) -> list[Ladder]:
     def lossless(some: wavedesk.Image) -> bytes:
         if some.planes < 3:
             return encode("4:0:0", 101, some)
-        return tags.avif_with_planes(bytes(imagecodecs.avif_encode(_squeezed(some), level=100, speed=speed)), some)
+        data = imagecodecs.avif_encode(_squeezed(some), level=100, speed=speed)  # Pillow's colour is never lossless
+        return tags.avif_with_planes(_tagged(bytes(data), some), some)
 
     ladders = [
         Ladder(name if image.planes > 2 else "lossy", 101, functools.partial(encode, name))
         for name in _subsamplings(job)
     ]
-    # Grey is lossless at the top of its ladder. For colour only imagecodecs can be, and it writes no profile.
-    return ladders if image.planes > 2 and image.profile else ladders + _lossless(job, lossless)
+    return ladders + _lossless(job, lossless)
 
 
 def _jpeg_xl(job: wavedesk.Job) -> list[Ladder]:
-    def encode(image: wavedesk.Image, **settings: Any) -> bytes:
+    def encode(pixels: np.ndarray, image: wavedesk.Image, **settings: Any) -> bytes:
         colours = "RGB" if job.image.planes > 2 else None  # told GRAY, it takes grey+alpha for an animation
         try:
             data = imagecodecs.jpegxl_encode(
-                _squeezed(image), effort=job.options.effort, photometric=colours, planar=False, **settings
+                pixels[..., 0] if image.planes == 1 else pixels,
+                effort=job.options.effort,
+                photometric=colours,
+                planar=False,
+                **settings,
             )
         except imagecodecs.JpegxlError as error:  # libjxl 0.13 refuses lossless floats of both signs
             raise wavedesk.SolverError("JPEG XL's encoder refused these samples. Use wavelet-codec.") from error
-        return tags.jpeg_xl_with_planes(bytes(data), image)
+        return tags.jpeg_xl_with_planes(_tagged(bytes(data), image), image)
 
-    return [
-        Ladder("lossy", _FINE, lambda setting: encode(job.image, distance=_between(setting, 25, 0.05), lossless=False)),
-        *_lossless(job, functools.partial(encode, lossless=True)),
-    ]
+    def lossless(image: wavedesk.Image) -> bytes:
+        bits, pixels = narrowed(image.pixels)
+        return encode(pixels, image, lossless=True, bitspersample=bits if pixels.dtype.kind == "u" else None)
+
+    def lossy(setting: int) -> bytes:
+        return encode(light(), job.image, distance=_between(setting, 25, 0.05), lossless=False)
+
+    @functools.cache
+    def light() -> np.ndarray:
+        """The encoder takes 8 bits for sRGB, and all else for linear light."""
+        image = job.image
+        if image.profile or image.pixels.dtype.kind == "f":
+            return linear_light(image)
+        return image.pixels if image.pixels.itemsize == 1 else np.rint(65535 * linear_light(image)).astype(np.uint16)
+
+    return [Ladder("lossy", _FINE, lossy), *_lossless(job, lossless)]
 
 
 def _jpeg_ls(job: wavedesk.Job) -> list[Ladder]:
@@ -162,11 +182,11 @@ def _jpeg_ls(job: wavedesk.Job) -> list[Ladder]:
     pixels = _squeezed(job.image)
 
     def encode(near: int) -> bytes:
-        return tags.jpeg_ls_with_profile(bytes(imagecodecs.jpegls_encode(pixels, level=near)), job.image.profile)
+        return _tagged(bytes(imagecodecs.jpegls_encode(pixels, level=near)), job.image)
 
     def transformed(number: int, _: int) -> bytes:
         data = bytes(imagecodecs.jpegls_encode(_hp_transform(pixels, number), level=0))
-        return tags.jpeg_ls_with_profile(tags.jpeg_ls_with_transform(data, number), job.image.profile)
+        return _tagged(tags.jpeg_ls_with_transform(data, number), job.image)
 
     if job.budget.kind == "max_error":
         near = min(int(job.budget.value), loosest)

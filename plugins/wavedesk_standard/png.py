@@ -7,7 +7,6 @@ import numpy as np
 import PIL.Image
 
 import wavedesk
-from wavedesk_standard import tags
 
 _NO_FILTER, _ALL_FILTERS = 0x08, 0xF8
 _PALETTE_SIZE = 256
@@ -19,7 +18,7 @@ def smallest(image: wavedesk.Image, level: int) -> bytes:
     files = [bytes(imagecodecs.png_encode(pixels, level=level, filter=kinds)) for kinds in (_ALL_FILTERS, _NO_FILTER)]
     if image.planes > 2 and pixels.dtype == np.uint8 and PIL.Image.fromarray(pixels).getcolors(_PALETTE_SIZE):
         files.append(_with_palette(pixels, level))
-    return tags.png_with_profile(min(files, key=len), image.profile)
+    return wavedesk.NativeSolver.tagged(min(files, key=len), image)
 
 
 def _with_palette(pixels: np.ndarray, level: int) -> bytes:

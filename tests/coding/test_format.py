@@ -98,7 +98,7 @@ def test_refined_multiplane_with_a_step_for_each_plane(norm):
 
 @pytest.mark.parametrize("path", sorted((FIXTURES / "released").glob("wdz-*/*codec*.wdz")), ids=lambda path: path.stem)
 def test_every_payload_version_of_the_codec(path):
-    assert np.array_equal(container.decode(path.read_bytes()).pixels, np.load(path.with_suffix(".npy")))
+    np.testing.assert_array_equal(container.decode(path.read_bytes()).pixels, np.load(path.with_suffix(".npy")))
 
 
 @shapes

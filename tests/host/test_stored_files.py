@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 
 import wavedesk
-from tests.support import FIXTURES, ROOT
+from tests.support import FIELD, FIXTURES, ROOT
 from wavedesk.gui.state import storage
 from wavedesk.gui.state.settings import Settings
 from wavedesk.host import container
+from wavedesk.model.image import tags_of
 
 RELEASED = FIXTURES / "released"
 FILES = sorted(RELEASED.glob("wdz-*/*.wdz"))
@@ -21,7 +22,9 @@ FILES = sorted(RELEASED.glob("wdz-*/*.wdz"))
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_released_file_gives_the_same_pixels(path):
-    assert np.array_equal(wavedesk.decompress(path.read_bytes()).pixels, np.load(path.with_suffix(".npy")))
+    np.testing.assert_array_equal(
+        wavedesk.decompress(path.read_bytes()).pixels, np.load(path.with_suffix(".npy")), strict=True
+    )
 
 
 def test_damage_under_a_repaired_checksum_never_reads_out_of_bounds():
@@ -51,6 +54,14 @@ def test_a_released_comparison_opens_whole():
     assert len(saved.results) == 4
     for key, result in saved.results.items():
         assert key.source.file or wavedesk.decompress(result.data) == result.image
+    assert storage.from_bytes(storage.to_bytes(saved), "file") == saved
+
+
+def test_a_comparison_keeps_holes_and_tags():
+    saved = storage.from_bytes((RELEASED / "comparison-2.wavedesk").read_bytes(), "file")
+    terrain = wavedesk.load(FIELD / "nodata_9999.tif")
+    assert (saved.original, tags_of(saved.original)) == (terrain, tags_of(terrain))
+    assert [result.errors.max_abs <= 4 for result in saved.results.values()] == [True, True]
     assert storage.from_bytes(storage.to_bytes(saved), "file") == saved
 
 

@@ -12,7 +12,7 @@ import wavedesk
 from tests.plugins import slow_twins
 from tests.support import command
 from wavedesk.coding import read_synopsis
-from wavedesk.host import streams
+from wavedesk.host import signal_text
 from wavedesk.host.container import unwrap
 from wavedesk.wavelets import Basis, Ranking, StreamRanking, Terms
 
@@ -98,8 +98,8 @@ def test_haar_on_a_long_stream_whose_range_keeps_growing(growth):
     assert whole.lower_bound <= largest_error(synopsis, signal) <= synopsis.max_error <= 1.25 * whole.achieved
 
 
-def numbers_in(data):
-    return [number for line in streams.read_numbers(io.BytesIO(data), lambda _: None) for number in line]
+def numbers_in(data, column=None, tell=lambda _: None):
+    return [number for line in signal_text.read_numbers(io.BytesIO(data), tell, column) for number in line]
 
 
 @pytest.mark.parametrize(
@@ -112,12 +112,60 @@ def numbers_in(data):
         b'\n"caf\xe9"\n"1",\n"-2.5",\n"300",\n',
         b"# a note\n1 -2.5\t300 # another\n",
         b"1, -2.5, 300",
+        b"A title\nvalue\n1\n-2.5\n300",
+        b"sep=;\nvalue\n1\n-2,5\n300",
         b"1;-2.5;300;;\n;;\n",
         b"1,-2.5,300\n",
     ],
 )
 def test_text_as_people_pipe_it(data):
     assert numbers_in(data) == [1, -2.5, 300]
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("t,level\n0,1\n1,-2.5\n2,300\n", "level"),
+        ("t,level\n0,1\n1,-2.5\n2,300\n\n,\n", "2"),
+        ("0,1\n1,-2.5\n2,300", "2"),
+        ('2024 readings, north\nRate,500\n\n"t, s", Level ,note\n0,1,ok\n1,-2.5,"a,\nb"\n2,300,\n', "level"),
+        ("Readings;;\nRate;500;\n;;\nt;level;note\n0;1;a\n1;-2,5;b\n2;300;\n", "2"),
+        ("\ufeffsep=|\r\nday|level\r\nMon|1\r\nTue|-2.5\r\nWed|300\r\n", "2"),
+        ("year\t2024\na\t1\nb\t−2.5\nc\t3e2\n", "2024"),
+        ("  t   v\n  0   1\n  1  -2.5\n  2  300\n", "v"),
+        ("level\n1\n-2.5\n300\n", "1"),
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_column_as_spreadsheets_save_it(text, column, encoding):
+    assert numbers_in(text.removeprefix("\ufeff" * (encoding == "utf-16")).encode(encoding), column) == [1, -2.5, 300]
+
+
+@pytest.mark.parametrize(
+    ("data", "column", "message"),
+    [
+        (b"t,v\n0,1\n1,\n2,3\n", "v", "Line 3: the cell is empty"),
+        (b"t,v\n0,\n1,2\n", "2", "Line 2: the cell is empty"),
+        (b"sep=,\nv\n1\n\n3\n", "1", "Line 4: the cell is empty"),
+        (b"v\n1\nn/a\n3\n", "1", "Line 3: 'n/a'"),
+        (b"v\n1,5\n2,5\n", "v", "Line 2: its commas"),
+        (b"t;v\n0;1,234\n", "v", "Line 2: its commas"),
+        (b"t,v\n0,1\n", "w", "Its columns are 't', 'v'"),
+        (b"t,v\n0,1\n", "3", "from 1 to 2"),
+        (b"v,v\n0,1\n", "v", "2 columns are called"),
+        (b"sep=,\nt,v\n0,1\n", None, "Choose one with --column"),
+    ],
+)
+def test_a_column_is_never_guessed_or_shifted(data, column, message):
+    with pytest.raises(wavedesk.Error, match=message):
+        numbers_in(data, column)
+
+
+@pytest.mark.parametrize("data", [b"v\n1\n\n3\n", b'v\n1\n""\n3\n', b"v\n\n1\n3", b"1;;3", b"1\t\t3"])
+def test_an_empty_cell_among_bare_numbers_is_told(data):
+    told = []
+    assert numbers_in(data, tell=told.append) == [1, 3]
+    assert "Skipped 1 empty line or cell" in told[-1]
 
 
 def test_one_endless_line_is_read_in_parts():
@@ -128,7 +176,6 @@ def test_one_endless_line_is_read_in_parts():
     ("data", "message"),
     [
         (b"value\n1\noops\n", "Line 3: 'oops'"),
-        (b"title\nvalue\n1", "Line 2"),
         (b"1\n\n2,5\n", "Line 3: '2,5' is ambiguous"),
         (b"1,234,567\n", "Line 1: '1,234,567' is ambiguous"),
         (b"nan\n1", "Line 1"),

@@ -16,7 +16,8 @@ import wavedesk
 from tests.support import crop, picture
 from wavedesk.imaging import display, profiles
 from wavedesk.imaging.prepare import Preparation
-from wavedesk.imaging.read import read_frame, with_planes
+from wavedesk.imaging.read import read_frame
+from wavedesk.imaging.standardise import with_planes
 from wavedesk.imaging.write import save_picture
 
 RGB = crop("coffee", 24, 40).pixels
@@ -77,6 +78,19 @@ EXACT = {
         tiff(np.uint8([[[10, 20, 0, 51]]]), photometric="rgb", extrasamples=["assocalpha"]),
         np.uint8([[[50, 100, 0, 51]]]),
     ),
+    "ico": (pillow(RGB[:16, :16], "ICO"), RGB[:16, :16]),
+    "tga": (pillow(RGB, "TGA"), RGB),
+    "tga, run lengths": (pillow(RGB[..., 0], "TGA", compression="tga_rle"), RGB[..., 0]),
+    "qoi": (imagecodecs.qoi_encode(RGB), RGB),
+    "pcx": (pillow(RGB, "PCX"), RGB),
+    "psd": (b"8BPS\0\1" + struct.pack(">6xHIIHH14x", 3, 24, 40, 8, 3) + np.moveaxis(RGB, 2, 0).tobytes(), RGB),
+    "bmp, 4 bits of each": (
+        b"BM"
+        + struct.pack("<I4xIIiiHHI20x4I", 74, 70, 56, 2, 1, 1, 16, 3, 0xF00, 0xF0, 0xF, 0xF000)
+        + b"\x21\x43\0\xf0",
+        np.uint8([[[51, 34, 17, 68], [0, 0, 0, 255]]]),
+    ),
+    "tiff, fax": (pillow(RGB[..., 0] > 99, "TIFF", compression="group4"), np.uint8(255) * (RGB[..., 0] > 99)),
     "bmp": (pillow(RGB, "BMP"), RGB),
     "gif": (pillow(RGB[..., 0], "GIF", optimize=False), RGB[..., 0]),
     "webp": (pillow(RGB, "WEBP", lossless=True), RGB),
@@ -114,7 +128,7 @@ def test_each_format_is_read_exactly_whatever_the_file_is_called(name, tmp_path)
 @pytest.mark.parametrize("share", [0.01, 0.5, 0.9])
 def test_a_truncated_file_is_refused(name, share):
     data = EXACT[name][0] if name in EXACT else pillow(RGB, "JPEG", quality=99)
-    with pytest.raises(wavedesk.FileError, match="Cannot open file"):
+    with pytest.raises(wavedesk.FileError, match=r"Cannot open file: .*(cut short|reader failed|empty|known format)"):
         read(data[: int(share * len(data))])
 
 
@@ -194,8 +208,12 @@ JPEG, JPEG_LS, BARE = pillow(RGB, "JPEG"), bytes(EXACT["jpeg-ls"][0]), bytes(EXA
     [
         (b"", "empty"),
         (b"Dear reader", "not a picture"),
-        (written(np.save, np.array([[np.nan]])), "NaN"),
-        (tiff(np.float32([[np.inf]])), "infinite"),
+        (written(np.save, np.array([[np.nan]])), "holds no data"),
+        (tiff(np.float64([[1e300]])), "beyond 3.4e38"),
+        (b"%PDF-1.7", "Export the page"),
+        (b'<?xml version="1.0"?>\n<svg>', "SVG"),
+        (b"\0\0\0\x18ftypcrx \0\0\0\1", "camera raw"),
+        (tiff(RGB[..., 0], photometric="cfa"), "camera raw"),
         (written(np.save, np.array([print], object)), "not real numbers"),
         (png(60000, 60000, 8, 2, [b""]), "limit is 256"),
         (resized(JPEG, JPEG.index(b"\xff\xc0") + 5, ">HH"), "limit is 256"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tests.reference import codec, svd, terms
+from tests.reference import codec, extras, svd, terms
 from tests.reference.fields import Fields
 
 PAYLOADS = {
@@ -27,6 +27,7 @@ class Header:
     planes: int
     dtype: str
     profile: str | bytes | None
+    extras: dict
 
 
 @dataclass
@@ -41,8 +42,10 @@ class Decoded:
     def pixels(self):
         if self.header.dtype == "float32":
             limit = float(np.finfo(np.float32).max)
-            return self.values.clip(-limit, limit).astype(np.float32)
-        return np.rint(self.values).clip(0, np.iinfo(self.header.dtype).max).astype(self.header.dtype)
+            samples = self.values.clip(-limit, limit).astype(np.float32)
+        else:
+            samples = np.rint(self.values).clip(0, np.iinfo(self.header.dtype).max).astype(self.header.dtype)
+        return extras.applied(self.header.extras, samples)
 
 
 def unwrap(data):
@@ -50,14 +53,16 @@ def unwrap(data):
     assert zlib.crc32(data[:-4]) == int.from_bytes(data[-4:], "little")
     fields = Fields(data[:-4])
     assert fields.take(4) == b"\x89WDZ"
-    assert fields.byte() == 1
+    format_version = fields.byte()
+    assert format_version in (1, 2)
     solver = fields.block().decode("ascii")
     version = fields.number()
     assert version in (1, 2)
     height, width, packed = fields.number(), fields.number(), fields.number()
     dtype = ("uint8", "uint16", "float32")[packed // 4 % 4]
     profile = zlib.decompress(fields.block()) if packed // 16 == 2 else (None, "sRGB")[packed // 16]
-    return Header(solver, version, height, width, packed % 4 + 1, dtype, profile), Fields(fields.rest())
+    more = extras.read(fields.block()) if format_version == 2 else {}
+    return Header(solver, version, height, width, packed % 4 + 1, dtype, profile, more), Fields(fields.rest())
 
 
 def decode(data):

@@ -9,10 +9,10 @@ from typing import Annotated
 import typer
 
 from wavedesk.host import messages
+from wavedesk.host.loading import load_apart
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import same_file
-from wavedesk.imaging.prepare import Preparation, parse_crop
-from wavedesk.imaging.read import load
+from wavedesk.imaging.prepare import Preparation, parse_bands, parse_crop
 from wavedesk.model.budget import Budget, parse_budget
 from wavedesk.model.errors import FileError, UsageError
 from wavedesk.model.image import Image
@@ -34,6 +34,10 @@ Weights = Annotated[
     typer.Option(metavar="MASK", readable=False, help="A picture whose samples say how much each pixel matters."),
 ]
 Frame = Annotated[int, typer.Option(metavar="N", min=1, show_default=False, help="The page or frame to use, from 1.")]
+Bands = Annotated[str | None, typer.Option(metavar="N,N,N", help="The bands that become the planes, from 1.")]
+KeepMetadata = Annotated[
+    bool, typer.Option("--keep-metadata", help="Carry EXIF, XMP or a FITS header in a .wdz, inside the budget.")
+]
 Crop = Annotated[str | None, typer.Option(metavar="WxH+X+Y", help="Use only this part of the picture.")]
 Scale = Annotated[str | None, typer.Option(metavar="FACTOR", help="Scale the picture down, as in 0.5 or 50%.")]
 Timeout = Annotated[
@@ -77,15 +81,18 @@ def check_output(output: Path, *inputs: Path) -> None:
         raise FileError(f"Cannot write {output}: its folder does not exist. Create the folder first.")
 
 
-def preparation_from(frame: int, crop: str | None, scale: str | None) -> Preparation:
+def preparation_from(
+    frame: int, crop: str | None, scale: str | None, bands: str | None, keep_metadata: bool
+) -> Preparation:
     factor = (
         parse_quantity(scale.removesuffix("%"), {"": 1}, "0.5 or 50%") / (100 if "%" in scale else 1) if scale else 1
     )
-    return Preparation(frame - 1, parse_crop(crop) if crop else None, float(factor))
+    chosen = None if bands is None else parse_bands(bands)
+    return Preparation(frame - 1, parse_crop(crop) if crop else None, float(factor), chosen, keep_metadata)
 
 
-def load_and_tell(path: Path, preparation: Preparation) -> Image:
-    image = preparation.apply(load(path, frame=preparation.frame))
+def load_and_tell(pool: Pool, path: Path, preparation: Preparation) -> Image:
+    image = preparation.apply(load_apart(pool, path, path.name, preparation).image)
     for notice in image.notices:
         tell(f"{path.name}: {notice}")
     return image

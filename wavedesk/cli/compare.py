@@ -1,7 +1,6 @@
 """`wavedesk compare`."""
 
 import contextlib
-import functools
 import signal
 import sys
 import threading
@@ -33,6 +32,8 @@ def compare(
     report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained report.")] = None,
     weights: common.Weights = None,
     frame: common.Frame = 1,
+    bands: common.Bands = None,
+    keep_metadata: common.KeepMetadata = False,
     crop: common.Crop = None,
     scale: common.Scale = None,
     timeout: common.Timeout = None,
@@ -42,19 +43,19 @@ def compare(
     Give a budget flag several values, as in `--bpp 0.25 0.5 1`, to run each. Ctrl-C keeps the finished rows.
     """
     budgets = common.budgets_from(terms, size, bpp, max_error)
-    solvers, pictures = list(dict.fromkeys(map(str.strip, solvers))), find_pictures(paths)
-    preparation = common.preparation_from(frame, crop, scale)
-    loader = functools.partial(common.load_and_tell, preparation=preparation)
-    for output in filter(None, (csv, report)):
-        common.check_output(output, *pictures, *filter(None, [weights]))
+    solvers = list(dict.fromkeys(map(str.strip, solvers)))
+    preparation = common.preparation_from(frame, crop, scale, bands, keep_metadata)
     mask = read_file(weights) if weights else None
     flags = preparation.flags() + (["--weights", str(weights)] if weights else [])
     gathering = Gathering(solvers, compare_command(list(map(str, paths)), solvers, budgets, flags), csv, report)
-    total = len(pictures) * len(solvers) * len(budgets)
     with Pool(1, cores(), timeout) as pool:
+        pictures = find_pictures(paths, pool.catalogue.result())
+        for output in filter(None, (csv, report)):
+            common.check_output(output, *pictures, *filter(None, [weights]))
+        total = len(pictures) * len(solvers) * len(budgets)
         common.check_solvers(pool, solvers)
         with _noting_interrupts() as interrupted, _progress_bar(total) as advance:
-            for run in run_batch(pool, pictures, solvers, budgets, loader, interrupted.is_set, mask):
+            for run in run_batch(pool, pictures, solvers, budgets, preparation, interrupted.is_set, mask, common.tell):
                 gathering.take(run)
                 advance()
     rows = gathering.rows

@@ -10,6 +10,7 @@ from wavedesk.host import messages
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import read_file, write_file
 from wavedesk.model.errors import Error, UsageError
+from wavedesk.model.image import tags_of
 from wavedesk.model.result import Result
 from wavedesk.model.units import format_number
 from wavedesk.report.rows import NORMS, Row, to_json
@@ -27,6 +28,8 @@ def compress(
     as_json: common.Json = False,
     weights: common.Weights = None,
     frame: common.Frame = 1,
+    bands: common.Bands = None,
+    keep_metadata: common.KeepMetadata = False,
     crop: common.Crop = None,
     scale: common.Scale = None,
     timeout: common.Timeout = None,
@@ -35,18 +38,14 @@ def compress(
     budget, *others = common.budgets_from(terms, size, bpp, max_error)
     if others:
         raise UsageError("compress takes one budget. Use compare for several.")
-    preparation = common.preparation_from(frame, crop, scale)
+    preparation = common.preparation_from(frame, crop, scale, bands, keep_metadata)
     common.check_output(output, picture, *filter(None, [weights]))
     with Pool(1, 1, timeout) as pool:
         common.check_solvers(pool, [solver])
         try:
+            image = common.load_and_tell(pool, picture, preparation)
             result: Result = pool.ask(
-                messages.Compress(
-                    common.load_and_tell(picture, preparation),
-                    solver,
-                    budget,
-                    weights=read_file(weights) if weights else None,
-                )
+                messages.Compress(image, solver, budget, weights=read_file(weights) if weights else None)
             )
             write_file(output, result.data)
         except Error as error:
@@ -62,7 +61,8 @@ def compress(
         return
     errors = ", ".join(f"{name} {format_number(getattr(result.errors, key))}" for key, _, name in NORMS)
     print(f"{output}: {len(result.data):,} bytes, {result.bpp:.3g} bpp")
-    print(f"Errors: {errors}; PSNR {format_number(result.errors.psnr)} dB, SSIM {result.errors.ssim:.3f}")
+    unit = f" in {tags_of(image).unit}" if tags_of(image).unit else ""
+    print(f"Errors{unit}: {errors}; PSNR {format_number(result.errors.psnr)} dB, SSIM {result.errors.ssim:.3f}")
     if result.regions:
         print(region_figures(result.regions))
     if headline := certificate_headline(result.certificate):

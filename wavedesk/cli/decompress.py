@@ -14,7 +14,9 @@ from wavedesk.imaging.write import save_picture, writer_for
 
 def decompress(
     file: Annotated[Path, typer.Argument(metavar="FILE", readable=False)],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="PICTURE", help="A .png, .tif, .pnm or .npy file.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="PICTURE", help="A .png, .tif, .fits, .pnm or .npy.")
+    ],
 ) -> None:
     """Turn a compressed file back into a picture."""
     writer_for(output)

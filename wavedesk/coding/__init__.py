@@ -21,6 +21,8 @@ from wavedesk.coding._synopsis import (
     step_code,
     step_size,
 )
+from wavedesk.imaging.depth import narrowed
+from wavedesk.imaging.profiles import linear_light
 from wavedesk.model.fields import Reader, pack
 
 __all__ = [
@@ -44,7 +46,9 @@ __all__ = [
     "encode_terms",
     "fit_size",
     "has_run_out",
+    "linear_light",
     "measured_error",
+    "narrowed",
     "pack",
     "part_count",
     "read_synopsis",

@@ -55,7 +55,7 @@ class Batch:
     def _run(self, folder: Path, solvers: list[str], budget: Budget, csv: Path, report: Path) -> str:
         post = self._window.bridge.post
         try:
-            pictures = find_pictures([folder])
+            pictures = find_pictures([folder], self._window.comparison.catalogue)
             gathering = Gathering(solvers, compare_command([str(folder)], solvers, [budget]), csv, report)
             total = len(pictures) * len(solvers)
             with Pool(1, cores()) as pool:

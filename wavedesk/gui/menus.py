@@ -136,7 +136,7 @@ class Menus:
             menu, "Save &the Weights…", window.saving.weights, enabled=lambda: self._comparison.weights
         )
         menu.addSeparator()
-        self.prepare = add(menu, "Page, Crop and Sca&le…", window.opening.prepare, "Ctrl+Shift+X")
+        self.prepare = add(menu, "Page, Bands, Crop and Sca&le…", window.opening.prepare, "Ctrl+Shift+X")
 
     def _fill_pane(self, menu: QMenu) -> None:
         window, add, comparison = self._window, self._add, self._comparison

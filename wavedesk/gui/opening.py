@@ -13,27 +13,30 @@ from wavedesk.gui.state import assets, painting, storage
 from wavedesk.gui.state.setup import Preset, Setup, Source
 from wavedesk.gui.widgets.prepare_dialog import PrepareDialog
 from wavedesk.host import container, messages
-from wavedesk.imaging import formats
+from wavedesk.host.loading import load_apart
 from wavedesk.imaging.files import read_file
+from wavedesk.imaging.formats import matches
 from wavedesk.imaging.prepare import Preparation
-from wavedesk.imaging.read import load_frame, read_frame
-from wavedesk.model.image import Image
+from wavedesk.imaging.read import Opened, load_frame
+from wavedesk.model.errors import FileError
+from wavedesk.model.format import SIGNATURE_BYTES
+from wavedesk.model.image import Image, with_notices
 from wavedesk.model.units import format_size
+from wavedesk.report.batch import picture_suffixes
 
 if TYPE_CHECKING:
     from wavedesk.gui.window import Window
 
-_PICTURES = (*formats.SUFFIXES, container.SUFFIX)
-
 
 class _Origin(NamedTuple):
-    """Where the picture on show came from. `read` gives one frame of it, and how many there are."""
+    """Where the picture on show came from. `read` gives one whole frame of it."""
 
     name: str
     path: Path | None
-    read: Callable[[int], tuple[Image | storage.Saved, int]]
+    read: Callable[[Preparation], Opened | storage.Saved]
     preparation: Preparation = Preparation()
     frames: int = 1
+    bands: int = 1
     size: tuple[int, int] = (1, 1)
 
 
@@ -45,12 +48,12 @@ class Opening:
 
     def choose_and_open(self) -> None:
         if path := self._window.dialogs.file_to_open(
-            "Open", "Pictures and WaveDesk files", (*_PICTURES, storage.SUFFIX)
+            "Open", "Pictures and WaveDesk files", (*self._suffixes(), storage.SUFFIX)
         ):
             self.open(path)
 
     def open(self, path: Path, setup: Setup | None = None) -> None:
-        self._show(_Origin(path.name, path, lambda frame: self._read(path, frame)), setup)
+        self._show(_Origin(path.name, path, lambda how: self._read(path, how)), setup)
 
     def take(self, offered: QMimeData) -> None:
         """Open what was dropped or pasted."""
@@ -58,17 +61,18 @@ class Opening:
             self.open(Path(paths[0]))
         elif offered.hasFormat("image/png"):  # the file itself keeps its depth and profile
             data = bytes(offered.data("image/png").data())
-            self._show(_Origin("Pasted picture", None, lambda frame: read_frame(data, "the pasted picture", frame)))
+            pool = self._desk.comparison.pool
+            self._show(_Origin("Pasted picture", None, lambda how: load_apart(pool, data, "the pasted picture", how)))
         elif offered.hasImage():
             picture = QImage(offered.imageData())
-            self._show(_Origin("Pasted picture", None, lambda _: (_from_qimage(picture), 1)))
+            self._show(_Origin("Pasted picture", None, lambda _: Opened(_from_qimage(picture))))
         else:
             self._window.banner.complain("That holds no picture. Copy a picture, or a picture's file, and try again.")
 
     def use_preset(self, preset: Preset) -> None:
         sample, setup = assets.SAMPLES.get(preset.sample), preset.setup
         if sample and preset.marked:
-            marks = painting.with_rectangle(None, load_frame(sample)[0], preset.marked, painting.USUAL_WEIGHT)
+            marks = painting.with_rectangle(None, load_frame(sample).image, preset.marked, painting.USUAL_WEIGHT)
             setup = setup.model_copy(update={"weights": marks})
         elif not sample:
             setup = setup.model_copy(update={"weights": self._desk.comparison.weights})
@@ -78,13 +82,11 @@ class Opening:
             self._desk.comparison.apply(setup)
 
     def add_file_as_pane(self) -> None:
-        if path := self._window.dialogs.file_to_open("Add a file as a pane", "Pictures", _PICTURES):
-            self._window.bridge.run(
-                lambda: Source(name=path.name, file=read_file(path)), self._desk.comparison.add_pane
-            )
+        if path := self._window.dialogs.file_to_open("Add a file as a pane", "Pictures", self._suffixes()):
+            self._window.bridge.run(lambda: self._as_source(path), self._desk.comparison.add_pane)
 
     def prepare(self) -> None:
-        """Ask for a page, a crop and a scale. The crop starts from the selection."""
+        """Ask for a page, bands, a crop and a scale. The crop starts from the selection."""
         if (origin := self.origin) is None:
             return
         start = origin.preparation
@@ -96,33 +98,50 @@ class Opening:
             start = replace(
                 start, crop=(left, top, min(width, origin.size[0] - left), min(height, origin.size[1] - top))
             )
-        dialog = PrepareDialog(self._window, start, origin.frames, origin.size)
+        dialog = PrepareDialog(self._window, start, origin.frames, origin.bands, origin.size)
         if dialog.exec():
             self._show(origin._replace(preparation=dialog.preparation))
         dialog.deleteLater()
 
-    def _read(self, path: Path, frame: int) -> tuple[Image | storage.Saved, int]:
-        start = read_file(path, formats.SIGNATURE_BYTES)
+    def _suffixes(self) -> tuple[str, ...]:
+        return (*picture_suffixes(self._desk.comparison.catalogue), container.SUFFIX)
+
+    def _as_source(self, path: Path) -> Source:
+        """A saved comparison holds such a file whole."""
+        data = read_file(path)
+        formats = self._desk.comparison.pool.catalogue.result().formats
+        if any(known.confidential and matches(known, data) for known in formats):
+            raise FileError(
+                f"{path.name} may hold personal details, which a saved comparison would keep. Use a TIFF of it."
+            )
+        return Source(name=path.name, file=data)
+
+    def _read(self, path: Path, how: Preparation) -> Opened | storage.Saved:
+        start = read_file(path, SIGNATURE_BYTES)
         if storage.is_comparison(start) or path.suffix == storage.SUFFIX:
-            return storage.from_bytes(read_file(path), path.name), 1
+            return storage.from_bytes(read_file(path), path.name)
+        if path in assets.SAMPLES.values():  # our own, and on show before any worker has started
+            return load_frame(path, how.frame, how.bands)
         if not start.startswith(container.MAGIC):
-            return load_frame(path, frame)
+            return load_apart(self._desk.comparison.pool, path, path.name, how)
         data = read_file(path)
         image: Image = self._desk.comparison.pool.ask(messages.Decompress(data))
         source = f"Decoded from {format_size(len(data))} made by {container.unwrap(data)[0].solver}."
-        return Image(image.pixels, image.profile, (f"{source} The panes compress this picture again.",)), 1
+        return Opened(with_notices(image, (f"{source} The panes compress this picture again.",)))
 
     def _show(self, origin: _Origin, setup: Setup | None = None) -> None:
         window = self._window
         self._latest = request = object()
 
         def read() -> tuple[Image | storage.Saved, _Origin]:
-            found, frames = origin.read(origin.preparation.frame)
-            whole = found if isinstance(found, Image) else found.original
-            known = origin._replace(frames=frames, size=(whole.width, whole.height))
-            if isinstance(found, Image):
-                return origin.preparation.apply(found), known
-            return found, known._replace(name=found.name, path=None, read=lambda _: (whole, 1))
+            found = origin.read(origin.preparation)
+            whole = found if isinstance(found, Opened) else Opened(found.original)
+            known = origin._replace(
+                frames=whole.frames, bands=whole.bands, size=(whole.image.width, whole.image.height)
+            )
+            if isinstance(found, Opened):
+                return origin.preparation.apply(found.image), known
+            return found, known._replace(name=found.name, path=None, read=lambda _: whole)
 
         def show(found: Image | storage.Saved, known: _Origin) -> None:
             self.origin = known
@@ -130,9 +149,10 @@ class Opening:
                 self._desk.comparison.set_picture(found, known.name, setup)
             elif origin.path:
                 self._desk.document.restore(found, origin.path)
-            notices = (found if isinstance(found, Image) else found.original).notices
+            original = found if isinstance(found, Image) else found.original
+            has_more = known.frames > 1 or known.bands > original.planes
             window.banner.notify(
-                " ".join([*notices, *["Edit > Page, Crop and Scale chooses another."] * (known.frames > 1)])
+                " ".join([*original.notices, *["Edit > Page, Bands, Crop and Scale chooses others."] * has_more])
             )
             if origin.path and origin.path not in assets.SAMPLES.values():
                 window.settings.note_recent(origin.path)

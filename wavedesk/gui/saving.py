@@ -21,12 +21,12 @@ from wavedesk.model.units import format_number, format_size
 from wavedesk.report import command
 from wavedesk.report.rows import NORMS, Row
 from wavedesk.report.spreadsheet import to_csv
-from wavedesk.report.words import certificate_headline
+from wavedesk.report.words import certificate_headline, region_figures
 
 if TYPE_CHECKING:
     from wavedesk.gui.window import Window
 
-_PICTURE_KINDS = {".png": "PNG", ".tif": "TIFF", ".npy": "NumPy array"}
+_PICTURE_KINDS = {".png": "PNG", ".tif": "TIFF", ".npy": "NumPy array", ".fits": "FITS"}
 _POLL = 50  # ms
 
 
@@ -220,13 +220,14 @@ class Saving:
             for key, symbol, name in NORMS
         )
         size = format_size(len(result.data)) + " ★" * ("bytes" in starred)
+        proved = "" if desk.inspection.view.selection else certificate_headline(result.certificate)
         return [
             comparison.label(pane),
             " · ".join(figures),
             f"Errors cover {desk.coverage} · PSNR {format_number(errors.psnr)} dB",
             f"Whole file {size} · {result.bpp:.3g} bpp",
-            desk.exclusion(pane)
-            or ("" if desk.inspection.view.selection else certificate_headline(result.certificate)),
+            *([region_figures(result.regions)] if result.regions else []),
+            desk.exclusion(pane) or " ".join(result.notices) or proved,
         ]
 
     def _ask(self, title: str, kinds: dict[str, str], stem: str = "") -> Path | None:

@@ -110,7 +110,7 @@ class Window(QMainWindow):
                 self.desk.inspection.set_probe(pixel)
 
         if original and result:
-            self.bridge.run(lambda: worst_pixel(original.pixels, result.image.pixels), go)
+            self.bridge.run(lambda: worst_pixel(original, result.image), go)
 
     def set_mode(self, mode: str) -> None:
         """On leaving the grid, the selected pane takes the second side."""

@@ -1,13 +1,15 @@
 """The public functions. They run in the caller's process."""
 
 import functools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from numpy.typing import ArrayLike
 
 from wavedesk.host import proofs, run, sources, streams
 from wavedesk.host.pool import Pool
 from wavedesk.host.registry import Registry
+from wavedesk.imaging.files import PathLike
+from wavedesk.imaging.read import load_frame
 from wavedesk.model.budget import Budget, parse_budget
 from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image
@@ -30,6 +32,15 @@ def default_registry() -> Registry:
             yield from others
 
     return Registry(vetted(), skip)
+
+
+def load(path: PathLike, *, frame: int = 0, bands: Sequence[int] | None = None, keep_metadata: bool = False) -> Image:
+    """Read a picture, whose format is judged by its content. `frame` counts pages or frames from 0.
+
+    `bands`, counted from 1, become the planes. With `keep_metadata`, EXIF, XMP and a FITS header go into any `.wdz` of
+    the picture. `Image.notices` lists whatever changed on the way in.
+    """
+    return load_frame(path, frame, bands, keep_metadata, lambda: default_registry().formats()).image
 
 
 def compress(

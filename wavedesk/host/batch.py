@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wavedesk.host import messages
+from wavedesk.host.loading import load_apart
 from wavedesk.host.pool import Pool, Ticket
-from wavedesk.imaging.read import load
+from wavedesk.imaging.prepare import Preparation
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import Error
 from wavedesk.model.image import Image
@@ -33,11 +34,15 @@ def run_batch(
     pictures: Sequence[Path],
     solvers: Sequence[str],
     budgets: Sequence[Budget],
-    loader: Callable[[Path], Image] = load,
+    preparation: Preparation = Preparation(),  # noqa: B008 - it is frozen
     stopped: Callable[[], bool] = lambda: False,
     weights: bytes | None = None,
+    tell: Callable[[str], None] = lambda _: None,
 ) -> Iterator[Run]:
-    """Yield each run as it ends. A picture that cannot be read fails its own runs and no others."""
+    """Yield each run as it ends. A picture that cannot be read fails its own runs and no others.
+
+    `tell` hears the notices of each picture.
+    """
     ended: queue.Queue[Run] = queue.Queue()
     tickets: dict[int, Ticket] = {}
 
@@ -67,10 +72,14 @@ def run_batch(
                 return
             numbered = list(enumerate(settings, index * len(settings)))
             try:
-                image = loader(picture)
+                image = preparation.apply(load_apart(pool, picture, picture.name, preparation, stopped).image)
             except Error as error:
+                if stopped():
+                    break
                 yield from (Run(order, picture, *setting, error=str(error)) for order, setting in numbered)
                 continue
+            for notice in image.notices:
+                tell(f"{picture.name}: {notice}")
             for order, setting in numbered:
                 submit(order, picture, *setting, image)
         yield from drain(0)

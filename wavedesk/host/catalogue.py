@@ -57,6 +57,14 @@ class SolverInfo:
 
 
 @dataclass(frozen=True)
+class FormatInfo:
+    name: str
+    signature: bytes
+    suffixes: tuple[str, ...]
+    confidential: bool
+
+
+@dataclass(frozen=True)
 class PluginInfo:
     """`problem` says why a plugin, or one of its solvers, was left out."""
 
@@ -67,12 +75,17 @@ class PluginInfo:
     solvers: tuple[str, ...] = ()
     problem: str = ""
     traceback: str = ""
+    formats: tuple[FormatInfo, ...] = ()
 
 
 @dataclass(frozen=True)
 class Catalogue:
     solvers: tuple[SolverInfo, ...] = ()
     plugins: tuple[PluginInfo, ...] = ()
+
+    @property
+    def formats(self) -> list[FormatInfo]:
+        return [known for plugin in self.plugins for known in plugin.formats]
 
     def get(self, name: str) -> SolverInfo | None:
         return next((solver for solver in self.solvers if solver.name == name), None)

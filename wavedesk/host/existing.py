@@ -4,45 +4,56 @@ from pathlib import Path
 
 import numpy as np
 
-from wavedesk.host import container, run
+from wavedesk.host import colours, container, run
 from wavedesk.host.registry import Registry
-from wavedesk.imaging import metrics
-from wavedesk.imaging.read import read_frame, with_planes
+from wavedesk.imaging import holes, metrics
+from wavedesk.imaging.read import read_frame
+from wavedesk.imaging.standardise import with_planes
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import FileError
-from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt
+from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, tags_of, with_notices
 from wavedesk.model.result import Result
 
 
 def judge(registry: Registry, original: Image, name: str, data: bytes) -> Result:
-    """Measure another program's output. Its planes and depth are made to match, with a notice; its size must."""
-    image = run.decode(registry, data) if data.startswith(container.MAGIC) else read_frame(data, name)[0]
+    """Measure another program's output. Its planes, depth and colours are matched, with a notice."""
+    is_ours = data.startswith(container.MAGIC)
+    image = run.decode(registry, data) if is_ours else read_frame(data, name, plugins=registry.formats).image
     if (image.width, image.height) != (original.width, original.height):
         raise FileError(
             f"{name} is {image.width}×{image.height} and the original is {original.width}×{original.height}. "
             "Choose a file of the same dimensions."
         )
-    pixels, wanted, notices = image.pixels, original.pixels.dtype, []
+    pixels, wanted, notices = holes.filled(image), original.pixels.dtype, []
+    missing = image.missing
     if image.planes != original.planes:
         pixels = with_planes(pixels, original.planes)
+        missing = None if missing is None else missing.max(axis=2)
         notices.append(f"This {COLOUR_NAMES[image.planes]} file is measured as {COLOUR_NAMES[original.planes]}.")
-    if pixels.dtype != wanted:
-        white, wanted_white = (np.iinfo(kind).max if kind.kind == "u" else 1 for kind in (pixels.dtype, wanted))
+    if pixels.dtype != wanted and tags_of(original).is_whole:  # physical values, and no shares of white
+        pixels = pixels.astype(wanted)
+    elif pixels.dtype != wanted:
         notices.append(f"Its {DEPTH_NAMES[pixels.dtype.name]} samples are scaled to {DEPTH_NAMES[wanted.name]}.")
-        pixels = metrics.to_samples(pixels * (wanted_white / white), wanted)
+    pixels, changes = colours.matched(original, pixels, image.profile)
+    if pixels.shape == image.pixels.shape and pixels.dtype == image.pixels.dtype and not changes:
+        image = with_notices(image, ())
+    else:
+        image = adopt(pixels, original.profile, missing=missing)
+    if holes.has_more(image, original):
+        raise FileError(f"{name} has holes where the original has data. Choose a file of the same picture.")
     return Result(
         solver=name,
         budget=Budget("size", len(data)),
         data=data,
-        image=adopt(pixels, image.profile),
-        errors=metrics.measure(original.pixels, pixels),
+        image=image,
+        errors=metrics.compare(original, image),
         terms=None,
         certificate=None,
         breakdown={"file": len(data)},
         seconds=0.0,
         suffix=Path(name).suffix,
-        notices=tuple(notices),
-        peak=metrics.value_range(original.pixels),
+        notices=(*notices, *changes),
+        peak=metrics.peak_of(original),
     )
 
 

@@ -6,9 +6,11 @@ These pickles pass only between this program's own processes. No file is ever un
 import pickle
 import struct
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from wavedesk.host.catalogue import Catalogue
+from wavedesk.imaging.prepare import Preparation
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
@@ -54,6 +56,15 @@ class Locate:
 @dataclass(frozen=True)
 class Decompress:
     data: bytes
+
+
+@dataclass(frozen=True)
+class Load:
+    """Read a picture from a file or from its bytes. The outcome is an `Opened`, before any crop."""
+
+    source: Path | bytes
+    name: str
+    preparation: Preparation
 
 
 @dataclass(frozen=True)
@@ -144,7 +155,7 @@ class Stopped:
     """Ends a cancelled request."""
 
 
-Request = Compress | Judge | Locate | Decompress | Check | Examine
+Request = Compress | Judge | Locate | Decompress | Load | Check | Examine
 Event = Compiling | Progress | Preview | Measured | Finished | Failed
 
 

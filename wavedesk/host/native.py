@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from wavedesk.imaging.read import read_frame
+from wavedesk.imaging import tagging
+from wavedesk.imaging.read import read_as, read_frame
+from wavedesk.model.format import Format
+from wavedesk.model.image import Image
 from wavedesk.model.solver import Header, Solver
 
 
 class NativeSolver(Solver):
-    """A solver whose payload is a whole file, in a format that `wavedesk.load` reads.
+    """A solver whose payload is a whole file, in a format that `wavedesk.load` reads or that it brings along.
 
     The host adds no container and reads the file as it would any picture. The file should carry `job.image.profile`,
     which is None for sRGB; if it does not, the result says so.
@@ -15,6 +18,21 @@ class NativeSolver(Solver):
 
     suffix: str
     """Such as ".jpg"."""
+    file_format: Format | None = None
+    """The reader of its files, if WaveDesk has none. It serves wherever such a file is opened."""
 
     def decode(self, payload: bytes, header: Header) -> np.ndarray:
-        return read_frame(payload, f"the file from {self.name}")[0].pixels
+        return read_own(self, payload).pixels
+
+    @staticmethod
+    def tagged(data: bytes, image: Image) -> bytes:
+        """A PNG, JPEG, JPEG-LS, JPEG 2000, WebP, AVIF or JPEG XL file with no profile, given that of `image`.
+
+        JPEG XL says sRGB where there is none. Any other file comes back as it is.
+        """
+        return tagging.tagged(data, image)
+
+
+def read_own(solver: NativeSolver, data: bytes) -> Image:
+    name = f"the file from {solver.name}"
+    return (read_as(solver.file_format, data, name) if solver.file_format else read_frame(data, name)).image

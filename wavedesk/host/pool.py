@@ -26,6 +26,7 @@ from wavedesk.model.result import Result
 _CANCEL_GRACE = 1.0  # seconds for a solver to notice, before its process is killed
 _LOAD_PATIENCE = 30.0
 _SILENCE = 60.0
+_LONGEST_READING = 300.0
 _SILENCE_PER_SAMPLE = 10e-6
 _SAMPLES_AT_ONCE = 100_000_000  # holds memory down: a second run that would pass this waits its turn
 _HEAD_START = 0.5  # seconds for which a quick run may keep others waiting
@@ -56,6 +57,15 @@ class Ticket:
     @property
     def samples(self) -> int:
         return self.image.pixels.size if self.image else 0
+
+    @property
+    def is_load(self) -> bool:
+        return isinstance(self.request, messages.Load)
+
+    def failure(self, how: str) -> str:
+        if isinstance(self.request, messages.Load):
+            return f"Cannot open {self.request.name}: its reader {how}. Export it again, as a PNG or TIFF."
+        return f"{self.solver} {how}. Try again, or use other settings."
 
     @property
     def solver(self) -> str:
@@ -113,18 +123,21 @@ class Pool:
         self._inbox.put(lambda: self._waiting.append(ticket))
         return ticket
 
-    def wait_for(self, request: messages.Request) -> messages.Finished | messages.Failed:
+    def wait_for(
+        self, request: messages.Request, stopped: Callable[[], bool] = bool
+    ) -> messages.Finished | messages.Failed:
         events: queue.Queue[messages.Event] = queue.Queue()
-        self.submit(request, events.put)
-        while self._open:
+        ticket = self.submit(request, events.put)
+        while self._open and not stopped():
             with contextlib.suppress(queue.Empty):
                 if isinstance(event := events.get(timeout=_TICK), messages.Finished | messages.Failed):
                     return event
+        ticket.cancel()
         return messages.Failed("The workers were closed before they had finished.")
 
-    def ask(self, request: messages.Request) -> Any:
+    def ask(self, request: messages.Request, stopped: Callable[[], bool] = bool) -> Any:
         """Wait for a request's outcome, or raise its failure."""
-        if isinstance(event := self.wait_for(request), messages.Failed):
+        if isinstance(event := self.wait_for(request, stopped), messages.Failed):
             raise (UsageError if event.wrong_call else Error)(event.message)
         return event.outcome
 
@@ -193,7 +206,9 @@ class Pool:
         slot.process.kill()
 
     def _dispatch(self) -> None:
-        self._waiting = sorted((t for t in self._waiting if not t.cancelled), key=lambda t: t.background)
+        self._waiting = sorted(
+            (t for t in self._waiting if not t.cancelled), key=lambda t: (t.background, not t.is_load)
+        )
         if self._broken:
             while self._waiting:
                 self._tell(self._waiting.pop(0), messages.Failed(self._broken))
@@ -201,10 +216,10 @@ class Pool:
         held = sum(slot.ticket.samples for slot in self._slots if slot.ticket)
         wanted = sum(1 for slot in self._slots if slot.ticket and not slot.dying and not self._about_to_stop(slot))
         for ticket in list(self._waiting):
-            if (ticket.background and wanted) or (held and held + ticket.samples > _SAMPLES_AT_ONCE):
+            if (ticket.background and wanted) or (held and ticket.samples and held + ticket.samples > _SAMPLES_AT_ONCE):
                 break
             held, wanted = held + ticket.samples, wanted + 1
-            if not ticket.quick_until and self._has_quick_run():
+            if not (ticket.quick_until or ticket.is_load) and self._has_quick_run():
                 continue
             if idle := [slot for slot in self._slots if slot.ready and not slot.ticket and not slot.dying]:
                 self._start(max(idle, key=functools.partial(_warmth, ticket)), ticket)
@@ -284,7 +299,7 @@ class Pool:
     def _bury(self, slot: _Slot, how: str) -> None:
         self._slots.remove(slot)
         if slot.ticket:
-            self._end(slot, messages.Failed(f"{slot.ticket.solver} {how}. Try again, or use other settings."))
+            self._end(slot, messages.Failed(slot.ticket.failure(how)))
         elif not slot.ready and slot.loading:
             self.deadly[slot.loading] = f"Its process {how} while importing it."
         elif not slot.solvers and not slot.dying and not any(other.solvers for other in self._slots):
@@ -308,7 +323,7 @@ class Pool:
 
 
 def _longest_silence(ticket: Ticket) -> float:
-    return _SILENCE + _SILENCE_PER_SAMPLE * ticket.samples
+    return _LONGEST_READING if ticket.is_load else _SILENCE + _SILENCE_PER_SAMPLE * ticket.samples
 
 
 def _warmth(ticket: Ticket, slot: _Slot) -> tuple[bool, bool, bool]:

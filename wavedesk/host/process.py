@@ -16,6 +16,7 @@ from wavedesk.host import messages
 from wavedesk.model.machine import cores
 
 BUNDLE_FLAG = "--as-worker"
+_PIPE_BYTES = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,12 @@ class WorkerProcess:
             process_group=None if sys.platform == "win32" else 0,  # Ctrl-C is for the program to handle
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
+        if sys.platform == "linux":  # a picture crosses a wide pipe in far fewer turns
+            import fcntl
+
+            for pipe in (self._process.stdin, self._process.stdout):
+                with contextlib.suppress(OSError):
+                    fcntl.fcntl(cast(BinaryIO, pipe), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
         self._outgoing: queue.Queue[object] = queue.Queue()
         self._threads = [
             threading.Thread(target=self._read, args=(report,), name="wavedesk-pool-read", daemon=True),

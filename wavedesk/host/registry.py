@@ -1,4 +1,4 @@
-"""Finding plugins and their solvers. Each plugin is loaded and called alone, so one that fails spares the rest."""
+"""Finding plugins, their solvers and their formats. Each is loaded alone, so one that fails spares the rest."""
 
 import re
 import threading
@@ -10,9 +10,11 @@ import pluggy
 import pydantic
 
 from wavedesk.host import hookspecs
-from wavedesk.host.catalogue import Catalogue, PluginInfo, SolverInfo, describe_solver
+from wavedesk.host.catalogue import Catalogue, FormatInfo, PluginInfo, SolverInfo, describe_solver
+from wavedesk.host.native import NativeSolver
 from wavedesk.host.sources import Source
 from wavedesk.model.errors import UsageError, suggestion
+from wavedesk.model.format import Format
 from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES
 from wavedesk.model.options import Options
 from wavedesk.model.solver import API_VERSION, Solver
@@ -31,6 +33,7 @@ class Registry:
         self._skip = {} if skip is None else skip
         self._waiting: Iterator[Source] = iter(sources)
         self._solvers: dict[str, Solver] = {}
+        self._formats: list[Format] = []
         self._descriptions: list[SolverInfo] = []
         self._plugins: list[PluginInfo] = []
         self._lock = threading.RLock()
@@ -40,6 +43,10 @@ class Registry:
             while name not in self._solvers and (source := next(self._waiting, None)):
                 self._plugins.append(self._load(source))
             return self._solvers.get(name)
+
+    def formats(self) -> list[Format]:
+        self.find("")
+        return list(self._formats)
 
     def catalogue(self) -> Catalogue:
         self.find("")
@@ -58,22 +65,41 @@ class Registry:
             return PluginInfo(source.key, source.name, source.origin, source.version, problem=reason)
         names: list[str] = []
         problems: list[str] = []
+        formats: list[FormatInfo] = []
         trace = ""
         try:
-            for solver in _solvers_of(source.load()):
+            solvers, readers = _offers_of(source.load())
+            for solver in solvers:
                 if problem := self._objection(solver):
                     problems.append(problem)
                     continue
                 self._descriptions.append(describe_solver(solver))
                 self._solvers[solver.name] = solver
                 names.append(solver.name)
+                readers += (
+                    [own] if (own := getattr(solver, "file_format", None)) and isinstance(solver, NativeSolver) else []
+                )
+            for known in {id(known): known for known in readers}.values():
+                if problem := _format_objection(known):
+                    problems.append(problem)
+                    continue
+                self._formats.append(known)
+                suffixes = tuple(each.lower() for each in known.suffixes)
+                formats.append(FormatInfo(str(known.name), bytes(known.signature), suffixes, bool(known.confidential)))
         except (Exception, SystemExit) as error:
             problems.append(f"It failed to load: {type(error).__name__}: {error}")
             trace = traceback.format_exc()
-        if not names and not problems:
+        if not (names or formats or problems):
             problems.append("It offers no solver. Mark its wavedesk_solvers function with @wavedesk.hookimpl.")
         return PluginInfo(
-            source.key, source.name, source.origin, source.version, tuple(names), " ".join(problems), trace
+            source.key,
+            source.name,
+            source.origin,
+            source.version,
+            tuple(names),
+            " ".join(problems),
+            trace,
+            tuple(formats),
         )
 
     def _objection(self, solver: Solver) -> str:
@@ -98,11 +124,27 @@ class Registry:
         return ""
 
 
-def _solvers_of(plugin: object) -> list[Solver]:
+def _format_objection(known: Format) -> str:
+    if not isinstance(known, Format):
+        return f"It offers {known!r}, which is not an instance of wavedesk.Format."
+    if not isinstance(getattr(known, "name", None), str):
+        return f"{type(known).__name__} needs a name, as text."
+    if isinstance(known.suffixes, str) or not all(re.fullmatch(r"\.[\w.]+", str(each)) for each in known.suffixes):
+        return f'The suffixes of {known.name} must be a list, as in [".abc"].'
+    try:
+        if not re.match(known.signature, b""):
+            return ""
+    except (AttributeError, TypeError, re.error):
+        pass
+    return f'The signature of {known.name} must be a regular expression for its first bytes, as in rb"ABC1".'
+
+
+def _offers_of(plugin: object) -> tuple[list[Solver], list[Format]]:
     manager = pluggy.PluginManager(hookspecs.PROJECT)
     manager.add_hookspecs(hookspecs)
     manager.register(plugin)
-    return [solver for offered in manager.hook.wavedesk_solvers() for solver in offered]
+    solvers, formats = manager.hook.wavedesk_solvers(), manager.hook.wavedesk_formats()
+    return [each for offered in solvers for each in offered], [each for offered in formats for each in offered]
 
 
 def _check_options(solver: Solver, spec: Spec) -> Options:

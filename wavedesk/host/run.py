@@ -9,46 +9,22 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavedesk.host import container, proofs
+from wavedesk.host import colours, container, proofs
 from wavedesk.host.catalogue import budget_kinds
-from wavedesk.host.native import NativeSolver
+from wavedesk.host.native import NativeSolver, read_own
 from wavedesk.host.registry import Registry
 from wavedesk.host.weights import IGNORES_WEIGHTS, checked, region_errors
-from wavedesk.imaging import metrics, profiles
+from wavedesk.host.wrapping import Wrapping
+from wavedesk.imaging import holes, metrics
 from wavedesk.imaging.read import read_frame
 from wavedesk.model.budget import KIND_NAMES, Budget, byte_limit
 from wavedesk.model.errors import BudgetError, BudgetTooSmall, Error, FileError, SolverError, UsageError
 from wavedesk.model.fields import DAMAGED
-from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, describe
+from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, describe, tags_of, with_notices
 from wavedesk.model.result import Result
-from wavedesk.model.solver import Encoded, Header, Job, Solver
+from wavedesk.model.solver import Encoded, Job, Solver
 
 MEASURING = "Measuring"
-
-
-@dataclasses.dataclass(frozen=True)
-class _Wrapping:
-    """How a solver's payload becomes a file, and the picture as the solver should see it."""
-
-    image: Image
-    wrap: Callable[[bytes], bytes]
-    overhead: dict[str, int]
-    suffix: str
-
-    @classmethod
-    def of(cls, solver: Solver, image: Image) -> "_Wrapping":
-        if isinstance(solver, NativeSolver):  # every standard format means sRGB when it says nothing
-            plain = image.profile and profiles.is_srgb(image.profile)
-            return cls(adopt(image.pixels) if plain else image, bytes, {}, str(solver.suffix))
-        header = Header(shape=image.pixels.shape, dtype=image.pixels.dtype, payload_version=solver.payload_version)
-        box = container.Container(solver.name, header, image.profile)
-        fields, profile = box.front()
-        return cls(
-            image,
-            box.wrap,
-            {"header": len(fields) + container.CHECKSUM_BYTES, "profile": len(profile)},
-            container.SUFFIX,
-        )
 
 
 def run(
@@ -65,17 +41,17 @@ def run(
     solver, options = registry.resolve(spec)
     _check_fit(solver, image, budget)
     mask = None if weights is None else checked(weights, image)
-    wrapping = _Wrapping.of(solver, image)
+    wrapping = Wrapping.of(solver, image, budget)
     overhead = wrapping.overhead
     limit = byte_limit(budget, image.height * image.width)
     job = Job(
         image=wrapping.image,
         options=options,
         # With no room at all the solver is still asked, as only it knows the nearest size that would do.
-        budget=budget if limit is None else Budget("size", max(1, limit - sum(overhead.values()))),
+        budget=wrapping.budget if limit is None else Budget("size", max(1, limit - sum(overhead.values()))),
         weights=mask if solver.uses_weights(options) else None,
         _on_progress=on_progress,
-        _on_preview=on_preview and (lambda payload: on_preview(_decode(registry, wrapping.wrap(payload))[0])),
+        _on_preview=on_preview and (lambda payload: on_preview(_decode(registry, wrapping.wrap(payload), solver)[0])),
     )
     started = clock()
     try:
@@ -83,6 +59,8 @@ def run(
             encoded = _as_encoded(solver, solver.encode(job))
     except BudgetTooSmall as small:
         smallest = small.smallest + (0 if limit is None else sum(overhead.values()))
+        if budget.kind == "max_error" and wrapping.budget != budget:
+            smallest = max(smallest * wrapping.step, math.floor(budget.value) + 1)
         raise _too_small(solver, image, budget, smallest) from None
     seconds = clock() - started
     job.progress(1, MEASURING)
@@ -91,23 +69,27 @@ def run(
     if limit is not None and len(data) > limit and len(encoded.payload) <= job.budget.value:
         raise _too_small(solver, image, budget, len(data))
     try:
-        decoded, values = _decode(registry, data)
+        decoded, values = _decode(registry, data, solver)
     except FileError as error:
         raise SolverError(f"{solver.name} cannot decode its own file. Report this to its author.") from error
     if (decoded.pixels.shape, decoded.pixels.dtype) != (image.pixels.shape, image.pixels.dtype):
         raise SolverError(f"{solver.name} turned this {describe(image)} picture into {describe(decoded)}.")
-    certificate, refusals = proofs.completed(encoded.certificate, image.pixels, values, decoded.pixels, job.weights)
-    notices = [*encoded.notices, *refusals]
+    if holes.has_more(decoded, image):
+        raise SolverError(f"{solver.name} lost some samples to NaN. Report this to its author.")
+    claim = encoded.certificate if wrapping.keeps_proofs else None
+    certificate, refusals = proofs.completed(claim, image.pixels, values, decoded.pixels, job.weights)
+    notices = [*wrapping.notices, *encoded.notices, *refusals]
     if mask is not None and job.weights is None:
         notices.append(IGNORES_WEIGHTS)
-    if wrapping.image.profile and decoded.profile != wrapping.image.profile:
-        notices.append("The file lacks the picture's colour profile, so its colours show shifted.")
+    if colours.differ(image, decoded.profile):
+        decoded, notice = _in_colours_of(image, decoded, budget)
+        notices.append(notice)
     result = Result(
         solver=spec.strip(),
         budget=budget,
         data=data,
         image=decoded,
-        errors=metrics.measure(image.pixels, decoded.pixels),
+        errors=metrics.compare(image, decoded),
         terms=encoded.terms,
         certificate=certificate,
         breakdown={label: size for label, size in (overhead | _in_bytes(encoded, overhead)).items() if size},
@@ -116,28 +98,37 @@ def run(
         notices=tuple(notices),
         blocks=tuple(encoded.blocks),
         regions={} if mask is None else region_errors(image, decoded, mask),
-        peak=metrics.value_range(image.pixels),
+        peak=metrics.peak_of(image),
     )
     _check_spending(solver, result, limit)
     return result
 
 
+def _in_colours_of(original: Image, decoded: Image, budget: Budget) -> tuple[Image, str]:
+    """A bound is a promise about the stored samples, so a file that keeps it only as it stands is measured so."""
+    converted = adopt(colours.matched(original, decoded.pixels, decoded.profile)[0], original.profile)
+    if budget.kind == "max_error" and metrics.compare(original, converted).max_abs > budget.value:
+        return decoded, colours.SHIFTED
+    return converted, colours.CONVERTED
+
+
 def with_ssim(original: Image, result: Result) -> Result:
     from wavedesk.imaging.ssim import ssim  # loads Numba
 
-    errors = dataclasses.replace(result.errors, ssim=ssim(original.pixels, result.image.pixels))
-    return dataclasses.replace(result, errors=errors)
+    score = ssim(holes.filled(original), result.image.pixels, original.missing)
+    return dataclasses.replace(result, errors=dataclasses.replace(result.errors, ssim=score))
 
 
 def decode(registry: Registry, data: bytes) -> Image:
     return _decode(registry, data)[0]
 
 
-def _decode(registry: Registry, data: bytes) -> tuple[Image, np.ndarray]:
+def _decode(registry: Registry, data: bytes, maker: Solver | None = None) -> tuple[Image, np.ndarray]:
     """The picture, and its values before rounding and clipping."""
     if not data.startswith(container.MAGIC):
-        image = read_frame(data, "the file")[0]
-        return adopt(image.pixels, image.profile), image.pixels
+        is_own = isinstance(maker, NativeSolver) and maker.file_format
+        image = read_own(maker, data) if is_own else read_frame(data, "the file", plugins=registry.formats).image  # type: ignore[arg-type]
+        return with_notices(image, ()), image.pixels
     box, payload = container.unwrap(data)
     solver = registry.find(box.solver)
     if solver is None:
@@ -158,7 +149,7 @@ def _decode(registry: Registry, data: bytes) -> tuple[Image, np.ndarray]:
         )
     if values.dtype.kind == "f" and not (np.isfinite(values.min()) and np.isfinite(values.max())):
         raise FileError(DAMAGED)
-    return adopt(metrics.to_samples(values, box.header.dtype), box.profile), values
+    return box.extras.restored(metrics.to_samples(values, box.header.dtype), box.profile), values
 
 
 @contextlib.contextmanager
@@ -188,7 +179,8 @@ def _check_fit(solver: Solver, image: Image, budget: Budget) -> None:
         raise SolverError(f"{solver.name} cannot carry {COLOUR_NAMES[image.planes]} pictures. It takes {taken}.")
     if (depth := image.pixels.dtype.name) not in solver.sample_types:
         taken = _either([DEPTH_NAMES[name] for name in solver.sample_types])
-        raise SolverError(f"{solver.name} cannot carry {DEPTH_NAMES[depth]} samples. It takes {taken} ones.")
+        kind = tags_of(image).source_type or DEPTH_NAMES[depth]
+        raise SolverError(f"{solver.name} cannot carry {kind} samples. It takes {taken} ones.")
 
 
 def unsupported_budget(solver: str, kind: str, kinds: tuple[str, ...]) -> str:

@@ -17,6 +17,8 @@ def checked(weights: ArrayLike | Image, image: Image) -> np.ndarray:
         mask = weights if isinstance(weights, Image) else Image(np.asarray(weights) * 1)
     except (ValueError, TypeError):
         raise UsageError("Weights must be an array, height × width, of finite numbers.") from None
+    if mask.missing is not None:
+        raise UsageError("The weights hold NaN or missing samples. Use finite numbers, with 0 for no weight.")
     if (mask.height, mask.width) != (image.height, image.width):
         raise UsageError(
             f"The weights are {mask.width}×{mask.height}. Make them {image.width}×{image.height}, like the picture."
@@ -34,11 +36,8 @@ def checked(weights: ArrayLike | Image, image: Image) -> np.ndarray:
 
 def region_errors(original: Image, decoded: Image, weights: np.ndarray) -> dict[str, Errors]:
     """Unweighted errors "inside" the pixels that weigh more than the lightest, and "outside" them."""
-    inside, peak = weights > weights.min(), metrics.value_range(original.pixels)
+    inside, peak = weights > weights.min(), metrics.peak_of(original)
     if not inside.any():
         return {}
     parts = {"inside": inside, "outside": ~inside}
-    return {
-        name: metrics.measure(original.pixels[part][:, None], decoded.pixels[part][:, None], peak)
-        for name, part in parts.items()
-    }
+    return {name: metrics.compare(original, decoded, part, peak) for name, part in parts.items()}

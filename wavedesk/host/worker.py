@@ -16,7 +16,7 @@ import numpy as np
 
 from wavedesk.host import checks, existing, messages, run, sources
 from wavedesk.host.registry import Registry
-from wavedesk.imaging.read import read_frame
+from wavedesk.imaging.read import Opened, load_frame, read_frame
 from wavedesk.model.errors import Error, UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.solver import Cancelled
@@ -107,6 +107,8 @@ class _Worker:
                 for solver in request.solvers:
                     registry.resolve(solver)
                 return messages.Finished(None)
+            if isinstance(request, messages.Load):
+                return messages.Finished(_load(registry, request))
             self._warm_up()
             self._send(messages.Begun())
             if isinstance(request, messages.Decompress):
@@ -125,7 +127,11 @@ class _Worker:
                 result = existing.judge(registry, image, request.name, request.data)
             else:
                 preview = (lambda early: self._send(messages.Preview(early))) if request.previews else None
-                weights = None if request.weights is None else read_frame(request.weights, "the weights")[0]
+                weights = (
+                    None
+                    if request.weights is None
+                    else read_frame(request.weights, "the weights", plugins=registry.formats).image
+                )
                 result = run.run(
                     registry, image, request.solver, request.budget, progress, preview, self._clock, weights
                 )
@@ -140,6 +146,13 @@ class _Worker:
             return messages.Failed("There is not enough memory. Use a smaller picture.")
         except Exception as error:
             return messages.Failed(f"The run failed ({type(error).__name__}: {error}).", traceback.format_exc())
+
+
+def _load(registry: Registry, request: messages.Load) -> Opened:
+    how = request.preparation
+    if isinstance(request.source, bytes):
+        return read_frame(request.source, request.name, how.frame, how.bands, how.keep_metadata, registry.formats)
+    return load_frame(request.source, how.frame, how.bands, how.keep_metadata, registry.formats, request.name)
 
 
 def main() -> None:

@@ -1,41 +1,78 @@
 """Turning samples into 8-bit sRGB for the screen, at full size and at each half of that."""
 
+import math
+
 import numpy as np
 import PIL.Image
 
 from wavedesk.imaging import metrics, profiles
-from wavedesk.model.image import Image, adopt
+from wavedesk.model.image import Image, tags_of
 
 _SMALLEST_LEVEL = 256
+_SAMPLED_PIXELS = 100_000
+_OUTLIERS = 0.5  # percent of the samples, at either end
+_DIM, _OVERSHOOT = 0.25, 0.05  # shares of the usual range
+_STRIPES = 400  # along the longer side
+_HATCH = np.array([[214, 40, 190, 255], [92, 16, 84, 255]], np.uint8)
+_LINEAR = np.linspace(0, 1, 65536)
+_SRGB_OF_LINEAR = np.where(_LINEAR <= 0.0031308, 12.92 * _LINEAR, 1.055 * _LINEAR ** (1 / 2.4) - 0.055)
 
 
 def natural_range(image: Image) -> tuple[float, float]:
-    """The samples shown as black and white: the type's range, or for floats 0 to 1, widened or narrowed to fit."""
-    if image.pixels.dtype.kind == "u":
-        return 0, metrics.value_range(image.pixels)
-    colour = image.pixels[..., : 3 if image.planes > 2 else 1]
-    low, high = float(colour.min()), float(colour.max())
-    return (0, 1) if low == high or (low >= 0 and 0.1 < high <= 1) else (low, high)
+    """The samples to show as black and as white, so that the picture can be seen as soon as it is opened.
+
+    That is the file's own window; or the type's whole range, which is 0 to 1 for floats, if the picture uses it well;
+    or else all but the lowest and highest few samples.
+    """
+    pixels = image.pixels
+    if window := tags_of(image).window:
+        return window
+    if pixels.dtype == np.uint8:
+        return 0, 255
+    stride = max(1, math.isqrt(image.height * image.width // _SAMPLED_PIXELS)) | 1
+    for step in (stride, 1):
+        part = np.s_[::step, ::step, : 3 if image.planes > 2 else 1]
+        colour = pixels[part].ravel() if image.missing is None else pixels[part][~image.missing[part]]
+        if colour.size:
+            break
+    white = 65535.0 if pixels.dtype.kind == "u" else 1.0
+    if not colour.size:
+        return 0, white
+    low, high = np.percentile(colour.astype(float), [_OUTLIERS, 100 - _OUTLIERS]).tolist()
+    if low == high:
+        low, high = float(colour.min()), float(colour.max())
+    if low == high:
+        return (0, white) if 0 <= low <= white else (low - abs(low), low + abs(low))
+    is_usual = low >= -_OVERSHOOT * white and high <= (1 + _OVERSHOOT) * white and high - low >= _DIM * white
+    return (0, white) if is_usual else (low, high)
 
 
 def to_screen(image: Image, levels: tuple[float, float], plane: int | None = None) -> np.ndarray:
-    """Grey, RGB or RGBA bytes, or one `plane` as grey. A plain 8-bit picture is not copied."""
+    """Grey, RGB or RGBA bytes, or one `plane` as grey. Holes are hatched. A plain 8-bit picture is not copied."""
     has_alpha = image.planes in (2, 4)
     opaque = metrics.value_range(image.pixels) if image.pixels.dtype.kind == "u" else 1
+    pixels, missing, profile = image.pixels, image.missing, image.profile
     if plane is not None:
-        is_alpha = has_alpha and plane == image.planes - 1
-        return to_screen(adopt(image.pixels[..., plane]), (0, opaque) if is_alpha else levels)
-    pixels = image.pixels
-    converts = image.profile is not None and not profiles.is_srgb(image.profile)
-    if pixels.dtype == np.uint8 and levels == (0, 255) and not converts and image.planes != 2:
-        return pixels
+        levels = (0, opaque) if has_alpha and plane == image.planes - 1 else levels
+        pixels, missing = (None if each is None else each[..., plane : plane + 1] for each in (pixels, missing))  # type: ignore[assignment]
+        has_alpha, profile = False, None
+    profile = None if profile and profiles.is_srgb(profile) else profile
+    if pixels.dtype == np.uint8 and levels == (0, 255) and not profile and pixels.shape[2] != 2 and missing is None:
+        return np.ascontiguousarray(pixels)
     shown = np.empty((image.height, image.width, 4 if has_alpha else 3), np.uint8)
     for rows in metrics.strips(pixels):
-        colour = _to_bytes(pixels[rows, :, : image.planes - has_alpha], *levels)
-        converted = profiles.to_srgb(colour, image.profile) if converts and image.profile else None
-        shown[rows, :, :3] = colour if converted is None else converted
+        shares = _shares(pixels[rows, :, : pixels.shape[2] - has_alpha], *levels)
+        shown[rows, :, :3] = _in_srgb(shares, profile)
         if has_alpha:
-            shown[rows, :, 3] = _to_bytes(pixels[rows, :, -1], 0, opaque)
+            shown[rows, :, 3] = np.rint(255 * _shares(pixels[rows, :, -1], 0, opaque))
+    return shown if missing is None else hatched(shown, missing.max(axis=2))
+
+
+def hatched(shown: np.ndarray, holes: np.ndarray) -> np.ndarray:
+    """Stripe the holes of an RGB or RGBA picture in place, in colours that no error map or grey picture has."""
+    stripe = max(1, max(holes.shape) // _STRIPES)
+    rows, columns = np.nonzero(holes)
+    shown[rows, columns] = _HATCH[(rows + columns) // stripe % 4 // 2, : shown.shape[2]]
     return shown
 
 
@@ -59,6 +96,13 @@ def pyramid_of_largest(values: np.ndarray) -> list[np.ndarray]:
     return levels
 
 
-def _to_bytes(samples: np.ndarray, black: float, white: float) -> np.ndarray:
-    scaled = (samples.astype(np.float64) - black) * (255 / (white - black))
-    return np.rint(scaled).clip(0, 255).astype(np.uint8)
+def _shares(samples: np.ndarray, black: float, white: float) -> np.ndarray:
+    return np.nan_to_num((samples.astype(np.float64) - black) / (white - black), copy=False).clip(0, 1)
+
+
+def _in_srgb(shares: np.ndarray, profile: bytes | None) -> np.ndarray:
+    if profile and profiles.is_linear(profile):  # 8 bits of linear light would band in the shadows
+        shares, profile = _SRGB_OF_LINEAR[np.rint(shares * 65535).astype(np.intp)], profiles.with_srgb_curve(profile)
+    colour = np.rint(255 * shares).astype(np.uint8)
+    converted = profiles.to_srgb(colour, profile) if profile else None
+    return colour if converted is None else converted

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from wavedesk.model.image import Image
 from wavedesk.model.result import Errors
 
 _STRIP_SAMPLES = 1 << 16
@@ -30,25 +32,49 @@ def to_samples(values: np.ndarray, sample_type: np.dtype) -> np.ndarray:
     return samples
 
 
-def value_range(original: np.ndarray) -> float:
-    """The peak for PSNR and SSIM: the type's largest value or, for floats, the span of the samples."""
+def value_range(original: np.ndarray, missing: np.ndarray | None = None) -> float:
+    """The peak for PSNR and SSIM: the type's largest value or, for floats, the span of the samples that hold data."""
     if original.dtype.kind == "u":
         return float(np.iinfo(original.dtype).max)
-    return float(original.max()) - float(original.min()) or 1.0
+    data = original if missing is None else original[~missing]
+    return (float(data.max()) - float(data.min()) if data.size else 0.0) or 1.0
 
 
-def measure(original: np.ndarray, decoded: np.ndarray, peak: float | None = None) -> Errors:
-    """All the errors but SSIM, which costs more than the rest together."""
+def peak_of(image: Image) -> float:
+    return value_range(image.pixels, image.missing)
+
+
+def gaps_between(original: np.ndarray, decoded: np.ndarray, missing: np.ndarray | None, part: Any) -> np.ndarray:
+    """The absolute differences in some part, as doubles, with 0 wherever the original has no data."""
+    with np.errstate(invalid="ignore"):
+        gaps = np.subtract(original[part], decoded[part], dtype=np.float64)
+    if missing is not None:
+        gaps[missing[part]] = 0
+    return np.abs(gaps, out=gaps)
+
+
+def measure(
+    original: np.ndarray, decoded: np.ndarray, peak: float | None = None, missing: np.ndarray | None = None
+) -> Errors:
+    """All the errors but SSIM, which costs more than the rest together. The `missing` samples do not count."""
     total = squares = largest = 0.0
     for rows in strips(original):
-        gaps = np.subtract(original[rows], decoded[rows], dtype=np.float64).ravel()
-        np.abs(gaps, out=gaps)
+        gaps = gaps_between(original, decoded, missing, rows).ravel()
         total += float(gaps.sum())
         squares += float(np.einsum("i,i", gaps, gaps))  # not `dot`, which would wake BLAS's threads
         largest = max(largest, float(gaps.max()))
-    rms = math.sqrt(squares / original.size)
-    psnr = 20 * math.log10((peak or value_range(original)) / rms) if rms else math.inf
-    return Errors(mean_abs=total / original.size, rms=rms, max_abs=largest, psnr=psnr)
+    count = max(original.size - (0 if missing is None else int(np.count_nonzero(missing))), 1)
+    rms = math.sqrt(squares / count)
+    psnr = 20 * math.log10((peak or value_range(original, missing)) / rms) if rms else math.inf
+    return Errors(mean_abs=total / count, rms=rms, max_abs=largest, psnr=psnr)
+
+
+def compare(original: Image, decoded: Image, part: Any = ..., peak: float | None = None) -> Errors:
+    """`measure` two pictures, or the pixels that `part` indexes."""
+    arrays = [None if each is None else each[part] for each in (original.pixels, decoded.pixels, original.missing)]
+    first, second, missing = (each if each is None or each.ndim == 3 else each[:, None] for each in arrays)
+    assert first is not None and second is not None
+    return measure(first, second, peak or peak_of(original), missing)
 
 
 def norm_error(original: np.ndarray, values: np.ndarray, norm: float, weights: np.ndarray | None = None) -> float:

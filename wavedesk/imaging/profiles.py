@@ -1,5 +1,6 @@
-"""ICC profiles."""
+"""Colours under ICC profiles."""
 
+import contextlib
 import functools
 import io
 import itertools
@@ -8,7 +9,14 @@ import numpy as np
 import PIL.Image
 from PIL import ImageCms
 
+from wavedesk.imaging import icc
+from wavedesk.imaging.metrics import to_samples
+from wavedesk.model.image import Image
+
 _DATE = slice(24, 36)
+_CURVE_TAGS = (b"rTRC", b"gTRC", b"bTRC", b"kTRC")
+_RELATIVE_COLORIMETRIC = 1
+_CONVERTED_AT_ONCE = 1 << 21
 
 
 @functools.cache
@@ -58,34 +66,114 @@ def _transform(profile: bytes, mode: str) -> ImageCms.ImageCmsTransform | None:
         return None
 
 
-# ITU-T H.273: the x, y of red, green and blue, all with the D65 white.
-_PRIMARIES = {
-    1: ((0.640, 0.330), (0.300, 0.600), (0.150, 0.060)),
-    9: ((0.708, 0.292), (0.170, 0.797), (0.131, 0.046)),
-    12: ((0.680, 0.320), (0.265, 0.690), (0.150, 0.060)),
-}
-_UNSPECIFIED = 2
+@functools.lru_cache(maxsize=8)
+def is_linear(profile: bytes) -> bool:
+    """Whether its samples are in proportion to light."""
+    curves = {icc.tag(profile, name) for name in _CURVE_TAGS} - {None}
+    return bool(curves) and curves <= set(icc.LINEAR_CURVES) and not icc.tag(profile, b"A2B0")
+
+
+@functools.lru_cache(maxsize=8)
+def with_srgb_curve(profile: bytes) -> bytes:
+    return icc.with_tags(profile, _CURVE_TAGS, icc.SRGB_CURVE)
+
+
+def fitted(profile: bytes | None, planes: int) -> bytes | None:
+    """The profile or, if it is for RGB and these planes are grey or the other way about, one with the same greys.
+
+    None if there is no such profile.
+    """
+    wanted = "RGB" if planes > 2 else "GRAY"
+    if not profile or colour_space(profile) == wanted:
+        return profile or None
+    curve = icc.tag(profile, {"RGB": b"gTRC", "GRAY": b"kTRC"}.get(colour_space(profile), b"none"))
+    return icc.assemble(curve, icc.PRIMARIES[1] if planes > 2 else None) if curve else None
+
+
+@functools.lru_cache(maxsize=16)
+def look_alike(one: bytes | None, other: bytes | None, planes: int) -> bool:
+    """Whether the same samples mean the same colours under both. None stands for sRGB."""
+    if one == other:
+        return True
+    levels = 257 * np.array((0, 12, 40, 100, 170, 230, 255), np.uint16)
+    probe = np.array([list(itertools.product(levels, repeat=3 if planes > 2 else 1))])
+    try:
+        shown = converted(probe, one, other, probe.dtype), converted(probe, other, one, probe.dtype)
+    except ValueError:
+        return True  # a damaged profile is shown as none
+    # Near black, two spellings of one curve can part by a few levels.
+    return max(float(np.abs(each.astype(int) - probe).mean()) for each in shown) < 128
+
+
+def converted(pixels: np.ndarray, source: bytes | None, target: bytes | None, sample_type: np.dtype) -> np.ndarray:
+    """The same colours under another profile and in another type. None stands for sRGB. Alpha is only scaled.
+
+    Raises `ValueError` if a profile cannot be used.
+    """
+    import imagecodecs
+
+    colours = 3 if pixels.shape[2] > 2 else 1
+    space = "rgb" if colours == 3 else "gray"
+    ends = [fitted(profile, colours) or fitted(srgb_profile(), colours) for profile in (source, target)]
+    result = np.empty(pixels.shape, sample_type)
+    rows = max(1, _CONVERTED_AT_ONCE // pixels[0].size)
+    for top in range(0, len(pixels), rows):
+        shares = pixels[top : top + rows].astype(np.float32) / np.float32(white(pixels.dtype))
+        colour = np.ascontiguousarray(shares[..., :3] if colours == 3 else shares[..., 0])
+        try:
+            colour = imagecodecs.cms_transform(
+                colour, *ends, colorspace=space, outcolorspace=space, planar=False, intent=_RELATIVE_COLORIMETRIC
+            )
+        except imagecodecs.CmsError as error:
+            raise ValueError("its colour profile is damaged") from error
+        shares[..., :colours] = colour.reshape(*shares.shape[:2], colours)
+        result[top : top + rows] = to_samples(shares * np.float32(white(sample_type)), sample_type)
+    return result
+
+
+def linear_light(image: Image) -> np.ndarray:
+    """Floats in proportion to light, on sRGB's primaries, with 1 for white and for opaque."""
+    if image.profile:
+        with contextlib.suppress(ValueError):
+            return converted(
+                image.pixels, image.profile, profile_for_codes(1, _LINEAR, image.planes), np.dtype("float32")
+            )
+    light = image.pixels / np.float32(white(image.pixels.dtype))
+    colour = light[..., : 3 if image.planes > 2 else 1]
+    with np.errstate(over="ignore"):
+        size = np.abs(colour)
+        size = np.where(size <= 0.04045, size / 12.92, ((size + 0.055) / 1.055) ** 2.4).clip(0, np.finfo("float32").max)
+    np.copysign(size, colour, out=colour)
+    return light
+
+
+def white(sample_type: np.dtype) -> int:
+    return int(np.iinfo(sample_type).max) if sample_type.kind == "u" else 1
+
+
+# ITU-T H.273
+_UNSPECIFIED, _LINEAR = 2, 8
 _NEAR_SRGB_PRIMARIES = (1, _UNSPECIFIED, 5, 6)
 _NEAR_SRGB_CURVES = (1, _UNSPECIFIED, 6, 13, 14, 15)
+_GAMMAS = {4: 2.2, 5: 2.8, _LINEAR: 1.0, 17: 2.6}
 
 
-def profile_for_codes(primaries: int, transfer: int) -> bytes | None:
+def curve_for_code(transfer: int) -> bytes | None:
+    return (
+        icc.SRGB_CURVE
+        if transfer in _NEAR_SRGB_CURVES
+        else icc.gamma_curve(_GAMMAS[transfer])
+        if transfer in _GAMMAS
+        else None
+    )
+
+
+def profile_for_codes(primaries: int, transfer: int, planes: int = 3) -> bytes | None:
     """A profile for a colour space named by H.273 numbers: empty for sRGB, None for one we cannot describe."""
-    if transfer not in _NEAR_SRGB_CURVES or primaries not in (*_PRIMARIES, *_NEAR_SRGB_PRIMARIES):
+    if planes < 3 or primaries in _NEAR_SRGB_PRIMARIES:
+        primaries = 1
+    if (curve := curve_for_code(transfer)) is None or primaries not in icc.PRIMARIES:
         return None
-    if primaries in _NEAR_SRGB_PRIMARIES:
+    if (primaries, curve) == (1, icc.SRGB_CURVE):
         return b""
-    # Start from sRGB, whose curve and white these share, and replace its three colorants.
-    profile = bytearray(srgb_profile())
-    places = [int.from_bytes(profile[profile.index(tag) + 4 :][:4]) + 8 for tag in (b"rXYZ", b"gXYZ", b"bXYZ")]
-    srgb = np.array([np.frombuffer(profile, ">i4", 3, at) for at in places]).T
-    colorants = srgb @ np.linalg.solve(_to_xyz(1), _to_xyz(primaries))
-    for at, colorant in zip(places, colorants.T, strict=True):
-        profile[at : at + 12] = colorant.round().astype(">i4").tobytes()
-    name = {9: "2020", 12: "P3  "}[primaries]
-    return bytes(profile.replace("sRGB".encode("utf-16-be"), name.encode("utf-16-be")))
-
-
-def _to_xyz(primaries: int) -> np.ndarray:
-    corners = np.array([(x, y, 1 - x - y) for x, y in _PRIMARIES[primaries]]).T
-    return corners * np.linalg.solve(corners, np.array([0.3127, 0.3290, 0.3583]) / 0.3290)
+    return icc.assemble(curve, icc.PRIMARIES[primaries] if planes > 2 else None)

@@ -28,6 +28,10 @@ class Reader:
         self._data = data
         self._at = 0
 
+    @property
+    def is_at_end(self) -> bool:
+        return self._at == len(self._data)
+
     def number(self, low: int, high: int) -> int:
         """The next integer, which must lie from `low` to `high`."""
         zigzag = 0

@@ -1,11 +1,13 @@
 """A picture in memory."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wavedesk.model.errors import UsageError
+from wavedesk.model.tags import Tags
 
 SAMPLE_TYPES = ("uint8", "uint16", "float32")
 PLANE_NAMES = {1: ("grey",), 2: ("grey", "A"), 3: ("R", "G", "B"), 4: ("R", "G", "B", "A")}
@@ -21,16 +23,28 @@ class Image:
     `pixels` is a read-only `uint8`, `uint16` or `float32` array. A 2-D array is one grey plane and a
     1-D array a signal of one row; other real number types become `float32`. `profile` is the ICC profile,
     and `notices` says what changed when the picture was read.
+
+    `missing` is None, or booleans of the pixels' shape that mark the samples with no data. NaN, infinities and what a
+    masked array masks always count. `pixels` keeps whatever stands there; a solver is given a picture without holes.
     """
 
     pixels: np.ndarray
     profile: bytes | None
     notices: tuple[str, ...]
+    missing: np.ndarray | None
+    _tags: Tags
 
-    def __init__(self, pixels: ArrayLike, profile: bytes | None = None, notices: tuple[str, ...] = ()) -> None:
-        object.__setattr__(self, "pixels", _as_samples(pixels))
-        object.__setattr__(self, "profile", bytes(profile) if profile else None)
-        object.__setattr__(self, "notices", tuple(notices))
+    def __init__(
+        self,
+        pixels: ArrayLike,
+        profile: bytes | None = None,
+        notices: tuple[str, ...] = (),
+        *,
+        missing: ArrayLike | None = None,
+    ) -> None:
+        samples = _as_samples(pixels)
+        marks = [missing, np.ma.getmaskarray(pixels) if np.ma.isMaskedArray(pixels) else None]
+        _set(self, samples, bytes(profile) if profile else None, tuple(notices), _holes(samples, marks), Tags())
 
     @property
     def height(self) -> int:
@@ -53,25 +67,72 @@ class Image:
             isinstance(other, Image)
             and self.profile == other.profile
             and self.pixels.dtype == other.pixels.dtype
-            and np.array_equal(self.pixels, other.pixels)
+            and np.array_equal(self.pixels, other.pixels, equal_nan=self.missing is not None)
+            and np.array_equal(self.missing, other.missing)  # type: ignore[arg-type]
         )
 
     def __repr__(self) -> str:
         return f"<Image {describe(self)}>"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return adopt, (self.pixels, self.profile, self.notices)
+        return _assembled, (self.pixels, self.profile, self.notices, self.missing, self._tags)
 
 
-def adopt(pixels: np.ndarray, profile: bytes | None = None, notices: tuple[str, ...] = ()) -> Image:
+def adopt(
+    pixels: np.ndarray,
+    profile: bytes | None = None,
+    notices: tuple[str, ...] = (),
+    missing: np.ndarray | None = None,
+    tags: Tags | None = None,
+) -> Image:
     """An Image over an array that nobody else will write to, which saves the copy."""
     pixels.flags.writeable = False
-    return Image(pixels, profile, notices)
+    image = Image(pixels, profile, notices, missing=missing)
+    object.__setattr__(image, "_tags", tags or Tags())
+    return image
+
+
+def tags_of(image: Image) -> Tags:
+    return image._tags
+
+
+def with_notices(image: Image, notices: tuple[str, ...]) -> Image:
+    return _assembled(image.pixels, image.profile, notices, image.missing, image._tags)
 
 
 def describe(image: Image) -> str:
     """For instance "768×512 RGB, 8-bit"."""
-    return f"{image.width}×{image.height} {COLOUR_NAMES[image.planes]}, {DEPTH_NAMES[image.pixels.dtype.name]}"
+    tags = image._tags
+    depth = tags.source_type if tags.is_whole else DEPTH_NAMES[image.pixels.dtype.name]
+    return f"{image.width}×{image.height} {COLOUR_NAMES[image.planes]}, {depth}" + f", in {tags.unit}" * bool(tags.unit)
+
+
+def _assembled(*fields: Any) -> Image:
+    """From the fields of an Image, which need no checks."""
+    _set(image := object.__new__(Image), *fields)
+    return image
+
+
+def _set(image: Image, *fields: Any) -> None:
+    for name, value in zip(Image.__dataclass_fields__, fields, strict=True):
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+        object.__setattr__(image, name, value)
+
+
+def _holes(samples: np.ndarray, marks: list[ArrayLike | None]) -> np.ndarray | None:
+    is_finite = samples.dtype.kind == "u" or bool(np.isfinite(samples.min()) and np.isfinite(samples.max()))
+    given = [np.asarray(mark, bool) for mark in marks if mark is not None]
+    if is_finite and not given:
+        return None
+    holes = ~np.isfinite(samples)
+    for mark in given:
+        if mark.shape not in (samples.shape, samples.shape[:2], samples.shape[1:2] * (len(samples) == 1)):
+            raise UsageError(f"The missing samples have the shape {mark.shape}. Give them the pixels' shape.")
+        holes |= mark.reshape(*samples.shape[:2], -1)
+    if holes.all():
+        raise UsageError("The picture holds no data: every sample is NaN, infinite or marked as missing.")
+    return holes if holes.any() else None
 
 
 def _as_samples(source: ArrayLike) -> np.ndarray:
@@ -92,8 +153,8 @@ def _as_samples(source: ArrayLike) -> np.ndarray:
     with np.errstate(over="ignore"):
         # A caller's later writes must not reach a frozen picture, so a writable array is copied.
         samples = np.array(array, sample_type, order="C", copy=True if array.flags.writeable else None)
-    if sample_type == "float32" and not (np.isfinite(samples.min()) and np.isfinite(samples.max())):
-        raise UsageError("The picture holds NaN or infinite samples. Replace them with finite numbers first.")
+    if array.dtype.kind == "f" and array.itemsize > 4 and (np.isinf(samples) & np.isfinite(array)).any():
+        raise UsageError("The picture holds numbers beyond 3.4e38, the range of 32-bit floats. Scale them down first.")
     samples = samples.reshape(shape)
     samples.flags.writeable = False
     return samples

@@ -4,18 +4,22 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from wavedesk.host.batch import Run
+from wavedesk.host.catalogue import Catalogue
 from wavedesk.imaging import formats
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import Error, FileError
+from wavedesk.model.format import SIGNATURE_BYTES
 from wavedesk.report.rows import Row
 from wavedesk.report.spreadsheet import to_csv
 
 
-def find_pictures(paths: Iterable[Path]) -> list[Path]:
+def find_pictures(paths: Iterable[Path], catalogue: Catalogue) -> list[Path]:
     """Files as given, and from each folder and those below it the files that are pictures by name or by content."""
     found = []
     for path in paths:
-        inside = sorted(filter(_is_picture, _visible_files(path))) if path.is_dir() else [path]
+        inside = (
+            sorted(each for each in _visible_files(path) if _is_picture(each, catalogue)) if path.is_dir() else [path]
+        )
         if not inside:
             raise FileError(f"The folder {path} holds no pictures. Choose another.")
         found += inside
@@ -29,14 +33,19 @@ def _visible_files(folder: Path) -> Iterable[Path]:
     )
 
 
-def _is_picture(path: Path) -> bool:
-    if path.suffix.lower() in formats.SUFFIXES:
+def picture_suffixes(catalogue: Catalogue) -> tuple[str, ...]:
+    return (*formats.SUFFIXES, *(suffix for known in catalogue.formats for suffix in known.suffixes))
+
+
+def _is_picture(path: Path, catalogue: Catalogue) -> bool:
+    if path.name.lower().endswith(picture_suffixes(catalogue)):
         return True
     try:
         with path.open("rb") as file:
-            return formats.identify(file.read(formats.SIGNATURE_BYTES)) is not None
+            start = file.read(SIGNATURE_BYTES)
     except OSError:
         return False
+    return any(formats.matches(known, start) for group in (formats.FORMATS, catalogue.formats) for known in group)
 
 
 class Gathering:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavedesk.imaging import metrics
+from wavedesk.imaging import display, metrics
+from wavedesk.model.image import Image, tags_of
 
 # Points along viridis (Smith and van der Walt, CC0): it brightens evenly, and reads the same under colour blindness.
 VIRIDIS = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
@@ -27,13 +28,16 @@ class Tail(NamedTuple):
     shares: np.ndarray
 
 
-def pixel_errors(original: np.ndarray, decoded: np.ndarray, plane: int | None = None) -> np.ndarray:
-    """Each pixel's largest error over its planes, or its error in one."""
-    errors = np.zeros(original.shape[:2], np.float32)
-    with np.errstate(over="ignore"):
-        for rows in metrics.strips(original):
-            for index in range(original.shape[2]) if plane is None else [plane]:
-                gaps = np.subtract(original[rows, :, index], decoded[rows, :, index], dtype=np.float32)
+def pixel_errors(original: Image, decoded: Image, plane: int | None = None) -> np.ndarray:
+    """Each pixel's largest error over its planes, or its error in one. A hole has none."""
+    errors = np.zeros((original.height, original.width), np.float32)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for rows in metrics.strips(original.pixels):
+            for index in range(original.planes) if plane is None else [plane]:
+                part = np.s_[rows, :, index]
+                gaps = np.subtract(original.pixels[part], decoded.pixels[part], dtype=np.float32)
+                if original.missing is not None:
+                    gaps[original.missing[part]] = 0
                 np.maximum(errors[rows], np.abs(gaps, out=gaps), out=errors[rows])
     return errors
 
@@ -43,23 +47,30 @@ def shades(errors: np.ndarray, top: float) -> np.ndarray:
     return (np.sqrt(np.minimum(errors, top) / np.float32(top or 1)) * 255 + 0.5).astype(np.uint8)
 
 
-def coloured(levels: np.ndarray) -> np.ndarray:
-    return _COLOURS.take(levels, axis=0)
+def coloured(levels: np.ndarray, holes: np.ndarray | None = None) -> np.ndarray:
+    shown = _COLOURS.take(levels, axis=0)
+    return shown if holes is None else display.hatched(shown, holes)
 
 
-def worst_pixel(original: np.ndarray, decoded: np.ndarray) -> tuple[int, int]:
+def holes_in(image: Image, plane: int | None = None) -> np.ndarray | None:
+    """The pixels that have no data in some plane, or in this one."""
+    return None if image.missing is None else image.missing.max(axis=2) if plane is None else image.missing[..., plane]
+
+
+def worst_pixel(original: Image, decoded: Image) -> tuple[int, int]:
     """Its x and y."""
-    y, x = divmod(int(pixel_errors(original, decoded).argmax()), original.shape[1])
+    y, x = divmod(int(pixel_errors(original, decoded).argmax()), original.width)
     return x, y
 
 
-def tail(original: np.ndarray, decoded: np.ndarray, largest: float) -> Tail:
-    whole = original.dtype.kind == "u"
+def tail(original: Image, decoded: Image, largest: float) -> Tail:
+    whole = original.pixels.dtype.kind == "u" or tags_of(original).is_whole
     width = max(np.ceil(largest / _BINS), 1) if whole else largest / _BINS or 1
     counts = np.zeros(_BINS + 1, np.int64)
-    for rows in metrics.strips(original):
-        gaps = np.abs(np.subtract(original[rows], decoded[rows], dtype=np.float64)) / width
+    for rows in metrics.strips(original.pixels):
+        gaps = metrics.gaps_between(original.pixels, decoded.pixels, original.missing, rows) / width
         counts += np.bincount(np.minimum(gaps, _BINS).astype(np.intp).ravel(), minlength=_BINS + 1)
-    shares = counts[::-1].cumsum()[::-1] / original.size
+    counts[0] -= 0 if original.missing is None else np.count_nonzero(original.missing)
+    shares = counts[::-1].cumsum()[::-1] / counts.sum()
     errors = np.minimum(width * np.flatnonzero(shares), largest)
-    return Tail(np.append(errors, largest), np.append(shares[shares > 0], 0.5 / original.size))
+    return Tail(np.append(errors, largest), np.append(shares[shares > 0], 0.5 / counts.sum()))

@@ -2,14 +2,14 @@
 
 import base64
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import jinja2
 
-from wavedesk.imaging import display, write
+from wavedesk.imaging import display, metrics, write
 from wavedesk.model import units
 from wavedesk.model.budget import Budget
-from wavedesk.model.image import Image, adopt, describe
+from wavedesk.model.image import Image, adopt, describe, tags_of
 from wavedesk.model.result import Result
 from wavedesk.report import maps, ranking, verdict, words
 from wavedesk.report.chart import Chart, chart
@@ -61,12 +61,11 @@ class Page:
         tails = {}
         for result in results:
             label = self._label(result.solver)
-            errors = maps.coloured(maps.shades(maps.pixel_errors(original.pixels, result.image.pixels), section.scale))
+            shades = maps.shades(maps.pixel_errors(original, result.image), section.scale)
+            errors = maps.coloured(shades, maps.holes_in(original))
             picture, exact = _uris(result.image, levels)
             section.shown.append(_Shown(label, picture, exact, _uri("png", write.png(adopt(errors)))))
-            tails[label] = list(
-                zip(*maps.tail(original.pixels, result.image.pixels, result.errors.max_abs), strict=True)
-            )
+            tails[label] = list(zip(*maps.tail(original, result.image, result.errors.max_abs), strict=True))
         section.tails = chart("Share of samples off by this much or more", "error", tails, log_x=False, log_y=True)
         self._room -= sum(len(each.picture) + len(each.exact) + len(each.error_map) for each in section.shown)
 
@@ -125,7 +124,8 @@ class Page:
 
 
 def _uris(image: Image, levels: tuple[float, float]) -> tuple[str, str]:
-    if image.pixels.dtype.kind == "u":
+    image = adopt(image.pixels, image.profile, missing=image.missing, tags=replace(tags_of(image), metadata={}))
+    if image.pixels.dtype.kind == "u" and image.missing is None and levels == (0, metrics.peak_of(image)):
         return _uri("png", write.png(image)), ""
     return _uri("png", write.png(adopt(display.to_screen(image, levels)))), _uri("tiff", write.tiff(image))
 

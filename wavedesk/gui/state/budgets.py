@@ -2,9 +2,9 @@
 
 import math
 
-from wavedesk.imaging.metrics import value_range
+from wavedesk.imaging.metrics import peak_of
 from wavedesk.model.budget import Budget
-from wavedesk.model.image import Image
+from wavedesk.model.image import Image, tags_of
 from wavedesk.model.result import Result
 
 _SMALLEST_FILE = 64
@@ -15,7 +15,8 @@ class Scale:
 
     def __init__(self, kind: str, image: Image, peak: float) -> None:
         self.kind = kind
-        self._whole = kind in ("terms", "size") or (kind == "max_error" and image.pixels.dtype.kind == "u")
+        is_whole = image.pixels.dtype.kind == "u" or tags_of(image).is_whole
+        self._whole = kind in ("terms", "size") or (kind == "max_error" and is_whole)
         pixels, raw = image.height * image.width, image.pixels.nbytes
         sizes = (max(_SMALLEST_FILE, raw / 2000), max(4 * _SMALLEST_FILE, raw))
         self.low, self.high = {
@@ -43,7 +44,7 @@ def usual_terms(image: Image) -> Budget:
 
 def converted(kind: str, image: Image, result: Result | None) -> Budget:
     """A budget of another kind that would give about the same result."""
-    peak = value_range(image.pixels)
+    peak = peak_of(image)
     pixels = image.height * image.width
     size = len(result.data) if result else max(4 * _SMALLEST_FILE, pixels / 16)
     value = {

@@ -15,7 +15,7 @@ from wavedesk.gui.state.pane import Pane
 from wavedesk.host import messages
 from wavedesk.host.pool import Pool
 from wavedesk.imaging import metrics
-from wavedesk.model.image import Image
+from wavedesk.model.image import Image, tags_of
 from wavedesk.model.result import Errors
 from wavedesk.report import maps, ranking
 from wavedesk.report.rows import Row
@@ -34,7 +34,7 @@ class Desk:
         self.curves = Curves(comparison)
         self.drawings: Derived[layers.Drawing] = Derived(self._draw, run)
         self.selections: Derived[Errors] = Derived(_measure_inside, run)
-        self.tails: Derived[maps.Tail] = Derived(lambda a, b, largest: maps.tail(a.pixels, b.pixels, largest), run)
+        self.tails: Derived[maps.Tail] = Derived(maps.tail, run)
         for derived in (self.drawings, self.selections, self.tails):
             comparison.picture_changed.connect(derived.keep_only)
             comparison.panes_changed.connect(lambda derived=derived: derived.keep_only(None, *comparison.panes))  # type: ignore[misc]
@@ -95,8 +95,9 @@ class Desk:
 
     def _ranked(self, panes: Iterable[Pane]) -> dict[Pane, Row]:
         """Rows with the errors that the panes show."""
+        is_part = self.inspection.view.selection is not None
         return {
-            pane: Row.of("", pane.current).with_errors(errors)
+            pane: Row.of("", pane.current).with_errors(errors) if is_part else Row.of("", pane.current)
             for pane in panes
             if pane.current and not self.exclusion(pane) and (errors := self.errors(pane))
         }
@@ -111,13 +112,14 @@ class Desk:
         image = original if pane is None else pane.image
         if original is None or image is None or probe is None:
             return ""
+        if original.missing is not None and original.missing[probe[1], probe[0]].all():
+            return f"No data  (at {probe[0]}, {probe[1]})" if pane is None else "No data"
         values, true = (each.pixels[probe[1], probe[0]].astype(float) for each in (image, original))
-        detail = (
-            f"at {probe[0]}, {probe[1]}"
-            if pane is None
-            else " ".join(f"{gap:+.5g}" if gap else "0" for gap in values - true)
-        )
-        return f"{' '.join(f'{value:.7g}' for value in values)}  ({detail})"
+        holes = [False] * len(true) if original.missing is None else original.missing[probe[1], probe[0]]
+        gaps = np.where(holes, 0, values) - np.where(holes, 0, true)
+        detail = " ".join(f"{gap:+.5g}" if gap else "0" for gap in gaps) if pane else f"at {probe[0]}, {probe[1]}"
+        words = ["–" if is_hole else f"{value:.7g}" for value, is_hole in zip(values, holes, strict=True)]
+        return f"{' '.join([*words, tags_of(original).unit]).strip()}  ({detail})"
 
     def mark(self, change: Callable[[bytes | None, Image], bytes | None]) -> None:
         """Change the weights off this thread. Changes take their turns, so a quick second stroke keeps the first."""
@@ -162,4 +164,4 @@ class Desk:
 def _measure_inside(original: Image, image: Image, selection: tuple[int, int, int, int], peak: float) -> Errors:
     left, top, width, height = selection
     area = np.s_[top : top + height, left : left + width]
-    return metrics.measure(original.pixels[area], image.pixels[area], peak)
+    return metrics.compare(original, image, area, peak)

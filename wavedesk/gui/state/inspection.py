@@ -86,7 +86,7 @@ class Inspection:
 
     def _on_picture(self) -> None:
         if image := self._comparison.original:
-            self.natural_levels, self.peak = display.natural_range(image), metrics.value_range(image.pixels)
+            self.natural_levels, self.peak = display.natural_range(image), metrics.peak_of(image)
             self.viewport.set_picture(image.width, image.height)
             self.set_probe(None)
             self.view = self.view.model_copy(update={"selection": None, "levels": None, "threshold": None})
@@ -96,7 +96,7 @@ class Inspection:
         """The view, less whatever this picture and these panes do not have."""
         image, fixes = self._comparison.original, dict[str, Any]()
         fixes["pair"] = tuple(min(index, len(self._comparison.panes)) for index in view.pair)
-        if view.levels and not view.levels[1] - view.levels[0] > 1e-60:
+        if view.levels and not abs(view.levels[1] - view.levels[0]) > 1e-60:
             fixes["levels"] = None
         if image and view.plane is not None and (view.plane >= image.planes or image.planes == 1):
             fixes["plane"] = None

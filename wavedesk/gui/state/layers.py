@@ -33,8 +33,11 @@ class Drawing(NamedTuple):
 
 def draw(original: Image, image: Image, look: Look, places: Callable[[], np.ndarray | None]) -> Drawing:
     if look.layer == "error":
-        shades = maps.shades(maps.pixel_errors(original.pixels, image.pixels, look.plane), look.amount)
-        return Drawing([maps.coloured(level) for level in display.pyramid_of_largest(shades)])
+        shades = maps.shades(maps.pixel_errors(original, image, look.plane), look.amount)
+        levels, holes = display.pyramid_of_largest(shades), maps.holes_in(original, look.plane)
+        # A bad pixel beside a hole stays in sight.
+        hatches = [None] * len(levels) if holes is None else [~each for each in display.pyramid_of_largest(~holes)]
+        return Drawing(list(map(maps.coloured, levels, hatches)))
     plain = display.pyramid(display.to_screen(image, look.levels, look.plane))
     if look.weights:
         return Drawing(
@@ -43,7 +46,7 @@ def draw(original: Image, image: Image, look: Look, places: Callable[[], np.ndar
     if look.layer == "picture":
         return Drawing(plain)
     if look.layer == "threshold":
-        marks = maps.pixel_errors(original.pixels, image.pixels, look.plane) > look.amount
+        marks = maps.pixel_errors(original, image, look.plane) > look.amount
         count = int(np.count_nonzero(marks))
         note = f"{f'{count:,}' if count else 'No'} pixel{'s' * (count != 1)} beyond {format_number(look.amount)}"
     elif (found := places()) is None:

@@ -9,19 +9,22 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from wavedesk.gui.state.comparison import Key
 from wavedesk.gui.state.setup import Blob, Frozen, Scene, Setup, Source, View
 from wavedesk.host import proofs
+from wavedesk.host.extras import Extras
 from wavedesk.host.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.imaging import metrics, write
 from wavedesk.imaging.read import read_frame
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import Error, FileError
-from wavedesk.model.image import Image, adopt
+from wavedesk.model.image import Image, adopt, with_notices
 from wavedesk.model.result import Certificate, Result
 
 SUFFIX = ".wavedesk"
-FORMAT, VERSION = "wavedesk-comparison", 1
+FORMAT, VERSION = "wavedesk-comparison", 2
 
 
 @dataclass(frozen=True)
@@ -35,18 +38,25 @@ class Saved:
 
 
 class _Picture(Frozen):
-    """The samples as a PNG or TIFF file."""
+    """The samples as a PNG or TIFF file, and any holes and tags as a `.wdz` stores them."""
 
     samples: Blob
     profile: Blob | None
+    extras: Blob | None = None
 
     @classmethod
     def of(cls, image: Image) -> "_Picture":
-        encode = write.writer_for(f"picture{write.lossless_suffix(image)}")
-        return cls(samples=encode(adopt(image.pixels)), profile=image.profile)
+        plain = adopt(image.pixels if image.missing is None else np.where(image.missing, 0, image.pixels))
+        encode = write.writer_for(f"picture{write.lossless_suffix(plain)}")
+        return cls(samples=encode(plain), profile=image.profile, extras=Extras.of(image).packed() or None)
 
     def image(self) -> Image:
-        return adopt(read_frame(self.samples, "a picture")[0].pixels, self.profile)
+        pixels = read_frame(self.samples, "a picture").image.pixels
+        return (
+            Extras.unpacked(self.extras).restored(pixels.copy(), self.profile)
+            if self.extras
+            else adopt(pixels, self.profile)
+        )
 
 
 class _Certificate(Frozen):
@@ -120,7 +130,7 @@ def from_bytes(data: bytes, name: str) -> Saved:
         is_newer = file["version"] > VERSION
         if not is_newer:
             blobs = {key: base64.b64decode(text, validate=True) for key, text in file["blobs"].items()}
-            if file["checksum"] != _checksum(file["comparison"], blobs) or file["version"] != VERSION:
+            if file["checksum"] != _checksum(file["comparison"], blobs) or file["version"] not in (1, VERSION):
                 raise ValueError("the checksum does not match")
             return _restored(_Contents.model_validate(file["comparison"], context=blobs))
     except (Error, ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
@@ -162,8 +172,7 @@ def _stored(key: Key, result: Result) -> _Result:
 
 
 def _restored(contents: _Contents) -> Saved:
-    picture = contents.picture.image()
-    original = Image(picture.pixels, picture.profile, contents.notices)
+    original = with_notices(contents.picture.image(), contents.notices)
     mask = functools.cache(lambda file: checked(read_frame(file, "the weights")[0], original))
     for setup in (contents.setup, *(scene.setup for scene in contents.scenes)):
         if setup.weights is not None:
@@ -176,7 +185,7 @@ def _restored(contents: _Contents) -> Saved:
             original.pixels.dtype,
         ) or not stored.data:
             raise ValueError("a result does not match the picture")
-        errors = metrics.measure(original.pixels, image.pixels)
+        errors = metrics.compare(original, image)
         weights = mask(stored.weights) if stored.weights else None
         certificate, refusals = None, list[str]()
         if proof:
@@ -196,6 +205,6 @@ def _restored(contents: _Contents) -> Saved:
             notices=(*stored.notices, *refusals),
             blocks=stored.blocks,
             regions=region_errors(original, image, weights) if weights is not None else {},
-            peak=metrics.value_range(original.pixels),
+            peak=metrics.peak_of(original),
         )
     return Saved(contents.name, original, contents.setup, contents.view, contents.scenes, results)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QSizePolicy, QS
 from wavedesk.gui.state import budgets
 from wavedesk.gui.state.comparison import Comparison
 from wavedesk.gui.widgets.labels import Label
-from wavedesk.imaging.metrics import value_range
+from wavedesk.imaging.metrics import peak_of
 from wavedesk.model.budget import KIND_NAMES, budget_text, parse_budget
 from wavedesk.model.errors import Error
 
@@ -53,7 +53,7 @@ class BudgetBar(QWidget):
 
     def _on_picture(self) -> None:
         if image := self._comparison.original:
-            self._peak = value_range(image.pixels)
+            self._peak = peak_of(image)
 
     def _refresh(self) -> None:
         budget, image = self._comparison.budget, self._comparison.original

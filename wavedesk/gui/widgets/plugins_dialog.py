@@ -69,7 +69,7 @@ class PluginsDialog(QDialog):
                     else "Loaded"
                     if not plugin.problem
                     else "Partly loaded"
-                    if plugin.solvers
+                    if plugin.solvers or plugin.formats
                     else "Failed"
                 )
                 item = QTreeWidgetItem(self.list, [plugin.name, state, plugin.version, plugin.origin])
@@ -85,6 +85,7 @@ class PluginsDialog(QDialog):
             failures = (self._comparison.last_failures.get(name, "") for name in plugin.solvers)
             parts = (
                 f"Solvers: {', '.join(plugin.solvers)}" * bool(plugin.solvers),
+                f"Reads: {', '.join(known.name for known in plugin.formats)}" * bool(plugin.formats),
                 plugin.problem,
                 plugin.traceback,
                 *failures,

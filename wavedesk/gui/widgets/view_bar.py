@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QSizePolicy, QSpinBox, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QSizePolicy, QSpinBox, QToolButton, QWidget
 
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.widgets.labels import Label
@@ -69,7 +69,11 @@ class ViewBar(QWidget):
         self.weight.setAccessibleName("Weight of the brush")
         self.weight.valueChanged.connect(lambda weight: setattr(inspection, "weight", weight))
         self.scale = ErrorScale(desk)
-        self._range = [Label("Range"), self.black, self.white]
+        self.auto = QToolButton()
+        self.auto.setText("Auto")
+        self.auto.setToolTip("The file's own window, or all but the darkest and brightest few samples")
+        self.auto.clicked.connect(lambda: inspection.set(levels=None))
+        self._range = [Label("Range"), self.black, self.white, self.auto]
         names = ("What the panes show", "Plane", "Threshold", "Value shown as black", "Value shown as white")
         for widget, name in zip((self.layer, self.plane, self.threshold, self.black, self.white), names, strict=True):
             widget.setAccessibleName(name)
@@ -102,8 +106,10 @@ class ViewBar(QWidget):
         self.plane.setCurrentIndex(0 if inspection.view.plane is None else inspection.view.plane + 1)
         self.layer.setCurrentIndex(self.layer.findData(inspection.view.layer))
         self.threshold.setVisible(inspection.view.layer == "threshold")
+        has_range = image is not None and (image.pixels.itemsize > 1 or inspection.natural_levels != (0, 255))
         for part in self._range:
-            part.setVisible(image is not None and image.pixels.itemsize > 1 and inspection.view.layer != "error")
+            part.setVisible(has_range and inspection.view.layer != "error")
+        self.auto.setEnabled(inspection.view.levels is not None)
         for line, value in zip(
             (self.threshold, self.black, self.white), (inspection.threshold, *inspection.levels), strict=True
         ):
@@ -118,8 +124,9 @@ class ViewBar(QWidget):
             elif not (self.black.text() and self.white.text()):
                 inspection.set(levels=None)
             elif self.black.isModified() or self.white.isModified():
-                if (black := _number(self.black)) >= (white := _number(self.white)):
-                    raise Error("The range must rise from black to white. Clear a field to go back to the whole range.")
+                black, white = _number(self.black), _number(self.white)
+                if (white - black) * (way := inspection.natural_levels[1] - inspection.natural_levels[0]) <= 0:
+                    raise Error(f"The range must {'rise' if way > 0 else 'fall'} from black to white. Auto resets it.")
                 inspection.set(levels=(black, white))
             self._complain("")
         except Error as error:

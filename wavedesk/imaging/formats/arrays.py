@@ -25,7 +25,11 @@ def read_npy(data: bytes, frame: int) -> Stored:
     height, width = (1, 1, *shape[:2])[-2:]
     check_size(width, height)
     samples = np.frombuffer(data, sample_type, math.prod(shape), stream.tell())
-    return Stored(samples.reshape(shape, order="F" if column_major else "C"))
+    stored = Stored(samples.reshape(shape, order="F" if column_major else "C"))
+    if len(shape) == 3 and shape[2] > 4 and shape[0] < min(shape[1:]):
+        stored.pixels = np.moveaxis(stored.pixels, 0, 2)
+        stored.notices.append(f"Its first axis, of {shape[0]}, is taken as the bands.")
+    return stored
 
 
 def read_pnm(data: bytes, frame: int) -> Stored:

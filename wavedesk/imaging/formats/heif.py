@@ -1,56 +1,98 @@
 """AVIF and HEIC."""
 
 import io
-import re
+import struct
 
 import numpy as np
 
-from wavedesk.imaging.formats.common import describe
-from wavedesk.imaging.formats.stored import Stored, check_frame, check_size, planes_in_box
+from wavedesk.imaging import boxes
+from wavedesk.imaging.formats.common import describe, read_with_pillow
+from wavedesk.imaging.formats.stored import GAIN_MAP, Stored, check_boxes, check_frame, check_size, planes_in_box
+from wavedesk.model.errors import FileError
 
-_HEADER_BYTES = 65536
+_HIGH_DEPTH, _TWELVE_BITS, _MONOCHROME = 0x40, 0x20, 0x10
 
 
 def read_avif(data: bytes, frame: int) -> Stored:
     import imagecodecs
     from PIL import AvifImagePlugin
 
-    # Pillow knows the metadata; imagecodecs keeps depths above 8 bits and grey planes.
-    stored = describe(AvifImagePlugin.AvifImageFile(io.BytesIO(data)), frame)
-    stored.pixels = imagecodecs.avif_decode(data, index=frame)
+    check_boxes(data)
+    properties = _properties(data)
+    configuration = next((body for kind, body in properties if kind == b"av1C"), None)
+    flags = configuration[2] if configuration else data[data.index(b"av1C") + 6]
+    # Pillow knows the metadata; imagecodecs keeps depths above 8 bits, but crashes if asked for one frame of several.
+    file = AvifImagePlugin.AvifImageFile(io.BytesIO(data))
+    if (is_animated := boxes.find(data, b"moov") is not None) and not flags & _HIGH_DEPTH:
+        stored = read_with_pillow(file, frame)
+        if flags & _MONOCHROME and stored.pixels.ndim == 3 and stored.pixels.shape[2] > 2:
+            stored.pixels = stored.pixels[..., ::3]
+    else:
+        stored = describe(file, frame)
+        decoded = imagecodecs.avif_decode(data)
+        stored.pixels = decoded[frame] if is_animated and stored.frames > 1 else decoded
     if stored.pixels.itemsize > 1:
-        configuration = data[data.index(b"av1C") + 6]
-        stored.bits = 12 if configuration & 0x20 else 10
+        stored.bits = 12 if flags & _TWELVE_BITS else 10
     stored.planes = planes_in_box(data)
-    _note_named_colours(data, stored)
+    if aperture := next((body for kind, body in _properties(data, primary_only=True) if kind == b"clap"), None):
+        _crop(stored, aperture)
+    _note_colours(data, stored)
     return stored
 
 
 def read_heic(data: bytes, frame: int) -> Stored:
-    import pi_heif
+    try:
+        import pillow_heif
+    except ImportError:
+        raise FileError("this copy of WaveDesk was built without HEIC. Convert it to a PNG or TIFF first.") from None
 
-    file = pi_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False)
+    check_boxes(data)
+    file = pillow_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False)
     check_frame(frame, len(file))
     primary_first = sorted(range(len(file)), key=lambda index: index != file.primary_index)
     picture = file[primary_first[frame]]
     check_size(*picture.size)
-    # libheif has turned the picture upright and widened its samples to fill 16 bits.
+    # libheif has cropped the picture, turned it upright and widened its samples to fill 16 bits.
     stored = Stored(
         np.array(picture),
         profile=picture.info.get("icc_profile"),
         frames=len(file),
         frame_word="picture",
         premultiplied=picture.premultiplied_alpha,
-        has_metadata=bool(picture.info.get("exif") or picture.info.get("xmp")),
+        metadata={key: picture.info[key] for key in ("exif", "xmp") if picture.info.get(key)},
     )
     if (bits := picture.info["bit_depth"]) > 8:
         stored.pixels, stored.bits = stored.pixels >> (16 - bits), bits
-    _note_named_colours(data, stored)
+    _note_colours(data, stored)
     return stored
 
 
-def _note_named_colours(data: bytes, stored: Stored) -> None:
+def _properties(data: bytes, primary_only: bool = False) -> list[tuple[bytes, bytes]]:
+    """The kind and contents of each, with the primary item's first. A grid leaves some to its tiles."""
+    if (table := boxes.find(data, b"meta", b"iprp", b"ipco")) is None:
+        return []
+    every = [(box.kind, data[box.body : box.end]) for box in boxes.boxes(data, table.body, table.end)]
+    numbers = boxes.item_associations(data).get(boxes.primary_item(data) or 0, (0, []))[1]
+    return [every[number - 1] for number in numbers if 0 < number <= len(every)] + every * (not primary_only)
+
+
+def _crop(stored: Stored, aperture: bytes) -> None:
+    """The aperture is four fractions: the width, the height, and how far its centre lies from the picture's."""
+    numbers = struct.unpack(">8i", aperture[:32])
+    width, height, across, down = (top / (bottom or 1) for top, bottom in zip(numbers[::2], numbers[1::2], strict=True))
+    rows, columns = stored.pixels.shape[:2]
+    left, top = int((columns - width) / 2 + across), int((rows - height) / 2 + down)
+    if 1 <= width <= columns - left <= columns and 1 <= height <= rows - top <= rows:
+        stored.pixels = stored.pixels[top : top + int(height), left : left + int(width)]
+        if stored.pixels.shape[:2] != (rows, columns):
+            stored.notices.append(f"It was cropped from {columns}×{rows}, as its crop box asks.")
+
+
+def _note_colours(data: bytes, stored: Stored) -> None:
     """These files may name their colour space by number (ITU-T H.273) in place of a profile."""
-    named = re.search(rb"colrnclx\0(.)\0(.)", data[:_HEADER_BYTES], re.DOTALL)
+    named = next((body for kind, body in _properties(data) if kind == b"colr" and body.startswith(b"nclx")), None)
     if named and not stored.profile:
-        stored.colour_codes = (named[1][0], named[2][0])
+        stored.colour_codes = struct.unpack_from(">HH", named, 4)
+    meta = boxes.find(data, b"meta")
+    if meta and any(name in data[meta.body : meta.end] for name in (b"\0\0tmap", b"hdrgainmap")):
+        stored.notices.append(GAIN_MAP)

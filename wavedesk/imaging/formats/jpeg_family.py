@@ -1,45 +1,103 @@
-"""JPEG, JPEG-LS and JPEG 2000."""
+"""JPEG and JPEG-LS."""
 
+import contextlib
 import io
+import itertools
+import re
 import struct
-from collections.abc import Iterator
 
+import imagecodecs
 import numpy as np
 from PIL import JpegImagePlugin
 
-from wavedesk.imaging.formats.common import read_with_pillow
-from wavedesk.imaging.formats.stored import Stored, check_frame, check_size
+from wavedesk.imaging.boxes import JPEG_SCAN, jpeg_segments
+from wavedesk.imaging.formats.common import describe, read_with_pillow
+from wavedesk.imaging.formats.stored import GAIN_MAP, Stored, check_frame, check_size
+from wavedesk.imaging.tagging import ICC_LABEL
 
-_APP2, _SCAN, _LS_FRAME = 0xE2, 0xDA, 0xF7
-_DCT_FRAMES = (0xC0, 0xC1, 0xC2, 0xC3, 0xC9, 0xCA)
-_ICC_LABEL = b"ICC_PROFILE\0"
-
-
-def _segments(data: bytes) -> Iterator[tuple[int, bytes]]:
-    at = 2
-    while at + 4 <= len(data) and data[at] == 0xFF and data[at + 1] != _SCAN:
-        end = at + 2 + int.from_bytes(data[at + 2 : at + 4])
-        yield data[at + 1], data[at + 4 : end]
-        at = end
+_APP1, _APP2, _LS_FRAME, _PROGRESSIVE = 0xE1, 0xE2, 0xF7, 0xC2
+_FRAMES = (0xC0, 0xC1, 0xC2, 0xC3, 0xC9, 0xCA)
+_END = b"\xff\xd9"
+_MARKER = re.compile(rb"\xff[^\0\xd0-\xd7\xff]")
+_BETWEEN_SCANS = (0xC4, 0xCC, JPEG_SCAN, 0xDB, 0xDC, 0xDD, *range(0xE0, 0xF0), 0xFE)
+_LABELS = {"exif": b"Exif\0\0", "xmp": b"http://ns.adobe.com/xap/1.0/\0"}
+_GAIN_MAP_NAMES = (b"hdr-gain-map", b"urn:iso:std:iso:ts:21496", b"HDRGainMap")
 
 
 def read_jpeg(data: bytes, frame: int) -> Stored:
-    segments = dict(_segments(data))
+    segments = {marker: (start, body) for marker, start, body in jpeg_segments(data)}
     if _LS_FRAME in segments:
         return read_jpeg_ls(data, frame)
-    if any(segments[marker][0] > 8 for marker in _DCT_FRAMES if marker in segments):
-        import imagecodecs
-
-        stored = _read_frame_header(data, frame, next(filter(None, map(segments.get, _DCT_FRAMES))))
+    start, header = next((segments[marker] for marker in _FRAMES if marker in segments), (len(data), b""))
+    if header:
+        check_size(*struct.unpack_from(">HH", header, 1))
+    if has_no_end := bool(header) and (end := _end_without_marker(data, start)) is not None:
+        _check_whole(data[:end], start, header[5], _PROGRESSIVE in segments)
+        data = data[:end] + _END
+    if header and header[0] != 8:
+        stored = _read_frame_header(data, frame, header)
         stored.pixels = imagecodecs.jpeg8_decode(data)
-        return stored
-    return read_with_pillow(JpegImagePlugin.jpeg_factory(io.BytesIO(data)), frame)
+    else:
+        stored = _read_eight_bits(data, frame)
+    if has_no_end:
+        stored.notices.append("The file has no end marker, but all of the picture is there.")
+    if frame == 0 and b"MPF\0" in data[:start] and any(name in data for name in _GAIN_MAP_NAMES):
+        stored.notices.append(GAIN_MAP)
+        stored.frames = 1 if stored.frames == 2 else stored.frames
+    return stored
+
+
+def _read_eight_bits(data: bytes, frame: int) -> Stored:
+    file = JpegImagePlugin.jpeg_factory(io.BytesIO(data))
+    if frame == 0 and file.mode in ("L", "RGB"):
+        stored = describe(file, frame)
+        with contextlib.suppress(imagecodecs.Jpeg8Error):  # the same decoder as Pillow's, with two copies fewer
+            stored.pixels = imagecodecs.jpeg8_decode(data)
+            return stored
+    return read_with_pillow(file, frame)
+
+
+def _end_without_marker(data: bytes, at: int) -> int | None:
+    """Where the last scan ends, unless the end marker follows as it should. Some phones put other data there."""
+    end, is_scanning = len(data), False
+    while found := _MARKER.search(data, at):
+        kind, start = found[0][1], found.start()
+        end, is_scanning = start if is_scanning else end, kind == JPEG_SCAN
+        if found[0] == _END:
+            return None
+        if end < len(data) and kind not in _BETWEEN_SCANS:
+            break
+        at = start + 2 + int.from_bytes(data[start + 2 : start + 4])
+        if end < len(data) and not is_scanning and data[at : at + 1] != b"\xff":
+            break
+    return len(data) if is_scanning else end
+
+
+def _check_whole(data: bytes, start: int, planes: int, is_progressive: bool) -> None:
+    """All of a picture is there if its scans reach every last bit, and nothing that might follow can change it."""
+    finished = set()
+    for found in re.finditer(rb"\xff\xda\0(.)", data[start:], re.DOTALL):
+        scan = data[start + found.end() : start + found.end() + found[1][0] - 2].ljust(4, b"\0")
+        frequencies = range(scan[-3], scan[-2] + 1) if is_progressive else range(64)
+        if not (is_progressive and scan[-1] & 15):
+            finished |= set(itertools.product(scan[1:-3:2], frequencies))
+    if len(finished) < 64 * planes:
+        raise EOFError
+    restarts = b"".join(bytes([0xFF, 0xD0 + number]) + b"\x5a" * 64 for number in range(8))
+    try:
+        one, *others = (
+            imagecodecs.jpeg8_decode(data + more + _END) for more in (b"", b"\x5a" * 256, b"\xc3" * 256 + restarts)
+        )
+    except imagecodecs.Jpeg8Error:
+        raise EOFError from None
+    if not all(np.array_equal(one, other) for other in others):
+        raise EOFError
 
 
 def read_jpeg_ls(data: bytes, frame: int) -> Stored:
-    import imagecodecs
-
-    stored = _read_frame_header(data, frame, dict(_segments(data))[_LS_FRAME])
+    if _END not in data[-4096:]:
+        raise EOFError
+    stored = _read_frame_header(data, frame, next(body for kind, _, body in jpeg_segments(data) if kind == _LS_FRAME))
     stored.pixels = imagecodecs.jpegls_decode(data)
     return stored
 
@@ -48,24 +106,7 @@ def _read_frame_header(data: bytes, frame: int, header: bytes) -> Stored:
     bits, height, width = struct.unpack_from(">BHH", header)
     check_size(width, height)
     check_frame(frame, 1)
-    if b"\xff\xd9" not in data[-4096:]:
-        raise EOFError("the end is missing")
-    parts = [body for marker, body in _segments(data) if marker == _APP2 and body.startswith(_ICC_LABEL)]
-    profile = b"".join(part[len(_ICC_LABEL) + 2 :] for part in sorted(parts))
-    return Stored(np.empty(0), profile=profile, bits=bits)
-
-
-def read_jpeg_2000(data: bytes, frame: int) -> Stored:
-    import imagecodecs
-
-    start = data.index(b"\xff\x4f\xff\x51")
-    right, bottom, left, top = struct.unpack_from(">4I", data, start + 8)
-    check_size(right - left, bottom - top)
-    check_frame(frame, 1)
-    bits = (data[start + 42] & 0x7F) + 1
-    stored = Stored(imagecodecs.jpeg2k_decode(data), bits=None if b"pclr" in data[:start] else bits)
-    if (box := data.find(b"colr", 0, start)) >= 0:
-        body = data[box + 4 : box - 4 + int.from_bytes(data[box - 4 : box])]
-        stored.profile = body[3:] if body[0] in (2, 3) else None
-        stored.cmyk = body[0] == 1 and int.from_bytes(body[3:7]) == 12
-    return stored
+    bodies = [body for marker, _, body in jpeg_segments(data) if marker in (_APP1, _APP2)]
+    profile = b"".join(body[len(ICC_LABEL) + 2 :] for body in sorted(bodies) if body.startswith(ICC_LABEL))
+    metadata = {key: body[len(label) :] for key, label in _LABELS.items() for body in bodies if body.startswith(label)}
+    return Stored(np.empty(0), profile=profile, bits=bits, metadata=metadata)

@@ -1,101 +1,86 @@
 """JPEG XL."""
 
-import ctypes
-import struct
-from dataclasses import dataclass
-
 import imagecodecs
+import numpy as np
 
-from wavedesk.imaging.formats.stored import Stored, check_frame, check_size, planes_in_box
-
-_ASPECT_RATIOS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))
-_BASIC_INFO, _COLOUR_ENCODING, _FRAME = 0x40, 0x100, 0x400
-_PROFILE_OF_PIXELS = 1
-
-
-@dataclass
-class _Details:
-    bits: int = 0
-    premultiplied: bool = False
-    profile: bytes | None = None
-    frames: int = 0
+from wavedesk.imaging import boxes, icc, profiles
+from wavedesk.imaging.formats.stored import GAIN_MAP, Stored, check_boxes, check_frame, check_size, planes_in_box
+from wavedesk.imaging.jxl import header as jxl
 
 
 def read_jpeg_xl(data: bytes, frame: int) -> Stored:
-    check_size(*_size(data))
-    planes = planes_in_box(data)
-    details = _details(data)
-    check_frame(frame, max(details.frames, 1) if details else frame + 1)
-    pixels = imagecodecs.jpegxl_decode(data, index=frame)  # already upright
-    if details is None:
-        return Stored(
-            pixels, planes=planes, notices=["The colour profile cannot be read on this system; sRGB is assumed."]
-        )
-    return Stored(
-        pixels,
-        planes=planes,
-        profile=details.profile,
-        frames=max(details.frames, 1),
-        bits=details.bits if pixels.dtype.kind == "u" else None,
-        premultiplied=details.premultiplied,
-    )
+    if is_boxed := data.startswith(b"\0"):
+        check_boxes(data)
+    stream = jxl.codestream(data)
+    check_size(*jxl.dimensions(stream))
+    header = jxl.read_header(stream)
+    kinds = [channel.kind for channel in header.channels]
+    # The decoder cannot give a lossy picture back under its profile, so it is asked for linear light.
+    if is_converted := header.is_xyb and bool(header.profile) and jxl.BLACK not in kinds:
+        stream = jxl.rewritten(stream, header, jxl.SINGLE, None, jxl.LINEAR)
+    colours = 1 if header.is_grey else 3
+    frames = _frames(imagecodecs.jpegxl_decode(stream), header, colours + (jxl.ALPHA in kinds))  # already upright
+    check_frame(frame, len(frames))
+    stored = Stored(frames[frame], frames=len(frames), profile=header.profile, planes=planes_in_box(data))
+    if is_converted:
+        _convert(stored, header, colours)
+    elif stored.pixels.dtype.kind == "u":
+        stored.bits = header.depth.bits
+    if jxl.BLACK in kinds:  # no ink is white here
+        inks = _frames(imagecodecs.jpegxl_decode(jxl.with_black_as_alpha(stream, header)), header, 4)[frame]
+        inks = (2**stored.bits - 1 if stored.bits else 1) - inks
+        stored.pixels, stored.cmyk = np.dstack([inks, stored.pixels[..., 3:]]), True
+    elif stored.pixels.shape[2] > colours + (jxl.ALPHA in kinds):
+        stored.usual_bands = [1, 2 + kinds.index(jxl.ALPHA)] if jxl.ALPHA in kinds else [1]
+    elif lost := len(kinds) - (jxl.ALPHA in kinds):
+        stored.notices.append(f"Channels other than colour and alpha are left out: it has {lost}.")
+    stored.premultiplied = any(channel.is_premultiplied for channel in header.channels)
+    if not header.profile:
+        _note_named_colours(stored, header)
+    if is_boxed:
+        _note_boxes(data, stored)
+    return stored
 
 
-def _size(data: bytes) -> tuple[int, int]:
-    """Width and height from the bit-packed size header."""
-    at = 0
-    if not data.startswith(b"\xff\x0a"):
-        while (kind := data[at + 4 : at + 8]) not in (b"jxlc", b"jxlp"):
-            at += max(8, struct.unpack_from(">I", data, at)[0])
-        at += (16 if data[at : at + 4] == b"\0\0\0\1" else 8) + 4 * (kind == b"jxlp")
-    bits = int.from_bytes(data[at + 2 : at + 14], "little")
-
-    def take(count: int) -> int:
-        nonlocal bits
-        bits, value = divmod(bits, 1 << count)
-        return value
-
-    def side() -> int:
-        return 8 * (take(5) + 1) if small else take((9, 13, 18, 30)[take(2)]) + 1
-
-    small = take(1)
-    height = side()
-    if ratio := take(3):
-        across, down = _ASPECT_RATIOS[ratio - 1]
-        return height * across // down, height
-    return side(), height
+def _frames(decoded: np.ndarray, header: jxl.Header, bands: int) -> np.ndarray:
+    """Frames × height × width × bands. The decoder leaves out any axis of 1, and puts a grey picture's bands first."""
+    bands = bands if header.is_animated else decoded.size // (header.height * header.width)
+    sides = sorted((header.height, header.width))
+    if bands > 1 and decoded.shape[-1] == bands and sorted(decoded.shape[-3:-1]) == sides:
+        return decoded.reshape(-1, *decoded.shape[-3:])
+    return np.moveaxis(decoded.reshape(-1, bands, *decoded.shape[-2:]), 1, -1)
 
 
-def _details(data: bytes) -> _Details | None:
-    """Ask the libjxl inside imagecodecs for what its wrapper hides. None where that is not exported."""
+def _convert(stored: Stored, header: jxl.Header, colours: int) -> None:
+    whole = np.dtype("uint8" if header.depth.bits <= 8 else "uint16")
+    sample_type = np.dtype("float32") if header.depth.exponent_bits else whole
+    linear = profiles.profile_for_codes(1, jxl.LINEAR, colours)
+    bands = stored.pixels if stored.pixels.shape[2] <= colours + 1 else stored.pixels[..., : colours + 1]
     try:
-        from imagecodecs import _jpegxl
+        stored.pixels = profiles.converted(bands, linear, header.profile, sample_type)
+    except ValueError:
+        stored.pixels, stored.profile = profiles.converted(bands, linear, None, sample_type), b"damaged"
 
-        library = ctypes.CDLL(_jpegxl.__file__)
-        library.JxlDecoderCreate.restype = ctypes.c_void_p
-    except (ImportError, OSError, AttributeError):
-        return None
-    decoder = ctypes.c_void_p(library.JxlDecoderCreate(None))
-    details = _Details()
-    try:
-        library.JxlDecoderSubscribeEvents(decoder, _BASIC_INFO | _COLOUR_ENCODING | _FRAME)
-        library.JxlDecoderSetInput(decoder, data, ctypes.c_size_t(len(data)))
-        library.JxlDecoderCloseInput(decoder)
-        while (event := library.JxlDecoderProcessInput(decoder)) in (_BASIC_INFO, _COLOUR_ENCODING, _FRAME):
-            if event == _BASIC_INFO:
-                info = (ctypes.c_uint32 * 128)()  # JxlBasicInfo is a row of 32-bit fields
-                library.JxlDecoderGetBasicInfo(decoder, info)
-                details.bits, details.premultiplied = info[3], bool(info[17])
-            elif event == _COLOUR_ENCODING:
-                size = ctypes.c_size_t()
-                library.JxlDecoderGetICCProfileSize(decoder, _PROFILE_OF_PIXELS, ctypes.byref(size))
-                profile = ctypes.create_string_buffer(size.value)
-                library.JxlDecoderGetColorAsICCProfile(decoder, _PROFILE_OF_PIXELS, profile, size)
-                details.profile = profile.raw
-            else:
-                details.frames += 1
-        if event:
-            raise EOFError("libjxl stopped early")
-    finally:
-        library.JxlDecoderDestroy(decoder)
-    return details
+
+def _note_named_colours(stored: Stored, header: jxl.Header) -> None:
+    curve = icc.gamma_curve(header.gamma) if header.gamma else profiles.curve_for_code(header.transfer)
+    if curve is None or not icc.is_sound(header.chromaticities):
+        stored.colour_codes = 0, 0  # reserved, and so told as a rare colour space
+    elif curve != icc.SRGB_CURVE or (not header.is_grey and header.chromaticities != icc.PRIMARIES[1]):
+        stored.profile = icc.assemble(curve, None if header.is_grey else header.chromaticities)
+
+
+def _note_boxes(data: bytes, stored: Stored) -> None:
+    for box in boxes.boxes(data):
+        is_packed = box.kind == b"brob"
+        kind = data[box.body : box.body + 4] if is_packed else box.kind
+        if kind == b"jhgm":
+            stored.notices.append(GAIN_MAP)
+        elif kind in (b"Exif", b"xml "):
+            try:
+                body = (
+                    imagecodecs.brotli_decode(data[box.body + 4 : box.end]) if is_packed else data[box.body : box.end]
+                )
+            except imagecodecs.BrotliError:
+                continue
+            stored.metadata |= {"exif": body[4 + int.from_bytes(body[:4]) :]} if kind == b"Exif" else {"xmp": body}

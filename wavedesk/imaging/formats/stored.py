@@ -1,36 +1,32 @@
-"""What every reader hands back, and the checks that they share."""
+"""What the built-in readers hand back, and the checks that they share."""
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
+from wavedesk.imaging import boxes
 from wavedesk.model.errors import FileError, UsageError
+from wavedesk.model.format import Frame
 from wavedesk.model.image import MOST_PIXELS
+from wavedesk.model.tags import GeoValue
 
 EXIF_ORIENTATION = 0x0112
+GAIN_MAP = "Its HDR gain map is not used: this is the picture for ordinary screens."
 
 
-@dataclass
-class Stored:
-    """A frame as the file holds it.
+@dataclass(kw_only=True)
+class Stored(Frame):
+    """`bits` is given where the samples use only part of their type.
 
-    `bits` is given where the samples use only part of their type. `colour_codes` are the ITU-T H.273
-    numbers of the primaries and the transfer curve, in a file that names its colours and has no profile.
-    `planes` is how many the picture had, where a file of ours says that its format changed that.
+    `planes` is how many the picture had, where a file of ours says that its format changed that. `has_comments` is for
+    hidden data that `metadata` cannot hold.
     """
 
-    pixels: np.ndarray
-    profile: bytes | None = None
-    colour_codes: tuple[int, int] | None = None
-    orientation: int = 1
-    frames: int = 1
     frame_word: str = "frame"
     bits: int | None = None
     cmyk: bool = False
     planes: int | None = None
-    premultiplied: bool = False
-    has_metadata: bool = False
-    notices: list[str] = field(default_factory=list)
+    has_comments: bool = False
+    nodata: str = ""
+    geo: dict[int, GeoValue] = field(default_factory=dict)
 
 
 def check_size(width: int, height: int) -> None:
@@ -45,6 +41,13 @@ def check_size(width: int, height: int) -> None:
 def check_frame(frame: int, frames: int) -> None:
     if not isinstance(frame, int) or not 0 <= frame < frames:
         raise UsageError(f"it has no such page or frame: there {'is only 1' if frames == 1 else f'are {frames}'}.")
+
+
+def check_boxes(data: bytes) -> None:
+    """Whatever follows the picture's own boxes may be anything."""
+    needed = (b"meta", b"moov", b"mdat", b"jp2h", b"jp2c", b"jxlc", b"jxlp")
+    if any(box.end > len(data) and box.kind in needed for box in boxes.boxes(data)):
+        raise EOFError
 
 
 def planes_in_box(data: bytes) -> int | None:

@@ -1,0 +1,54 @@
+"""A GeoTIFF's position on the ground."""
+
+import contextlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from wavedesk.model.tags import GeoValue
+
+PIXEL_SCALE, TIE_POINTS, TRANSFORMATION, KEYS, DESCRIPTION, POLYNOMIALS = 33550, 33922, 34264, 34735, 42112, 50844
+NODATA = 42113
+TYPES = {PIXEL_SCALE: "d", TIE_POINTS: "d", TRANSFORMATION: "d", KEYS: "H", 34736: "d", 34737: "s"}
+TYPES |= {DESCRIPTION: "s", POLYNOMIALS: "d"}
+_RASTER_TYPE, _PIXEL_IS_POINT = 1025, 2
+
+
+def checked(found: Mapping[int, Any]) -> dict[int, GeoValue]:
+    """Those of a file's tags whose values can be written again."""
+    tags: dict[int, GeoValue] = {}
+    for code, value in found.items():
+        with contextlib.suppress(ValueError, TypeError, OverflowError):
+            if TYPES[code] == "s":
+                tags[code] = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+            else:
+                tags[code] = tuple(np.array(value, TYPES[code]).ravel().tolist())
+    return tags
+
+
+def moved(geo: Mapping[int, GeoValue], corner: tuple[int, int], sizes: tuple[float, float]) -> dict[int, GeoValue]:
+    """The tags for the part from this (x, y) on, each of whose pixels is so many of the old ones wide and high."""
+    tags, stretch = dict(geo), np.array(sizes)
+    keys = np.array(geo.get(KEYS, ()), int)
+    keys = keys[: len(keys) // 4 * 4].reshape(-1, 4)[1:]
+    is_point = ((keys[:, 0] == _RASTER_TYPE) & (keys[:, 3] == _PIXEL_IS_POINT)).any()
+    origin = np.array(corner) + (stretch - 1) / 2 * is_point  # the old raster's coordinates of the new (0, 0)
+    if len(points := np.array(geo.get(TIE_POINTS, ()), float)) and len(points) % 6 == 0:
+        points = points.reshape(-1, 6)
+        points[:, :2] = (points[:, :2] - origin) / stretch
+        if len(points) == 1 and len(scale := np.array(geo.get(PIXEL_SCALE, ()), float)) == 3:
+            scale[:2] *= stretch
+            points[0, 3:5] -= points[0, :2] * scale[:2] * (1, -1)
+            points[0, :2] = 0
+            tags[PIXEL_SCALE] = tuple(scale.tolist())
+        tags[TIE_POINTS] = tuple(points.ravel().tolist())
+    if len(matrix := np.array(geo.get(TRANSFORMATION, ()), float)) == 16:
+        change = np.diag([*stretch, 1, 1])
+        change[:2, 3] = origin
+        tags[TRANSFORMATION] = tuple((matrix.reshape(4, 4) @ change).ravel().tolist())
+    if len(model := np.array(geo.get(POLYNOMIALS, ()), float)) == 92:  # line, then sample, counted at pixels' centres
+        model[2:4] = (model[2:4] - (np.array(corner) + (stretch - 1) / 2)[::-1]) / stretch[::-1]
+        model[7:9] /= stretch[::-1]
+        tags[POLYNOMIALS] = tuple(model.tolist())
+    return tags

@@ -1,0 +1,214 @@
+"""From a frame as its file holds it to an `Image`, with a notice of every change."""
+
+import contextlib
+import math
+import re
+import struct
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wavedesk.imaging import depth, profiles
+from wavedesk.imaging.formats.stored import EXIF_ORIENTATION, Stored
+from wavedesk.model.errors import FileError, UsageError
+from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image, adopt, with_notices
+from wavedesk.model.tags import METADATA_NAMES, SOURCE_TYPES, Tags
+
+_BLOCK_ROWS = 256
+
+
+def standardised(stored: Stored, frame: int, bands: Sequence[int] | None, keep_metadata: bool) -> Image:
+    notices = stored.notices
+    if stored.frames > 1:
+        word = stored.frame_word
+        which = f"the first of {stored.frames} {word}s" if frame == 0 else f"{word} {frame + 1} of {stored.frames}"
+        notices.append(f"This is {which}.")
+    _choose_bands(stored, bands)
+    tags = _settle_samples(stored)
+    pixels, missing = stored.pixels, stored.missing
+    if stored.planes in PLANE_NAMES and bands is None:
+        pixels = with_planes(pixels, stored.planes)
+    if stored.premultiplied and pixels.shape[2] in ((5,) if stored.cmyk else (2, 4)):
+        pixels = _straight_alpha(pixels)
+        notices.append("Premultiplied alpha was converted to straight alpha.")
+    if stored.cmyk:
+        pixels, missing, tags = _from_cmyk(pixels, stored), missing if missing is None else missing.max(axis=2), Tags()
+    if 2 <= stored.orientation <= 8:
+        pixels, missing = (
+            _upright(pixels, stored.orientation),
+            None if missing is None else _upright(missing, stored.orientation),
+        )
+        notices.append("The picture was turned upright, as its orientation tag asks.")
+    window = stored.window if stored.window and math.isfinite(sum(stored.window)) and np.ptp(stored.window) else None
+    tags = replace(tags, geo=stored.geo, unit=stored.unit[:40], metadata=_metadata(stored, keep_metadata))
+    tags = replace(tags, window=window and (float(window[0]), float(window[1])))
+    image = adopt(pixels, _profile(stored, pixels.shape[2]), (), missing, tags)
+    if image.missing is not None:
+        count = int(np.count_nonzero(image.missing.max(axis=2)))
+        notices.append(f"{count:,} of its pixels lack{'s' * (count == 1)} data. Holes are left out of every figure.")
+    return with_notices(image, tuple(notices))
+
+
+def _choose_bands(stored: Stored, bands: Sequence[int] | None) -> None:
+    if stored.pixels.ndim > 3 or not stored.pixels.size or stored.pixels.dtype.kind not in "buif":
+        raise FileError(
+            f"its {stored.pixels.dtype} array of shape {stored.pixels.shape} is no picture. "
+            "Save real numbers, as height × width or height × width × bands."
+        )
+    pixels = np.atleast_3d(stored.pixels.reshape(1, -1) if stored.pixels.ndim < 2 else stored.pixels)
+    count = pixels.shape[2]
+    usual = list(stored.usual_bands or range(1, (count if count <= 4 + stored.cmyk else 3) + 1))
+    chosen = usual if bands is None else list(bands) if isinstance(bands, Sequence) else []
+    if bands is not None:
+        if not 1 <= len(chosen) <= 4 or not all(
+            isinstance(band, int | np.integer) and 1 <= band <= count for band in chosen
+        ):
+            raise UsageError(f"it has {count} band{'s' * (count > 1)}. Choose one to four, counted from 1.")
+        if chosen != usual or stored.cmyk:
+            keeps_colours = chosen[:3] == usual[:3] and not stored.cmyk
+            stored.profile, stored.colour_codes = (
+                (stored.profile, stored.colour_codes) if keeps_colours else (None, None)
+            )
+            stored.cmyk = stored.premultiplied = False
+    if chosen != list(range(1, count + 1)):
+        listed = f"These are bands {', '.join(map(str, chosen))}" if len(chosen) > 1 else f"This is band {chosen[0]}"
+        alpha = ", with the last as alpha" * (len(chosen) in (2, 4) and not stored.cmyk)
+        others = " The others are left out." * (bands is None)
+        stored.notices.append(f"{listed} of {count}{alpha}.{others}")
+    index = slice(None) if chosen == list(range(1, count + 1)) else [band - 1 for band in chosen]
+    if stored.missing is not None:
+        marks = np.asarray(stored.missing, bool).reshape(*pixels.shape[:2], -1)
+        stored.missing = np.broadcast_to(marks, pixels.shape)[..., index]
+    stored.pixels = pixels[..., index]
+
+
+def _settle_samples(stored: Stored) -> Tags:
+    """Bring the samples to one of our types, and mark the holes. Returns what an export needs to undo that."""
+    pixels, name, nodata = stored.pixels, stored.pixels.dtype.name, _nodata(stored)
+    holes = stored.missing
+    if nodata is not None and pixels.dtype.kind != "b":
+        if holes is not None:  # a hole under a mask reads as the file's other holes do
+            pixels = np.where(holes, nodata, pixels)
+        holes = pixels == nodata if holes is None else holes | (pixels == nodata)
+    elif holes is not None and pixels.dtype.kind == "f":
+        pixels = np.where(holes & np.isfinite(pixels), np.nan, pixels)
+    tags = Tags(nodata=stored.nodata if nodata is not None else "")
+    if pixels.dtype.kind != "b" and name not in SAMPLE_TYPES:
+        with np.errstate(over="ignore", invalid="ignore"):
+            single = pixels.astype(np.float32)
+            is_lost = nodata is not None and np.isfinite(nodata) and float(np.float32(nodata)) != nodata.item()
+            has_data = np.isfinite(pixels) & (True if holes is None else ~holes)
+            change = float(np.abs(single.astype(float) - pixels).max(where=has_data, initial=0))
+        if math.isinf(change):
+            raise FileError("it holds numbers beyond 3.4e38, the range of 32-bit floats. Scale them down first.")
+        if is_lost:
+            single[holes] = np.nan
+        if change:
+            stored.notices.append(f"Its {name} samples were rounded to 32-bit floats, by up to {change:.3g}.")
+        is_kept = name in SOURCE_TYPES and (pixels.dtype.kind != "f" or is_lost)
+        pixels, tags = single, replace(tags, source_type=name if is_kept else "")
+    elif pixels.dtype.kind == "u" and stored.bits not in (None, 8 * pixels.itemsize):
+        if stored.bits > 8:
+            stored.notices.append(f"Its {stored.bits}-bit samples were scaled to 16 bits.")
+        pixels = depth.widened(pixels, stored.bits)
+        tags = Tags(nodata=str(depth.widened(np.array([nodata]), stored.bits)[0]) if nodata is not None else "")
+    stored.pixels, stored.missing = pixels, holes
+    return tags
+
+
+def _nodata(stored: Stored) -> np.generic | None:
+    """The value that marks a hole, if the samples' type can hold it."""
+    sample_type = stored.pixels.dtype
+    with contextlib.suppress(ValueError, OverflowError), np.errstate(over="ignore"):
+        value = int(stored.nodata) if re.fullmatch(r"[-+]?\d+", stored.nodata) else float(stored.nodata)
+        if sample_type.kind == "f":
+            top = float(np.finfo(sample_type).max)
+            # Programs print the lowest float with too few digits, on either side of it.
+            return sample_type.type(math.copysign(top, value) if math.isclose(abs(value), top, rel_tol=2e-6) else value)
+        if sample_type.kind != "b" and value == int(value):
+            return sample_type.type(int(value))
+    return None
+
+
+def with_planes(pixels: np.ndarray, planes: int) -> np.ndarray:
+    """Grey repeated as colour, green taken as grey, and alpha added as opaque or dropped."""
+    have = pixels.shape[2]
+    colour = pixels[..., ([0, 1, 2] if have > 2 else [0, 0, 0]) if planes > 2 else [int(have > 2)]]
+    if planes in (1, 3):
+        return colour
+    opaque = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1
+    return np.dstack([colour, pixels[..., -1] if have in (2, 4) else np.full(pixels.shape[:2], opaque, pixels.dtype)])
+
+
+def _straight_alpha(pixels: np.ndarray) -> np.ndarray:
+    straight = pixels.copy()
+    whole = pixels.dtype.kind == "u"
+    opaque = np.iinfo(pixels.dtype).max if whole else 1
+    for top in range(0, len(pixels), _BLOCK_ROWS):
+        block = straight[top : top + _BLOCK_ROWS]
+        alpha = block[..., -1:] / opaque
+        colour = block[..., :-1] / np.where(alpha > 0, alpha, 1)
+        block[..., :-1] = np.rint(colour).clip(0, opaque) if whole else colour
+    return straight
+
+
+def _from_cmyk(pixels: np.ndarray, stored: Stored) -> np.ndarray:
+    if pixels.dtype != np.uint8:
+        pixels = np.rint(pixels * (255 / 65535 if pixels.dtype.kind == "u" else 255)).clip(0, 255).astype(np.uint8)
+        stored.notices.append("CMYK samples were reduced to 8 bits.")
+    inks = pixels[..., :4]
+    colour = profiles.to_srgb(inks, stored.profile) if stored.profile else None
+    if colour is None:
+        paper = 255 - inks.astype(np.uint16)
+        colour = ((paper[..., :3] * paper[..., 3:] + 127) // 255).astype(np.uint8)
+        stored.notices.append("CMYK was converted to RGB with no usable profile, so colours are approximate.")
+        stored.profile = None
+    else:
+        stored.notices.append("CMYK was converted to sRGB through its profile.")
+        stored.profile = profiles.srgb_profile()
+    return np.concatenate([colour, pixels[..., 4:]], axis=2)
+
+
+def _upright(pixels: np.ndarray, orientation: int) -> np.ndarray:
+    if orientation >= 5:
+        pixels = pixels.swapaxes(0, 1)
+    if orientation in (2, 3, 6, 7):
+        pixels = pixels[:, ::-1]
+    return pixels[::-1] if orientation in (3, 4, 7, 8) else pixels
+
+
+def _profile(stored: Stored, planes: int) -> bytes | None:
+    if stored.colour_codes and not stored.profile:
+        stored.profile = profiles.profile_for_codes(*stored.colour_codes, planes)
+        if stored.profile is None:
+            stored.notices.append("Its HDR or rare colour space is shown as if it were sRGB.")
+    profile = profiles.fitted(stored.profile, planes)
+    if stored.profile and not profile:
+        stored.notices.append("Its colour profile is damaged or does not fit its planes, and was not kept.")
+    elif profile and profile != stored.profile and stored.planes is None:
+        stored.notices.append("Its colour profile was for other planes, and was replaced by one with the same tones.")
+    return profile
+
+
+def _metadata(stored: Stored, keep: bool) -> dict[str, bytes]:
+    found = {key: bytes(stored.metadata[key]) for key in METADATA_NAMES if stored.metadata.get(key)}
+    kept = found if keep else {}
+    if lost := [METADATA_NAMES[key] for key in found if not keep] + ["comments"] * stored.has_comments:
+        stored.notices.append(f"Hidden metadata ({', '.join(lost)}) is not kept.")
+    # The picture is upright now, and must not be turned again.
+    if "exif" in kept:
+        kept["exif"] = _upright_exif(kept["exif"].removeprefix(b"Exif\0\0"))
+    if "xmp" in kept:
+        kept["xmp"] = re.sub(rb"""(tiff:Orientation(=["']|>))[2-8]""", rb"\g<1>1", kept["xmp"])
+    return kept
+
+
+def _upright_exif(exif: bytes) -> bytes:
+    changed, order = bytearray(exif), "<" if exif.startswith(b"II") else ">"
+    with contextlib.suppress(struct.error):
+        (start,) = struct.unpack_from(f"{order}I", exif, 4)
+        for at in range(start + 2, start + 2 + 12 * struct.unpack_from(f"{order}H", exif, start)[0], 12):
+            if struct.unpack_from(f"{order}H", exif, at)[0] == EXIF_ORIENTATION:
+                struct.pack_into(f"{order}HIHH", changed, at + 2, 3, 1, 1, 0)
+    return bytes(changed)
