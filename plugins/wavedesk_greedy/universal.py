@@ -39,7 +39,7 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
     if len(kept) > total:
         raise wavedesk.BudgetTooSmall(len(kept))
     encoded = encode_compact(job, basis, Terms(kept, coefficients.ravel()[kept].astype(float)), (1, 2, math.inf))
-    return dataclasses.replace(encoded, notices=(f"The rule's first {each:,} terms for each norm",))
+    return dataclasses.replace(encoded, notices=(f"{each:,} greedy terms per norm",))
 
 
 def _contenders(ranking: Ranking, total: int) -> np.ndarray:

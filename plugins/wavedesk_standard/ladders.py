@@ -143,11 +143,15 @@ def _avif(job: wavedesk.Job) -> list[Ladder]:
 
 
 def _jpeg_xl(job: wavedesk.Job) -> list[Ladder]:
-    def encode(pixels: np.ndarray, image: wavedesk.Image, **settings: Any) -> bytes:
+    image = job.image
+    # Heights and the like are no colours, and sRGB's curve would blow them up beyond the codec's coarsest step.
+    is_measured = image.pixels.dtype.kind == "f" and not image.profile and np.median(np.abs(image.pixels[::4, ::4])) > 2
+
+    def encode(pixels: np.ndarray, **settings: Any) -> bytes:
         colours = "RGB" if job.image.planes > 2 else None  # told GRAY, it takes grey+alpha for an animation
         try:
             data = imagecodecs.jpegxl_encode(
-                pixels[..., 0] if image.planes == 1 else pixels,
+                pixels[..., 0] if job.image.planes == 1 else pixels,
                 effort=job.options.effort,
                 photometric=colours,
                 planar=False,
@@ -155,19 +159,20 @@ def _jpeg_xl(job: wavedesk.Job) -> list[Ladder]:
             )
         except imagecodecs.JpegxlError as error:  # libjxl 0.13 refuses lossless floats of both signs
             raise wavedesk.SolverError("JPEG XL's encoder refused these samples. Use wavelet-codec.") from error
-        return tags.jpeg_xl_with_planes(_tagged(bytes(data), image), image)
+        return bytes(data)
 
     def lossless(image: wavedesk.Image) -> bytes:
         bits, pixels = narrowed(image.pixels)
-        return encode(pixels, image, lossless=True, bitspersample=bits if pixels.dtype.kind == "u" else None)
+        data = encode(pixels, lossless=True, bitspersample=bits if pixels.dtype.kind == "u" else None)
+        return tags.jpeg_xl_with_planes(_tagged(data, image), image)
 
     def lossy(setting: int) -> bytes:
-        return encode(light(), job.image, distance=_between(setting, 25, 0.05), lossless=False)
+        data = encode(image.pixels if is_measured else light(), distance=_between(setting, 25, 0.05), lossless=False)
+        return tags.jpeg_xl_with_planes(data if is_measured else _tagged(data, image), image)
 
     @functools.cache
     def light() -> np.ndarray:
         """The encoder takes 8 bits for sRGB, and all else for linear light."""
-        image = job.image
         if image.profile or image.pixels.dtype.kind == "f":
             return linear_light(image)
         return image.pixels if image.pixels.itemsize == 1 else np.rint(65535 * linear_light(image)).astype(np.uint16)

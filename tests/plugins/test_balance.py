@@ -30,7 +30,7 @@ def least_rms(pixels, terms, bound):
     return best
 
 
-@pytest.mark.parametrize(("shape", "seed"), itertools.product([(1, 8), (2, 4), (3, 3)], range(3)))
+@pytest.mark.parametrize(("shape", "seed"), list(itertools.product([(1, 8), (2, 4), (3, 3)], range(3))))
 def test_no_other_terms_as_few_have_a_lower_rms_error_within_the_bound(shape, seed):
     image = wavedesk.Image(picture(*shape, content="noise", seed=seed).pixels.astype(np.float32))
     result = wavedesk.compress(image, "haar-fptas", terms=4)

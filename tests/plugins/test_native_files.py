@@ -101,6 +101,12 @@ def test_lossy_jpeg_xl_looks_the_same_here_and_elsewhere(name, planes, dtype, ha
     assert np.abs(ours - look(*decoded_elsewhere(name, result, tmp_path))).mean() < 2
 
 
+def test_lossy_jpeg_xl_takes_heights_as_they_are():
+    result = wavedesk.compress(wavedesk.load(FIELD / "heights.npy"), "jpeg-xl:effort=3", bpp=1)
+    assert (result.notices, result.image.profile) == ((), None)
+    assert result.errors.psnr > 25
+
+
 def test_a_profile_does_not_change_jpeg_2000s_score():
     tagged = wavedesk.load(FIELD / "profile.png")
     plain = wavedesk.compress(wavedesk.Image(tagged.pixels), "jpeg2000", size=2000)

@@ -88,7 +88,7 @@ def test_universal_is_the_union_for_the_largest_count_that_fits(shape, wavelet):
     result = wavedesk.compress(image, f"universal:wavelet={wavelet}", terms=40)
     expected = (basis @ (coefficients * kept)).reshape(shape)
     slow_twins.assert_same_terms(result.image.pixels, expected, image.pixels, wavelet, [1, 2, math.inf])
-    assert (result.terms, result.notices) == (kept.sum(), (f"The rule's first {each} terms for each norm",))
+    assert (result.terms, result.notices) == (kept.sum(), (f"{each} greedy terms per norm",))
 
 
 def block_costs(pixels, wavelet, norm, side):

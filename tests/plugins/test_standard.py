@@ -63,10 +63,10 @@ def test_a_flat_alpha_and_the_colour_under_it_survive(codec, planes, alpha):
 
 
 @pytest.mark.parametrize("codec", CODECS)
-def test_a_profile_is_kept_or_its_loss_is_reported(codec):
+def test_a_profile_is_kept(codec):
     wide = profiles.profile_for_codes(12, 13)
     result = wavedesk.compress(wavedesk.Image(PHOTO.pixels, wide), codec, size=4000)
-    assert (result.image.profile == wide, bool(result.notices)) == ((False, True) if "xl" in codec else (True, False))
+    assert (result.image.profile, result.notices) == (wide, ())
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,16 @@ def differ(original: Image, profile: bytes | None) -> bool:
 
 def matched(original: Image, pixels: np.ndarray, profile: bytes | None) -> tuple[np.ndarray, list[str]]:
     """Samples of the original's planes, in its type and under its profile, and the notice if colours changed."""
-    wanted = original.pixels.dtype
-    if differ(original, profile):
-        return profiles.converted(pixels, profile, original.profile, wanted), [CONVERTED]
+    wanted, plain = original.pixels.dtype, pixels
     if pixels.dtype != wanted:
-        pixels = metrics.to_samples(pixels * (profiles.white(wanted) / profiles.white(pixels.dtype)), wanted)
-    return pixels, []
+        plain = metrics.to_samples(pixels * (profiles.white(wanted) / profiles.white(pixels.dtype)), wanted)
+    if not differ(original, profile):
+        return plain, []
+    converted = profiles.converted(pixels, profile, original.profile, wanted)
+    if wanted.kind == "f" and not original.profile:  # untagged floats are as often linear light, or no colours at all
+        as_they_are, after = (
+            metrics.measure(original.pixels, each, 1, original.missing).rms for each in (plain, converted)
+        )
+        if not after < as_they_are:
+            return plain, []
+    return converted, [CONVERTED]

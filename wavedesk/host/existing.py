@@ -35,7 +35,9 @@ def judge(registry: Registry, original: Image, name: str, data: bytes) -> Result
     elif pixels.dtype != wanted:
         notices.append(f"Its {DEPTH_NAMES[pixels.dtype.name]} samples are scaled to {DEPTH_NAMES[wanted.name]}.")
     pixels, changes = colours.matched(original, pixels, image.profile)
-    if pixels.shape == image.pixels.shape and pixels.dtype == image.pixels.dtype and not changes:
+    if (pixels.shape, pixels.dtype) == (image.pixels.shape, image.pixels.dtype) and not colours.differ(
+        original, image.profile
+    ):
         image = with_notices(image, ())
     else:
         image = adopt(pixels, original.profile, missing=missing)

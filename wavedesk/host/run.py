@@ -82,8 +82,8 @@ def run(
     if mask is not None and job.weights is None:
         notices.append(IGNORES_WEIGHTS)
     if colours.differ(image, decoded.profile):
-        decoded, notice = _in_colours_of(image, decoded, budget)
-        notices.append(notice)
+        decoded, changes = _in_colours_of(image, decoded, budget)
+        notices += changes
     result = Result(
         solver=spec.strip(),
         budget=budget,
@@ -104,12 +104,13 @@ def run(
     return result
 
 
-def _in_colours_of(original: Image, decoded: Image, budget: Budget) -> tuple[Image, str]:
+def _in_colours_of(original: Image, decoded: Image, budget: Budget) -> tuple[Image, list[str]]:
     """A bound is a promise about the stored samples, so a file that keeps it only as it stands is measured so."""
-    converted = adopt(colours.matched(original, decoded.pixels, decoded.profile)[0], original.profile)
-    if budget.kind == "max_error" and metrics.compare(original, converted).max_abs > budget.value:
-        return decoded, colours.SHIFTED
-    return converted, colours.CONVERTED
+    pixels, changes = colours.matched(original, decoded.pixels, decoded.profile)
+    converted = adopt(pixels, original.profile)
+    if changes and budget.kind == "max_error" and metrics.compare(original, converted).max_abs > budget.value:
+        return decoded, [colours.SHIFTED]
+    return converted, changes
 
 
 def with_ssim(original: Image, result: Result) -> Result:

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
@@ -14,7 +15,7 @@ from wavedesk.gui.widgets.labels import FittingLabel
 from wavedesk.gui.widgets.meter import Meter
 from wavedesk.gui.widgets.readouts import Readouts
 from wavedesk.model.budget import byte_limit
-from wavedesk.model.image import describe
+from wavedesk.model.image import describe, tags_of
 from wavedesk.model.result import Result
 from wavedesk.model.units import format_seconds, format_size
 from wavedesk.report.words import certificate_detail, certificate_headlines, region_figures
@@ -157,4 +158,5 @@ class OriginalFigures(QWidget):
         if image := comparison.original:
             self.name.show_text(comparison.name)
             self.kind.show_text(describe(image))
-            self.raw.show_text(f"{format_size(image.pixels.nbytes)} uncompressed")
+            size = image.pixels.size * np.dtype(tags_of(image).source_type or image.pixels.dtype).itemsize
+            self.raw.show_text(f"{format_size(size)} uncompressed")
