@@ -127,7 +127,7 @@ def test_text_as_people_pipe_it(data):
     [
         ("t,level\n0,1\n1,-2.5\n2,300\n", "level"),
         ("t,level\n0,1\n1,-2.5\n2,300\n\n,\n", "2"),
-        ("0,1\n1,-2.5\n2,300", "2"),
+        ("0,1\n1,-2.5\n,\n2,300", "2"),
         ('2024 readings, north\nRate,500\n\n"t, s", Level ,note\n0,1,ok\n1,-2.5,"a,\nb"\n2,300,\n', "level"),
         ("Readings;;\nRate;500;\n;;\nt;level;note\n0;1;a\n1;-2,5;b\n2;300;\n", "2"),
         ("\ufeffsep=|\r\nday|level\r\nMon|1\r\nTue|-2.5\r\nWed|300\r\n", "2"),

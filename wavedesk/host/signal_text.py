@@ -86,6 +86,8 @@ def _column(
     before = head[0][0] - 1 if head else 0
     rows = _rows(itertools.chain(texts, (text for _, text in lines)), separator, before)
     top = list(itertools.islice(rows, _HEAD_LINES))
+    if not any(any(cells) for _, cells in top):
+        return
     start, index = _find([cells for _, cells in top], column)
     line, names = top[start - 1] if start else (0, [])
     if start:
@@ -93,8 +95,12 @@ def _column(
     width = len(names) if index < len(names) else math.inf
     samples = [_plain(cell) for _, cells in top[start:] for cell in cells]
     has_commas = any(_DECIMAL_COMMA.fullmatch(cell) and not _GROUPED.fullmatch(cell) for cell in samples)
-    empty = 0
+    empty = blank = 0
+    is_wide = any(any(cells[1:]) for _, cells in top[max(start - 1, 0) :])
     for line, cells in itertools.chain(top[start:], rows):
+        if is_wide and not any(cells):  # a gap between records, and no record that lacks its value
+            blank = blank or line
+            continue
         if not (cell := _plain(cells[index]) if index < len(cells) else ""):
             empty = empty or line
             continue
@@ -102,6 +108,9 @@ def _column(
             raise FileError(
                 f"Line {empty}: the cell is empty, which would shift the signal. Fill it in or remove its row."
             )
+        if blank:
+            tell(f"Line {blank} is an empty row, and is skipped.")
+            blank = 0
         number = cell.replace(",", ".") if has_commas and "." not in cell else cell
         if (len(cells) > width and any(cells[int(width) :])) or "," in number or (has_commas and "." in cell):
             raise FileError(f"Line {line}: its commas or points are ambiguous. Write numbers as 1234.5.")
