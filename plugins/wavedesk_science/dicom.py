@@ -39,6 +39,10 @@ def read(data: bytes, frame: int) -> wavedesk.Frame:
         found.missing = _padding(file, samples)
         _to_physical_units(file, frame, found)
         _set_window(file, frame, found, is_inverted=kind == "MONOCHROME1")
+    if _group(file, frame, "RealWorldValueMappingSequence") is not file or "RealWorldValueMappingSequence" in file:
+        found.notices.append(
+            "Its real-world value mapping is not applied: bounds and errors count the values before it."
+        )
     if file.get("BurnedInAnnotation") == "YES":
         found.notices.append("The file says that its pixels show text, which may name the patient.")
     return found

@@ -1,6 +1,7 @@
 """OpenEXR: each part is a frame, and each channel a band."""
 
 import io
+import re
 
 import numpy as np
 import OpenEXR
@@ -21,8 +22,9 @@ def read(data: bytes, frame: int) -> wavedesk.Frame:
         points = part.header.get("chromaticities")
     if any(plane.dtype == object for plane in channels.values()) or {"RY", "BY"} & channels.keys():
         raise wavedesk.FileError("deep and luminance-chroma OpenEXR files are not read. Save it as flat RGB.")
-    usual = _usual(list(channels))
-    names = usual + [name for name in channels if name not in usual]
+    ordered = sorted(channels, key=lambda name: (name[:-1], "RGBXYZA".find(name[-1]), name))
+    usual = _usual(ordered)
+    names = usual + [name for name in ordered if name not in usual]
     found = wavedesk.Frame(
         np.dstack([channels[name] for name in names]), frames=frames, usual_bands=range(1, len(usual) + 1)
     )
@@ -38,9 +40,13 @@ def read(data: bytes, frame: int) -> wavedesk.Frame:
 
 
 def _usual(names: list[str]) -> list[str]:
-    """The colours of the plainest layer that has any, and its alpha."""
-    for layer in sorted({name[:-1] for name in names}, key=lambda layer: (len(layer), layer)):
-        for colours in ("RGB", "Y"):
+    """The colours of the finished picture, or else of the plainest layer that has any, and its alpha."""
+    for layer in sorted({name[:-1] for name in names}, key=_plainness):
+        for colours in ("RGB", "XYZ", "Y"):
             if all(layer + colour in names for colour in colours):
                 return [layer + colour for colour in f"{colours}A" if layer + colour in names]
     return names[:1]
+
+
+def _plainness(layer: str) -> tuple[bool, int, str]:
+    return bool(layer) and not re.search(r"combined|beauty|rgba", layer, re.IGNORECASE), len(layer), layer

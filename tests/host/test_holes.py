@@ -15,7 +15,9 @@ from tests.support import FIELD, picture, pictures
 from wavedesk.host import api, existing
 from wavedesk.imaging import display, holes
 from wavedesk.imaging.prepare import Preparation
+from wavedesk.imaging.read import read_frame
 from wavedesk.imaging.write import save_picture
+from wavedesk.model.image import tags_of
 
 HEIGHTS = np.load(FIELD / "heights.npy")
 HOLES = np.pad(np.ones((12, 20), bool), ((0, 52), (0, 76)))
@@ -109,6 +111,27 @@ def test_a_bound_on_scaled_samples_holds(bound):
     image = wavedesk.load(FIELD / "twelve.jp2")
     decoded = wavedesk.compress(image, "wavelet-codec", max_error=bound).image
     assert np.abs(decoded.pixels.astype(int) - image.pixels).max() <= bound
+
+
+@pytest.mark.parametrize(
+    "options", [{"photometric": "miniswhite"}, {"bitspersample": 12}, {"extratags": [(274, "H", 1, 4)]}], ids=str
+)
+def test_terrain_keeps_its_numbers_and_rows(options, tmp_path):
+    samples = np.where(HOLES, 4095, HEIGHTS).astype(np.uint16)
+    tags = [(42113, "s", 0, "4095"), (33550, "d", 3, (30, 30, 0)), *options.get("extratags", ())]
+    image = read(tiff(samples, **options | {"extratags": tags}))
+    found, (*_, nodata) = exported(wavedesk.compress(image, "wavelet-codec", max_error=0).data, tmp_path)
+    assert (found.tolist(), nodata) == (samples.tolist(), "4095")
+
+
+def test_a_bands_scale_follows_it_and_is_told():
+    notes = "".join(f'<Item name="SCALE" sample="{at}" role="scale">{at + 1}</Item>' for at in range(4))
+    data = tiff(picture(4, 5, 4).pixels, extratags=[(42112, "s", 0, f"<GDALMetadata>{notes}</GDALMetadata>")])
+    image = read_frame(data, "file", bands=[4]).image
+    assert tags_of(image).geo == {
+        42112: '<GDALMetadata><Item name="SCALE" sample="0" role="scale">4</Item></GDALMetadata>'
+    }
+    assert "before its scale of 4" in image.notices[-1]
 
 
 def test_a_crop_and_a_scale_move_the_position(tmp_path):

@@ -150,6 +150,9 @@ def test_a_column_as_spreadsheets_save_it(text, column, encoding):
         (b"v\n1\nn/a\n3\n", "1", "Line 3: 'n/a'"),
         (b"v\n1,5\n2,5\n", "v", "Line 2: its commas"),
         (b"t;v\n0;1,234\n", "v", "Line 2: its commas"),
+        (b"site,v\nA,<0.5\nB,n/a\nC,3\n", "2", "Line 2: '<0.5'"),
+        (b"1,\n2,20\n3,30\n", "2", "Line 1: the cell is empty"),
+        (b"PK\3\4 sheet", "b", "as CSV"),
         (b"t,v\n0,1\n", "w", "Its columns are 't', 'v'"),
         (b"t,v\n0,1\n", "3", "from 1 to 2"),
         (b"v,v\n0,1\n", "v", "2 columns are called"),
@@ -166,6 +169,10 @@ def test_an_empty_cell_among_bare_numbers_is_told(data):
     told = []
     assert numbers_in(data, tell=told.append) == [1, 3]
     assert "Skipped 1 empty line or cell" in told[-1]
+
+
+def test_a_name_in_a_windows_code_page_is_found():
+    assert numbers_in("t;Temp °C\n0;7\n".encode("cp1252"), "Temp °C") == [7]
 
 
 def test_one_endless_line_is_read_in_parts():

@@ -107,6 +107,17 @@ def test_openexr_is_linear_light_with_bands_to_choose(tmp_path):
     assert wavedesk.load(tmp_path / "in.exr", bands=[4]) == wavedesk.Image(depth)
 
 
+def test_a_render_opens_on_its_finished_layer(tmp_path):
+    layers = {
+        f"View.{layer}.{name}": np.full((2, 3), at + level, "f4")
+        for layer, level in (("AO", 0), ("Combined", 5))
+        for at, name in enumerate("RGB")
+    }
+    OpenEXR.File({"type": OpenEXR.scanlineimage}, layers).write(str(tmp_path / "in.exr"))
+    assert wavedesk.load(tmp_path / "in.exr").pixels[0, 0].tolist() == [5, 6, 7]
+    assert wavedesk.load(tmp_path / "in.exr", bands=(4, 5, 6)).pixels[0, 0].tolist() == [0, 1, 2]
+
+
 def test_without_its_library_a_file_gets_the_line_to_run(monkeypatch):
     monkeypatch.setattr(wavedesk_science.Dicom, "library", "absent")
     with pytest.raises(wavedesk.FileError, match=r"\[science\].* -m pip install absent"):

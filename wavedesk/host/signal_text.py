@@ -92,6 +92,8 @@ def _column(
     line, names = top[start - 1] if start else (0, [])
     if start:
         tell(f"Reading column {index + 1}, under line {line}: {separator.join(names)[:60]!r}")
+    else:
+        tell(f"No header was found, so line {top[0][0]} is the first reading: {separator.join(top[0][1])[:60]!r}")
     width = len(names) if index < len(names) else math.inf
     samples = [_plain(cell) for _, cells in top[start:] for cell in cells]
     has_commas = any(_DECIMAL_COMMA.fullmatch(cell) and not _GROUPED.fullmatch(cell) for cell in samples)
@@ -143,13 +145,13 @@ def _find(rows: list[list[str]], column: str | None) -> tuple[int, int]:
     def is_word(cell: str) -> bool:
         return bool(re.search(r"[^\W\d]", cell)) and not _NUMBER.fullmatch(_plain(cell).replace(",", "."))
 
+    def is_name(cell: str) -> bool:
+        """A reading such as "<0.5" or "n/a" is none."""
+        return _is_header(cell.lstrip("<>~≤≥ ")) or (cell[0].isdigit() and is_word(cell))
+
     width = max((at + 1 for cells in rows for at, cell in enumerate(cells) if cell), default=1)
-    wordy = itertools.takewhile(lambda at: any(map(is_word, rows[at])) or not any(rows[at]), range(len(rows)))
-    headers = [
-        at
-        for at in wordy
-        if any(rows[at]) and all(_is_header(cell) or is_word(cell) for cell in rows[at][1:] or rows[at] if cell)
-    ]
+    wordy = list(itertools.takewhile(lambda at: any(map(is_word, rows[at])) or not any(rows[at]), range(len(rows))))
+    headers = [at for at in wordy if any(rows[at]) and all(map(is_name, filter(None, rows[at][1:] or rows[at])))]
     names = rows[headers[-1]] if headers else []
     listed = f" Its columns are {', '.join(repr(name[:30]) for name in names[:12])}." * bool(names)
     wanted = "1" if column is None else _plain(column)
@@ -158,10 +160,9 @@ def _find(rows: list[list[str]], column: str | None) -> tuple[int, int]:
     if re.fullmatch(r"[0-9]{1,6}", wanted) and 1 <= int(wanted) <= width:
         index = int(wanted) - 1
         above = [at for at in headers if index < len(rows[at]) and rows[at][index] and _is_header(rows[at][index])]
-        return (
-            above[-1] + 1 if above else next((at for at, cells in enumerate(rows) if any(cells[index : index + 1])), 0)
-        ), index
-    for fold in (str, str.casefold):
+        titles = itertools.takewhile(lambda at: len(rows[at]) <= index or not any(rows[at]), wordy)
+        return above[-1] + 1 if above else len(list(titles)), index
+    for fold in (str, str.casefold, lambda name: name.encode("ascii", "replace").lower()):  # the last for code pages
         for at, cells in reversed(list(enumerate(rows))):
             if wanted and (found := [index for index, cell in enumerate(cells) if fold(_plain(cell)) == fold(wanted)]):
                 if len(found) > 1:
@@ -176,6 +177,8 @@ def _lines(source: BinaryIO) -> Iterator[tuple[int, str]]:
     """Numbered lines. A very long one comes in parts, cut between numbers."""
     buffered = io.BufferedReader(source)  # type: ignore[type-var]
     start = buffered.peek(4)[:4]
+    if start in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
+        raise FileError("This is a workbook or an archive, and no text. Save the sheet as CSV.")
     unmarked = "utf-16-le" if start[1:2] == b"\0" else "utf-16-be" if start[:1] == b"\0" else "utf-8-sig"
     text = io.TextIOWrapper(
         buffered, next((name for mark, name in _MARKS if start.startswith(mark)), unmarked), "replace"

@@ -1,7 +1,8 @@
 """A GeoTIFF's position on the ground."""
 
 import contextlib
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ NODATA = 42113
 TYPES = {PIXEL_SCALE: "d", TIE_POINTS: "d", TRANSFORMATION: "d", KEYS: "H", 34736: "d", 34737: "s"}
 TYPES |= {DESCRIPTION: "s", POLYNOMIALS: "d"}
 _RASTER_TYPE, _PIXEL_IS_POINT = 1025, 2
+_BAND_NOTE = re.compile(r'(<Item [^<>]*?sample=")(\d{1,6})("[^<>]*>[^<>]*</Item>)')
 
 
 def checked(found: Mapping[int, Any]) -> dict[int, GeoValue]:
@@ -25,6 +27,22 @@ def checked(found: Mapping[int, Any]) -> dict[int, GeoValue]:
             else:
                 tags[code] = tuple(np.array(value, TYPES[code]).ravel().tolist())
     return tags
+
+
+def for_bands(geo: Mapping[int, GeoValue], bands: Sequence[int]) -> dict[int, GeoValue]:
+    """The tags with GDAL's notes on these bands alone, which count from 1, under their new numbers."""
+
+    def renumbered(item: re.Match[str]) -> str:
+        return "".join(f"{item[1]}{new}{item[3]}" for new, band in enumerate(bands) if band == int(item[2]) + 1)
+
+    notes = geo.get(DESCRIPTION)
+    return {**geo, DESCRIPTION: _BAND_NOTE.sub(renumbered, notes)} if isinstance(notes, str) else dict(geo)
+
+
+def band_notes(geo: Mapping[int, GeoValue], role: str) -> set[str]:
+    """What GDAL gives as the bands' "scale" or "unittype"."""
+    items = _BAND_NOTE.finditer(str(geo.get(DESCRIPTION, "")))
+    return {re.sub("<.*?>", "", item[0]).strip() for item in items if f'role="{role}"' in item[0].lower()}
 
 
 def moved(geo: Mapping[int, GeoValue], corner: tuple[int, int], sizes: tuple[float, float]) -> dict[int, GeoValue]:

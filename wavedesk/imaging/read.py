@@ -140,6 +140,14 @@ def _as_stored(known: Format, data: bytes, frame: int) -> Stored:
         stored.missing, stored.pixels = np.ma.getmaskarray(stored.pixels), np.ma.getdata(stored.pixels)
     check_size(*(1, *stored.pixels.shape[:2])[:-3:-1])
     check_frame(frame, stored.frames)
+    if (
+        stored.missing is not None
+        and stored.pixels.dtype.kind in "iu"
+        and np.shape(stored.missing) == stored.pixels.shape
+    ):
+        marks = np.unique(stored.pixels[stored.missing])  # one value that marks every hole is a nodata value
+        is_nodata = len(marks) == 1 and np.array_equal(stored.pixels == marks[0], stored.missing)
+        stored.nodata = str(marks[0]) if is_nodata else ""
     stored.notices, stored.unit = list(map(str, stored.notices)), str(stored.unit)
     stored.metadata = {} if known.confidential else stored.metadata
     return stored

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavedesk.imaging import depth, profiles
+from wavedesk.imaging import depth, geo, profiles
 from wavedesk.imaging.formats.stored import EXIF_ORIENTATION, Stored
 from wavedesk.model.errors import FileError, UsageError
 from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image, adopt, with_notices
@@ -64,7 +64,9 @@ def _choose_bands(stored: Stored, bands: Sequence[int] | None) -> None:
         if not 1 <= len(chosen) <= 4 or not all(
             isinstance(band, int | np.integer) and 1 <= band <= count for band in chosen
         ):
-            raise UsageError(f"it has {count} band{'s' * (count > 1)}. Choose one to four, counted from 1.")
+            frames = f" For another of its {stored.frames} {stored.frame_word}s, give --frame." * (stored.frames > 1)
+            advice = "Choose one to four, counted from 1." if count > 1 else "There are no others to choose."
+            raise UsageError(f"it has {count} band{'s' * (count > 1)}. {advice}{frames}")
         if chosen != usual or stored.cmyk:
             keeps_colours = chosen[:3] == usual[:3] and not stored.cmyk
             stored.profile, stored.colour_codes = (
@@ -80,7 +82,12 @@ def _choose_bands(stored: Stored, bands: Sequence[int] | None) -> None:
     if stored.missing is not None:
         marks = np.asarray(stored.missing, bool).reshape(*pixels.shape[:2], -1)
         stored.missing = np.broadcast_to(marks, pixels.shape)[..., index]
-    stored.pixels = pixels[..., index]
+    stored.pixels, stored.geo = pixels[..., index], geo.for_bands(stored.geo, chosen)
+    if scales := {scale for scale in geo.band_notes(stored.geo, "scale") if not re.fullmatch(r"1(\.0*)?", scale)}:
+        factors = ", ".join(sorted(scales))[:60]
+        stored.notices.append(f"Bounds and errors count its stored values, before its scale of {factors}.")
+    elif len(units := geo.band_notes(stored.geo, "unittype")) == 1:
+        stored.unit = units.pop()
 
 
 def _settle_samples(stored: Stored) -> Tags:

@@ -51,6 +51,9 @@ def read_tiff(data: bytes, frame: int) -> Stored:
             nodata=str(page.tags.valueof(geo.NODATA, "")).strip().replace(",", "."),
             geo=geo.checked({code: page.tags.valueof(code) for code in geo.TYPES if code in page.tags}),
         )
+        if stored.geo and stored.orientation != 1:
+            stored.orientation = 1
+            stored.notices.append("Its orientation tag is not applied, as its position counts from the stored rows.")
         is_subsampled = page.planarconfig > 1 and page.subsampling != (1, 1)
         if page.photometric == _LAB or (page.photometric == _YCBCR and (page.compression != _JPEG or is_subsampled)):
             # tifffile leaves these samples as they are; libtiff converts them, and turns them upright.
@@ -112,12 +115,15 @@ def _interpret(page: tifffile.TiffPage, pixels: np.ndarray, stored: Stored) -> N
     alphas = [colours] if not extras and bands == colours + 1 else alphas
     if page.photometric == _BLACK_IS_ZERO and bands >= 3 and min(alphas, default=3) >= 3:
         colours = 3  # array libraries often write RGB without saying so
+    is_measured = bool(stored.geo or stored.nodata)  # heights and the like keep their numbers
     if isinstance(page.bitspersample, int) and pixels.dtype.kind == "u" and pixels.itemsize <= 2:
-        stored.bits = page.bitspersample
-    if page.photometric == _WHITE_IS_ZERO:
+        stored.bits = None if is_measured and page.bitspersample > 8 else page.bitspersample
+    if page.photometric == _WHITE_IS_ZERO and is_measured:
+        stored.notices.append("It asks for 0 as white, but is shown with 0 as black, so that its values stay.")
+    elif page.photometric == _WHITE_IS_ZERO:
         grey = pixels[..., :1]
         grey = 2**stored.bits - 1 - grey if stored.bits else 1 - grey if grey.dtype.kind == "f" else ~grey
-        pixels, stored.nodata = np.concatenate([grey, pixels[..., 1:]], axis=2), ""
+        pixels = np.concatenate([grey, pixels[..., 1:]], axis=2)
     elif page.photometric == _PALETTE:
         pixels, colours, alphas = _through_palette(page, pixels, alphas, stored), 3, [3] * len(alphas)
     elif page.photometric == _YCBCR and page.planarconfig > 1:  # each plane was a JPEG of its own
