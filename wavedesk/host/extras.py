@@ -95,16 +95,14 @@ def split(image: Image, budget: Budget, takes_sixteen_bits: bool) -> tuple[Image
         bound = budget.value
         if pixels.dtype.kind == "u" or tags.is_whole:
             bound = math.floor(bound)
-            if (
-                (clash := _clash(tags, pixels.dtype)) and float(clash[1]) > float(clash[0]) and bound
-            ):  # a step aside may add 1
+            clash = _clash(tags, pixels.dtype)
+            if bound and clash and float(clash[1]) > float(clash[0]):  # a step aside may add 1
                 is_near = (image.pixels < clash[0]) & (image.pixels >= float(clash[0]) - bound)
                 bound -= bool(is_near.any())
         if tags.is_whole:
             pixels, low, high = np.rint(pixels), round(float(pixels.min())), round(float(pixels.max()))
-            if (
-                takes_sixteen_bits and high - low < 1 << 16 and max(high, -low) < _EXACT_IN_FLOATS
-            ):  # solvers code whole numbers better
+            # Solvers code whole numbers better than floats.
+            if takes_sixteen_bits and high - low < 1 << 16 and max(high, -low) < _EXACT_IN_FLOATS:
                 pixels, extras = (pixels - low).astype(np.uint16), replace(extras, offset=low)
             elif max(high, -low) + bound < _EXACT_IN_FLOATS // 4:
                 bound += _ROUNDS_BACK

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavedesk.imaging import metrics
+from wavedesk.imaging import metrics, profiles
 from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.result import Errors
@@ -25,9 +25,7 @@ def checked(weights: ArrayLike | Image, image: Image) -> np.ndarray:
         )
     values = mask.pixels[..., : 3 if mask.planes > 2 else 1].max(axis=2).astype(np.float32)
     if mask.planes in (2, 4):
-        values *= mask.pixels[..., -1] / np.float32(
-            np.iinfo(mask.pixels.dtype).max if mask.pixels.dtype.kind == "u" else 1
-        )
+        values *= mask.pixels[..., -1] / np.float32(profiles.white(mask.pixels.dtype))
     if mask.pixels.min() < 0 or not values.max() > 0:
         raise UsageError("Weights must be 0 or more, and not all 0.")
     values.flags.writeable = False

@@ -30,15 +30,15 @@ class Wrapping:
 
     @classmethod
     def of(cls, solver: Solver, image: Image, budget: Budget) -> "Wrapping":
-        is_whole = image.missing is None
+        has_no_holes = image.missing is None
         if isinstance(solver, NativeSolver):  # every standard format means sRGB when it says nothing
             profile = profiles.fitted(image.profile, image.planes)
             plain = adopt(holes.filled(image), None if profiles.look_alike(profile, None, image.planes) else profile)
-            return cls(plain, budget, bytes, {}, str(solver.suffix), is_whole, _losses(solver, image))
+            return cls(plain, budget, bytes, {}, str(solver.suffix), has_no_holes, _losses(solver, image))
         plain, room, rest = extras.split(image, budget, "uint16" in solver.sample_types)
         header = Header(shape=plain.pixels.shape, dtype=plain.pixels.dtype, payload_version=solver.payload_version)
         box = container.Container(solver.name, header, image.profile, rest)
-        is_same = is_whole and not rest.bits and rest.offset is None
+        is_same = has_no_holes and not rest.bits and rest.offset is None
         return cls(plain, room, box.wrap, box.overhead(), container.SUFFIX, is_same, step=2 ** (16 - (rest.bits or 16)))
 
 

@@ -35,7 +35,7 @@ def natural_range(image: Image) -> tuple[float, float]:
         colour = pixels[part].ravel() if image.missing is None else pixels[part][~image.missing[part]]
         if colour.size:
             break
-    white = 65535.0 if pixels.dtype.kind == "u" else 1.0
+    white = float(profiles.white(pixels.dtype))
     if not colour.size:
         return 0, white
     low, high = np.percentile(colour.astype(float), [_OUTLIERS, 100 - _OUTLIERS]).tolist()
@@ -50,7 +50,7 @@ def natural_range(image: Image) -> tuple[float, float]:
 def to_screen(image: Image, levels: tuple[float, float], plane: int | None = None) -> np.ndarray:
     """Grey, RGB or RGBA bytes, or one `plane` as grey. Holes are hatched. A plain 8-bit picture is not copied."""
     has_alpha = image.planes in (2, 4)
-    opaque = metrics.value_range(image.pixels) if image.pixels.dtype.kind == "u" else 1
+    opaque = profiles.white(image.pixels.dtype)
     pixels, missing, profile = image.pixels, image.missing, image.profile
     if plane is not None:
         levels = (0, opaque) if has_alpha and plane == image.planes - 1 else levels

@@ -159,13 +159,9 @@ _GAMMAS = {4: 2.2, 5: 2.8, _LINEAR: 1.0, 17: 2.6}
 
 
 def curve_for_code(transfer: int) -> bytes | None:
-    return (
-        icc.SRGB_CURVE
-        if transfer in _NEAR_SRGB_CURVES
-        else icc.gamma_curve(_GAMMAS[transfer])
-        if transfer in _GAMMAS
-        else None
-    )
+    if transfer in _NEAR_SRGB_CURVES:
+        return icc.SRGB_CURVE
+    return icc.gamma_curve(_GAMMAS[transfer]) if transfer in _GAMMAS else None
 
 
 def profile_for_codes(primaries: int, transfer: int, planes: int = 3) -> bytes | None:

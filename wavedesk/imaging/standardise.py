@@ -144,14 +144,14 @@ def with_planes(pixels: np.ndarray, planes: int) -> np.ndarray:
     colour = pixels[..., ([0, 1, 2] if have > 2 else [0, 0, 0]) if planes > 2 else [int(have > 2)]]
     if planes in (1, 3):
         return colour
-    opaque = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1
+    opaque = profiles.white(pixels.dtype)
     return np.dstack([colour, pixels[..., -1] if have in (2, 4) else np.full(pixels.shape[:2], opaque, pixels.dtype)])
 
 
 def _straight_alpha(pixels: np.ndarray) -> np.ndarray:
     straight = pixels.copy()
     whole = pixels.dtype.kind == "u"
-    opaque = np.iinfo(pixels.dtype).max if whole else 1
+    opaque = profiles.white(pixels.dtype)
     for top in range(0, len(pixels), _BLOCK_ROWS):
         block = straight[top : top + _BLOCK_ROWS]
         alpha = block[..., -1:] / opaque
