@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.application import new_pool
 from wavedesk.gui.state.settings import Settings
-from wavedesk.gui.state.setup import Preset
 from wavedesk.gui.window import Window
 from wavedesk.model.budget import Budget
 

@@ -6,11 +6,11 @@ import tracemalloc
 from common import baseline, data_folder, geometric_mean, grey, mosaic, pictures, report, seconds
 
 import wavedesk
-from wavedesk.gui.state.comparison import OPENING_SOLVERS
+from wavedesk.gui.state.presets import NORM_SOLVERS
 from wavedesk.host.api import default_registry
 from wavedesk.host.run import run
 
-REFINED_1, PLAIN, OPTIMAL = OPENING_SOLVERS
+REFINED_1, PLAIN, OPTIMAL = NORM_SOLVERS
 
 
 def by_terms(image: wavedesk.Image, solver: str) -> wavedesk.Result:
@@ -42,13 +42,13 @@ def quality(images: list[wavedesk.Image]) -> None:
         ("terms", by_terms),
         ("0.5 bpp", lambda image, solver: wavedesk.compress(image, solver, bpp=0.5)),
     ):
-        runs = [[solve(image, solver).errors for solver in OPENING_SOLVERS] for image in (*greys, *images)]
+        runs = [[solve(image, solver).errors for solver in NORM_SOLVERS] for image in (*greys, *images)]
         for own, key in enumerate(("mean_abs", "rms", "max_abs")):
             closest = max(
                 getattr(errors[own], key) / min(getattr(other, key) for other in errors[:own] + errors[own + 1 :])
                 for errors in runs
             )
-            report(f"{name}: {OPENING_SOLVERS[own]} over the next best, closest case", closest, at_most=1)
+            report(f"{name}: {NORM_SOLVERS[own]} over the next best, closest case", closest, at_most=1)
 
 
 def first_preview(image: wavedesk.Image) -> float:

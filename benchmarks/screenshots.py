@@ -8,8 +8,6 @@ from driver import pause, wait_until, window_with
 from PySide6.QtWidgets import QWidget
 
 from wavedesk.gui.state import assets, presets
-from wavedesk.gui.state.budgets import usual_terms
-from wavedesk.gui.state.comparison import OPENING_SOLVERS
 from wavedesk.gui.window import Window
 
 FOLDER = Path(__file__).resolve().parents[1] / "assets" / "screenshots"
@@ -21,12 +19,8 @@ def settle(window: Window) -> None:
         wait_until(lambda: window.is_idle)
 
 
-def use(window: Window, sample: str, name: str) -> None:
+def show(window: Window, sample: str) -> None:
     window.opening.open(assets.SAMPLES[sample])
-    settle(window)
-    assert window.comparison.original
-    groups = presets.built_in(usual_terms(window.comparison.original))
-    window.opening.use_preset(next(preset for group in groups for preset in group if preset.name == name))
     settle(window)
 
 
@@ -36,30 +30,29 @@ def take(window: Window, name: str, widget: QWidget | None = None) -> None:
 
 
 def main() -> None:
-    with window_with(OPENING_SOLVERS) as window:
-        window.resize(1280, 720)
-        window.set_theme("light")
-        use(window, "Cameraman", "Which norm?")
+    with window_with(presets.NORM_SOLVERS) as window:
+        desk = window.desk
+        window.resize(1440, 810)
+        window.set_theme("dark")
+        show(window, "Coffee")
+        window.commands["codec"].trigger()
+        desk.comparison.remove_pane(desk.comparison.panes[1])
         take(window, "window")
 
-        window.desk.inspection.set(layer="error")
-        window.show_drawer(0)
-        pause(40)  # the curves fill in behind other work
+        window.set_theme("light")
+        desk.inspection.set(layer="error")
+        window.panels.show_tab(0)
+        wait_until(lambda: not desk.curves.missing())
         take(window, "inspect")
-        window.show_drawer(None)
-        window.desk.inspection.set(layer="picture")
+        window.panels.show_tab(None)
+        desk.inspection.set(layer="picture")
 
-        use(window, "Cameraman", "Regions that matter")
+        show(window, "Cameraman")
+        assert desk.comparison.original
+        desk.questions.use(
+            next(each for group in presets.more(desk.comparison.original) for each in group if each.marked)
+        )
         take(window, "weights")
-
-        window.comparison.set_weights(None)
-        use(window, "Coffee", "Against standard codecs, at one size")
-        for pane in window.comparison.panes[2:]:
-            window.comparison.remove_pane(pane)
-        window.desk.document.add_scene()
-        window.desk.document.edit_scene(0, name="Against JPEG", caption="The same size, with a bound on every pixel")
-        window.present()
-        take(window, "present", window.presentation)
 
 
 if __name__ == "__main__":

@@ -14,8 +14,9 @@ from driver import pause, wait_until, window_with
 from PySide6.QtWidgets import QApplication
 
 import wavedesk
-from wavedesk.gui.state.comparison import OPENING_SOLVERS
-from wavedesk.gui.state.layers import Drawing
+from wavedesk.exhibit.layers import Drawing
+from wavedesk.gui.state.picture import Picture
+from wavedesk.gui.state.presets import NORM_SOLVERS
 
 EXIT_AT_FIRST_PAINT = """
 import os
@@ -33,8 +34,8 @@ def shows(drawing: Drawing | None, image: wavedesk.Image) -> bool:
 def frames(image: wavedesk.Image) -> None:
     """Six panes of a large picture: the time to redraw after each step of a gesture."""
     with window_with([f"greedy:wavelet={name}" for name in ("haar", "db2", "db3", "db4", "sym4", "coif1")]) as window:
-        window.comparison.set_picture(image, "picture")
-        viewport, inspection, canvas = window.desk.viewport, window.desk.inspection, window.stage
+        window.desk.show(Picture("picture", image))
+        viewport, inspection = window.desk.viewport, window.desk.inspection
 
         def gesture(name: str, move: Callable[[int], object]) -> None:
             pause(0.1)
@@ -47,17 +48,17 @@ def frames(image: wavedesk.Image) -> None:
                 times.append(time.perf_counter() - started)
             report(f"{name}: slowest frame in twenty", 1000 * sorted(times)[-3], at_most=33, unit="ms")
 
-        gesture("Zoom, six panes of 12 megapixels", lambda _: window.zoom_by(1.08))
+        gesture("Zoom, six panes of 12 megapixels", lambda _: viewport.zoom_by(viewport.room, 1.08))
         viewport.look(0.6, viewport.centre)
-        gesture("Pan", lambda _: viewport.pan(canvas.canvas.view, 9, 5))
-        window.set_mode("wipe")
+        gesture("Pan", lambda _: viewport.pan(viewport.room, 9, 5))
+        inspection.set_mode("wipe")
         gesture("Wipe", lambda step: inspection.set(wipe=step / 60))
 
 
 def slider(image: wavedesk.Image, solvers: list[str]) -> tuple[float, float]:
     """The median time from a move of the slider until the first pane is repainted, and the longest stall."""
     with window_with(solvers) as window:
-        window.comparison.set_picture(image, "picture")
+        window.desk.show(Picture("picture", image))
         wait_until(lambda: window.is_idle)
         pause(2)
         pane = window.comparison.panes[0]
@@ -97,7 +98,7 @@ def main() -> None:
     report("From the command to the first paint", start, at_most=2, unit="s")
     report("  delay from ten more plugins", 1000 * (start_with_plugins(10) - start), at_most=200, unit="ms")
     report("Terms slider to a repainted greedy pane, over baseline", slider(image, ["greedy"])[0] / unit, at_most=3)
-    latency, stall = slider(image, ["greedy", *(solver for solver in OPENING_SOLVERS if solver != "greedy:norm=2")])
+    latency, stall = slider(image, ["greedy", *(solver for solver in NORM_SOLVERS if solver != "greedy:norm=2")])
     report("The same while the other opening panes solve too", latency / unit, at_most=3)
     report("Longest hold of the event loop meanwhile", 1000 * stall, at_most=50, unit="ms")
     frames(mosaic(list(pictures(kodak).values()), 3000, 4000))

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QApplication
 from tests.gui.driving import settle
 from tests.support import crop
 from wavedesk import Budget
+from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.state.settings import Settings
-from wavedesk.gui.state.setup import Preset
 from wavedesk.gui.window import Window
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.write import save_picture

@@ -30,7 +30,7 @@ def card(window, index):
 
 
 def readout(window, index, key):
-    return card(window, index).figures.readouts.values[key].text()
+    return card(window, index).strip.errors[key].text()
 
 
 def type_into(line, text):
@@ -49,14 +49,24 @@ def set_budget(window, kind, text):
     type_into(window.budget_bar.value, text)
 
 
+def choose_from(menu, text):
+    menu.aboutToShow.emit()
+    next(action for action in menu.actions() if action.text() == text).trigger()
+
+
+def use_preset(window, name):
+    choose_from(window.commands.menus["more"], name)
+
+
 def on_screen(widget):
     shot = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
     return np.frombuffer(shot.constBits(), np.uint8).reshape(shot.height(), shot.width(), 4)[..., :3].copy()
 
 
 def at_full_size(window, canvas):
-    """What a canvas shows of the picture at 100%."""
-    window.menus.actual.trigger()
+    """What a canvas shows of the picture at 100%, with no marks of loupes."""
+    window.desk.inspection.set(shows_loupes=False)
+    window.commands["actual"].trigger()
     settle(window)
     (left, top), (width, height) = window.desk.viewport.origin(canvas.view), window.desk.viewport.picture
     return on_screen(canvas)[top : top + height, left : left + width]

@@ -26,7 +26,7 @@ def test_a_reader_that_crashes_leaves_the_window_as_it_was(site, open_window, tm
 
 def test_holes_are_striped_in_every_layer_and_the_range_goes_back_to_auto(open_window):
     window = settle(open_window("greedy", file=FIELD / "nodata_9999.tif"))
-    inspection, bar = window.desk.inspection, window.view_bar
+    inspection, bar = window.desk.inspection, window.headline.view_bar
     for layer in ("error", "picture"):
         inspection.set(layer=layer)
         shown = at_full_size(window, card(window, 0).canvas).astype(int)
@@ -52,7 +52,7 @@ def test_bands_are_chosen_in_the_dialog(open_window):
         dialog.accept()
 
     QTimer.singleShot(0, choose)
-    window.menus.prepare.trigger()
+    window.commands["prepare"].trigger()
     assert np.array_equal(
         settle(window).comparison.original.pixels, load_frame(FIELD / "rgbn.tif", bands=(4, 1, 2)).image.pixels
     )
@@ -62,6 +62,6 @@ def test_a_dicom_cannot_become_a_pane_as_a_saved_comparison_would_hold_it(open_w
     scan = shutil.copy(DICOM / "MR_small.dcm", tmp_path)
     window = settle(open_window("svd", file=DICOM / "MR_small.dcm"))
     answer_dialogs(window.opening.add_file_as_pane, scan)
-    wait_until(lambda: window.banner.is_error)
+    wait_until(lambda: window.notices.is_error)
     assert "personal details" in window.banner.label.text()
     assert len(window.comparison.panes) == 1

@@ -5,10 +5,10 @@ import PIL.Image
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QHeaderView, QMenu, QToolBar, QWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication, QHeaderView, QToolBar, QToolButton, QWidget
 
 import wavedesk
-from tests.gui.driving import answer_dialogs, at_full_size, card, choose, readout, settle, type_into, wait_until
+from tests.gui.driving import answer_dialogs, at_full_size, card, choose_from, readout, settle, type_into, wait_until
 from tests.support import command, picture
 from wavedesk.imaging.write import save_picture
 
@@ -26,10 +26,10 @@ def gaps(window, index):
 def test_wipe_flicker_and_the_held_key(window):
     QTest.keyClick(window.stage.canvas, Qt.Key.Key_W)
     duel = window.stage.duel
-    duel.sides[1].choice.activated.emit(3)
+    choose_from(duel.strips[1].menu, "SVD")
     shown = at_full_size(window, duel.canvas)
-    assert np.array_equal(shown[:, :40], pixels(window)[:, :40])
-    assert np.array_equal(shown[:, 56:], pixels(window, 2)[:, 56:])
+    assert np.array_equal(shown[:, :30], pixels(window)[:, :30])
+    assert np.array_equal(shown[:, 66:], pixels(window, 2)[:, 66:])
     middle = duel.canvas.rect().center()
     QTest.mousePress(duel.canvas, LEFT, pos=middle)
     QTest.mouseMove(duel.canvas, QPoint(0, middle.y()))
@@ -39,22 +39,22 @@ def test_wipe_flicker_and_the_held_key(window):
     QTest.keyPress(duel.canvas, Qt.Key.Key_O)
     assert np.array_equal(at_full_size(window, duel.canvas), pixels(window))
     QTest.keyRelease(duel.canvas, Qt.Key.Key_O)
-    window.menus.modes["flicker"].trigger()
+    window.commands["flicker"].trigger()
     for side in (2, None, 2):
         wait_until(lambda side=side: np.array_equal(at_full_size(window, duel.canvas), pixels(window, side)), 20)
 
 
 def test_error_maps_share_one_scale_and_the_threshold_marks_what_is_beyond_it(window):
-    choose(window.view_bar.layer, "error")
+    window.commands["error"].trigger()
     top = max(gaps(window, index).max() for index in range(3))
-    assert window.view_bar.scale.accessibleName() == f"Error scale from 0 to {top}"
+    assert window.headline.view_bar.scale.accessibleName() == f"Error scale from 0 to {top}"
     errors = np.concatenate([gaps(window, index).max(axis=2).ravel() for index in range(3)])
     greens = np.concatenate([at_full_size(window, card(window, index).canvas)[..., 1].ravel() for index in range(3)])
     assert (np.diff(greens[np.argsort(errors)].astype(int)) >= 0).all()
     assert greens.max() == 0xE7
 
-    choose(window.view_bar.layer, "threshold")
-    type_into(window.view_bar.threshold, "7,5")
+    window.commands["threshold"].trigger()
+    type_into(window.headline.view_bar.threshold, "7,5")
     beyond = gaps(window, 1).max(axis=2) > 7.5
     assert np.array_equal(at_full_size(window, card(window, 1).canvas)[..., 0] == 255, beyond)
     assert card(window, 1).canvas.badge == f"{beyond.sum():,} pixels beyond 7.50"
@@ -65,20 +65,20 @@ def test_the_places_of_terms_are_where_the_detail_is(open_window, tmp_path):
     dot[41, 10] = 255
     save_picture(wavedesk.Image(dot), tmp_path / "dot.png")
     window = settle(open_window("greedy", "svd", file=tmp_path / "dot.png"))
-    window.menus.layers["terms"].trigger()
+    window.commands["terms"].trigger()
     marked = np.argwhere(at_full_size(window, card(window, 0).canvas)[..., 0] == 255).tolist()
     assert marked == [[32, 32], [40, 8], [41, 11], [42, 10], [44, 12], [48, 16]]
     assert [card(window, index).canvas.badge for index in (0, 1)] == ["19 terms", "No terms to show"]
 
 
 def test_the_worst_pixel_is_found_and_probed_in_every_pane(window):
-    window.menus.worst_pixel.trigger()
+    window.commands["worst_pixel"].trigger()
     x, y = settle(window).desk.inspection.probe
     assert gaps(window, 0)[y, x].max() == gaps(window, 0).max()
     assert window.desk.viewport.zoom == 8
     QTest.keyClick(window.stage.canvas, Qt.Key.Key_Up if y else Qt.Key.Key_Down, SHIFT)
     y += -1 if y else 1
-    window.menus.tabs[2].trigger()
+    window.commands["tab_2"].trigger()
     for index in range(3):
         values, errors = window.drawer.table.item(index, 11).text().split("(")
         assert list(map(int, values.split())) == pixels(window, index)[y, x].tolist()
@@ -91,7 +91,7 @@ def test_the_worst_pixel_is_found_and_probed_in_every_pane(window):
 
 def test_a_selection_narrows_the_readouts(window):
     canvas = card(window, 1).canvas
-    window.menus.actual.trigger()
+    window.commands["actual"].trigger()
     corner = QPoint(*window.desk.viewport.origin(canvas.view))
     QTest.mousePress(canvas, LEFT, SHIFT, corner + QPoint(10, 5))
     QTest.mouseMove(canvas, corner + QPoint(29, 500))
@@ -107,15 +107,15 @@ def test_one_plane_the_display_range_and_the_checkerboard(open_window, tmp_path)
     deep[:, :20, 3] = 0
     save_picture(wavedesk.Image(deep), tmp_path / "deep.png")
     window = settle(open_window("greedy", file=tmp_path / "deep.png"))
-    canvas = window.stage.canvas
+    canvas = window.stage.grid.original.canvas
     assert set(np.unique(at_full_size(window, canvas)[:, :20])) == {160, 205}
-    window.menus.checkerboard.trigger()
+    window.commands["checkerboard"].trigger()
     assert at_full_size(window, canvas)[:, :20, 0].std() == 0
-    choose(window.view_bar.plane, 1)
-    type_into(window.view_bar.black, "30000")
-    type_into(window.view_bar.white, "40000")
+    choose_from(window.commands.menus["planes"], "G")
+    type_into(window.headline.view_bar.black, "30000")
+    type_into(window.headline.view_bar.white, "40000")
     assert np.array_equal(at_full_size(window, canvas)[..., 0], np.rint((deep[..., 1] - 30000.0) * 0.0255).clip(0, 255))
-    type_into(window.view_bar.white, "5")
+    type_into(window.headline.view_bar.white, "5")
     assert "must rise" in window.banner.label.text()
 
 
@@ -124,16 +124,19 @@ def test_another_programs_file_is_a_pane(window, tmp_path):
     (tmp_path / "theirs.jpg").write_bytes(stream.getvalue())
     save_picture(picture(5, 5), tmp_path / "small.png")
     for name in ("theirs.jpg", "small.png"):
-        answer_dialogs(window.menus.add_file.trigger, tmp_path / name)
+        answer_dialogs(window.commands["add_file"].trigger, tmp_path / name)
         settle(window)
     expected = np.abs(np.asarray(PIL.Image.open(stream)).astype(int) - pixels(window)).max()
-    assert (card(window, 3).title.text(), readout(window, 3, "max_abs").strip("★ ")) == ("theirs.jpg", str(expected))
-    assert card(window, 3).figures.meter.shares == {"file": stream.tell()}
-    assert "same dimensions" in card(window, 4).message.text()
+    assert (card(window, 3).strip.title.text(), readout(window, 3, "max_abs").strip("★ ")) == (
+        "theirs.jpg",
+        str(expected),
+    )
+    assert card(window, 3).strip.meter.text() == f"{stream.tell() / 1000:.3g} kB"
+    assert "same dimensions" in card(window, 4).trouble.message.text()
 
 
 def test_the_curves_fill_in_and_a_click_sets_the_budget(window, photo):
-    window.menus.drawer.trigger()
+    window.commands["drawer"].trigger()
     wait_until(lambda: window.drawer.plots and not window.desk.curves.missing())
     plot = window.drawer.plots[0].plot
     wait_until(lambda: [len(line.xData) for line in plot.listDataItems()][2:3] == [6])
@@ -143,7 +146,7 @@ def test_the_curves_fill_in_and_a_click_sets_the_budget(window, photo):
     QTest.mouseClick(plot.viewport(), LEFT, pos=spot)
     assert (window.comparison.budget.kind, window.comparison.budget.value) == ("bpp", pytest.approx(2, rel=0.02))
 
-    settle(window).menus.tabs[1].trigger()
+    settle(window).commands["tab_1"].trigger()
     tails = window.drawer.plots[1].plot
     wait_until(lambda: len(tails.listDataItems()) == 6)
     assert tails.listDataItems()[2].yData[5] == pytest.approx((gaps(window, 1) >= 5).mean())
@@ -151,29 +154,37 @@ def test_the_curves_fill_in_and_a_click_sets_the_budget(window, photo):
 
 
 def test_every_control_has_a_name_and_can_be_reached_by_keyboard(window):
-    window.menus.drawer.trigger()
+    window.commands["drawer"].trigger()
+    window.commands["inspector"].trigger()
+    window.comparison.set_solver(window.comparison.panes[-1], "greedy")  # Tab leaves the last pane selected
     wait_until(lambda: window.drawer.plots)
-    in_menus = {action for menu in window.menuBar().findChildren(QMenu) for action in menu.actions()}
-    for bar in window.findChildren(QToolBar):
-        assert {action for action in bar.actions() if action.text()} <= in_menus
+    in_menus = {action for menu in window.commands.menus.values() for action in menu.actions()}
+    (toolbar,) = window.findChildren(QToolBar)
+    buttons = [
+        widget for action in toolbar.actions() if isinstance(widget := toolbar.widgetForAction(action), QToolButton)
+    ]
+    assert {button.defaultAction() or button.menu().menuAction() for button in buttons} <= in_menus
+    assert all(button.toolTip() for button in buttons if not button.icon().isNull())
     for widget in window.findChildren(QWidget):
         inner = widget.focusProxy() or widget.parentWidget().inherits("QComboBox") or widget.window() is not window
         if widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not inner and not isinstance(widget, QHeaderView):
             assert widget.accessibleName() or (isinstance(widget, QAbstractButton) and widget.text()), widget
-    reached = set()
-    for _ in range(120):
+    reached, names = set(), set()
+    for _ in range(160):
         QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
         reached.add(QApplication.focusWidget())
-    bar, panel = window.budget_bar, window.side_panel
+        names.add(QApplication.focusWidget().accessibleName())
+    bar, panel = window.budget_bar, window.inspector
     assert {
         bar.kind,
         bar.slider,
         bar.value,
-        window.view_bar.plane,
+        *buttons,
+        card(window, 0).rack,
         panel.solver,
-        *panel.form.editors.values(),
         card(window, 2).canvas,
     } <= reached
+    assert {"Norm", "Wavelet", "Refined"} <= names
 
 
 @pytest.mark.parametrize("factor", [1, 1.5, 2])
@@ -185,7 +196,7 @@ def test_pixels_stay_sharp_at_any_scale_factor(tmp_path, monkeypatch, factor):
     assert command(tmp_path / "stripes.png", "--screenshot", tmp_path / "shot.png").returncode == 0
     shot = wavedesk.load(tmp_path / "shot.png").pixels[..., :3].astype(int)
     in_picture = (shot[..., 1] == 0) & (shot[..., 0] + shot[..., 2] > 250)
-    corner = np.s_[: len(shot) // 2, : shot.shape[1] // 3]
+    corner = np.s_[: len(shot) // 2, : shot.shape[1] // 4]
     assert shot.shape[1] == 1280 * factor
     assert in_picture[corner].sum() > 50_000 * factor**2
     assert set(np.unique(shot[corner][in_picture[corner]])) == {0, 255}
@@ -193,22 +204,22 @@ def test_pixels_stay_sharp_at_any_scale_factor(tmp_path, monkeypatch, factor):
 
 def test_painted_weights_steer_the_solvers_and_are_saved(open_window, photo, tmp_path):
     window = settle(open_window("haar-fptas", "svd"))
-    before, canvas = gaps(window, 0), window.stage.canvas
-    window.menus.actual.trigger()
+    before, canvas = gaps(window, 0), window.stage.grid.original.canvas
+    window.commands["actual"].trigger()
     corner = QPoint(*window.desk.viewport.origin(canvas.view))
     QTest.keyClick(canvas, Qt.Key.Key_B)
     QTest.mousePress(canvas, LEFT, pos=corner + QPoint(20, 20))
     QTest.mouseMove(canvas, corner + QPoint(30, 20))
     QTest.mouseRelease(canvas, LEFT, pos=corner + QPoint(30, 20))
     window.desk.inspection.select((80, 50), (89, 59))
-    window.menus.mark.trigger()
-    answer_dialogs(settle(window).menus.save_weights.trigger, tmp_path / "mask.png")
-    answer_dialogs(window.menus.save.trigger, tmp_path / "marked.wavedesk")
+    window.commands["mark"].trigger()
+    answer_dialogs(settle(window).commands["save_weights"].trigger, tmp_path / "mask.png")
+    answer_dialogs(window.commands["save"].trigger, tmp_path / "marked.wavedesk")
     inside = wavedesk.load(settle(window) and tmp_path / "mask.png").pixels[..., 0] == 8
     assert (inside[20, 25], inside[55, 85], inside[20, 60]) == (True, True, False)
     assert gaps(window, 0)[inside].max() < before[inside].max() / 2
-    assert f"Worst pixel {gaps(window, 0)[inside].max()} inside" in card(window, 0).figures.claim.text()
-    assert "ignores the weights" in card(window, 1).figures.claim.text()
+    assert f"Worst pixel {gaps(window, 0)[inside].max()} inside" in card(window, 0).canvas.badge
+    assert "ignores the weights" in card(window, 1).canvas.badge
 
     result = window.comparison.panes[0].result
     command(
@@ -224,7 +235,7 @@ def test_painted_weights_steer_the_solvers_and_are_saved(open_window, photo, tmp
         tmp_path / "mask.png",
     )
     assert (tmp_path / "same.wdz").read_bytes() == result.data
-    window.menus.unmark.trigger()
+    window.commands["unmark"].trigger()
     assert np.array_equal(gaps(settle(window), 0), before)
     window.opening.open(tmp_path / "marked.wavedesk")
     assert settle(window).comparison.panes[0].result == result
@@ -236,4 +247,5 @@ def test_the_chosen_blocks_are_drawn_and_qptas_is_not_offered_for_a_photograph(o
     blocks = window.comparison.selected.result.blocks
     assert len(blocks) > 1
     assert all(changed[top, left : left + width].all() for left, top, width, _ in blocks)
-    assert window.side_panel.solver.findData("qptas") == -1 < window.side_panel.solver.findData("universal")
+    window.commands["inspector"].trigger()
+    assert window.inspector.solver.findData("qptas") == -1 < window.inspector.solver.findData("universal")

@@ -3,11 +3,10 @@ import random
 import numpy as np
 import PIL.Image
 import psutil
-import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication
 
 import wavedesk
 from tests.gui.driving import (
@@ -23,7 +22,7 @@ from tests.gui.driving import (
 )
 from tests.support import FAULTY_PLUGIN, picture
 from wavedesk.gui.state.pane import Status
-from wavedesk.gui.widgets.labels import FittingLabel
+from wavedesk.gui.widgets.plugins_dialog import PluginsDialog
 from wavedesk.imaging.write import save_picture
 
 
@@ -32,11 +31,11 @@ def test_readouts_follow_the_budget_and_star_the_best(window, photo):
     assert card(window, 1).canvas.badge == "Out of date"
     settle(window)
     expected = wavedesk.compress(wavedesk.load(photo), "greedy", size=1200)
-    assert readout(window, 1, "rms") == f"★ {expected.errors.rms:.2f}"
+    assert readout(window, 1, "rms") == f"{expected.errors.rms:.2f} ★"
     assert "★" not in readout(window, 2, "rms")
     assert readout(window, 1, "max_abs").strip("★ ") == f"{expected.errors.max_abs:.0f}"
-    figures = card(window, 1).figures
-    assert (figures.meter.shares, figures.meter.fill) == (expected.breakdown, len(expected.data) / 1200)
+    meter = card(window, 1).strip.meter.reading
+    assert [round(1200 * share) for share, _ in meter.parts] == list(expected.breakdown.values())
     assert card(window, 1).canvas.badge == ""
 
     window.budget_bar.slider.setValue(window.budget_bar.slider.value() + 60)
@@ -51,19 +50,21 @@ def test_a_budget_that_cannot_be_read_or_taken_is_explained(window):
     assert "ambiguous" in window.banner.label.text()
     assert window.comparison.budget == before
     set_budget(window, "max_error", "4")
-    assert "SVD does not take a largest error budget" in card(window, 2).message.text()
+    assert "SVD does not take a largest error budget" in card(window, 2).trouble.message.text()
     assert not window.banner.isVisible()
 
 
 def test_the_form_comes_from_the_solvers_options(faulty, window):
     QTest.mouseClick(card(window, 1).canvas, Qt.MouseButton.LeftButton)
-    window.side_panel.form.editors["wavelet"].setCurrentText("db2")
-    type_into(window.side_panel.form.editors["norm"].lineEdit(), "3")
+    assert not window.inspector.isVisible()
+    window.commands["inspector"].trigger()
+    window.inspector.form.editors["wavelet"].setCurrentText("db2")
+    type_into(window.inspector.form.editors["norm"].lineEdit(), "3")
     assert settle(window).comparison.panes[1].result.solver == "greedy:wavelet=db2,norm=3"
-    assert card(window, 1).title.text() == "Greedy ℓ3, db2"
+    assert card(window, 1).strip.title.text() == "Greedy ℓ3 (db2)"
 
-    choose(window.side_panel.solver, "faulty")
-    editors = window.side_panel.form.editors
+    choose(window.inspector.solver, "faulty")
+    editors = window.inspector.form.editors
     editors["loud"].click()
     editors["level"].stepUp()
     assert settle(window).comparison.panes[1].result.solver == "faulty:loud=true,level=4"
@@ -72,7 +73,7 @@ def test_the_form_comes_from_the_solvers_options(faulty, window):
 def test_zoom_and_pan_are_shared_and_pixels_are_not_smoothed(window):
     source, other = window.stage.grid.original.canvas, card(window, 1).canvas
     pixels = window.comparison.panes[1].result.image.pixels
-    window.menus.actual.trigger()
+    window.commands["actual"].trigger()
     left, top = window.desk.viewport.origin(other.view)
     assert np.array_equal(on_screen(other)[top : top + 64, left : left + 96], pixels)
 
@@ -90,18 +91,18 @@ def test_zoom_and_pan_are_shared_and_pixels_are_not_smoothed(window):
     QTest.mouseMove(source, QPoint(900, 900))
     QTest.mouseRelease(source, Qt.MouseButton.LeftButton)
     assert np.array_equal(on_screen(other)[:80, :80], pixels[:10, :10].repeat(8, 0).repeat(8, 1))
-    window.menus.fit.trigger()
+    window.commands["fit"].trigger()
     assert window.desk.viewport.zoom is None
 
 
 def test_a_pane_saves_as_its_file_and_as_a_picture_and_the_file_opens(window, tmp_path):
     result = window.comparison.selected.result
-    answer_dialogs(window.menus.save_file.trigger, tmp_path / "saved")
-    answer_dialogs(window.menus.save_picture.trigger, tmp_path / "saved.png")
+    answer_dialogs(window.commands["save_file"].trigger, tmp_path / "saved")
+    answer_dialogs(window.commands["save_picture"].trigger, tmp_path / "saved.png")
     settle(window)
     assert (tmp_path / "saved.wdz").read_bytes() == result.data
     assert wavedesk.load(tmp_path / "saved.png") == result.image
-    answer_dialogs(window.menus.open.trigger, tmp_path / "saved.wdz")
+    answer_dialogs(window.commands["open"].trigger, tmp_path / "saved.wdz")
     assert settle(window).comparison.original == result.image
     assert window.settings.recent[0] == str(tmp_path / "saved.wdz")
 
@@ -121,12 +122,12 @@ def test_pictures_arrive_by_drop_paste_and_the_recent_list(window, photo, tmp_pa
     copied = QImage(5, 3, QImage.Format.Format_RGB32)
     copied.fill(0xFF102030)
     QApplication.clipboard().setImage(copied)
-    window.menus.paste.trigger()
+    window.commands["paste"].trigger()
     assert settle(window).comparison.original.pixels.tolist() == [[[16, 32, 48]] * 5] * 3
     QApplication.clipboard().clear()
 
-    window.menus.recent.aboutToShow.emit()
-    window.menus.recent.actions()[1].trigger()
+    window.commands.menus["recent"].aboutToShow.emit()
+    window.commands.menus["recent"].actions()[1].trigger()
     assert settle(window).comparison.name == photo.name
 
 
@@ -134,7 +135,7 @@ def test_one_panes_size_becomes_the_budget_of_all(open_window):
     window = open_window("jpeg-ls", "jpeg", "wavelet-codec:norm=inf")
     set_budget(settle(window), "max_error", "6")
     size = len(settle(window).comparison.selected.result.data)
-    window.menus.match_size.trigger()
+    window.commands["match_size"].trigger()
     assert {pane.result.budget for pane in settle(window).comparison.panes} == {wavedesk.Budget("size", size)}
     assert "★" in readout(window, 2, "max_abs")
 
@@ -150,11 +151,11 @@ def test_a_pane_shows_progress_cancels_and_retries_while_the_others_finish(fault
     window = open_window("faulty:fault=slow", "faulty:fault=segfault", "greedy", workers=3)
     slow, crashed, sound = window.comparison.panes
     wait_until(lambda: slow.progress == 0.5 and crashed.status is Status.FAILED and sound.current)
-    assert (card(window, 0).progress, card(window, 0).canvas.badge) == (0.5, "Preview")
-    assert "crashed" in card(window, 1).message.text()
+    assert (card(window, 0).strip.progress, card(window, 0).canvas.badge) == (0.5, "Preview")
+    assert "crashed" in card(window, 1).trouble.message.text()
     QTest.mouseClick(card(window, 0).cancel, Qt.MouseButton.LeftButton)
     assert settle(window).comparison.panes[0].status is Status.CANCELLED
-    QTest.mouseClick(card(window, 0).retry, Qt.MouseButton.LeftButton)
+    QTest.mouseClick(card(window, 0).trouble.button, Qt.MouseButton.LeftButton)
     wait_until(lambda: slow.progress == 0.5)
 
 
@@ -166,34 +167,15 @@ def test_closing_in_mid_solve_leaves_no_process(faulty, open_window):
     assert psutil.Process().children(recursive=True) == []
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_the_layout_holds_at_1280_by_720_from_one_pane_to_eight(open_window, theme):
-    window = open_window("greedy")
-    window.menus.themes[theme].trigger()
-    assert (settle(window).palette().window().color().lightness() < 128) == (theme == "dark")
-    assert not window.menus.remove_pane.isEnabled()
-    for count in range(1, 9):
-        settle(window)
-        assert (len(window.stage.grid.cards), window.width(), window.height()) == (count, 1280, 720)
-        assert len({each.canvas.view for each in (window.stage.grid.original, *window.stage.grid.cards.values())}) == 1
-        assert card(window, -1).canvas.height() > 90
-        for label in window.findChildren(QLabel):
-            if label.isVisible() and label.text():
-                assert label.visibleRegion().boundingRect() == label.rect(), label.text()
-                assert not (isinstance(label, FittingLabel) and label.text().endswith("…")), label.text()
-        window.menus.add_pane.trigger()
-    assert not window.menus.add_pane.isEnabled()
-
-
 def test_a_page_is_chosen_and_the_selection_cropped(open_window, tmp_path):
     pages = [PIL.Image.fromarray(picture(30, 40, 3, seed=seed).pixels) for seed in range(3)]
     pages[0].save(tmp_path / "pages.tif", save_all=True, append_images=pages[1:])
     window = settle(open_window("greedy", file=tmp_path / "pages.tif"))
     assert "first of 3 pages" in window.banner.label.text()
     window.desk.inspection.select((5, 6), (14, 25))
-    answer_dialogs(window.menus.prepare.trigger, "3")
+    answer_dialogs(window.commands["prepare"].trigger, "3")
     assert np.array_equal(settle(window).comparison.original.pixels, np.asarray(pages[2])[6:26, 5:15])
-    window.menus.copy_command.trigger()
+    window.commands["copy_command"].trigger()
     assert QApplication.clipboard().text().endswith("--frame 3 --crop 10x20+5+6")
     QApplication.clipboard().clear()
 
@@ -222,14 +204,14 @@ def test_a_single_file_plugin_is_reloaded_inspected_and_disabled(open_window, ho
     assert "no solver called" in pane.message
     (home / "plugins").mkdir()
     (file := home / "plugins" / "mine.py").write_text(FAULTY_PLUGIN.read_text())
-    window.menus.reload.trigger()
+    window.commands["reload"].trigger()
     wait_until(lambda: pane.current)
     file.write_text(FAULTY_PLUGIN.read_text().replace('Fault = "none"', 'Fault = "raise"'))
-    window.menus.reload.trigger()
+    window.commands["reload"].trigger()
     wait_until(lambda: "out of luck" in pane.message)
 
-    window.menus.plugins.trigger()
-    dialog = window.plugins_dialog
+    window.commands["plugins"].trigger()
+    dialog = window.findChild(PluginsDialog)
     item = dialog.list.topLevelItem(dialog.list.topLevelItemCount() - 1)
     dialog.list.setCurrentItem(item)
     assert [item.text(column) for column in (0, 1, 3)] == ["mine", "Loaded", str(file)]

@@ -11,7 +11,7 @@ import pytest
 
 import wavedesk
 from tests.support import FIELD, FIXTURES, ROOT
-from wavedesk.gui.state import storage
+from wavedesk.exhibit import storage
 from wavedesk.gui.state.settings import Settings
 from wavedesk.host import container
 from wavedesk.model.image import tags_of

@@ -121,4 +121,11 @@ def test_a_curve_joins_means_of_the_same_pictures():
 )
 def test_the_papers_rule_is_explained_where_it_loses(solver, worst, is_explained):
     rows = [row(solver, ONE_BIT, 9, (1, 1, worst)), row("greedy", ONE_BIT, 9, (1, 1, 50))]
-    assert ("haar-fptas" in rule_remark(labelled(rows))) == is_explained
+    assert ("Haar optimal" in rule_remark(labelled(rows))) == is_explained
+
+
+def test_a_solver_that_is_its_own_runner_up_is_also_held_against_another():
+    rows = [
+        dataclasses.replace(each, solver=name) for each, name in zip(three(ONE_BIT), ("a", "a:b=c", "d"), strict=True)
+    ]
+    assert "with a, against 35 with a:b=c and 39 with d." in verdict(ONE_BIT, labelled(rows))

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from wavedesk import Certificate
 from wavedesk.model.units import format_at_least, format_at_most
-from wavedesk.report.words import certificate_detail, certificate_headline, certificate_headlines
+from wavedesk.report.words import certificate_detail, certificate_headline, certificate_headlines, share_saved
 
 
 def proof(achieved, bound, **more):
@@ -54,3 +54,11 @@ def test_the_details_keep_the_rest(certificate, parts):
 @given(st.floats(1e-12, 1e12))
 def test_a_promise_is_never_rounded_the_wrong_way(value):
     assert 0.989 * value <= float(format_at_least(value)) <= value <= float(format_at_most(value)) <= 1.011 * value
+
+
+@pytest.mark.parametrize(
+    ("size", "words"),
+    [(31, "96% smaller"), (1, "99.9% smaller"), (995, "same size"), (1001, "1% larger"), (4000, "4× as large")],
+)
+def test_a_saving_is_never_rounded_up(size, words):
+    assert share_saved(size, 1000)[0] == words

@@ -47,13 +47,14 @@ def compare(
     preparation = common.preparation_from(frame, crop, scale, bands, keep_metadata)
     mask = read_file(weights) if weights else None
     flags = preparation.flags() + (["--weights", str(weights)] if weights else [])
-    gathering = Gathering(solvers, compare_command(list(map(str, paths)), solvers, budgets, flags), csv, report)
+    command = compare_command(list(map(str, paths)), solvers, budgets, flags)
     with Pool(1, cores(), timeout) as pool:
         pictures = find_pictures(paths, pool.catalogue.result())
         for output in filter(None, (csv, report)):
             common.check_output(output, *pictures, *filter(None, [weights]))
         total = len(pictures) * len(solvers) * len(budgets)
         common.check_solvers(pool, solvers)
+        gathering = Gathering(solvers, pool.catalogue.result(), command, csv, report)
         with _noting_interrupts() as interrupted, _progress_bar(total) as advance:
             for run in run_batch(pool, pictures, solvers, budgets, preparation, interrupted.is_set, mask, common.tell):
                 gathering.take(run)

@@ -9,10 +9,10 @@ from PySide6.QtCore import QBuffer, QMessageLogContext, QTimer, QtMsgType, qInst
 from PySide6.QtGui import QImageWriter
 from PySide6.QtWidgets import QApplication
 
+from wavedesk.exhibit.setup import MOST_PANES
 from wavedesk.gui.state import assets
 from wavedesk.gui.state.pane import Status
 from wavedesk.gui.state.settings import Settings
-from wavedesk.gui.state.setup import MOST_PANES
 from wavedesk.gui.window import Window
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import write_file
@@ -36,7 +36,7 @@ def launch(file: Path | None, screenshot: Path | None) -> int:
         if screenshot:
             _picture_format(screenshot)
         window = Window(pool, Settings(theme=Settings.load().theme) if screenshot else Settings.load())
-        sys.excepthook = lambda _, error, __: window.report(error)
+        sys.excepthook = lambda _, error, __: window.notices.report(error)
         window.show()
         if file is None:
             window.comparison.set_budget(assets.OPENING_BUDGET)
@@ -55,7 +55,7 @@ def launch(file: Path | None, screenshot: Path | None) -> int:
 
 def _finish_when_idle(window: Window, screenshot: Path) -> None:
     window.repaint()  # painting is what asks for the pictures
-    failures = [window.banner.label.text()] if window.banner.is_error else []
+    failures = [window.notices.text] if window.notices.is_error else []
     if not failures and not window.is_idle:
         return
     if not failures:

@@ -27,17 +27,25 @@ class Bridge(QObject):
         if self._open:
             self._posted.emit(function)
 
-    def run(self, work: Callable[[], Outcome], then: Callable[[Outcome], object]) -> Future[Outcome]:
-        """Do `work` on another thread, and hand its outcome to `then` on the window's."""
+    def run(
+        self,
+        work: Callable[[], Outcome],
+        then: Callable[[Outcome], object],
+        always: Callable[[], object] = lambda: None,
+    ) -> Future[Outcome]:
+        """As `state.derived.Run` says."""
 
         def finish(task: Future[Outcome]) -> None:
             self.pending -= 1
-            if task.cancelled():
-                return
-            if error := task.exception():
-                self._on_error(error)
-            else:
-                then(task.result())
+            try:
+                if task.cancelled():
+                    return
+                if error := task.exception():
+                    self._on_error(error)
+                else:
+                    then(task.result())
+            finally:
+                always()
 
         self.pending += 1
         task = self._threads.submit(work)

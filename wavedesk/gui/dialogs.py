@@ -1,11 +1,17 @@
 """The questions that the window asks."""
 
+import functools
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
+from wavedesk.gui.state.notices import Offer
+from wavedesk.gui.state.picture import Origin
 from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.widgets.prepare_dialog import PrepareDialog
+from wavedesk.imaging.prepare import Preparation
 
 Button = QMessageBox.StandardButton
 
@@ -40,8 +46,17 @@ class Dialogs:
         answer, accepted = QInputDialog.getText(self._parent, title, question)
         return answer.strip() if accepted else ""
 
-    def choose(self, question: str, buttons: QMessageBox.StandardButton) -> QMessageBox.StandardButton:
-        box = QMessageBox(QMessageBox.Icon.Question, "WaveDesk", question, buttons | Button.Cancel, self._parent)
+    def preparation(self, start: Preparation, origin: Origin) -> Preparation | None:
+        dialog = PrepareDialog(self._parent, start, origin.frames, origin.bands, origin.size)
+        chosen = dialog.preparation if dialog.exec() else None
+        dialog.deleteLater()
+        return chosen
+
+    def choose(self, question: str, answers: dict[Button, str]) -> Button:
+        """Cancel is always one of the answers."""
+        box = QMessageBox(QMessageBox.Icon.Question, "WaveDesk", question, Button.Cancel, self._parent)
+        for button, title in answers.items():
+            box.addButton(button).setText(title)
         box.setTextFormat(Qt.TextFormat.PlainText)
         answer = Button(box.exec())
         box.deleteLater()
@@ -49,6 +64,17 @@ class Dialogs:
 
     def _folder(self) -> Path:
         return Path(self._settings.recent[0]).parent if self._settings.recent else Path.home()
+
+
+def offers_to_open(*paths: Path) -> list[Offer]:
+    """Buttons that hand these files, and their folder, to the desktop."""
+    titles = {path: f"Open the {path.suffix[1:].upper() or 'file'}" for path in paths} | {
+        paths[0].parent: "Show the folder"
+    }
+    return [
+        Offer(title, functools.partial(QDesktopServices.openUrl, QUrl.fromLocalFile(path.absolute())))
+        for path, title in titles.items()
+    ]
 
 
 def _chosen(dialog: QFileDialog) -> Path | None:

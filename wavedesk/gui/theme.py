@@ -1,10 +1,17 @@
-"""Light and dark. Widgets take their colours from the palette, so a change of theme needs no more than this."""
+"""Light and dark. Controls take their colours from a style sheet, and our own widgets from the palette."""
 
+import string
+
+import PySide6  # noqa: F401 - qtawesome uses whichever binding is already imported
+import qtawesome
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
+from wavedesk.gui.state import assets
+
 Role = QPalette.ColorRole
+PANEL, ACCENT, TEXT = Role.Base, Role.Link, Role.WindowText
 # Roles that the style leaves unused, given our own meanings.
 MUTED, BEST, WARNING, BORDER, STAGE = (
     Role.PlaceholderText,
@@ -14,35 +21,61 @@ MUTED, BEST, WARNING, BORDER, STAGE = (
     Role.AlternateBase,
 )
 
-_COLOURS = {  # light, dark
-    Role.Window: ("#eef0f3", "#1b1e23"),
-    Role.WindowText: ("#1b2027", "#e6e9ee"),
-    Role.Base: ("#ffffff", "#262a31"),
-    Role.Text: ("#1b2027", "#e6e9ee"),
-    Role.Button: ("#fafbfc", "#343943"),
-    Role.ButtonText: ("#1b2027", "#e6e9ee"),
-    Role.ToolTipBase: ("#ffffff", "#343943"),
-    Role.ToolTipText: ("#1b2027", "#e6e9ee"),
-    Role.Highlight: ("#1668c7", "#5aa7f5"),
-    Role.HighlightedText: ("#ffffff", "#0e1116"),
-    Role.Accent: ("#1668c7", "#5aa7f5"),
-    Role.Link: ("#1668c7", "#5aa7f5"),
-    MUTED: ("#5b6572", "#9ba5b3"),
-    BEST: ("#08753f", "#5fdc98"),
-    WARNING: ("#b4380b", "#ffa072"),
-    BORDER: ("#cfd4db", "#3d434e"),
-    STAGE: ("#f4f5f7", "#20242a"),
+COLOURS = {  # light, dark. The greys are neutral, so that they do not tint the pictures.
+    "window": ("#f3f3f4", "#18181a"),
+    "panel": ("#ffffff", "#242427"),
+    "stage": ("#e2e2e3", "#0f0f10"),
+    "raised": ("#ffffff", "#333337"),
+    "hover": ("#ececee", "#3a3a3f"),
+    "chosen": ("#d9e6fa", "#2b3f5e"),
+    "border": ("#dadadd", "#3a3a3f"),
+    "edge": ("#8e9097", "#73757d"),
+    "text": ("#1b1c1f", "#ebebed"),
+    "muted": ("#5c5f67", "#a6a8b0"),
+    "disabled": ("#9c9ea5", "#6d6f77"),
+    "accent": ("#1664c9", "#5aa2f7"),
+    "fill": ("#1664c9", "#2a6fd6"),  # under white text
+    "best": ("#08713d", "#5fdc98"),
+    "warning": ("#ad350a", "#ffa072"),
+}
+_ROLES = {
+    Role.Window: "window",
+    Role.Base: "panel",
+    Role.Button: "raised",
+    Role.Highlight: "fill",
+    Role.Accent: "fill",
+    **dict.fromkeys((Role.WindowText, Role.Text, Role.ButtonText), "text"),
+    ACCENT: "accent",
+    MUTED: "muted",
+    BEST: "best",
+    WARNING: "warning",
+    BORDER: "border",
+    STAGE: "stage",
 }
 
 
 def apply(theme: str) -> None:
     """`theme` is "light", "dark" or "system"."""
     dark = theme == "dark" or (theme == "system" and QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark)
-    palette = QPalette(QColor(_COLOURS[Role.Button][dark]), QColor(_COLOURS[Role.Window][dark]))
-    for role, colours in _COLOURS.items():
-        palette.setColor(role, QColor(colours[dark]))
+    colours = {name: pair[dark] for name, pair in COLOURS.items()}
+    palette = QPalette(QColor(colours["raised"]), QColor(colours["window"]))
+    for role, name in _ROLES.items():
+        palette.setColor(role, QColor(colours[name]))
+    palette.setColor(Role.HighlightedText, QColor("white"))
     for role in (Role.WindowText, Role.Text, Role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#6b7480" if dark else "#9aa2ad"))
-    if QApplication.style().objectName() != "fusion":
-        QApplication.setStyle("fusion")
-    QApplication.setPalette(palette)
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(colours["disabled"]))
+    application, folder = QApplication.instance(), assets.FOLDER / "theme"
+    assert isinstance(application, QApplication)
+    sheet = string.Template((folder / "controls.qss").read_text()).safe_substitute(colours, folder=folder.as_posix())
+    if sheet != application.styleSheet():
+        if not application.styleSheet():
+            application.setStyle("fusion")
+        application.setPalette(palette)
+        application.setStyleSheet(sheet)
+
+
+def icon(name: str) -> QIcon:
+    """One of the Material Design icons, in the present theme's colours."""
+    palette = QApplication.palette()
+    disabled = palette.color(QPalette.ColorGroup.Disabled, TEXT)
+    return qtawesome.icon(f"mdi6.{name}", color=palette.color(TEXT), color_disabled=disabled)

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from wavedesk.host.native import NativeSolver
 from wavedesk.model.budget import KIND_NAMES
 from wavedesk.model.errors import UsageError, suggestion
+from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image
 from wavedesk.model.solver import Solver
 from wavedesk.model.spec import Spec, option_text
 from wavedesk.model.units import norm_symbol
@@ -34,13 +36,21 @@ class SolverInfo:
     budgets: tuple[str, ...]
     options: tuple[OptionInfo, ...]
     most_samples: int | None = None
+    planes: tuple[int, ...] = tuple(PLANE_NAMES)
+    sample_types: tuple[str, ...] = SAMPLE_TYPES
+    native_suffix: str = ""
+
+    def takes(self, image: Image) -> bool:
+        pixels = image.pixels
+        fits = pixels.size <= (self.most_samples or pixels.size)
+        return fits and image.planes in self.planes and pixels.dtype.name in self.sample_types
 
     def values(self, spec: Spec) -> dict[str, str]:
         """Every option's value under `spec`."""
         return {option.name: option.default for option in self.options} | dict(spec.options)
 
     def label(self, spec: Spec) -> str:
-        """A short name for this solver under these options, such as "Greedy ℓ1, db2, refine"."""
+        """A short name for this solver under these options, such as "Greedy ℓ1 (db2, refined)"."""
         values = self.values(spec)
         title, extras = self.title, []
         for option in self.options:
@@ -53,7 +63,7 @@ class SolverInfo:
                 extras.append(option.title.lower() if value == "true" else f"not {option.title.lower()}")
             else:
                 extras.append(value if option.kind == "choice" else f"{option.title.lower()} {value}")
-        return ", ".join([title, *extras])
+        return _with_extras(title, extras)
 
 
 @dataclass(frozen=True)
@@ -91,9 +101,19 @@ class Catalogue:
         return next((solver for solver in self.solvers if solver.name == name), None)
 
     def label(self, solver: str) -> str:
+        """A name for people, even of a solver that is not listed, or not yet."""
         spec = Spec.parse(solver)
-        info = self.get(spec.name)
-        return info.label(spec) if info else solver
+        if info := self.get(spec.name):
+            return info.label(spec)
+        options = dict(spec.options)
+        norm = f" {_norm_label(options.pop('norm'))}" if "norm" in options else ""
+        extras = [name if value == "true" else f"{name} {value}" for name, value in options.items()]
+        return _with_extras(spec.name.replace("-", " ").capitalize() + norm, extras)
+
+    def reworded(self, solver: str, message: str) -> str:
+        """A message about a solver, with its title where the command line has its name."""
+        info = self.get(Spec.name_in(solver))
+        return info.title + message.removeprefix(info.name) if info and message.startswith(f"{info.name} ") else message
 
     def unknown(self, name: str) -> UsageError:
         hint = suggestion(name, [solver.name for solver in self.solvers])
@@ -116,7 +136,15 @@ def describe_solver(solver: Solver) -> SolverInfo:
         for name, field in schema["properties"].items()
     )
     return SolverInfo(
-        solver.name, str(solver.title), str(solver.summary), budget_kinds(solver), options, solver.most_samples
+        solver.name,
+        str(solver.title),
+        str(solver.summary),
+        budget_kinds(solver),
+        options,
+        solver.most_samples,
+        tuple(map(int, solver.planes)),
+        tuple(map(str, solver.sample_types)),
+        str(solver.suffix) if isinstance(solver, NativeSolver) else "",
     )
 
 
@@ -137,6 +165,10 @@ def _describe_option(name: str, field: dict[str, Any], shared: dict[str, Any], d
         field.get("minimum", field.get("exclusiveMinimum")),
         field.get("maximum", field.get("exclusiveMaximum")),
     )
+
+
+def _with_extras(title: str, extras: list[str]) -> str:
+    return f"{title} ({', '.join(extras)})" if extras else title
 
 
 def _norm_label(value: str) -> str:

@@ -143,11 +143,16 @@ class Finished:
 
 @dataclass(frozen=True)
 class Failed:
-    """Ends a request. `wrong_call` marks a solver string that can never work."""
+    """Ends a request. `wrong_call` marks a solver string that can never work.
+
+    A `refusal` would be the same at a second try. `nearest` is the value of the budget that the solver could meet.
+    """
 
     message: str
     traceback: str = ""
     wrong_call: bool = False
+    refusal: bool = False
+    nearest: float | None = None
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from wavedesk.host.process import Exited, WorkerProcess
 from wavedesk.model.errors import Error, SolverError, UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
+from wavedesk.model.spec import Spec
 
 _CANCEL_GRACE = 1.0  # seconds for a solver to notice, before its process is killed
 _LOAD_PATIENCE = 30.0
@@ -69,7 +70,7 @@ class Ticket:
 
     @property
     def solver(self) -> str:
-        return getattr(self.request, "solver", "The decoder").partition(":")[0]
+        return Spec.name_in(getattr(self.request, "solver", "The decoder"))
 
 
 @dataclass(eq=False)

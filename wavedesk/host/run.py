@@ -159,8 +159,8 @@ def _blamed_on(solver: Solver, doing: str) -> Iterator[None]:
         yield
     except Error:
         raise
-    except MemoryError:
-        raise SolverError(f"{solver.name} ran out of memory. Use a smaller picture or budget.") from None
+    except MemoryError as error:
+        raise SolverError(f"{solver.name} ran out of memory. Use a smaller picture or budget.") from error
     except (Exception, SystemExit) as error:
         raise SolverError(
             f"{solver.name} failed while {doing} ({type(error).__name__}: {error}). Report this to its author."

@@ -17,7 +17,7 @@ import numpy as np
 from wavedesk.host import checks, existing, messages, run, sources
 from wavedesk.host.registry import Registry
 from wavedesk.imaging.read import Opened, load_frame, read_frame
-from wavedesk.model.errors import Error, UsageError
+from wavedesk.model.errors import BudgetTooSmall, Error, SolverError, UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.solver import Cancelled
 
@@ -141,7 +141,10 @@ class _Worker:
             return messages.Stopped()
         except Error as error:
             trace = "".join(traceback.format_exception(error.__cause__)) if error.__cause__ else ""
-            return messages.Failed(str(error), trace, wrong_call=isinstance(error, UsageError))
+            is_wrong = isinstance(error, UsageError)
+            is_refusal = is_wrong or not (isinstance(error, SolverError) and error.__cause__)
+            nearest = float(error.smallest) if isinstance(error, BudgetTooSmall) else None
+            return messages.Failed(str(error), trace, is_wrong, is_refusal, nearest)
         except MemoryError:
             return messages.Failed("There is not enough memory. Use a smaller picture.")
         except Exception as error:

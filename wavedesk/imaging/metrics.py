@@ -77,6 +77,12 @@ def compare(original: Image, decoded: Image, part: Any = ..., peak: float | None
     return measure(first, second, peak or peak_of(original), missing)
 
 
+def compare_inside(original: Image, decoded: Image, box: tuple[int, int, int, int]) -> Errors:
+    """`compare` within a rectangle, given as left, top, width and height."""
+    left, top, width, height = box
+    return compare(original, decoded, np.s_[top : top + height, left : left + width])
+
+
 def norm_error(original: np.ndarray, values: np.ndarray, norm: float, weights: np.ndarray | None = None) -> float:
     """The ℓp error per sample: the p-th root of the mean of |difference|^p, or the largest for p = ∞."""
     peaks, sums = [], []

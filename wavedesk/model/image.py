@@ -107,6 +107,11 @@ def describe(image: Image) -> str:
     return f"{image.width}×{image.height} {COLOUR_NAMES[image.planes]}, {depth}" + f", in {tags.unit}" * bool(tags.unit)
 
 
+def raw_size(image: Image) -> int:
+    """The bytes of its samples, uncompressed, in the type that they came in."""
+    return image.pixels.size * np.dtype(image._tags.source_type or image.pixels.dtype).itemsize
+
+
 def _assembled(*fields: Any) -> Image:
     """From the fields of an Image, which need no checks."""
     _set(image := object.__new__(Image), *fields)

@@ -17,7 +17,7 @@ class Spec:
     def parse(cls, text: str) -> "Spec":
         if not isinstance(text, str) or not text.strip():
             raise UsageError(f"Name the solver in a string such as 'greedy:norm=1', not {text!r}.")
-        name, _, listed = text.partition(":")
+        _, _, listed = text.partition(":")
         options: dict[str, str] = {}
         for item in filter(str.strip, listed.split(",")):
             key, equals, value = (part.strip() for part in item.partition("="))
@@ -29,7 +29,12 @@ class Spec:
             if key in options:
                 raise UsageError(f"The option {key!r} appears twice in {text!r}. Keep one.")
             options[key] = value
-        return cls.of(name.strip(), options)
+        return cls.of(cls.name_in(text), options)
+
+    @staticmethod
+    def name_in(text: str) -> str:
+        """The solver's name, whether or not its options can be read."""
+        return text.partition(":")[0].strip()
 
     @classmethod
     def of(cls, name: str, options: Mapping[str, str]) -> "Spec":

@@ -1,6 +1,7 @@
 """A batch's runs gathered into rows, a CSV and a report. The command line and the window share it."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from wavedesk.host.batch import Run
@@ -51,16 +52,18 @@ def _is_picture(path: Path, catalogue: Catalogue) -> bool:
 class Gathering:
     """Takes runs in any order. Pixels are let go as soon as a picture's section of the report is made."""
 
-    def __init__(self, solvers: Sequence[str], command: str, csv: Path | None, report: Path | None) -> None:
+    def __init__(
+        self, solvers: Sequence[str], catalogue: Catalogue, command: str, csv: Path | None, report: Path | None
+    ) -> None:
         self._group_size, self._csv, self._report = len(solvers), csv, report
         self._rows: dict[int, Row] = {}
         self._groups: dict[int, list[Run]] = {}
-        self._next_group = 0
+        self._next_group, self._catalogue = 0, catalogue
         self._page = None
         if report:
             from wavedesk.report.page import Page
 
-            self._page = Page("WaveDesk comparison", command)
+            self._page = Page("WaveDesk comparison", command, labels={each: catalogue.label(each) for each in solvers})
 
     @property
     def rows(self) -> list[Row]:
@@ -96,4 +99,8 @@ class Gathering:
                 runs = sorted(self._groups.pop(number), key=lambda run: run.order)
                 self._next_group = max(self._next_group, number + 1)
                 results = [run.result for run in runs if run.result]
-                self._page.add(runs[0].budget, [self._rows[run.order] for run in runs], runs[0].original, results)
+                rows = [self._in_plain_words(self._rows[run.order]) for run in runs]
+                self._page.add(runs[0].budget, rows, runs[0].original, results)
+
+    def _in_plain_words(self, row: Row) -> Row:
+        return replace(row, error=self._catalogue.reworded(row.solver, row.error)) if row.error else row

@@ -1,5 +1,6 @@
 """Errors as pictures and as distributions."""
 
+import zlib
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,19 @@ from wavedesk.model.image import Image, tags_of
 VIRIDIS = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
 # Okabe and Ito's colours, which stay apart under colour blindness.
 SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c7a00", "#7a7a7a")
+_USUAL_PARTS = {
+    "header": "#8a8f98",
+    "profile": "#b09a3e",
+    "positions": "#56a9e6",
+    "signs": "#e69f00",
+    "values": "#12a579",
+    "corrections": "#d47fae",
+    "R values": "#d9604c",
+    "G values": "#3fa45b",
+    "B values": "#5470e0",
+    "A values": "#9a86c4",
+}
+_OTHER_PARTS = ("#7d8cf0", "#3db5c4", "#b585e0", "#e08a5a", "#8fb339", "#5b8fc9", "#6fb0a8", "#c2a24a")
 
 _ANCHORS = np.array([list(bytes.fromhex(colour[1:])) for colour in VIRIDIS])
 _COLOURS = (
@@ -26,6 +40,11 @@ class Tail(NamedTuple):
 
     errors: np.ndarray
     shares: np.ndarray
+
+
+def part_colour(part: str) -> str:
+    """The colour of a part of a file. It follows from the part's name alone, so it is the same in every meter."""
+    return _USUAL_PARTS.get(part) or _OTHER_PARTS[zlib.crc32(part.encode(errors="replace")) % len(_OTHER_PARTS)]
 
 
 def pixel_errors(original: Image, decoded: Image, plane: int | None = None) -> np.ndarray:

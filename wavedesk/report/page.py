@@ -1,17 +1,18 @@
 """One self-contained HTML report."""
 
 import base64
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import jinja2
+import numpy as np
 
 from wavedesk.imaging import display, metrics, write
 from wavedesk.model import units
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image, adopt, describe, tags_of
 from wavedesk.model.result import Result
-from wavedesk.report import maps, ranking, verdict, words
+from wavedesk.report import loupes, maps, ranking, verdict, words
 from wavedesk.report.chart import Chart, chart
 from wavedesk.report.rows import NORMS, Row
 from wavedesk.report.summary import curve_points, summarise
@@ -28,6 +29,7 @@ class _Shown:
     picture: str
     exact: str = ""
     error_map: str = ""
+    close_ups: Sequence[str] = ()
 
 
 @dataclass
@@ -39,6 +41,8 @@ class _Section:
     scale: float = 0.0
     shown: list[_Shown] = field(default_factory=list)
     tails: Chart | None = None
+    size: tuple[int, int] = (1, 1)
+    loupes: list[tuple[int, int, int, int]] = field(default_factory=list)
 
 
 class Page:
@@ -49,22 +53,36 @@ class Page:
         self._sections: list[_Section] = []
         self._room = _PICTURE_BYTES
 
-    def add(self, budget: Budget, rows: list[Row], original: Image | None, results: list[Result]) -> None:
-        """One picture under one budget. `results` are those of the rows that did not fail."""
+    def add(
+        self,
+        budget: Budget,
+        rows: list[Row],
+        original: Image | None,
+        results: list[Result],
+        places: Sequence[loupes.Place] | None = None,
+    ) -> None:
+        """One picture under one budget. `results` are those of the rows that did not fail.
+
+        `places` are where the loupes go. With None they are found.
+        """
         section = _Section(rows[0].picture, budget, rows, describe(original) if original else "")
         self._sections.append(section)
         if original is None or not results or self._room <= 0:
             return
         levels = display.natural_range(original)
         section.scale = max(result.errors.max_abs for result in results)
-        section.shown.append(_Shown("Original", *_uris(original, levels)))
+        if places is None:
+            places = loupes.found(original, [result.image for result in results], len(rows))
+        section.size = (original.width, original.height)
+        section.loupes = [loupes.square(place, section.size) for place in places]
+        section.shown.append(_shown("Original", original, levels, section.loupes))
         tails = {}
         for result in results:
             label = self._label(result.solver)
             shades = maps.shades(maps.pixel_errors(original, result.image), section.scale)
             errors = maps.coloured(shades, maps.holes_in(original))
-            picture, exact = _uris(result.image, levels)
-            section.shown.append(_Shown(label, picture, exact, _uri("png", write.png(adopt(errors)))))
+            shown = _shown(label, result.image, levels, section.loupes)
+            section.shown.append(replace(shown, error_map=png_uri(errors)))
             tails[label] = list(zip(*maps.tail(original, result.image, result.errors.max_abs), strict=True))
         section.tails = chart("Share of samples off by this much or more", "error", tails, log_x=False, log_y=True)
         self._room -= sum(len(each.picture) + len(each.exact) + len(each.error_map) for each in section.shown)
@@ -123,11 +141,23 @@ class Page:
         return self._labels.get(solver, solver)
 
 
+def _shown(label: str, image: Image, levels: tuple[float, float], squares: list[tuple[int, int, int, int]]) -> _Shown:
+    screen = display.to_screen(image, levels)
+    close_ups = [
+        png_uri(screen[top : top + height, left : left + width].copy()) for left, top, width, height in squares
+    ]
+    return _Shown(label, *_uris(image, levels), close_ups=close_ups)
+
+
+def png_uri(pixels: np.ndarray) -> str:
+    return _uri("png", write.png(adopt(pixels)))
+
+
 def _uris(image: Image, levels: tuple[float, float]) -> tuple[str, str]:
     image = adopt(image.pixels, image.profile, missing=image.missing, tags=replace(tags_of(image), metadata={}))
     if image.pixels.dtype.kind == "u" and image.missing is None and levels == (0, metrics.peak_of(image)):
         return _uri("png", write.png(image)), ""
-    return _uri("png", write.png(adopt(display.to_screen(image, levels)))), _uri("tiff", write.tiff(image))
+    return png_uri(display.to_screen(image, levels)), _uri("tiff", write.tiff(image))
 
 
 def _uri(kind: str, data: bytes) -> str:

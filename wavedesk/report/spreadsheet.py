@@ -4,23 +4,27 @@ import csv
 import io
 from collections.abc import Iterable
 
+from wavedesk.model.budget import Budget
+from wavedesk.report.ranking import exclusion
 from wavedesk.report.rows import Row
 
 _FIGURES = ("bytes", "bpp", "terms", "mean_abs", "rms", "max_abs", "psnr", "ssim")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def to_csv(rows: Iterable[Row]) -> bytes:
+def to_csv(rows: Iterable[Row], budget: Budget | None = None) -> bytes:
+    """Given the comparison's `budget`, the last column says why a file from elsewhere is not ranked under it."""
     stream = io.StringIO()
     writer = csv.writer(stream)
     writer.writerow(
-        ["picture", "solver", "budget_kind", "budget", *_FIGURES, "achieved", "lower_bound", "seconds", "error"]
+        ["picture", "solver", "budget_kind", "budget", *_FIGURES, "achieved", "lower_bound", "seconds", "error", "note"]
     )
     for row in rows:
         proof = (row.certificate.achieved, row.certificate.lower_bound) if row.certificate else (None, None)
         figures = (getattr(row, name) for name in _FIGURES)
         cells = [row.picture, row.solver, row.budget.kind, row.budget.value, *figures, *proof, row.seconds, row.error]
-        writer.writerow(map(_as_text, cells))
+        note = exclusion(row, budget) if budget and row.error is None else ""
+        writer.writerow(map(_as_text, [*cells, note]))
     return stream.getvalue().encode(errors="replace")
 
 

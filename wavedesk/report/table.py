@@ -32,7 +32,7 @@ def tables(rows: list[Row]) -> Iterator[RenderableType]:
                 yield Text(f"{row.solver}: {notice}", style="yellow")
             if row.error:
                 yield Text(f"{row.solver} failed: {row.error}", style="red")
-        if remark := rule_remark([(row.solver, row) for row in measured]):
+        if remark := rule_remark([(row.solver, row) for row in measured], "haar-fptas, or greedy with refine=true"):
             yield Text(remark, style="dim")
         yield Text()
     if len({row.picture for row in rows}) > 1:

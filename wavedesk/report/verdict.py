@@ -1,7 +1,7 @@
 """What a comparison shows, in a sentence or two."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from wavedesk.model.budget import Budget
 from wavedesk.model.spec import Spec
@@ -10,6 +10,7 @@ from wavedesk.report.ranking import allowed_bytes
 from wavedesk.report.rows import Row
 
 Labelled = Sequence[tuple[str, Row]]
+Stress = Callable[[str], str]
 
 _AVERAGES = {"mean_abs": "average", "rms": "RMS"}
 _WHOLE_PEAKS = (255, 65535)
@@ -17,11 +18,11 @@ _FOLLOWERS_OF_THE_RULE = ("greedy", "multiplane", "spectrum", "bit-complexity")
 _NO = ("false", "f", "no", "n", "off", "0")
 
 
-def verdict(budget: Budget, ranked: Labelled, selection: tuple[int, int] | None = None) -> str:
+def verdict(budget: Budget, ranked: Labelled, selection: tuple[int, int] | None = None, stress: Stress = str) -> str:
     """Who wins, on what scale, against the runner-up, and what the winner loses.
 
     `ranked` are the rows that are within the budget. Their errors cover a `selection` of this width and height, if
-    one is given.
+    one is given. `stress` marks the figures that are compared.
     """
     if not ranked:
         return ""
@@ -31,37 +32,46 @@ def verdict(budget: Budget, ranked: Labelled, selection: tuple[int, int] | None 
     part = f" in the {selection[0]}×{selection[1]} selection" if selection else ""
     if budget.kind == "max_error":
         ranked = sorted(ranked, key=lambda each: each[1].bytes or 0)
-        return _smallest(budget, ranked) + _concession(ranked, part)
+        return _smallest(budget, ranked, stress) + _concession(ranked, part)
     ranked = sorted(ranked, key=lambda each: each[1].max_abs or 0)
     pixel = "marked pixel" if is_marked else f"pixel{part}"
-    return _truest(budget, ranked, pixel) + _concession(ranked, " there" * bool(is_marked or selection))
+    return _truest(budget, ranked, pixel, stress) + _concession(ranked, " there" * bool(is_marked or selection))
 
 
-def _smallest(budget: Budget, ranked: Labelled) -> str:
+def _smallest(budget: Budget, ranked: Labelled, stress: Stress) -> str:
     (label, row), *others = ranked
     opening = f"With no pixel off by more than {_on_scale(budget.value, row)}, {label} takes"
     if not others:
-        return f"{opening} {format_size(row.bytes or 0)}."
+        return f"{opening} {stress(format_size(row.bytes or 0))}."
     rival, sizes = others[0][0], [row.bytes or 0, others[0][1].bytes or 0]
     if sizes[0] == sizes[1]:
-        return f"{opening} {format_size(sizes[0])}, and so does {rival}."
+        return f"{opening} {stress(format_size(sizes[0]))}, and so does {rival}."
     ours, theirs = map(format_size, sizes)
     if ours == theirs:
         ours, theirs = (f"{size:,} bytes" for size in sizes)
-    return f"{opening} {ours}, against {theirs} for {rival}."
+    return f"{opening} {stress(ours)}, against {stress(theirs)} for {rival}."
 
 
-def _truest(budget: Budget, ranked: Labelled, pixel: str) -> str:
+def _truest(budget: Budget, ranked: Labelled, pixel: str, stress: Stress) -> str:
     (label, row), *others = ranked
     limit, worst = allowed_bytes(row, budget), row.max_abs or 0
-    promise = f"no {pixel} is off by more than {_on_scale(worst, row)}" if worst else f"every {pixel} is exact"
+    promise = f"no {pixel} is off by more than {stress(_on_scale(worst, row))}" if worst else f"every {pixel} is exact"
     opening = f"Within {budget if limit is None else format_size(limit)}, {promise} with {label}"
     if not others:
         return f"{opening}."
     rival, theirs = others[0][0], format_at_most(others[0][1].max_abs or 0)
     if theirs == format_at_most(worst):
         return f"{opening} {'or' if worst else 'and'} with {rival}."
-    return f"{opening}, against {theirs if worst else f'an error of {theirs}'} with {rival}."
+    return (
+        f"{opening}, against {'' if worst else 'an error of '}{stress(theirs)} with {rival}{_outsider(ranked, stress)}."
+    )
+
+
+def _outsider(ranked: Labelled, stress: Stress) -> str:
+    """The best of the other solvers, where the runner-up is only the winner under other options."""
+    names = [Spec.name_in(row.solver) for _, row in ranked]
+    at = next((at for at, name in enumerate(names) if name != names[0]), 0)
+    return f" and {stress(format_at_most(ranked[at][1].max_abs or 0))} with {ranked[at][0]}" if at > 1 else ""
 
 
 def _on_scale(error: float, row: Row) -> str:
@@ -85,7 +95,7 @@ def _concession(ranked: Labelled, where: str) -> str:
     return f" {', and '.join(clauses)}{where}." if clauses else ""
 
 
-def rule_remark(ranked: Labelled) -> str:
+def rule_remark(ranked: Labelled, remedy: str = "Haar optimal, or Greedy with Refined on") -> str:
     """Why the paper's ℓ∞ rule loses at ℓ∞ and what to use instead, if it does lose here."""
     rules = [row.max_abs or 0 for _, row in ranked if _is_worst_pixel_rule(row)]
     others = [row.max_abs or 0 for _, row in ranked if not _is_worst_pixel_rule(row)]
@@ -93,12 +103,12 @@ def rule_remark(ranked: Labelled) -> str:
         return ""
     return (
         "The paper's ℓ∞ rule loses at ℓ∞ here because it weighs each term alone, and the small terms that it drops add "
-        "up in single pixels. For a low worst pixel use Haar optimal (haar-fptas) or Greedy with Refined on."
+        f"up in single pixels. For a low worst pixel use {remedy}."
     )
 
 
 def _is_worst_pixel_rule(row: Row) -> bool:
-    if row.solver.partition(":")[0].strip() not in _FOLLOWERS_OF_THE_RULE:
+    if Spec.name_in(row.solver) not in _FOLLOWERS_OF_THE_RULE:
         return False
     options = dict(Spec.parse(row.solver).options)
     return (

@@ -76,6 +76,18 @@ def _is_beaten_by_clipping(certificate: Certificate) -> bool:
     return certificate.clipped is not None and certificate.clipped < certificate.lower_bound
 
 
+def share_saved(size: int, before: int) -> list[str]:
+    """Wordings such as "97% smaller" and "−97%", which never round up to a saving that was not made."""
+    if size > 2 * before:
+        return [f"{size / before:.3g}× as large", f"{size / before:.2g}×"]
+    if size > before:
+        percent = math.ceil(100 * size / before - 100)
+        return [f"{percent}% larger", f"+{percent}%"]
+    tenths = 1000 * (before - size) // before
+    saved = f"{tenths / 10:g}" if tenths > 990 else f"{tenths // 10}"
+    return [f"{saved}% smaller", f"−{saved}%"] if tenths >= 10 else ["same size", "0%"]
+
+
 def region_figures(regions: Mapping[str, Errors]) -> str:
     """For instance "Worst pixel 9 inside, 41 outside; average 3.10 inside, 8.52 outside"."""
     worst, average = (

@@ -3,11 +3,12 @@
 import functools
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import NamedTuple
 
-from wavedesk.gui.state.budgets import usual_terms
+from wavedesk.exhibit.setup import MOST_PANES, Key, Setup, Source
+from wavedesk.gui.state import budgets
 from wavedesk.gui.state.pane import Pane, Status
-from wavedesk.gui.state.setup import MOST_PANES, Setup, Source
+from wavedesk.gui.state.picture import Origin, Picture
+from wavedesk.gui.state.presets import NORM_SOLVERS
 from wavedesk.gui.state.signal import Signal
 from wavedesk.host import messages
 from wavedesk.host.cache import ResultCache
@@ -20,44 +21,26 @@ from wavedesk.model.image import Image
 from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
 
-OPENING_SOLVERS = ("greedy:norm=1,refine=true", "greedy:norm=2", "haar-fptas")
-PAPERS_RULE = "greedy:norm=inf"
 _CACHE_BYTES = 256_000_000
 
 Post = Callable[[Callable[[], object]], None]
 
 
-class Key(NamedTuple):
-    """All that a result of the present picture depends on."""
-
-    source: Source
-    budget: Budget | None
-    weights: bytes | None
-
-    @classmethod
-    def of(cls, source: Source, budget: Budget, weights: bytes | None) -> "Key":
-        return cls(source, budget, weights) if source.file is None else cls(source, None, None)
-
-    @classmethod
-    def all_of(cls, setup: Setup) -> list["Key"]:
-        return [cls.of(source, setup.budget, setup.weights) for source in setup.panes]
-
-
 class Comparison:
     """Use it from one thread. `post` must run a function on that thread, soon, when called from any other.
 
-    Results in `kept` are never forgotten or computed again.
+    `lent_weights` are those that a preset marked, and the user did not.
     """
 
     def __init__(self, pool: Pool, post: Post) -> None:
-        self.original: Image | None = None
-        self.name = ""
-        self.budget = Budget("terms", 1)
-        self.panes = [Pane(Source(name=solver)) for solver in OPENING_SOLVERS]
+        self.picture: Picture | None = None
+        self.budget, self.has_budget = Budget("terms", 1), False
+        self.panes = [Pane(Source(name=solver)) for solver in NORM_SOLVERS]
         self.weights: bytes | None = None
+        self.lent_weights: set[bytes] = set()
+        self.is_shrinking = False
         self.selected = self.panes[0]
         self.catalogue = Catalogue()
-        self.kept: dict[Key, Result] = {}
         self.last_failures: dict[str, str] = {}
 
         self.picture_changed: Signal[[]] = Signal()
@@ -70,12 +53,28 @@ class Comparison:
 
         self.pool, self._post = pool, post
         self._cache = ResultCache(_CACHE_BYTES)
-        self._has_budget = False
         pool.catalogue.add_done_callback(lambda found: post(lambda: self._take_catalogue(found)))
 
     @property
+    def original(self) -> Image | None:
+        return self.picture.image if self.picture else None
+
+    @property
+    def name(self) -> str:
+        return self.picture.name if self.picture else ""
+
+    @property
+    def origin(self) -> Origin | None:
+        return self.picture.origin if self.picture else None
+
+    @property
+    def own_weights(self) -> bytes | None:
+        return None if self.weights in self.lent_weights else self.weights
+
+    @property
     def setup(self) -> Setup:
-        return Setup(panes=tuple(pane.source for pane in self.panes), budget=self.budget, weights=self.weights)
+        panes = tuple(pane.source for pane in self.panes)
+        return Setup(panes=panes, budget=self.budget, weights=self.weights, is_shrinking=self.is_shrinking)
 
     @property
     def is_settled(self) -> bool:
@@ -89,36 +88,28 @@ class Comparison:
     def key(self, pane: Pane) -> Key:
         return Key.of(pane.source, self.budget, self.weights)
 
-    def set_picture(
-        self,
-        image: Image,
-        name: str,
-        setup: Setup | None = None,
-        kept: dict[Key, Result] | None = None,
-    ) -> None:
-        """Show another picture. With no `setup`, terms keep their share of the samples, and files and weights go."""
-        if setup is None:
-            budget = self.budget if self._has_budget else usual_terms(image)
-            if self.original and budget.kind == "terms":
-                budget = Budget(
-                    "terms", max(1, round(min(budget.value / self.original.pixels.size, 1) * image.pixels.size))
-                )
-            solvers = [pane.solver for pane in self.panes if pane.solver] or OPENING_SOLVERS
-            setup = Setup(panes=tuple(Source(name=solver) for solver in solvers), budget=budget)
+    def known(self, picture: Picture, key: Key) -> Result | None:
+        """A finished result, if it is at hand."""
+        shown = (pane for pane in self.panes if picture is self.picture and not pane.ticket and pane.key == key)
+        return (
+            picture.kept.get(key)
+            or self._cache.get((picture.serial, key))
+            or next((pane.current for pane in shown), None)
+        )
+
+    def show(self, picture: Picture, setup: Setup) -> None:
         for pane in self.panes:
             pane.stop()
-            pane.result = None
-        self.original = None  # nothing is solved until all is in place
+            pane.result = pane.key = None
+        self.picture = None  # nothing is solved until all is in place
         self.apply(setup)
-        self.original, self.name, self.kept = image, name, dict(kept or {})
-        self._cache.clear()
+        self.picture = picture
         self.picture_changed.emit()
         self.budget_changed.emit()
         self._solve(*self.panes)
 
     def apply(self, setup: Setup) -> None:
         """Take on these panes and this budget, and solve only what they change."""
-        before = {pane: self.key(pane) for pane in self.panes}
         unused = list(self.panes)
         # A pane keeps its card if its source stays, or else if its place does.
         matched = [
@@ -137,18 +128,25 @@ class Comparison:
         selected = (
             self.selected if self.selected in panes else panes[min(self.panes.index(self.selected), len(panes) - 1)]
         )
-        self.panes, self.budget, self._has_budget = panes, setup.budget, True
-        self.weights = setup.weights
-        self.select(selected)
+        self.panes, self.budget, self.has_budget = panes, setup.budget, True
+        self.weights, self.is_shrinking = setup.weights, setup.is_shrinking and len(setup.solvers) == len(panes) == 1
+        reselected, self.selected = selected is not self.selected, selected
         if moved:
             self.panes_changed.emit()
-        self._solve(*(pane for pane in panes if before.get(pane) != self.key(pane)))
+        if reselected:
+            self.selection_changed.emit()
+        self._solve(*(pane for pane in panes if pane.key != self.key(pane)))
         if rebudgeted:
             self.budget_changed.emit()
         self.setup_changed.emit()
 
     def set_budget(self, budget: Budget) -> None:
         self.apply(self.setup.model_copy(update={"budget": budget}))
+
+    def set_budget_kind(self, kind: str, like: Result | None = None) -> None:
+        """A budget of that kind which gives about the same as `like`, or as the selected pane."""
+        if self.original and kind != self.budget.kind:
+            self.set_budget(budgets.converted(kind, self.original, like or self.selected.current))
 
     def set_weights(self, weights: bytes | None) -> None:
         self.apply(self.setup.model_copy(update={"weights": weights}))
@@ -173,7 +171,7 @@ class Comparison:
 
     def add_another(self) -> None:
         """Add a solver that takes the budget and is not yet shown, or else a copy of the selected pane."""
-        shown = {pane.solver.partition(":")[0] for pane in self.panes}
+        shown = {Spec.name_in(pane.solver) for pane in self.panes}
         unseen = (
             info.name for info in self.offered_solvers() if info.name not in shown and self.budget.kind in info.budgets
         )
@@ -213,10 +211,11 @@ class Comparison:
     def retry(self, pane: Pane) -> None:
         self._solve(pane)
 
-    def request(self, key: Key, previews: bool = False) -> messages.Request:
+    @staticmethod
+    def request(picture: Picture, key: Key, previews: bool = False) -> messages.Request:
         if key.budget is None:
-            return messages.Judge(self.original, key.source.name, key.source.file or b"")
-        return messages.Compress(self.original, key.source.name, key.budget, previews, key.weights)
+            return messages.Judge(picture.image, key.source.name, key.source.file or b"")
+        return messages.Compress(picture.image, key.source.name, key.budget, previews, key.weights)
 
     def submit(
         self,
@@ -253,15 +252,15 @@ class Comparison:
                 name for plugin in self.catalogue.plugins if plugin.origin == DISTRIBUTION for name in plugin.solvers
             }
             changed = [
-                pane for pane in self.panes if reloaded and pane.solver and pane.solver.partition(":")[0] not in ours
+                pane for pane in self.panes if reloaded and pane.solver and Spec.name_in(pane.solver) not in ours
             ]
             if reloaded:
                 self._cache.clear()
                 # Kept results stay only where nothing could make them again.
                 stale = {info.name for info in self.catalogue.solvers} - ours
-                self.kept = {
-                    key: kept for key, kept in self.kept.items() if key.source.name.partition(":")[0] not in stale
-                }
+                kept = self.picture.kept if self.picture else {}
+                for key in [key for key in kept if Spec.name_in(key.source.name) in stale]:
+                    del kept[key]
             self.catalogue_changed.emit()
             self._solve(
                 *(
@@ -272,33 +271,35 @@ class Comparison:
             )
 
     def _objection(self, pane: Pane) -> str:
-        info = self.catalogue.get(pane.solver.partition(":")[0])
+        info = self.catalogue.get(Spec.name_in(pane.solver))
         if info is None or self.budget.kind in info.budgets:
             return ""
         return unsupported_budget(info.title, self.budget.kind, info.budgets)
 
     def _solve(self, *panes: Pane) -> None:
-        if self.original is None:
+        if (picture := self.picture) is None:
             return
         for pane in sorted(panes, key=lambda pane: not pane.was_quick):
-            key = self.key(pane)
+            pane.key = key = self.key(pane)
             pane.stop()
             pane.message, pane.progress = self._objection(pane), 0
-            if known := self.kept.get(key) or self._cache.get(key):
+            if known := picture.kept.get(key) or self._cache.get((picture.serial, key)):
                 pane.status, pane.result, pane.message = Status.DONE, known, ""
             elif pane.message:
                 pane.status, pane.result = Status.UNSUPPORTED, None
             else:
                 pane.status = Status.RUNNING
-                hear = functools.partial(self._hear, pane)
-                pane.ticket = self.submit(self.request(key, previews=True), hear, quick=pane.was_quick)
+                hear = functools.partial(self._hear, picture, pane)
+                pane.ticket = self.submit(self.request(picture, key, previews=True), hear, quick=pane.was_quick)
         for pane in panes:
             self.pane_changed.emit(pane)
 
-    def _hear(self, pane: Pane, event: messages.Event) -> None:
+    def _hear(self, picture: Picture, pane: Pane, event: messages.Event) -> None:
         pane.take(event)
-        if isinstance(event, messages.Failed) and not event.wrong_call:
-            self.last_failures[pane.solver.partition(":")[0]] = f"{event.message}\n{event.traceback}"
+        if isinstance(event, messages.Failed):
+            pane.message = self.catalogue.reworded(pane.solver, event.message)
+            if not event.wrong_call:
+                self.last_failures[Spec.name_in(pane.solver)] = f"{event.message}\n{event.traceback}"
         if isinstance(event, messages.Finished):
-            self._cache.put(self.key(pane), event.outcome)
+            self._cache.put((picture.serial, pane.key), event.outcome)
         self.pane_changed.emit(pane)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -11,7 +11,14 @@ from wavedesk.gui.state.signal import Signal
 from wavedesk.model.image import Image
 
 Value = TypeVar("Value")
-Run = Callable[[Callable[[], Any], Callable[[Any], object]], Future[Any]]
+
+
+class Run(Protocol):
+    """Does `work` on another thread. Back on this one, `then` gets its outcome, and `always` follows even a failure."""
+
+    def __call__(
+        self, work: Callable[[], Any], then: Callable[[Any], object], always: Callable[[], object] = ...
+    ) -> Future[Any]: ...
 
 
 @dataclass
@@ -23,7 +30,7 @@ class _Slot(Generic[Value]):
 
 
 class Derived(Generic[Value]):
-    """One value for each owner, made by `compute` through `run`, which is `Bridge.run`."""
+    """One value for each owner, made by `compute` through `run`."""
 
     def __init__(self, compute: Callable[..., Value], run: Run) -> None:
         self._compute, self._run = compute, run

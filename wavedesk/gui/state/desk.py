@@ -1,59 +1,120 @@
 """Everything that widgets observe, in one place."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 
-from wavedesk.gui.state import layers
+from wavedesk.exhibit import layers
+from wavedesk.exhibit.snapshot import Snapshot
+from wavedesk.exhibit.standings import Entry, Standings
 from wavedesk.gui.state.comparison import Comparison, Post
 from wavedesk.gui.state.curves import Curves
 from wavedesk.gui.state.derived import Derived, Run
 from wavedesk.gui.state.document import Document
 from wavedesk.gui.state.inspection import Inspection
+from wavedesk.gui.state.loupes import Loupes
+from wavedesk.gui.state.notices import Notices
 from wavedesk.gui.state.pane import Pane
+from wavedesk.gui.state.picture import Picture
+from wavedesk.gui.state.questions import Questions
+from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.state.signal import Signal
+from wavedesk.gui.state.writer import Writer
 from wavedesk.host import messages
 from wavedesk.host.pool import Pool
 from wavedesk.imaging import metrics
 from wavedesk.model.image import Image, tags_of
 from wavedesk.model.result import Errors
-from wavedesk.report import maps, ranking
-from wavedesk.report.rows import Row
-from wavedesk.report.verdict import Labelled, rule_remark, verdict
+from wavedesk.report import maps
+
+_CLOSE_UP = 8
 
 
 class Desk:
-    """Wherever a pane is asked for, None stands for the original."""
+    """Wherever a pane is asked for, None stands for the original. `changed` follows anything that moves a figure."""
 
-    def __init__(self, pool: Pool, post: Post, run: Run) -> None:
+    def __init__(self, pool: Pool, settings: Settings, notices: Notices, post: Post, run: Run) -> None:
         self.comparison = comparison = Comparison(pool, post)
-        self.inspection = Inspection(comparison)
-        self.viewport = self.inspection.viewport
-        self.document = Document(comparison, self.inspection)
-        self._run, self._marking = run, list[Callable[[bytes | None, Image], bytes | None]]()
+        self.notices, self.post, self.run = notices, post, run
+        self.inspection = inspection = Inspection(comparison)
+        self.viewport = inspection.viewport
+        self.loupes = Loupes(comparison, inspection, run)
+        self.document = Document(comparison, inspection, self.loupes)
+        self.questions = Questions(comparison, inspection, settings, run)
+        self.writer = Writer(comparison, notices, run)
         self.curves = Curves(comparison)
+        self._marking: list[Callable[[bytes | None, Image], bytes | None]] = []
         self.drawings: Derived[layers.Drawing] = Derived(self._draw, run)
-        self.selections: Derived[Errors] = Derived(_measure_inside, run)
+        self._selections: Derived[Errors] = Derived(metrics.compare_inside, run)
         self.tails: Derived[maps.Tail] = Derived(maps.tail, run)
-        for derived in (self.drawings, self.selections, self.tails):
+        for derived in (self.drawings, self._selections, self.tails):
             comparison.picture_changed.connect(derived.keep_only)
             comparison.panes_changed.connect(lambda derived=derived: derived.keep_only(None, *comparison.panes))  # type: ignore[misc]
 
+        self._standings: Standings | None = None
+        self.changed: Signal[[]] = Signal()
+        for signal in (
+            comparison.picture_changed,
+            comparison.setup_changed,
+            comparison.panes_changed,
+            comparison.pane_changed,
+            comparison.selection_changed,
+            comparison.catalogue_changed,
+            inspection.changed,
+            self.loupes.changed,
+            self._selections.changed,
+        ):
+            signal.connect(self._on_change)
+
+    def show(self, picture: Picture) -> None:
+        """Another picture, under the same panes."""
+        self.comparison.show(picture, self.questions.carried_to(picture))
+
+    @property
+    def standings(self) -> Standings:
+        """It has an entry for each pane, in their order."""
+        if self._standings is None:
+            comparison, selection = self.comparison, self.inspection.view.selection
+            entries = [
+                Entry(comparison.label(pane), pane.result, self._errors(pane), pane.is_stale, pane.note)
+                for pane in comparison.panes
+            ]
+            self._standings = Standings(comparison.budget, entries, selection and selection[2:])
+        return self._standings
+
+    def entry(self, pane: Pane) -> Entry:
+        return self.standings.entries[self.comparison.panes.index(pane)]
+
+    @property
+    def in_view(self) -> list[Entry]:
+        panes = self.comparison.panes if self.inspection.mode == "grid" else filter(None, self.inspection.pair)
+        return list(map(self.entry, panes))
+
+    def snapshot(self) -> Snapshot:
+        """With no outcomes yet."""
+        comparison, scene = self.comparison, self.document.scene
+        assert comparison.picture is not None
+        return Snapshot(
+            name=comparison.name,
+            original=comparison.picture.image,
+            file_size=comparison.picture.file_size,
+            setup=comparison.setup,
+            view=self.document.view_to_keep(),
+            labels=tuple(map(comparison.label, comparison.panes)),
+            outcomes={},
+            locate=self._locate,
+            caption=scene.caption if scene else "",
+            area=self.viewport.in_view(),
+        )
+
     def drawing(self, pane: Pane | None) -> layers.Drawing | None:
-        """The latest that is ready. Asking is what starts a newer one."""
-        if inputs := self._to_draw(pane):
-            return self.drawings.get(pane, *inputs, stale_too=True)
-        self.drawings.forget(pane)
-        return None
-
-    def drawer_of(self, pane: Pane | None) -> Callable[[], layers.Drawing] | None:
-        """A function that makes the pane's present drawing, on any thread."""
-        return functools.partial(self._draw, *inputs) if (inputs := self._to_draw(pane)) else None
-
-    def _to_draw(self, pane: Pane | None) -> tuple[Image, Image, layers.Look, bytes] | None:
+        """The latest that is ready, or the original's while the user peeks at it. Asking is what starts a newer one."""
         original, inspection = self.comparison.original, self.inspection
+        pane = None if inspection.peeking else pane
         image = original if pane is None else pane.image
         if original is None or image is None:
+            self.drawings.forget(pane)
             return None
         layer = (
             "picture" if pane is None or (pane.preview and inspection.view.layer == "terms") else inspection.view.layer
@@ -61,46 +122,8 @@ class Desk:
         amount = inspection.error_scale if layer == "error" else inspection.threshold if layer == "threshold" else 0
         weights = self.comparison.weights if pane is None and not inspection.peeking else None
         data = pane.result.data if pane and pane.result and layer == "terms" else b""
-        return original, image, layers.Look(layer, inspection.view.plane, inspection.levels, amount, weights), data
-
-    def errors(self, pane: Pane, stale_too: bool = True) -> Errors | None:
-        """Over the selection, if there is one."""
-        if pane.result is None or (selection := self.inspection.view.selection) is None:
-            return pane.result.errors if pane.result else None
-        inputs = self.comparison.original, pane.result.image, selection, self.inspection.peak
-        return self.selections.get(pane, *inputs, stale_too=stale_too)
-
-    @property
-    def is_measured(self) -> bool:
-        """Whether every pane has finished, and its errors are those of the present selection."""
-        panes = self.comparison.panes
-        return self.comparison.is_settled and all(self.errors(pane, False) for pane in panes if pane.result)
-
-    @property
-    def coverage(self) -> str:
-        """What `errors` cover."""
-        view = self.inspection.view
-        part = f"the {view.selection[2]}×{view.selection[3]} selection" if view.selection else "the whole picture"
-        return part if view.plane is None else f"all planes of {part}"
-
-    def exclusion(self, pane: Pane) -> str:
-        """Why a pane's result is not ranked, or ""."""
-        return ranking.exclusion(Row.of("", pane.current), self.comparison.budget) if pane.current else ""
-
-    def stars(self, pane: Pane) -> set[str]:
-        """The figures in which a pane is the best of those that are ranked."""
-        rows = self._ranked(self.comparison.panes)
-        best = ranking.lowest(rows.values(), self.comparison.budget) if pane in rows else {}
-        return {key for key, value in best.items() if getattr(rows[pane], key) == value}
-
-    def _ranked(self, panes: Iterable[Pane]) -> dict[Pane, Row]:
-        """Rows with the errors that the panes show."""
-        is_part = self.inspection.view.selection is not None
-        return {
-            pane: Row.of("", pane.current).with_errors(errors) if is_part else Row.of("", pane.current)
-            for pane in panes
-            if pane.current and not self.exclusion(pane) and (errors := self.errors(pane))
-        }
+        look = layers.Look(layer, inspection.view.plane, inspection.levels, amount, weights)
+        return self.drawings.get(pane, original, image, look, data, stale_too=True)
 
     def tail(self, pane: Pane) -> maps.Tail | None:
         result = pane.result
@@ -121,6 +144,17 @@ class Desk:
         words = ["–" if is_hole else f"{value:.7g}" for value, is_hole in zip(values, holes, strict=True)]
         return f"{' '.join([*words, tags_of(original).unit]).strip()}  ({detail})"
 
+    def go_to_worst_pixel(self) -> None:
+        original, result, viewport = self.comparison.original, self.comparison.selected.current, self.viewport
+
+        def go(pixel: tuple[int, int]) -> None:
+            if original is self.comparison.original:
+                viewport.look(max(viewport.scale(viewport.room), _CLOSE_UP), (pixel[0] + 0.5, pixel[1] + 0.5))
+                self.inspection.set_probe(pixel)
+
+        if original and result:
+            self.run(functools.partial(maps.worst_pixel, original, result.image), go)
+
     def mark(self, change: Callable[[bytes | None, Image], bytes | None]) -> None:
         """Change the weights off this thread. Changes take their turns, so a quick second stroke keeps the first."""
         self._marking.append(change)
@@ -132,36 +166,28 @@ class Desk:
         original, weights, change = comparison.original, comparison.weights, self._marking[0]
 
         def done(changed: bytes | None) -> None:
-            self._marking.pop(0)
             if original is comparison.original:
                 comparison.set_weights(changed)
+
+        def go_on() -> None:
+            self._marking.pop(0)
             if self._marking:
                 self._mark_next()
 
-        self._run(lambda: change(weights, original) if original else None, done)
+        self.run(lambda: change(weights, original) if original else None, done, go_on)
 
-    def verdict(self) -> str:
-        """What the panes in view show."""
-        selection = self.inspection.view.selection
-        return verdict(self.comparison.budget, self._in_view(), selection[2:] if selection else None)
+    def _on_change(self, *_: object) -> None:
+        self._standings = None
+        self.changed.emit()
 
-    def remark(self) -> str:
-        """What would otherwise puzzle the reader of the verdict."""
-        return rule_remark(self._in_view())
+    def _errors(self, pane: Pane) -> Errors | None:
+        """Over the selection, if there is one."""
+        if pane.result is None or (selection := self.inspection.view.selection) is None:
+            return pane.result.errors if pane.result else None
+        return self._selections.get(pane, self.comparison.original, pane.result.image, selection, stale_too=True)
 
-    def _in_view(self) -> Labelled:
-        comparison, inspection = self.comparison, self.inspection
-        panes = comparison.panes if inspection.view.mode == "grid" else filter(None, inspection.pair)
-        return [(comparison.label(pane), row) for pane, row in self._ranked(panes).items()]
+    def _locate(self, data: bytes) -> np.ndarray | None:
+        return self.comparison.pool.ask(messages.Locate(data))
 
     def _draw(self, original: Image, image: Image, look: layers.Look, data: bytes) -> layers.Drawing:
-        def places() -> np.ndarray | None:
-            return self.comparison.pool.ask(messages.Locate(data))
-
-        return layers.draw(original, image, look, places)
-
-
-def _measure_inside(original: Image, image: Image, selection: tuple[int, int, int, int], peak: float) -> Errors:
-    left, top, width, height = selection
-    area = np.s_[top : top + height, left : left + width]
-    return metrics.compare(original, image, area, peak)
+        return layers.draw(original, image, look, functools.partial(self._locate, data))

@@ -2,23 +2,29 @@
 
 from typing import Any
 
+from wavedesk.exhibit import layers
+from wavedesk.exhibit.painting import USUAL_WEIGHT
+from wavedesk.exhibit.setup import View
 from wavedesk.gui.state.comparison import Comparison
-from wavedesk.gui.state.painting import USUAL_WEIGHT
 from wavedesk.gui.state.pane import Pane
-from wavedesk.gui.state.setup import View
+from wavedesk.gui.state.picture import Picture
 from wavedesk.gui.state.signal import Signal
 from wavedesk.gui.state.viewport import Viewport
 from wavedesk.imaging import display, metrics
 
+_OF_ONE_PICTURE = ("selection", "levels", "threshold", "loupes")
+
 
 class Inspection:
-    """`view` is saved with scenes. The probe and the peek at the original pass with the moment."""
+    """`view` is saved with scenes. The probe, the pixel last `clicked` and the peek pass with the moment."""
 
     def __init__(self, comparison: Comparison) -> None:
         self._comparison = comparison
+        self._picture: Picture | None = None
         self.viewport = Viewport()
         self.view = View()
         self.probe: tuple[int, int] | None = None
+        self.clicked: tuple[int, int] | None = None
         self.peeking = self.painting = False
         self.weight = USUAL_WEIGHT
         self.natural_levels, self.peak = (0.0, 1.0), 1.0
@@ -33,18 +39,30 @@ class Inspection:
 
     @property
     def threshold(self) -> float:
-        """Unless one was set, a sixteenth of the range."""
-        return float(f"{self.peak / 16:.2g}") if self.view.threshold is None else self.view.threshold
+        return layers.threshold(self.view, self.peak)
 
     @property
     def error_scale(self) -> float:
-        """The top of the error maps, which all panes share."""
-        return max((pane.result.errors.max_abs for pane in self._comparison.panes if pane.result), default=0) or 1
+        return layers.error_scale(pane.result for pane in self._comparison.panes if pane.result)
+
+    @property
+    def mode(self) -> str:
+        return "wipe" if self._comparison.is_shrinking else self.view.mode
 
     @property
     def pair(self) -> list[Pane | None]:
         """The two sides of a wipe or flicker. None is the original."""
-        return [[None, *self._comparison.panes][index] for index in self.view.pair]
+        panes = [None, *self._comparison.panes]
+        return panes if self._comparison.is_shrinking else [panes[index] for index in self.view.pair]
+
+    def set_mode(self, mode: str) -> None:
+        """It ends "Make it small". On leaving the grid, the selected pane takes the second side."""
+        comparison, view = self._comparison, self.view
+        selected = comparison.panes.index(comparison.selected) + 1
+        comparison.apply(comparison.setup.model_copy(update={"is_shrinking": False}))
+        self.set(
+            mode=mode, pair=(view.pair[0], selected) if view.mode == "grid" and selected not in view.pair else view.pair
+        )
 
     def set(self, **changes: Any) -> None:
         view = self._fitted(self.view.model_copy(update=changes))
@@ -85,12 +103,20 @@ class Inspection:
         self.viewport.look(view.zoom, (min(max(view.centre[0], 0), width), min(max(view.centre[1], 0), height)))
 
     def _on_picture(self) -> None:
-        if image := self._comparison.original:
+        """A picture that comes back is seen as it was left."""
+        if self._picture:
+            self._picture.last_view = self.capture()
+        self._picture = picture = self._comparison.picture
+        if picture:
+            image, last = picture.image, picture.last_view
             self.natural_levels, self.peak = display.natural_range(image), metrics.peak_of(image)
             self.viewport.set_picture(image.width, image.height)
             self.set_probe(None)
-            self.view = self.view.model_copy(update={"selection": None, "levels": None, "threshold": None})
+            self.clicked = None
+            self.view = self.view.model_copy(update={name: getattr(last or View(), name) for name in _OF_ONE_PICTURE})
             self.set()
+            if last:
+                self.viewport.look(last.zoom, last.centre)
 
     def _fitted(self, view: View) -> View:
         """The view, less whatever this picture and these panes do not have."""
@@ -104,4 +130,8 @@ class Inspection:
             left, top, width, height = view.selection
             width, height = min(width, image.width - left), min(height, image.height - top)
             fixes["selection"] = (left, top, width, height) if min(width, height) > 0 else None
+        if image:
+            fixes["loupes"] = tuple(
+                (min(max(x, 0), image.width - 1), min(max(y, 0), image.height - 1)) for x, y in view.loupes
+            )
         return view.model_copy(update=fixes)

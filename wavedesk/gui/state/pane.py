@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from wavedesk.gui.state.setup import Source
+from wavedesk.exhibit.setup import Key, Source
 from wavedesk.host import messages
 from wavedesk.host.pool import Ticket
 from wavedesk.model.image import Image
@@ -22,9 +22,10 @@ class Status(Enum):
 
 @dataclass(eq=False)
 class Pane:
-    """`result` outlives a change of settings, as stale, until there is something newer to show."""
+    """`key` is what it last set out to solve. `result` outlives a change of that, as stale, until there is a newer."""
 
     source: Source
+    key: Key | None = None
     status: Status = Status.RUNNING
     result: Result | None = None
     preview: Image | None = None
@@ -32,6 +33,7 @@ class Pane:
     message: str = ""
     compiling: bool = False
     ticket: Ticket | None = None
+    failure: messages.Failed | None = None
 
     @property
     def solver(self) -> str:
@@ -59,6 +61,12 @@ class Pane:
         return self.result is not None and self.status is not Status.DONE
 
     @property
+    def may_retry(self) -> bool:
+        """Whether solving again, with nothing changed, could help."""
+        is_accident = self.status is Status.FAILED and not (self.failure and self.failure.refusal)
+        return is_accident or self.status is Status.CANCELLED
+
+    @property
     def was_quick(self) -> bool:
         """Whether its solver last answered quickly enough to follow the slider."""
         return self.result is not None and self.result.solver == self.solver and self.result.seconds < _QUICK
@@ -78,7 +86,7 @@ class Pane:
                 self.result = result
             case messages.Failed(message):
                 self.stop()
-                self.status, self.result, self.message = Status.FAILED, None, message
+                self.status, self.result, self.message, self.failure = Status.FAILED, None, message, event
 
     def stop(self) -> None:
         if self.ticket:

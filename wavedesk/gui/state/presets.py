@@ -1,24 +1,78 @@
-"""The usual questions, ready to ask."""
+"""The usual questions, ready to ask of any picture."""
 
-from wavedesk.gui.state.comparison import OPENING_SOLVERS
-from wavedesk.gui.state.setup import Preset
+from wavedesk.exhibit.setup import Preset
+from wavedesk.gui.state.budgets import Scale, usual_terms
+from wavedesk.gui.state.picture import Picture
+from wavedesk.host.catalogue import Catalogue
 from wavedesk.model.budget import Budget
+from wavedesk.model.image import Image
+from wavedesk.model.spec import Spec
+
+NORM_SOLVERS = ("greedy:norm=1,refine=true", "greedy:norm=2", "haar-fptas")
+PAPERS_RULE = "greedy:norm=inf"
+BOUNDED = "wavelet-codec:norm=inf"
 
 _TEXT, _CAMERA, _EMBLEM = "Text on a gradient", "Cameraman", "Emblem with transparency"
-_RULES = ("greedy:norm=1", "greedy:norm=2", "greedy:norm=inf")
+_RULES = ("greedy:norm=1", "greedy:norm=2", PAPERS_RULE)
 _HALF_BIT, _ONE_BIT = Budget("bpp", 0.5), Budget("bpp", 1)
+_RIVALS = ("jpeg", "avif", "jpeg-xl", "jpeg2000")  # the later ones stand in for those that refuse a picture
+_LEAST_FILE = 800  # bytes: the standard codecs' headers leave no room below this
+_FACE = (0.31, 0.14, 0.33, 0.29)  # the cameraman's, as shares of the picture; in most others it is near the subject
 
 
-def built_in(usual_terms: Budget) -> list[list[Preset]]:
-    """In groups. `usual_terms` suits the picture on show."""
-    codecs = ("wavelet-codec:norm=inf", "jpeg", "jpeg2000", "webp", "avif")
+def which_norm(image: Image) -> Preset:
+    return Preset(name="Which norm?", solvers=NORM_SOLVERS, budget=usual_terms(image))
+
+
+def which_codec(image: Image, catalogue: Catalogue) -> Preset:
+    rivals = [name for name in _RIVALS if takes(name, image, catalogue)][:2]
+    budget = _HALF_BIT if image.height * image.width / 16 > _LEAST_FILE else Budget("size", _LEAST_FILE)
+    return Preset(name="Which codec?", solvers=(BOUNDED, "wavelet-codec:norm=2", *rivals), budget=budget)
+
+
+def make_it_small(picture: Picture, catalogue: Catalogue, liked: str) -> Preset:
+    """In the `liked` format, or else in the best known that can carry the picture."""
+    image = picture.image
+    solver = next((each for each in (liked, "jpeg", "webp") if each and takes(each, image, catalogue)), BOUNDED)
+    size = max(min(picture.size_before / 4, image.height * image.width / 8), _LEAST_FILE)
+    return Preset(name="Make it small", solvers=(solver,), budget=Scale("size", image, 1).near(float(f"{size:.2g}")))
+
+
+def formats(image: Image, catalogue: Catalogue) -> dict[str, str]:
+    """The solvers that "Make it small" offers, each with the name of its format."""
+    native = {
+        info.name: f"{info.title} ({info.native_suffix})"
+        for info in catalogue.solvers
+        if info.native_suffix and info.takes(image)
+    }
+    return native | {BOUNDED: "WaveDesk (.wdz)"}
+
+
+def takes(solver: str, image: Image, catalogue: Catalogue) -> bool:
+    """Until the solvers are listed, any may."""
+    info = catalogue.get(Spec.name_in(solver))
+    return info.takes(image) if info else not catalogue.solvers
+
+
+def more(image: Image) -> list[list[Preset]]:
+    """In groups."""
+
+    def terms(one_in: int) -> Budget:
+        return Budget("terms", max(1, image.pixels.size // one_in))
+
+    left, top, width, height = (
+        round(share * side) for share, side in zip(_FACE, (image.width, image.height) * 2, strict=True)
+    )
     return [
         [
-            Preset(name="Which norm?", solvers=OPENING_SOLVERS, budget=usual_terms),
-            Preset(name="Against standard codecs, at one size", solvers=codecs, budget=_ONE_BIT),
+            Preset(
+                name="Against standard codecs, at one size",
+                solvers=(BOUNDED, "jpeg", "jpeg2000", "webp", "avif"),
+                budget=_ONE_BIT,
+            ),
             Preset(
                 name="Against standard codecs, at one largest error",
-                solvers=(codecs[0], "jpeg-xl", "jpeg-ls", "jpeg2000"),
+                solvers=(BOUNDED, "jpeg-xl", "jpeg-ls", "jpeg2000"),
                 budget=Budget("max_error", 4),
             ),
             Preset(name="Wavelets against SVD", solvers=("greedy", "greedy:wavelet=sym4", "svd"), budget=_HALF_BIT),
@@ -33,18 +87,18 @@ def built_in(usual_terms: Budget) -> list[list[Preset]]:
             Preset(
                 name="Regions that matter",
                 solvers=("haar-fptas", "greedy:norm=inf,refine=true", "greedy"),
-                budget=Budget("terms", 6000),
+                budget=terms(44),
                 sample=_CAMERA,
-                marked=(160, 70, 170, 150),
+                marked=(left, top, max(width, 1), max(height, 1)),
             ),
-            Preset(name="One file for every norm", solvers=("universal", *_RULES), budget=usual_terms),
+            Preset(name="One file for every norm", solvers=("universal", *_RULES), budget=usual_terms(image)),
             Preset(
                 name="Three ways to count bits", solvers=("multiplane", "spectrum", "bit-complexity"), budget=_HALF_BIT
             ),
             Preset(
                 name="Blocks that follow the picture",
                 solvers=("best-basis:wavelet=db2", "greedy:wavelet=db2"),
-                budget=Budget("terms", 2500),
+                budget=terms(26),
                 sample=_TEXT,
             ),
         ],

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import pydantic
 
-from wavedesk.gui.state.setup import Preset
+from wavedesk.exhibit.setup import Preset
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import FileError
 from wavedesk.model.machine import config_folder
@@ -26,9 +26,11 @@ class Settings(pydantic.BaseModel):
     presets: list[Preset] = []
     geometry: str = ""
     drawer_tab: int | None = pydantic.Field(default=None, ge=0, le=99)
-    drawer_height: int = pydantic.Field(default=230, ge=1, le=10_000)
+    drawer_height: int = pydantic.Field(default=300, ge=1, le=10_000)
     metric: str = "max_abs"
     checkerboard: bool = True
+    loupes: bool = True
+    small_format: str = ""
 
     @classmethod
     def load(cls) -> "Settings":

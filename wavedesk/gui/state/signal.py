@@ -13,6 +13,10 @@ class Signal(Generic[Arguments]):
     def connect(self, observer: Callable[Arguments, object]) -> None:
         self._observers.append(observer)
 
+    def disconnect(self, observer: Callable[Arguments, object]) -> None:
+        self._observers = [other for other in self._observers if other != observer]
+
     def emit(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
         for observer in tuple(self._observers):
-            observer(*args, **kwargs)
+            if observer in self._observers:  # an earlier one may have disconnected it
+                observer(*args, **kwargs)

@@ -2,44 +2,48 @@
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QToolButton, QWidget
 
 from wavedesk.gui import theme
-from wavedesk.gui.widgets.labels import Label
+from wavedesk.gui.state.notices import Notices
+from wavedesk.gui.widgets.labels import Label, menu_text
 
 
 class Banner(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, notices: Notices) -> None:
         super().__init__()
-        self.is_error = False
+        self._notices = notices
         self.label = Label(wrap=True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.buttons: list[QPushButton] = []
         dismiss = QToolButton()
         dismiss.setText("Dismiss")
-        dismiss.setAutoRaise(True)
-        dismiss.clicked.connect(lambda: self.notify(""))
-        row = QHBoxLayout(self)
-        row.setContentsMargins(18, 8, 10, 2)
-        row.addWidget(self.label, 1)
-        row.addWidget(dismiss)
+        dismiss.clicked.connect(lambda: notices.notify(""))
+        self._row = QHBoxLayout(self)
+        self._row.setContentsMargins(16, 9, 10, 4)
+        self._row.addWidget(self.label, 1)
+        self._row.addWidget(dismiss)
+        notices.changed.connect(self._refresh)
         self.hide()
 
-    def notify(self, text: str, is_error: bool = False) -> None:
-        self.is_error = is_error and bool(text)
-        self.label.setText(text)
-        self.setVisible(bool(text))
+    def _refresh(self) -> None:
+        for button in self.buttons:
+            button.hide()
+            button.deleteLater()
+        self.buttons = [QPushButton(menu_text(offer.title)) for offer in self._notices.offers]
+        for button, offer in zip(self.buttons, self._notices.offers, strict=True):
+            button.clicked.connect(lambda _=False, offer=offer: offer.run())
+            self._row.insertWidget(self._row.count() - 1, button)
+        self.label.setText(self._notices.text)
+        self.setVisible(bool(self._notices.text))
         self.update()
-
-    def complain(self, text: str) -> None:
-        """Show an error or, with no text, take an earlier error down."""
-        if text or self.is_error:
-            self.notify(text, is_error=True)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            colour = self.palette().color(theme.WARNING if self.is_error else theme.Role.Highlight)
+            colour = self.palette().color(theme.WARNING if self._notices.is_error else theme.ACCENT)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(colour)
             colour.setAlpha(30)
             painter.setBrush(colour)
-            painter.drawRoundedRect(QRectF(self.rect()).adjusted(7.5, 6.5, -7.5, -0.5), 5, 5)
+            painter.drawRoundedRect(QRectF(self.rect()).adjusted(4.5, 5.5, -4.5, -0.5), 6, 6)

@@ -11,25 +11,23 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QPen,
-    QResizeEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from wavedesk.exhibit import painting
+from wavedesk.exhibit.layers import LOUPE_COLOUR
 from wavedesk.gui import theme
-from wavedesk.gui.state import painting
 from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.state.layers import Drawing
 from wavedesk.gui.state.pane import Pane
 from wavedesk.gui.state.viewport import Size
-from wavedesk.gui.widgets.labels import scaled_font
+from wavedesk.gui.widgets.marks import ARROWS, draw_badge, draw_focus, draw_tag, tag_size
 from wavedesk.gui.widgets.rendition import draw_levels
+from wavedesk.report import loupes
 
 _WHEEL_OCTAVE = 360  # eighths of a degree: three clicks of a wheel
 _KEY_STEP = 48
-_ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
 _SHIFT = Qt.KeyboardModifier.ShiftModifier
-_INSET = 6
 _BRUSH = 14  # its radius on the screen, so zooming in gives a finer one
 
 
@@ -46,6 +44,7 @@ class Canvas(QWidget):
         self._grip: QPointF | None = None
         self._corner: Size | None = None
         self._stroke: list[Size] = []
+        self._held_loupe: tuple[int, QPointF] | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -68,7 +67,9 @@ class Canvas(QWidget):
             self._paint_pictures(painter)
             self._paint_marks(painter)
             painter.restore()
+            self._paint_loupe_marks(painter)
             self._paint_words(painter)
+            draw_focus(painter, self, QRectF(self.rect()))
 
     def _paint_pictures(self, painter: QPainter) -> None:
         self._paint_picture(painter, self.pane, QRectF(0, 0, *self.view))
@@ -77,16 +78,20 @@ class Canvas(QWidget):
         self._badge(painter, self.badge, Qt.AlignmentFlag.AlignTop)
         self._badge(painter, self._desk.reading(self.pane), Qt.AlignmentFlag.AlignBottom)
 
-    def _drawing(self, pane: Pane | None) -> Drawing | None:
-        return self._desk.drawing(None if self._inspection.peeking else pane)
-
     def _remark(self, pane: Pane | None) -> str:
-        drawing = self._drawing(pane)
-        state = "" if pane is None else "Preview" if pane.preview else "Out of date" if pane.is_stale else ""
-        return " · ".join(filter(None, (state, drawing.note if drawing else "")))
+        """What qualifies a picture or its figures, a line each."""
+        drawing, view = self._desk.drawing(pane), self._inspection.view
+        original = self._desk.comparison.original
+        plane = f"{original.plane_names[view.plane]} plane" if original and view.plane is not None else ""
+        if pane is None or pane not in self._desk.comparison.panes or pane.image is None:
+            return " · ".join(filter(None, (plane, drawing.note if drawing else "")))
+        state = "Preview" if pane.preview else "Out of date" if pane.is_stale else ""
+        first = " · ".join(filter(None, (state, drawing.note if drawing else "")))
+        lines = self._desk.standings.caveats(self._desk.entry(pane), of_one_plane=bool(plane))
+        return "\n".join(filter(None, (first, *lines)))
 
     def _paint_picture(self, painter: QPainter, pane: Pane | None, part: QRectF) -> None:
-        if drawing := self._drawing(pane):
+        if drawing := self._desk.drawing(pane):
             viewport, view = self._viewport, self.view
             origin, checkerboard = QPointF(*viewport.origin(view)), self._inspection.view.checkerboard
             draw_levels(
@@ -123,20 +128,38 @@ class Canvas(QWidget):
         return QRectF(x + left * scale, y + top * scale, width * scale, height * scale)
 
     def _badge(self, painter: QPainter, text: str, corner: Qt.AlignmentFlag) -> None:
-        if not text:
-            return
-        painter.setFont(scaled_font(0.9 * self._text_scale, bold=True))
-        room, flags = (
-            QRectF(self.rect()).adjusted(2 * _INSET, 1.5 * _INSET, -2 * _INSET, -1.5 * _INSET),
-            corner | Qt.TextFlag.TextWordWrap,
-        )
-        box = painter.boundingRect(room, flags, text)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(16, 18, 22, 215))
-        painter.drawRoundedRect(box.adjusted(-_INSET, -_INSET / 2, _INSET, _INSET / 2), 4, 4)
-        painter.setPen(QColor("white"))
-        painter.drawText(room, flags, text)
+        draw_badge(painter, QRectF(self.rect()), text, corner, self._text_scale)
+
+    def loupe_marks(self) -> list[QRectF]:
+        """Where the loupes are. Only the original shows that."""
+        if self.pane:
+            return []
+        ratio, least, marks = self.devicePixelRatioF(), tag_size(self._text_scale).width(), []
+        width, height = map(int, self._viewport.picture)
+        for place in self._desk.loupes.places:
+            box = self._on_screen(*loupes.square(place, (width, height)))
+            marks.append(QRectF(0, 0, max(box.width() / ratio, least), max(box.height() / ratio, least)))
+            marks[-1].moveCenter(box.center() / ratio)
+        return marks
+
+    def _paint_loupe_marks(self, painter: QPainter) -> None:
+        tag = tag_size(self._text_scale).height()
+        for number, mark in enumerate(self.loupe_marks(), 1):
+            box = mark.toRect()
+            painter.setPen(QColor(0, 0, 0, 130))
+            painter.drawRect(box.adjusted(-1, -1, 0, 0))
+            painter.setPen(QColor(LOUPE_COLOUR))
+            painter.drawRect(box.adjusted(0, 0, -1, -1))
+            top = box.top() - tag if box.top() >= tag or box.top() < -tag else box.bottom()
+            draw_tag(painter, QPointF(box.left(), top), str(number), self._text_scale)
+
+    def _loupe_at(self, point: QPointF) -> int | None:
+        """A mark that fills the view cannot be gripped, or there would be no way to pan."""
+        if self._inspection.painting:
+            return None
+        tag, room = tag_size(self._text_scale).height(), min(self.width(), self.height()) / 2
+        grips = (mark.adjusted(-2, -tag, 2, 2) if mark.width() < room else QRectF() for mark in self.loupe_marks())
+        return next((index for index, grip in enumerate(grips) if grip.contains(point)), None)
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QNativeGestureEvent) and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
@@ -148,6 +171,7 @@ class Canvas(QWidget):
         self._viewport.zoom_by(self.view, 2 ** (event.angleDelta().y() / _WHEEL_OCTAVE), self._device(event.position()))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._inspection.clicked = self._inspection.probe
         if event.button() == Qt.MouseButton.RightButton:
             return
         if event.modifiers() & _SHIFT:
@@ -155,6 +179,8 @@ class Canvas(QWidget):
             self._inspection.set(selection=None)
         elif self._inspection.painting and event.button() == Qt.MouseButton.LeftButton:
             self._stroke = [self._in_picture(event)]
+        elif (index := self._loupe_at(event.position())) is not None:
+            self._held_loupe = index, self.loupe_marks()[index].center() - event.position()
         else:
             self._grip = event.position()
 
@@ -164,23 +190,26 @@ class Canvas(QWidget):
         elif self._stroke:
             self._stroke.append(self._in_picture(event))
             self.update()
+        elif self._held_loupe:
+            index, offset = self._held_loupe
+            x, y = self._viewport.to_picture(self.view, self._device(event.position() + offset))
+            self._desk.loupes.move(index, (round(x), round(y)))
         elif self._grip is not None:
             self._viewport.pan(self.view, *self._device(event.position() - self._grip))
             self._grip = event.position()
         else:
             x, y = self._in_picture(event)
             self._inspection.set_probe((math.floor(x), math.floor(y)))
+            is_on_mark = self._loupe_at(event.position()) is not None
+            self.setCursor(Qt.CursorShape.SizeAllCursor if is_on_mark else Qt.CursorShape.CrossCursor)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if points := self._stroke:
             weight = 1 if event.modifiers() & Qt.KeyboardModifier.ControlModifier else self._inspection.weight
             radius = _BRUSH * self.devicePixelRatioF() / self._viewport.scale(self.view)
             self._desk.mark(lambda weights, image: painting.with_stroke(weights, image, points, radius, weight))
-        self._grip, self._corner, self._stroke = None, None, []
+        self._grip, self._corner, self._held_loupe, self._stroke = None, None, None, []
         self.update()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._viewport.changed.emit()  # a fitted zoom follows the size
 
     def leaveEvent(self, event: QEvent) -> None:
         self._inspection.set_probe(None)
@@ -192,7 +221,7 @@ class Canvas(QWidget):
             self._viewport.zoom_by(self.view, 1 / self._viewport.scale(self.view), self._device(event.position()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if (direction := _ARROWS.get(Qt.Key(event.key()))) is None:
+        if (direction := ARROWS.get(Qt.Key(event.key()))) is None:
             super().keyPressEvent(event)
         elif event.modifiers() & _SHIFT:
             x, y = self._inspection.probe or self._viewport.to_picture(self.view, (self.view[0] / 2, self.view[1] / 2))

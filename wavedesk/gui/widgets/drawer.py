@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from wavedesk.gui.bridge import Bridge
 from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.panels import TABS, Panels
 from wavedesk.gui.state.settings import Settings
 from wavedesk.gui.widgets.scenes import Scenes
 from wavedesk.gui.widgets.table import Table
@@ -15,13 +15,13 @@ from wavedesk.gui.widgets.table import Table
 if TYPE_CHECKING:
     from wavedesk.gui.widgets.plots import CurvesPlot, TailPlot
 
-TABS = ("Error against size", "Distribution of errors", "Table", "Scenes")
+_READABLE = 20  # lines of text: the least height, at which a plot can be read
 
 
 class Drawer(QTabWidget):
-    def __init__(self, desk: Desk, settings: Settings, bridge: Bridge) -> None:
+    def __init__(self, desk: Desk, settings: Settings, panels: Panels) -> None:
         super().__init__()
-        self._desk, self._settings, self._bridge = desk, settings, bridge
+        self._desk, self._settings, self._panels = desk, settings, panels
         self._asked = False
         self.plots: tuple[CurvesPlot, TailPlot] | None = None
         self.table, self.scenes = Table(desk), Scenes(desk.document)
@@ -32,12 +32,23 @@ class Drawer(QTabWidget):
         self.tabBar().setAccessibleName("Plots, table and scenes")
         self.setDocumentMode(True)
         self.setUsesScrollButtons(False)
-        self.setMinimumHeight(11 * self.fontMetrics().height())
+        self.tabBar().setDrawBase(False)
+        self.tabBar().setExpanding(False)
+        self.setMinimumHeight(_READABLE * self.fontMetrics().height())
+        self._refresh()
+        self.currentChanged.connect(panels.show_tab)
+        panels.changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        if self._panels.tab is not None:
+            self.setCurrentIndex(self._panels.tab)
+        if self._panels.tab is None or self.parentWidget():  # with no parent yet, it would be a window of its own
+            self.setVisible(self._panels.tab is not None)
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self._asked:
             self._asked = True
-            self._bridge.run(lambda: importlib.import_module("wavedesk.gui.widgets.plots"), lambda _: self._add_plots())
+            self._desk.run(lambda: importlib.import_module("wavedesk.gui.widgets.plots"), lambda _: self._add_plots())
 
     def _add_plots(self) -> None:
         from wavedesk.gui.widgets.plots import CurvesPlot, TailPlot

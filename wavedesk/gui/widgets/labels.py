@@ -1,10 +1,13 @@
 """Labels that treat every text as plain text, and never clip it."""
 
 import html
+import re
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QWidget
+
+_LONG_WORD, _MAY_BREAK = re.compile(r"[!-~]{16,}"), "\N{ZERO WIDTH SPACE}"
 
 
 def scaled_font(scale: float, bold: bool = False) -> QFont:
@@ -41,6 +44,28 @@ class Label(QLabel):
         self.setWordWrap(wrap)
 
 
+class Paragraph(Label):
+    """Wraps to whatever width it is given, if need be inside a word."""
+
+    def __init__(
+        self,
+        text: str = "",
+        scale: float = 1,
+        bold: bool = False,
+        role: QPalette.ColorRole = QPalette.ColorRole.WindowText,
+    ) -> None:
+        super().__init__(text, scale, bold, role, wrap=True)
+        policy = self.sizePolicy()
+        policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+        self.setSizePolicy(policy)
+
+    def setText(self, text: str) -> None:
+        super().setText(_LONG_WORD.sub(lambda word: _MAY_BREAK.join(word[0]), text))
+
+    def text(self) -> str:
+        return super().text().replace(_MAY_BREAK, "")
+
+
 def swatch(colour: QColor | str) -> Label:
     label = Label("■", 0.92)
     set_colour(label, QColor(colour))
@@ -48,9 +73,8 @@ def swatch(colour: QColor | str) -> Label:
 
 
 def set_colour(label: QLabel, colour: QColor) -> None:
-    palette = QPalette()
-    palette.setColor(QPalette.ColorRole.WindowText, colour)
-    label.setPalette(palette)
+    if (sheet := f"color: {colour.name()}") != label.styleSheet():
+        label.setStyleSheet(sheet)
 
 
 class FittingLabel(Label):

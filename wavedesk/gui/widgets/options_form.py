@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QSizePolicy, QSpinBox, QWidget
 
-from wavedesk.gui.widgets.labels import Label, set_tip
+from wavedesk.gui.widgets.labels import Paragraph, set_tip
 from wavedesk.host.catalogue import OptionInfo, SolverInfo
 from wavedesk.model.spec import Spec
 
@@ -22,18 +22,20 @@ class OptionsForm(QWidget):
         super().__init__()
         self.solver, self.spec = solver, spec
         self.editors: dict[str, QWidget] = {}
-        form = QFormLayout(self)
-        form.setContentsMargins(0, 0, 0, 0)
-        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+        form = QGridLayout(self)
+        form.setContentsMargins(0, 6, 0, 0)
+        form.setColumnStretch(0, 2)
+        form.setColumnStretch(1, 3)
         values = solver.values(spec)
-        for option in solver.options:
+        for row, option in enumerate(solver.options):
             editor = _EDITORS.get(option.kind, _line)(option, values[option.name], self._setter(option))
-            label = Label(option.title)
+            label = Paragraph(option.title)
+            editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             editor.setAccessibleName(option.title)
             for widget in (editor, label):
                 set_tip(widget, option.description)
-            form.addRow(label, editor)
+            form.addWidget(label, row, 0)
+            form.addWidget(editor, row, 1)
             self.editors[option.name] = editor
 
     def _setter(self, option: OptionInfo) -> Callable[[str], None]:

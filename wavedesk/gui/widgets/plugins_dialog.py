@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSignalBlocker, Qt, QUrl
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtGui import QDesktopServices, QShowEvent
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -56,6 +56,9 @@ class PluginsDialog(QDialog):
         self.list.itemChanged.connect(self._on_tick)
         comparison.catalogue_changed.connect(self.refresh)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
     def refresh(self) -> None:
         row = max(self.list.currentIndex().row(), 0)
         self._plugins = self._comparison.catalogue.plugins
@@ -75,7 +78,7 @@ class PluginsDialog(QDialog):
                 item = QTreeWidgetItem(self.list, [plugin.name, state, plugin.version, plugin.origin])
                 item.setCheckState(0, Qt.CheckState.Unchecked if is_off else Qt.CheckState.Checked)
         for column in range(3):
-            self.list.resizeColumnToContents(column)
+            self.list.setColumnWidth(column, self.list.sizeHintForColumn(column) + 30)
         if item := self.list.topLevelItem(min(row, len(self._plugins) - 1)):  # type: ignore[assignment]
             self.list.setCurrentItem(item)
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from wavedesk.gui import theme
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.widgets.labels import Label, scaled_font
+from wavedesk.gui.widgets.peeking import Peeking
 from wavedesk.gui.widgets.stage import Stage
 from wavedesk.gui.widgets.view_bar import ErrorScale
 
@@ -42,9 +43,8 @@ class Presentation(QWidget):
             for key in keys:
                 QShortcut(QKeySequence(key), self).activated.connect(lambda step=step: desk.document.step_scene(step))
         desk.document.changed.connect(self._refresh)
-        desk.inspection.changed.connect(self._refresh)
-        desk.selections.changed.connect(self._refresh)
-        desk.comparison.pane_changed.connect(lambda _: self._refresh())
+        desk.changed.connect(self._refresh)
+        self.installEventFilter(Peeking(desk.inspection, self))
 
     def start(self) -> None:
         document = self._desk.document
@@ -64,8 +64,8 @@ class Presentation(QWidget):
         scene = document.scene
         self.caption.setText(scene.caption if scene else "")
         self.caption.setVisible(bool(self.caption.text()))
-        self.verdict.setText(self._desk.verdict())
-        self.remark.setText(self._desk.remark())
+        self.verdict.setText(self._desk.standings.verdict(self._desk.in_view))
+        self.remark.setText(self._desk.standings.remark(self._desk.in_view))
         self.remark.setVisible(bool(self.remark.text()))
         where = (
             f"{scene.name}, {(document.scene_index or 0) + 1} of {len(document.scenes)} · Arrow keys change scene · "

@@ -1,14 +1,14 @@
 """Drawing a picture at any zoom in time proportional to the screen, not to the picture."""
 
 import functools
-import math
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QBrush, QImage, QPainter, QTransform
 
+from wavedesk.exhibit import layers
+
 _FORMATS = {1: QImage.Format.Format_Grayscale8, 3: QImage.Format.Format_RGB888, 4: QImage.Format.Format_RGBA8888}
-_CHECK = 8
 
 
 def as_qimage(pixels: np.ndarray) -> QImage:
@@ -31,7 +31,7 @@ def draw_levels(
     visible = view.intersected(QRectF(origin.x(), origin.y(), max(1, width * scale), max(1, height * scale)))
     if visible.isEmpty():
         return
-    depth = min(max(math.floor(-math.log2(scale)), 0), len(levels) - 1)
+    depth = layers.depth_for(levels, scale)
     image, step = as_qimage(levels[depth]), scale * 2**depth
     across, down = max(step, 1 / image.width()), max(step, 1 / image.height())  # a signal stays visible
     painter.save()
@@ -50,5 +50,6 @@ def draw_levels(
 
 @functools.cache
 def _checkerboard() -> QBrush:
-    tile = np.kron([[205, 160], [160, 205]], np.ones((_CHECK, _CHECK))).astype(np.uint8)[..., None]
+    shades = [layers.CHECK_SHADES, layers.CHECK_SHADES[::-1]]
+    tile = np.kron(shades, np.ones((layers.CHECK, layers.CHECK))).astype(np.uint8)[..., None]
     return QBrush(as_qimage(tile).convertToFormat(QImage.Format.Format_RGB32))

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QStackedWidget
 
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.widgets.canvas import Canvas
 from wavedesk.gui.widgets.duel import Duel
-from wavedesk.gui.widgets.grid import Grid
+from wavedesk.gui.widgets.grid import GAP, Grid
+from wavedesk.gui.widgets.rack import Rack
 
 
 class Stage(QStackedWidget):
@@ -16,40 +17,48 @@ class Stage(QStackedWidget):
 
     def __init__(self, desk: Desk, fill_menu: Callable[[QMenu], None] | None, scale: float = 1) -> None:
         super().__init__()
-        self._desk = desk
-        self.grid, self.duel = Grid(desk, fill_menu, scale), Duel(desk, scale, controls=fill_menu is not None)
+        self._desk, self._has_controls = desk, fill_menu is not None
+        self.grid, self.duel = Grid(desk, fill_menu, scale), Duel(desk, scale, self._has_controls)
         self.addWidget(self.grid)
         self.addWidget(self.duel)
-        comparison = desk.comparison
-        for signal in (
-            comparison.picture_changed,
-            comparison.panes_changed,
-            comparison.selection_changed,
-            comparison.catalogue_changed,
-            desk.inspection.changed,
-            desk.selections.changed,
-        ):
-            signal.connect(self._refresh)
-        comparison.pane_changed.connect(lambda _: self._refresh())  # one result can move the stars on all the others
-        for signal in (desk.viewport.changed, desk.inspection.probed, desk.drawings.changed):
-            signal.connect(self._repaint)
+        self.setContentsMargins(GAP, 0, GAP, GAP)
+        desk.changed.connect(self._refresh)
+        desk.drawings.changed.connect(lambda: self._repaint(Canvas, Rack))
+        for signal in (desk.viewport.changed, desk.inspection.probed):
+            signal.connect(lambda: self._repaint(Canvas))
 
     @property
     def canvas(self) -> Canvas:
-        """One of those in view. They all have its size."""
-        return self.grid.original.canvas if self.currentWidget() is self.grid else self.duel.canvas
+        """One of those in view."""
+        return self.grid.canvas if self.currentWidget() is self.grid else self.duel.canvas
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._note_room()
+
     def _refresh(self) -> None:
         if self.isVisible():
-            shown = self.grid if self._desk.inspection.view.mode == "grid" else self.duel
-            self.setCurrentWidget(shown)
+            shown = self.grid if self._desk.inspection.mode == "grid" else self.duel
+            had_focus = self.isAncestorOf(self.window().focusWidget())
+            if shown is not self.currentWidget():
+                self.setCurrentWidget(shown)
+                shown.refresh()
+                if had_focus:
+                    self.canvas.setFocus()
             shown.refresh()
-            self._repaint()
+            self._note_room()
+            self._repaint(Canvas, Rack)
 
-    def _repaint(self) -> None:
+    def _note_room(self) -> None:
+        viewport = self._desk.viewport
+        if self._has_controls and viewport.room != self.canvas.view:
+            viewport.room = self.canvas.view
+            viewport.changed.emit()  # a fitted zoom follows the size
+
+    def _repaint(self, *kinds: type[Canvas | Rack]) -> None:
         if self.isVisible():
-            for canvas in self.findChildren(Canvas):
-                canvas.update()
+            for kind in kinds:
+                for widget in self.findChildren(kind):
+                    widget.update()

@@ -36,14 +36,8 @@ class Table(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setStretchLastSection(True)
-        desk.comparison.pane_changed.connect(lambda _: self._refresh())
-        for signal in (
-            desk.comparison.panes_changed,
-            desk.inspection.probed,
-            desk.inspection.changed,
-            desk.selections.changed,
-        ):
-            signal.connect(self._refresh)
+        desk.changed.connect(self._refresh)
+        desk.inspection.probed.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -64,10 +58,11 @@ class Table(QTableWidget):
                 item.setText(text)
 
     def _cells(self, pane: Pane) -> list[str]:
-        desk, result, errors = self._desk, pane.current, self._desk.errors(pane)
+        desk, standings, entry = self._desk, self._desk.standings, self._desk.entry(pane)
+        result, errors = pane.current, entry.errors
         if result is None or errors is None:
             return [desk.comparison.label(pane), *[""] * (len(_HEADINGS) - 2), pane.note]
-        starred = desk.stars(pane)
+        starred = standings.stars(entry)
         return [
             desk.comparison.label(pane),
             "★ " * ("bytes" in starred) + f"{len(result.data):,}",
@@ -76,7 +71,7 @@ class Table(QTableWidget):
             *("★ " * (key in starred) + format_number(getattr(errors, key)) for key, _, _ in NORMS),
             format_number(errors.psnr),
             f"{errors.ssim:.4f}".replace("nan", ""),
-            desk.coverage.removeprefix("the "),
+            standings.coverage.removeprefix("the "),
             format_seconds(result.seconds) if pane.solver else "",
-            desk.reading(pane) or desk.exclusion(pane),
+            desk.reading(pane) or standings.exclusion(entry),
         ]

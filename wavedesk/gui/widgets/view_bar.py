@@ -1,22 +1,22 @@
-"""The settings of the present view: layer, plane, threshold, display range, and the error maps' scale."""
+"""The settings that the present view has, if any: threshold, display range, brush, wipe, and the error maps' scale."""
 
 import math
-from collections.abc import Callable
 
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QPointF, QRectF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QSizePolicy, QSpinBox, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSizePolicy, QSlider, QSpinBox, QToolButton, QWidget
 
+from wavedesk.gui import theme
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.widgets.labels import Label
 from wavedesk.model.errors import Error
 from wavedesk.model.units import format_number, parse_quantity
 from wavedesk.report.maps import VIRIDIS
 
-LAYERS = {"picture": "Picture", "error": "Error map", "threshold": "Beyond a threshold", "terms": "Places of terms"}
+_NOTCHES = 200
 
 
-def paint_scale(painter: QPainter, box: QRectF, top: float) -> None:
+def _paint_scale(painter: QPainter, box: QRectF, top: float) -> None:
     """The error maps' colours between their two labels, in the painter's font and pen."""
     labels = ("Error 0", format_number(top))
     left, right = (painter.fontMetrics().horizontalAdvance(label) + 6 for label in labels)
@@ -38,12 +38,11 @@ class ErrorScale(QWidget):
         super().__init__()
         self._inspection = desk.inspection
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-        desk.inspection.changed.connect(self._refresh)
-        desk.comparison.pane_changed.connect(lambda _: self._refresh())
+        desk.changed.connect(self._refresh)
         self.hide()
 
     def sizeHint(self) -> QSize:
-        return QSize(17 * self.fontMetrics().height(), self.fontMetrics().height() + 4)
+        return QSize(14 * self.fontMetrics().height(), self.fontMetrics().height() + 4)
 
     def _refresh(self) -> None:
         self.setAccessibleName(f"Error scale from 0 to {format_number(self._inspection.error_scale)}")
@@ -52,64 +51,71 @@ class ErrorScale(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            paint_scale(painter, QRectF(self.rect()), self._inspection.error_scale)
+            _paint_scale(painter, QRectF(self.rect()), self._inspection.error_scale)
 
 
 class ViewBar(QWidget):
-    def __init__(self, desk: Desk, complain: Callable[[str], None]) -> None:
+    def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self._complain = desk, complain
+        self._desk, self._complain = desk, desk.notices.complain
         inspection = desk.inspection
-        self.layer, self.plane = QComboBox(), QComboBox()
-        for key, title in LAYERS.items():
-            self.layer.addItem(title, key)
-        self.plane.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.threshold, self.black, self.white = QLineEdit(), QLineEdit(), QLineEdit()
-        self.weight = QSpinBox(minimum=2, maximum=32, value=inspection.weight, prefix="weight ")
-        self.weight.setAccessibleName("Weight of the brush")
+        self.weight = QSpinBox(minimum=2, maximum=32, value=inspection.weight)
         self.weight.valueChanged.connect(lambda weight: setattr(inspection, "weight", weight))
+        self.wipe = QSlider(Qt.Orientation.Horizontal)
+        self.wipe.setRange(0, _NOTCHES)
+        self.wipe.setSingleStep(4)
+        self.wipe.setFixedWidth(6 * self.fontMetrics().height())
+        self.wipe.valueChanged.connect(lambda notch: inspection.set(wipe=notch / _NOTCHES))
         self.scale = ErrorScale(desk)
         self.auto = QToolButton()
         self.auto.setText("Auto")
         self.auto.setToolTip("The file's own window, or all but the darkest and brightest few samples")
         self.auto.clicked.connect(lambda: inspection.set(levels=None))
-        self._range = [Label("Range"), self.black, self.white, self.auto]
-        names = ("What the panes show", "Plane", "Threshold", "Value shown as black", "Value shown as white")
-        for widget, name in zip((self.layer, self.plane, self.threshold, self.black, self.white), names, strict=True):
+        self._groups: dict[str, list[QWidget]] = {
+            name: [Label(name, role=theme.MUTED), *parts]
+            for name, parts in (
+                ("Beyond", [self.threshold]),
+                ("Range", [self.black, self.white, self.auto]),
+                ("Weight", [self.weight]),
+                ("Wipe", [self.wipe]),
+            )
+        }
+        for widget, name in (
+            (self.threshold, "Threshold"),
+            (self.black, "Value shown as black"),
+            (self.white, "Value shown as white"),
+            (self.weight, "Weight of the brush"),
+            (self.wipe, "Position of the wipe"),
+        ):
             widget.setAccessibleName(name)
             widget.setToolTip(name)
         row = QHBoxLayout(self)
-        row.setContentsMargins(6, 0, 6, 0)
-        for part in (self.layer, self.threshold, self.scale, self.plane, *self._range):
+        row.setContentsMargins(6, 0, 0, 0)
+        for part in (self.scale, *(part for parts in self._groups.values() for part in parts)):
             row.addWidget(part)
-        row.addStretch()
-        row.addWidget(self.weight)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-
-        self.layer.activated.connect(lambda: inspection.set(layer=self.layer.currentData()))
-        self.plane.activated.connect(lambda: inspection.set(plane=self.plane.currentData()))
         for line in (self.threshold, self.black, self.white):
-            line.setFixedWidth(self.fontMetrics().horizontalAdvance("-0.0000") + 14)
+            line.setFixedWidth(self.fontMetrics().horizontalAdvance("-0.0000") + 18)
             line.editingFinished.connect(self._on_typed)
         inspection.changed.connect(self._refresh)
+        desk.comparison.setup_changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         inspection, image = self._desk.inspection, self._desk.comparison.original
-        names = ["All planes", *(image.plane_names if image else ())]
-        if names != [self.plane.itemText(index) for index in range(self.plane.count())]:
-            self.plane.clear()
-            for index, name in enumerate(names):
-                self.plane.addItem(name, index - 1 if index else None)
-        self.weight.setVisible(inspection.painting)
-        self.plane.setVisible(len(names) > 2)
-        self.plane.setCurrentIndex(0 if inspection.view.plane is None else inspection.view.plane + 1)
-        self.layer.setCurrentIndex(self.layer.findData(inspection.view.layer))
-        self.threshold.setVisible(inspection.view.layer == "threshold")
         has_range = image is not None and (image.pixels.itemsize > 1 or inspection.natural_levels != (0, 255))
-        for part in self._range:
-            part.setVisible(has_range and inspection.view.layer != "error")
+        wanted = {
+            "Beyond": inspection.view.layer == "threshold",
+            "Range": has_range and inspection.view.layer != "error",
+            "Weight": inspection.painting,
+            "Wipe": inspection.mode == "wipe",
+        }
+        for name, parts in self._groups.items():
+            for part in parts:
+                part.setVisible(wanted[name])
         self.auto.setEnabled(inspection.view.levels is not None)
+        with QSignalBlocker(self.wipe):
+            self.wipe.setValue(round(inspection.view.wipe * _NOTCHES))
         for line, value in zip(
             (self.threshold, self.black, self.white), (inspection.threshold, *inspection.levels), strict=True
         ):

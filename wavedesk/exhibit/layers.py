@@ -1,16 +1,21 @@
 """What a canvas draws for a pane: its picture, or one of the views of its errors and terms."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from wavedesk.gui.state.painting import marked
+from wavedesk.exhibit.painting import marked
+from wavedesk.exhibit.setup import View
 from wavedesk.imaging import display
 from wavedesk.model.image import Image
+from wavedesk.model.result import Result
 from wavedesk.model.units import format_number
 from wavedesk.report import maps
 
+LOUPE_COLOUR = "#ffd23f"
+CHECK, CHECK_SHADES = 8, (205, 160)  # the side and the greys of the squares under alpha
 _MARK = (255, 176, 0)
 
 
@@ -31,7 +36,22 @@ class Drawing(NamedTuple):
     note: str = ""
 
 
-def draw(original: Image, image: Image, look: Look, places: Callable[[], np.ndarray | None]) -> Drawing:
+def error_scale(results: Iterable[Result]) -> float:
+    """The top of the error maps, which all panes share."""
+    return max((result.errors.max_abs for result in results), default=0) or 1
+
+
+def threshold(view: View, peak: float) -> float:
+    """Unless the view sets one, a sixteenth of the range."""
+    return float(f"{peak / 16:.2g}") if view.threshold is None else view.threshold
+
+
+def depth_for(levels: list[np.ndarray], scale: float) -> int:
+    """The smallest level that is no coarser than the screen at this scale."""
+    return min(max(math.floor(-math.log2(scale)), 0), len(levels) - 1)
+
+
+def draw(original: Image, image: Image, look: Look, places: Callable[[], np.ndarray | None] = lambda: None) -> Drawing:
     if look.layer == "error":
         shades = maps.shades(maps.pixel_errors(original, image, look.plane), look.amount)
         levels, holes = display.pyramid_of_largest(shades), maps.holes_in(original, look.plane)

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pydantic
 
-from wavedesk.gui.state.comparison import Key
-from wavedesk.gui.state.setup import Blob, Frozen, Scene, Setup, Source, View
+from wavedesk.exhibit.setup import Blob, Frozen, Key, Scene, Setup, Source, View
 from wavedesk.host import proofs
 from wavedesk.host.extras import Extras
 from wavedesk.host.weights import IGNORES_WEIGHTS, checked, region_errors
@@ -35,6 +35,7 @@ class Saved:
     view: View
     scenes: tuple[Scene, ...]
     results: dict[Key, Result]
+    file_size: int | None = None
 
 
 class _Picture(Frozen):
@@ -95,6 +96,7 @@ class _Contents(Frozen):
     view: View
     scenes: tuple[Scene, ...]
     results: tuple[_Result, ...]
+    file_size: int | None = pydantic.Field(default=None, gt=0, lt=2**63)
 
 
 def is_comparison(start: bytes) -> bool:
@@ -110,6 +112,7 @@ def to_bytes(saved: Saved) -> bytes:
         view=saved.view,
         scenes=saved.scenes,
         results=tuple(_stored(key, result) for key, result in saved.results.items()),
+        file_size=saved.file_size,
     )
     blobs: dict[str, bytes] = {}
     body = contents.model_dump(context=blobs)
@@ -207,4 +210,4 @@ def _restored(contents: _Contents) -> Saved:
             regions=region_errors(original, image, weights) if weights is not None else {},
             peak=metrics.peak_of(original),
         )
-    return Saved(contents.name, original, contents.setup, contents.view, contents.scenes, results)
+    return Saved(contents.name, original, contents.setup, contents.view, contents.scenes, results, contents.file_size)

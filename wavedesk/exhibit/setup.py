@@ -1,12 +1,13 @@
 """A comparison's settings as frozen values: what undo remembers, and what presets, scenes and files hold."""
 
 import hashlib
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import pydantic
 
 from wavedesk.model.budget import Budget
 from wavedesk.model.spec import Spec
+from wavedesk.report import loupes
 
 MOST_PANES = 8
 
@@ -43,7 +44,10 @@ class Source(Frozen):
 
 
 class View(Frozen):
-    """`pair` counts the original as 0 and the panes from 1. `selection` is left, top, width and height."""
+    """`pair` counts the original as 0 and the panes from 1. `selection` is left, top, width and height.
+
+    With no `loupes` of its own, they follow the results.
+    """
 
     mode: Literal["grid", "wipe", "flicker"] = "grid"
     pair: tuple[pydantic.NonNegativeInt, pydantic.NonNegativeInt] = (0, 1)
@@ -58,14 +62,38 @@ class View(Frozen):
     ) = None
     zoom: float | None = pydantic.Field(default=None, gt=1e-6, le=1e6)
     centre: tuple[float, float] = (0.0, 0.0)
+    loupes: tuple[tuple[int, int], ...] = pydantic.Field(default=(), max_length=loupes.MOST)
+    shows_loupes: bool = True
 
 
 class Setup(Frozen):
-    """`weights` is a grey PNG of the picture's size."""
+    """`weights` is a grey PNG of the picture's size. `is_shrinking` is for the question "Make it small"."""
 
     panes: tuple[Source, ...] = pydantic.Field(min_length=1, max_length=MOST_PANES)
     budget: Budget
     weights: Blob | None = None
+    is_shrinking: bool = False
+
+    @property
+    def solvers(self) -> tuple[str, ...]:
+        """Those of the panes that do not show an existing file."""
+        return tuple(source.name for source in self.panes if source.file is None)
+
+
+class Key(NamedTuple):
+    """All that a result of one picture depends on."""
+
+    source: Source
+    budget: Budget | None
+    weights: bytes | None
+
+    @classmethod
+    def of(cls, source: Source, budget: Budget, weights: bytes | None) -> "Key":
+        return cls(source, budget, weights) if source.file is None else cls(source, None, None)
+
+    @classmethod
+    def all_of(cls, setup: Setup) -> list["Key"]:
+        return [cls.of(source, setup.budget, setup.weights) for source in setup.panes]
 
 
 class Scene(Frozen):
@@ -76,9 +104,9 @@ class Scene(Frozen):
 
 
 class Preset(Frozen):
-    """`sample` is the title of the sample picture that goes with it, if it is about one.
+    """It applies to whatever picture is on show. `sample` is the title of the sample that it was made for, if any.
 
-    `marked` is a rectangle of that sample to give more weight.
+    `marked` is a rectangle to give more weight, where the user has marked nothing.
     """
 
     name: str

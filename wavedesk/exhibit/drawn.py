@@ -1,0 +1,77 @@
+"""Putting a pane's drawing, its loupes and the error scale on paper."""
+
+import math
+
+import numpy as np
+import PIL.Image
+
+from wavedesk.exhibit import layers, layout
+from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.paper import Paper
+from wavedesk.model.units import format_number
+from wavedesk.report import loupes, maps
+
+
+def cut_out(drawing: layers.Drawing, area: Box, scale: float) -> PIL.Image.Image:
+    """Part of a drawing, over a checkerboard if it has alpha. A `scale` under 1 reduces it; none enlarges it."""
+    depth = layers.depth_for(drawing.levels, scale)
+    left, top = area.left >> depth, area.top >> depth
+    pixels = drawing.levels[depth][top : top + max(area.height >> depth, 1), left : left + max(area.width >> depth, 1)]
+    picture = PIL.Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+    if scale < 1:
+        size = max(round(area.width * scale), 1), max(round(area.height * scale), 1)
+        picture = picture.resize(size, PIL.Image.Resampling.BILINEAR)
+    if picture.mode != "RGBA":
+        return picture.convert("RGB")
+    rows, columns = np.indices((picture.height, picture.width)) // max(1, round(layers.CHECK / max(scale, 1)))
+    board = PIL.Image.fromarray(np.array(layers.CHECK_SHADES, np.uint8)[(rows + columns) % 2]).convert("RGB")
+    board.paste(picture, mask=picture)
+    return board
+
+
+def draw_loupes(
+    paper: Paper, room: Box, drawing: layers.Drawing, places: tuple[loupes.Place, ...], line: float
+) -> None:
+    height, width, _ = drawing.levels[0].shape
+    tiles = layout.tiles(room.width, room.height, len(places))
+    for number, (tile, place) in enumerate(zip(tiles, places, strict=True), 1):
+        scale = layout.magnification(tiles, (width, height))
+        extent = math.ceil(tile.width / scale), math.ceil(tile.height / scale)
+        area = Box(*loupes.window(place, extent, (width, height)))
+        part = cut_out(drawing, area, scale).resize(
+            (area.width * scale, area.height * scale), PIL.Image.Resampling.NEAREST
+        )
+        part = part.crop((0, 0, min(tile.width, part.width), min(tile.height, part.height)))
+        paper.picture((room.left + tile.left, room.top + tile.top, *part.size), part)
+        _tag(paper, room.left + tile.left, room.top + tile.top, number, line)
+
+
+def mark_loupes(
+    paper: Paper, box: Box, area: Box, size: tuple[int, int], places: tuple[loupes.Place, ...], line: float
+) -> None:
+    """`box` shows `area` of a picture of this `size`."""
+    scale = box.width / area.width
+    for number, place in enumerate(places, 1):
+        left, top, width, height = loupes.square(place, size)
+        x, y = box.left + (left + width / 2 - area.left) * scale, box.top + (top + height / 2 - area.top) * scale
+        half = max(width * scale, line) / 2
+        if box.left <= x <= box.left + box.width and box.top <= y <= box.top + box.height:
+            paper.frame((x - half, y - half, 2 * half, 2 * half), layers.LOUPE_COLOUR, line / 14)
+            _tag(paper, x - half, y - half - line if y - half - line > box.top else y + half, number, line)
+
+
+def draw_error_scale(paper: Paper, box: Box, top: float, ink: str) -> None:
+    ends = 4 * box.height
+    bar = (box.left + ends, box.top, box.width - 2 * ends, box.height)
+    paper.picture(bar, PIL.Image.fromarray(maps.coloured(np.arange(256)[None])))
+    paper.write((box.left, box.top, ends - 6, box.height), "Error 0", 0.65 * box.height, ink, side="right")
+    paper.write(bar, format_number(top / 4), 0.65 * box.height, "#ffffff", side="centre")  # it goes by square roots
+    paper.write(
+        (box.left + box.width - ends + 6, box.top, ends, box.height), format_number(top), 0.65 * box.height, ink
+    )
+
+
+def _tag(paper: Paper, left: float, top: float, number: int, line: float) -> None:
+    box = (left, top, 0.9 * line, line)
+    paper.fill(box, layers.LOUPE_COLOUR)
+    paper.write(box, str(number), 0.7 * line, "#000000", bold=True, side="centre")

@@ -1,0 +1,87 @@
+"""A comparison as it stood at one moment. Every export is made from one, on any thread."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wavedesk.exhibit import layers
+from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.setup import Key, Setup, View
+from wavedesk.exhibit.standings import Entry, Standings
+from wavedesk.imaging import display, metrics
+from wavedesk.model.image import Image
+from wavedesk.model.result import Result
+from wavedesk.report import loupes
+from wavedesk.report.rows import Row
+
+Outcome = Result | str
+"""A result, or why there is none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """`area` is the part of the picture in view, or None for all of it. `locate` gives the places of a file's terms."""
+
+    name: str
+    original: Image
+    file_size: int | None
+    setup: Setup
+    view: View
+    labels: tuple[str, ...]
+    outcomes: Mapping[Key, Outcome]
+    locate: Callable[[bytes], np.ndarray | None]
+    caption: str = ""
+    area: Box | None = None
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.original.width, self.original.height
+
+    @property
+    def results(self) -> list[Result]:
+        return [entry.result for entry in self.standings.entries if entry.result]
+
+    @cached_property
+    def standings(self) -> Standings:
+        entries = map(self._entry, self.labels, Key.all_of(self.setup))
+        return Standings(self.setup.budget, list(entries), self.view.selection and self.view.selection[2:])
+
+    @cached_property
+    def loupes(self) -> tuple[loupes.Place, ...]:
+        if not self.view.shows_loupes or self.setup.is_shrinking:
+            return ()
+        return self.view.loupes or loupes.found(self.original, [each.image for each in self.results], len(self.labels))
+
+    @property
+    def error_scale(self) -> float:
+        return layers.error_scale(self.results)
+
+    def rows(self) -> list[Row]:
+        """Of the whole picture."""
+        return [
+            Row.of(self.name, entry.result)
+            if entry.result
+            else Row(self.name, source.name, self.setup.budget, error=entry.message)
+            for source, entry in zip(self.setup.panes, self.standings.entries, strict=True)
+        ]
+
+    def drawing(self, result: Result | None) -> layers.Drawing:
+        """What the view shows of a result, or with None of the original."""
+        view, levels = self.view, self.view.levels or display.natural_range(self.original)
+        if result is None:
+            return layers.draw(
+                self.original, self.original, layers.Look("picture", view.plane, levels, 0, self.setup.weights)
+            )
+        amount = self.error_scale if view.layer == "error" else layers.threshold(view, metrics.peak_of(self.original))
+        look = layers.Look(view.layer, view.plane, levels, amount)
+        return layers.draw(self.original, result.image, look, lambda: self.locate(result.data))
+
+    def _entry(self, label: str, key: Key) -> Entry:
+        if isinstance(outcome := self.outcomes[key], str):
+            return Entry(label, message=outcome)
+        box = self.view.selection
+        return Entry(
+            label, outcome, metrics.compare_inside(self.original, outcome.image, box) if box else outcome.errors
+        )

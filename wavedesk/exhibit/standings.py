@@ -1,0 +1,91 @@
+"""The panes' figures beside one another: who is ranked, who has the stars, and the scales that they share."""
+
+import html
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from wavedesk.model.budget import Budget, byte_limit
+from wavedesk.model.result import Errors, Result
+from wavedesk.report import ranking
+from wavedesk.report.rows import NORMS, Row
+from wavedesk.report.verdict import Labelled, rule_remark, verdict
+from wavedesk.report.words import region_figures
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One pane. `errors` cover the selection, if there is one. A stale result is shown, but not ranked."""
+
+    label: str
+    result: Result | None = None
+    errors: Errors | None = None
+    is_stale: bool = False
+    message: str = ""
+
+    @cached_property
+    def row(self) -> Row | None:
+        return Row.of("", self.result) if self.result and not self.is_stale else None
+
+
+class Standings:
+    """`selection` is the width and height of the rectangle that the errors cover, or None for the whole picture."""
+
+    def __init__(self, budget: Budget, entries: Sequence[Entry], selection: tuple[int, int] | None = None) -> None:
+        self.budget, self.entries, self.selection = budget, entries, selection
+        self._ranked = {
+            entry: entry.row.with_errors(entry.errors) if selection else entry.row
+            for entry in entries
+            if entry.row and entry.errors and not self.exclusion(entry)
+        }
+        self._best = ranking.lowest(self._ranked.values(), budget) if self._ranked else {}
+        results = [entry.result for entry in entries if entry.result]
+        self.byte_limit = byte_limit(budget, results[0].image.height * results[0].image.width) if results else None
+        self.meter_bytes = max([self.byte_limit or 1, *(len(result.data) for result in results)])
+        self._largest = {
+            key: max((getattr(entry.errors, key) for entry in entries if entry.errors), default=0)
+            for key, _, _ in NORMS
+        }
+
+    @property
+    def coverage(self) -> str:
+        return "the {}×{} selection".format(*self.selection) if self.selection else "the whole picture"
+
+    def exclusion(self, entry: Entry) -> str:
+        """Why a result is not ranked, or ""."""
+        return ranking.exclusion(entry.row, self.budget) if entry.row else ""
+
+    def stars(self, entry: Entry) -> set[str]:
+        """The figures in which it is the best of those that are ranked."""
+        row = self._ranked.get(entry)
+        return {key for key, value in self._best.items() if row and getattr(row, key) == value}
+
+    def share(self, entry: Entry, key: str) -> float:
+        """The length of an error's bar, where the pane with the largest has 1."""
+        return getattr(entry.errors, key) / self._largest[key] if entry.errors and self._largest[key] else 0
+
+    def caveats(self, entry: Entry, of_one_plane: bool = False) -> list[str]:
+        """What a reader of its figures must also know."""
+        result, part = entry.result, "all planes of " * of_one_plane + self.coverage
+        return [
+            *filter(None, [self.exclusion(entry)]),
+            *[f"Errors cover {part}"] * bool(result and (self.selection or of_one_plane)),
+            *([region_figures(result.regions).partition(";")[0]] if result and result.regions else []),
+            *(result.notices if result else ()),
+        ]
+
+    def verdict(self, among: Iterable[Entry] | None = None) -> str:
+        return verdict(self.budget, self._labelled(among), self.selection)
+
+    def verdict_html(self, among: Iterable[Entry] | None = None) -> str:
+        """With the compared figures in bold, and the names escaped."""
+        escaped = [(html.escape(label), row) for label, row in self._labelled(among)]
+        return verdict(self.budget, escaped, self.selection, "<b>{}</b>".format)
+
+    def remark(self, among: Iterable[Entry] | None = None) -> str:
+        """What would otherwise puzzle the reader of the verdict."""
+        return rule_remark(self._labelled(among))
+
+    def _labelled(self, among: Iterable[Entry] | None) -> Labelled:
+        entries = dict.fromkeys(self.entries if among is None else among)
+        return [(entry.label, self._ranked[entry]) for entry in entries if entry in self._ranked]

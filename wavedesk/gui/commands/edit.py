@@ -1,0 +1,66 @@
+"""The Edit menu."""
+
+import functools
+
+from wavedesk.exhibit import painting
+from wavedesk.gui.commands.declared import Command, Menu
+from wavedesk.gui.opening import Opening
+from wavedesk.gui.saving import Saving
+from wavedesk.gui.state.desk import Desk
+
+
+def menu(desk: Desk, opening: Opening, saving: Saving) -> Menu:
+    comparison, document, inspection = desk.comparison, desk.document, desk.inspection
+
+    def mark_selection() -> None:
+        if box := inspection.view.selection:
+            desk.mark(functools.partial(painting.with_rectangle, box=box, weight=inspection.weight))
+            inspection.set(selection=None)
+
+    def has_selection() -> bool:
+        return inspection.view.selection is not None
+
+    def has_weights() -> bool:
+        return comparison.weights is not None
+
+    return Menu(
+        "edit",
+        "&Edit",
+        [
+            Command("undo", "&Undo", lambda: document.step(-1), ["Ctrl+Z"], enabled=lambda: document.can_step(-1)),
+            Command(
+                "redo",
+                "&Redo",
+                lambda: document.step(1),
+                ["Ctrl+Shift+Z", "Ctrl+Y"],
+                enabled=lambda: document.can_step(1),
+            ),
+            None,
+            Command("paste", "&Paste Picture", opening.paste, ["Ctrl+V"]),
+            None,
+            Command(
+                "select_view",
+                "&Select the Part in View",
+                lambda: inspection.set(selection=tuple(desk.viewport.in_view())),
+                ["Ctrl+A"],
+            ),
+            Command(
+                "deselect", "&Clear Selection", lambda: inspection.set(selection=None), ["Esc"], enabled=has_selection
+            ),
+            None,
+            Command(
+                "brush",
+                "Paint What &Matters",
+                lambda: inspection.set_painting(not inspection.painting),
+                ["B"],
+                "brush",
+                tip="Drag to give pixels more weight, and Ctrl-drag to erase.",
+                checked=lambda: inspection.painting,
+            ),
+            Command("mark", "Give the Selection More &Weight", mark_selection, ["M"], enabled=has_selection),
+            Command("unmark", "Cl&ear the Weights", lambda: comparison.set_weights(None), enabled=has_weights),
+            Command("save_weights", "Save &the Weights…", saving.weights, enabled=has_weights),
+            None,
+            Command("prepare", "Page, Bands, Crop and Sca&le…", opening.prepare, ["Ctrl+Shift+X"]),
+        ],
+    )

@@ -1,0 +1,44 @@
+"""The File menu."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+
+from wavedesk.gui.batch import Batch
+from wavedesk.gui.commands.declared import Command, Item, Menu, entry
+from wavedesk.gui.opening import Opening
+from wavedesk.gui.saving import Saving
+from wavedesk.gui.state import assets
+from wavedesk.gui.state.settings import Settings
+
+
+def menu(opening: Opening, saving: Saving, batch: Batch, settings: Settings, close: Callable[[], object]) -> Menu:
+    def recent() -> list[Item]:
+        found: list[Item] = [entry(name, functools.partial(opening.open, Path(name))) for name in settings.recent]
+        return found or [entry("Nothing yet", lambda: None, enabled=False)]
+
+    samples = [entry(title, functools.partial(opening.open, path)) for title, path in assets.SAMPLES.items()]
+    exports: list[Item] = [
+        Command("export_png", "Labelled &Picture…", saving.png, ["Ctrl+E"]),
+        Command("export_csv", "&CSV…", saving.csv),
+        Command("export_report", "HTML &Report…", saving.report, ["Ctrl+Shift+E"]),
+        None,
+        "save_file",
+        "save_picture",
+    ]
+    return Menu(
+        "file",
+        "&File",
+        [
+            Command("open", "&Open…", opening.choose_and_open, ["Ctrl+O"], "folder-open-outline"),
+            Menu("recent", "Open &Recent", recent),
+            Menu("samples", "Sa&mples", lambda: samples, "image-multiple-outline"),
+            None,
+            Command("save", "&Save Comparison", saving.comparison, ["Ctrl+S"]),
+            Command("save_as", "Save Comparison &As…", lambda: saving.comparison(ask=True), ["Ctrl+Shift+S"]),
+            Menu("export", "&Export", exports, "export-variant"),
+            Command("batch", "Compare a &Folder…", batch.start, ["Ctrl+B"], enabled=lambda: batch.can_start),
+            None,
+            Command("quit", "&Quit", close, ["Ctrl+Q"]),
+        ],
+    )

@@ -1,0 +1,47 @@
+"""The Help menu."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QDialog, QWidget
+
+from wavedesk.gui.commands.declared import Command, Menu, plain, within
+from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.notices import Notices
+from wavedesk.gui.widgets.help_dialogs import About, Manual, Shortcuts
+from wavedesk.gui.widgets.plugins_dialog import PluginsDialog
+
+
+def menu(parent: QWidget, comparison: Comparison, notices: Notices, others: Sequence[Menu]) -> Menu:
+    """`others` are the menus whose shortcuts it lists, before its own."""
+
+    def shown(kind: type[QDialog], *arguments: object) -> Callable[[], None]:
+        def show() -> None:
+            dialog = parent.findChild(kind) or kind(parent, *arguments)  # type: ignore[arg-type]
+            dialog.show()
+            dialog.raise_()
+
+        return show
+
+    keyed: dict[str, dict[str, str]] = {}
+    items = [
+        Command("manual", "&Manual", shown(Manual), ["F1"]),
+        Command("shortcuts", "&Shortcuts", shown(Shortcuts, keyed), ["Ctrl+/"]),
+        None,
+        Command("plugins", "&Plugins…", shown(PluginsDialog, comparison, notices.complain)),
+        Command("reload", "&Reload Plugins", comparison.reload_plugins, ["Ctrl+Shift+R"]),
+        None,
+        Command("about", "&About WaveDesk", shown(About)),
+    ]
+    own = Menu("help", "&Help", items)
+    keyed.update({plain(each.title): _keys_in(each) for each in (*others, own)})
+    return own
+
+
+def _keys_in(menu: Menu) -> dict[str, str]:
+    native = QKeySequence.SequenceFormat.NativeText
+    return {
+        plain(item.title): " or ".join(QKeySequence(key).toString(native) for key in item.keys)
+        for item in within(menu)
+        if isinstance(item, Command) and item.keys
+    }

@@ -1,0 +1,105 @@
+"""The Pane menu, and the menu under each pane's name."""
+
+import functools
+
+from wavedesk.exhibit.setup import MOST_PANES
+from wavedesk.gui.commands.declared import Command, Item, Menu, entry
+from wavedesk.gui.opening import Opening
+from wavedesk.gui.saving import Saving
+from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.pane import Status
+from wavedesk.gui.state.presets import PAPERS_RULE
+from wavedesk.model.spec import Spec
+
+
+def menu(desk: Desk, opening: Opening, saving: Saving) -> Menu:
+    comparison = desk.comparison
+
+    def has_room() -> bool:
+        return len(comparison.panes) < MOST_PANES
+
+    def is_done() -> bool:
+        return comparison.selected.current is not None
+
+    return Menu(
+        "pane",
+        "&Pane",
+        [
+            Command("add_pane", "&Add Pane", comparison.add_another, ["Ctrl+T"], short="Add pane", enabled=has_room),
+            Command("add_file", "Add a &File as a Pane…", opening.add_file_as_pane, ["Ctrl+Shift+O"], enabled=has_room),
+            Command(
+                "papers_rule",
+                "Add the Paper's ℓ∞ R&ule",
+                lambda: comparison.toggle_pane(PAPERS_RULE),
+                checked=lambda: any(pane.solver == PAPERS_RULE for pane in comparison.panes),
+            ),
+            Command(
+                "remove_pane",
+                "&Remove Pane",
+                lambda: comparison.remove_pane(comparison.selected),
+                ["Ctrl+W"],
+                short="Remove",
+                enabled=lambda: len(comparison.panes) > 1,
+            ),
+            None,
+            Command("next_pane", "&Next Pane", lambda: comparison.select_next(1), ["Ctrl+PgDown"]),
+            Command("previous_pane", "&Previous Pane", lambda: comparison.select_next(-1), ["Ctrl+PgUp"]),
+            None,
+            Command("match_size", "&Match This Pane's Size", comparison.match_size, ["Ctrl+M"], enabled=is_done),
+            Command("worst_pixel", "Go to &Worst Pixel", desk.go_to_worst_pixel, ["Ctrl+G"], enabled=is_done),
+            Command(
+                "copy_command",
+                "Copy as C&ommand",
+                saving.copy_command,
+                ["Ctrl+Shift+C"],
+                enabled=lambda: comparison.selected.solver,
+            ),
+            Command(
+                "save_file", "&Save Compressed File…", saving.pane_file, ["Ctrl+D"], short="Save file…", enabled=is_done
+            ),
+            Command(
+                "save_picture",
+                "Save as P&icture…",
+                saving.pane_picture,
+                ["Ctrl+Shift+D"],
+                short="Save picture…",
+                enabled=is_done,
+            ),
+            None,
+            Command(
+                "cancel",
+                "&Cancel Solving",
+                lambda: comparison.cancel(*comparison.panes),
+                ["Ctrl+."],
+                enabled=lambda: any(pane.status is Status.RUNNING for pane in comparison.panes),
+            ),
+            Command(
+                "retry",
+                "Solve A&gain",
+                lambda: comparison.retry(comparison.selected),
+                ["Ctrl+R"],
+                enabled=lambda: comparison.selected.may_retry,
+            ),
+        ],
+    )
+
+
+def of_selected(comparison: Comparison) -> list[Item]:
+    pane = comparison.selected
+    solvers = [
+        entry(
+            info.title,
+            functools.partial(comparison.switch_solver, pane, info.name),
+            Spec.name_in(pane.solver) == info.name,
+        )
+        for info in comparison.offered_solvers()
+    ]
+    return [
+        Menu("", "Change the Sol&ver", solvers),
+        "inspector",
+        None,
+        *("match_size", "worst_pixel", "copy_command", "save_file", "save_picture"),
+        None,
+        *("add_loupe", "add_pane", "remove_pane"),
+    ]

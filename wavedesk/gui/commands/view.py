@@ -1,0 +1,170 @@
+"""The View menu."""
+
+import functools
+from collections.abc import Callable
+
+from wavedesk.gui.commands.declared import Command, Item, Menu, entry
+from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.panels import TABS, Panels
+from wavedesk.gui.state.settings import Settings
+from wavedesk.report import loupes
+
+_MODES = {
+    "grid": ("&Grid", "G", "view-grid-outline"),
+    "wipe": ("&Wipe", "W", "compare"),
+    "flicker": ("F&licker", "F", "flash-outline"),
+}
+_LAYERS = {
+    "picture": ("&Picture", "P"),
+    "error": ("&Error Map", "E"),
+    "threshold": ("Beyond a &Threshold", "T"),
+    "terms": ("Pla&ces of Terms", "C"),
+}
+
+
+def menu(desk: Desk, panels: Panels, settings: Settings, set_theme: Callable[[str], object]) -> Menu:
+    inspection = desk.inspection
+
+    def mode(name: str, title: str, key: str, icon: str) -> Command:
+        def is_on() -> bool:
+            return inspection.mode == name and not desk.comparison.is_shrinking
+
+        return Command(name, title, lambda: inspection.set_mode(name), [key], icon, checked=is_on, group="mode")
+
+    def theme(name: str) -> Command:
+        return Command(
+            name, name.capitalize(), lambda: set_theme(name), checked=lambda: settings.theme == name, group="theme"
+        )
+
+    return Menu(
+        "view",
+        "&View",
+        [
+            *(mode(name, *parts) for name, parts in _MODES.items()),
+            None,
+            _layers(desk),
+            Command(
+                "peek",
+                "&Original in Every Pane (hold O)",
+                lambda: inspection.peek(not inspection.peeking),
+                checked=lambda: inspection.peeking,
+            ),
+            None,
+            *_loupes(desk),
+            None,
+            _zoom(desk),
+            None,
+            Command(
+                "inspector",
+                "Options and &Details",
+                lambda: panels.show_inspector(not panels.has_inspector),
+                ["Ctrl+I"],
+                "tune-variant",
+                checked=lambda: panels.has_inspector,
+            ),
+            Command(
+                "drawer",
+                "Plots, Table and &Scenes",
+                panels.toggle_drawer,
+                ["Ctrl+L"],
+                "chart-line",
+                checked=lambda: panels.tab is not None,
+            ),
+            *(
+                Command(f"tab_{index}", title, functools.partial(panels.show_tab, index), [f"Alt+{index + 1}"])
+                for index, title in enumerate(TABS)
+            ),
+            None,
+            Menu("theme", "&Theme", list(map(theme, ("system", "light", "dark")))),
+        ],
+    )
+
+
+def _layers(desk: Desk) -> Menu:
+    inspection = desk.inspection
+
+    def layer(name: str, title: str, key: str) -> Command:
+        return Command(
+            name,
+            title,
+            lambda: inspection.set(layer=name),
+            [key],
+            checked=lambda: inspection.view.layer == name,
+            group="layer",
+        )
+
+    def planes() -> list[Item]:
+        names = image.plane_names if (image := desk.comparison.original) and image.planes > 1 else ()
+        choices = [(None, "All planes"), *enumerate(names)]
+        return [
+            entry(name, functools.partial(inspection.set, plane=at), inspection.view.plane == at)
+            for at, name in choices
+        ]
+
+    items: list[Item] = [
+        *(layer(name, *parts) for name, parts in _LAYERS.items()),
+        None,
+        Menu("planes", "Pla&ne", planes),
+        Command(
+            "checkerboard",
+            "Chec&kerboard under Alpha",
+            lambda: inspection.set(checkerboard=not inspection.view.checkerboard),
+            checked=lambda: inspection.view.checkerboard,
+        ),
+    ]
+    return Menu(
+        "layers",
+        "W&hat the Panes Show",
+        items,
+        "layers-outline",
+        lambda: inspection.view.layer != "picture" or inspection.view.plane is not None,
+    )
+
+
+def _loupes(desk: Desk) -> list[Item]:
+    inspection = desk.inspection
+
+    def is_offered() -> bool:
+        return not desk.comparison.is_shrinking
+
+    def add() -> None:
+        left, top, width, height = desk.viewport.in_view()
+        desk.loupes.add(inspection.probe or inspection.clicked or (left + width // 2, top + height // 2))
+
+    return [
+        Command(
+            "loupes",
+            "Lo&upes",
+            lambda: inspection.set(shows_loupes=not inspection.view.shows_loupes),
+            ["L"],
+            "magnify-scan",
+            tip="The places where the panes differ most from the original. Click one to go there.",
+            enabled=is_offered,
+            checked=lambda: is_offered() and inspection.view.shows_loupes,
+        ),
+        Command(
+            "add_loupe",
+            "&Add a Loupe Here",
+            add,
+            ["Shift+L"],
+            enabled=lambda: is_offered() and len(desk.loupes.places) < loupes.MOST,
+        ),
+        Command(
+            "find_loupes",
+            "&Find the Worst Places Again",
+            desk.loupes.find_again,
+            ["Ctrl+Shift+L"],
+            enabled=lambda: inspection.view.loupes,
+        ),
+    ]
+
+
+def _zoom(desk: Desk) -> Menu:
+    viewport = desk.viewport
+    items = [
+        Command("zoom_in", "Zoom &In", lambda: viewport.zoom_by(viewport.room, 2**0.5), ["Ctrl++", "Ctrl+="]),
+        Command("zoom_out", "Zoom O&ut", lambda: viewport.zoom_by(viewport.room, 2**-0.5), ["Ctrl+-"]),
+        Command("fit", "&Fit", viewport.fit, ["Ctrl+0"]),
+        Command("actual", "&Actual Pixels", lambda: viewport.look(1, viewport.centre), ["Ctrl+1"]),
+    ]
+    return Menu("zoom", "&Zoom", items)

@@ -1,0 +1,57 @@
+"""The questions that come before work would be lost."""
+
+from collections.abc import Callable
+
+from wavedesk.gui.dialogs import Button, Dialogs
+from wavedesk.gui.saving import Saving
+from wavedesk.gui.state.document import Document
+from wavedesk.gui.state.notices import Notices
+
+
+class Leaving:
+    def __init__(self, document: Document, notices: Notices, dialogs: Dialogs, saving: Saving) -> None:
+        self._document, self._notices, self._dialogs, self._saving = document, notices, dialogs, saving
+
+    @property
+    def would_lose_work(self) -> bool:
+        return self._document.has_unsaved_scenes or self._document.has_unsaved_weights or bool(self._unwritten())
+
+    def before_discarding(self, discard: Callable[[], object], for_good: bool = False) -> None:
+        """Go on once the user has had the chance to save, and any save has succeeded.
+
+        Undo brings painted weights back, so they count only when they would go `for_good`.
+        """
+        document, answer = self._document, Button.Discard
+        if document.has_unsaved_scenes or (for_good and document.has_unsaved_weights):
+            what = "scenes" if document.has_unsaved_scenes else "painted weights"
+            answer = self._dialogs.choose(
+                f"This comparison has {what} that are not saved.", {Button.Save: "Save", Button.Discard: "Discard"}
+            )
+        if answer == Button.Save:
+            self._saving.comparison(then=discard)
+        elif answer == Button.Discard:
+            discard()
+
+    def before_quitting(self, leave: Callable[[], object]) -> None:
+        notices, answer = self._notices, Button.Discard
+        if files := self._unwritten():
+            question = f"{' and '.join(files)} {'is' if len(files) == 1 else 'are'} not written yet."
+            answer = self._dialogs.choose(question, {Button.Yes: "Finish, then quit", Button.Discard: "Quit now"})
+        tasks = list(notices.tasks)
+
+        def when_written() -> None:
+            if not self._unwritten():
+                notices.tasks_changed.disconnect(when_written)
+                if not notices.is_error and not any(task.is_cancelled for task in tasks):
+                    self.before_discarding(leave, for_good=True)
+
+        if answer == Button.Discard:
+            self.before_discarding(leave, for_good=True)
+        elif answer == Button.Yes:
+            if tasks:
+                notices.complain("")  # so that any error from here on is a failure to write
+            notices.tasks_changed.connect(when_written)
+            when_written()
+
+    def _unwritten(self) -> list[str]:
+        return [task.file for task in self._notices.tasks if task.file]

@@ -1,0 +1,103 @@
+"""Exports of the comparison as it stood when they were asked for, whatever is done to it meanwhile."""
+
+import dataclasses
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from wavedesk.exhibit import exports
+from wavedesk.exhibit.setup import Key, Source
+from wavedesk.exhibit.snapshot import Outcome, Snapshot
+from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.fetch import Wanted
+from wavedesk.gui.state.pane import Status
+from wavedesk.report import command
+from wavedesk.report.rows import Row
+
+
+class Exporting:
+    """`on_written` hears of each export that another program can show."""
+
+    def __init__(self, desk: Desk, on_written: Callable[[Path], object]) -> None:
+        self._desk, self._comparison, self._on_written = desk, desk.comparison, on_written
+        self._weights_file: tuple[bytes, Path] | None = None
+
+    @property
+    def stem(self) -> str:
+        return Path(self._comparison.name).stem
+
+    @property
+    def pane_stem(self) -> str:
+        """For the selected pane's files."""
+        source = "small" if self._comparison.is_shrinking else self._comparison.selected.source.name
+        return self.stem + "-" + re.sub(r"\W", "-", source)
+
+    def png(self, path: Path) -> None:
+        self._export(path, lambda snapshot, _: exports.png(snapshot))
+
+    def csv(self, path: Path) -> None:
+        self._export(path, lambda snapshot, _: exports.csv(snapshot))
+
+    def report(self, path: Path) -> None:
+        comparison, curves = self._comparison, self._desk.curves
+        solvers = comparison.setup.solvers
+        flags = [*self._flags(), "--report", "report.html"]
+        line = command.compare_command([self._picture_path()], solvers, [comparison.budget], flags)
+        known = [row for solver in dict.fromkeys(solvers) for row in curves.rows(solver)]
+        points = [Key(Source(name=solver), budget, comparison.weights) for solver, budget in curves.missing()]
+        self._export(path, lambda snapshot, rows: exports.report(snapshot, line, known + rows), points)
+
+    def weights(self, path: Path) -> None:
+        """As the mask that `--weights` takes."""
+        if mask := self._comparison.weights:
+            self._weights_file = (mask, path)
+            self._desk.writer.write(path, lambda: mask)
+
+    def pane_command(self) -> str:
+        """The command line that gives the selected pane."""
+        pane = self._comparison.selected
+        output = self.pane_stem + (pane.result.suffix if pane.result else ".wdz")
+        return command.compress_command(
+            self._picture_path(), output, pane.solver, self._comparison.budget, self._flags()
+        )
+
+    def _export(self, path: Path, make: Callable[[Snapshot, list[Row]], bytes], points: Sequence[Key] = ()) -> None:
+        """`points` are further runs, of which only the rows are kept."""
+        comparison = self._comparison
+        if (picture := comparison.picture) is None:
+            return
+        outcomes: dict[Key, Outcome] = {
+            comparison.key(pane): pane.current or pane.message
+            for pane in comparison.panes
+            if pane.status is not Status.RUNNING and not pane.ticket
+        }
+        snapshot, rows = self._desk.snapshot(), list[Row]()
+        unfinished = [key for key in Key.all_of(snapshot.setup) if key not in outcomes]
+
+        def take(wanted: Wanted, outcome: Outcome) -> None:
+            if wanted.key in unfinished:
+                outcomes[wanted.key] = outcome
+            elif not isinstance(outcome, str):
+                rows.append(Row.of("", outcome))
+
+        self._desk.writer.write(
+            path,
+            lambda: make(dataclasses.replace(snapshot, outcomes=outcomes), rows),
+            lambda: self._on_written(path),
+            [Wanted(picture, key) for key in dict.fromkeys((*unfinished, *points))],
+            take,
+        )
+
+    def _picture_path(self) -> str:
+        origin = self._comparison.origin
+        return str(origin.path if origin and origin.path else self._comparison.name)
+
+    def _flags(self) -> list[str]:
+        origin = self._comparison.origin
+        flags = origin.preparation.flags() if origin else []
+        if not (mask := self._comparison.weights):
+            return flags
+        if self._weights_file and self._weights_file[0] == mask:
+            return [*flags, "--weights", str(self._weights_file[1])]
+        self._desk.notices.notify("The command needs the weights as weights.png. Edit > Save the Weights writes them.")
+        return [*flags, "--weights", "weights.png"]

@@ -1,0 +1,22 @@
+"""What can be done about a pane that has no result."""
+
+import functools
+
+from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.notices import Offer
+from wavedesk.gui.state.pane import Pane, Status
+from wavedesk.model.budget import KIND_NAMES, Budget
+from wavedesk.model.spec import Spec
+
+
+def remedy(comparison: Comparison, pane: Pane) -> Offer | None:
+    if pane.may_retry:
+        return Offer("Try again", functools.partial(comparison.retry, pane))
+    if pane.status is Status.FAILED and pane.failure and pane.failure.nearest is not None:
+        nearest = Budget(comparison.budget.kind, pane.failure.nearest)
+        return Offer(f"Use {nearest}", functools.partial(comparison.set_budget, nearest))
+    if pane.status is Status.UNSUPPORTED and (info := comparison.catalogue.get(Spec.name_in(pane.solver))):
+        kind = "size" if "size" in info.budgets else info.budgets[0]
+        like = next((other.current for other in comparison.panes if other.current), None)
+        return Offer(f"Use a {KIND_NAMES[kind]} budget", lambda: comparison.set_budget_kind(kind, like))
+    return None

@@ -1,0 +1,53 @@
+"""The line above the pictures: the verdict, the settings of the present view, and the zoom."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
+
+from wavedesk.gui import theme
+from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.pane import Status
+from wavedesk.gui.widgets.labels import Label
+from wavedesk.gui.widgets.sentence import Sentence
+from wavedesk.gui.widgets.view_bar import ViewBar
+
+_COMPILING = "Compiling the solvers for this computer. This happens once, and later starts are quick."
+
+
+class Headline(QWidget):
+    def __init__(self, desk: Desk, zoom_menu: QMenu) -> None:
+        super().__init__()
+        self._desk = desk
+        self.verdict = Sentence(1.2, 1.8)
+        self.remark = Label(scale=0.95, role=theme.MUTED, wrap=True)
+        self.remark.setContentsMargins(0, 0, 0, 5)
+        self.remark.hide()
+        self.view_bar = ViewBar(desk)
+        self.zoom = QToolButton()
+        self.zoom.setMenu(zoom_menu)
+        self.zoom.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.zoom.setProperty("dropping", True)
+        self.zoom.setAccessibleName("Zoom")
+        self.zoom.setToolTip("Zoom. Scroll over a picture to zoom, and drag to pan")
+        self.zoom.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.zoom.setFixedWidth(self.fontMetrics().horizontalAdvance("6400%") + 28)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(12, 0, 6, 0)
+        grid.setVerticalSpacing(0)
+        for column, widget in enumerate((self.verdict, self.view_bar, self.zoom)):
+            grid.addWidget(widget, 0, column)
+        grid.addWidget(self.remark, 1, 0, 1, 3)
+        grid.setColumnStretch(0, 1)
+        desk.changed.connect(self._refresh)
+        desk.viewport.changed.connect(lambda: self.zoom.setText(f"{desk.viewport.scale(desk.viewport.room):.0%}"))
+
+    def _refresh(self) -> None:
+        desk, panes = self._desk, self._desk.comparison.panes
+        if any(pane.compiling for pane in panes):
+            self.verdict.show_text(_COMPILING)
+        else:
+            waiting = "Solving…" * any(pane.status is Status.RUNNING for pane in panes)
+            self.verdict.show_markup(desk.standings.verdict_html(desk.in_view) or waiting)
+        # While a pane is solved again the remark stays, or the pictures would jump at every move of the slider.
+        if desk.comparison.is_settled:
+            self.remark.setText(desk.standings.remark(desk.in_view))
+            self.remark.setVisible(bool(self.remark.text()))

@@ -1,0 +1,186 @@
+"""The slim strip under a picture: its name, its size with the meter, and its three errors."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+
+from wavedesk.exhibit.standings import Entry, Standings
+from wavedesk.gui import theme
+from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.pane import Pane, Status
+from wavedesk.gui.state.picture import Picture
+from wavedesk.gui.widgets.figure import Figure, Reading
+from wavedesk.gui.widgets.labels import FittingLabel, menu_text, scaled_font, set_tip
+from wavedesk.model.image import describe
+from wavedesk.model.units import format_number, format_size
+from wavedesk.report.maps import part_colour
+from wavedesk.report.words import share_saved
+
+_ERRORS = {
+    "mean_abs": (("Average ℓ1", "Avg ℓ1", "ℓ1"), "The average error: how far off a typical sample is."),
+    "rms": (("RMS ℓ2", "ℓ2"), "The root of the mean squared error: what most codecs minimise."),
+    "max_abs": (("Worst ℓ∞", "ℓ∞"), "The worst-pixel error, and a promise: no sample anywhere is further off."),
+}
+# In lines of text:
+_ONE_ROW = 41  # the width from which everything fits in one row
+_NAME, _METER = 11.5, 9.6
+
+
+class Measures:
+    """A strip's dimensions, which follow the font."""
+
+    def __init__(self, scale: float) -> None:
+        self.line = QFontMetrics(scaled_font(scale)).height()
+        self.row = QFontMetrics(scaled_font(1.1 * scale, bold=True)).height() + round(7 * scale)
+        self.pad = round(0.7 * self.line)
+        self.narrowest = 19 * self.line
+
+    def rows(self, width: int) -> int:
+        return 1 if width >= _ONE_ROW * self.line else 2
+
+    def height(self, width: int) -> int:
+        return self.row + self.line if self.rows(width) == 1 else 2 * self.row + self.pad + 1
+
+
+class Strip(QWidget):
+    """It shows a pane or the original. With `fill_menu` its name opens a menu."""
+
+    def __init__(self, desk: Desk, fill_menu: Callable[[QMenu], None] | None, scale: float) -> None:
+        super().__init__()
+        self._desk, self._measures = desk, Measures(scale)
+        self._name = ""
+        self.is_selected = False
+        self.progress: float | None = None
+        self.title = QToolButton(self)
+        self.title.setFont(scaled_font(1.05 * scale, bold=True))
+        self.title.setFocusPolicy(Qt.FocusPolicy.TabFocus if fill_menu else Qt.FocusPolicy.NoFocus)
+        self.title.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, fill_menu is None)
+        self._scale = scale
+        self.menu = QMenu(self)
+        if fill_menu:
+            self.menu.aboutToShow.connect(lambda: fill_menu(self.menu))
+            self.title.setMenu(self.menu)
+            self.title.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+            self.title.setProperty("dropping", True)
+        self.meter = Figure(scale, is_meter=True)
+        self.errors = {key: Figure(scale) for key in _ERRORS}
+        self.facts = FittingLabel(0.95 * scale, role=theme.MUTED)
+        for child in (self.meter, *self.errors.values(), self.facts):
+            child.setParent(self)
+
+    def show_pane(self, pane: Pane | None, is_selected: bool = False) -> None:
+        desk, picture = self._desk, self._desk.comparison.picture
+        for figure in (self.meter, *self.errors.values()):
+            figure.setVisible(pane is not None)
+        self.facts.setVisible(pane is None)
+        if pane and picture:
+            entry, standings = desk.entry(pane), desk.standings
+            self.meter.show_reading(_size(standings, entry, picture))
+            for key, figure in self.errors.items():
+                figure.show_reading(_error(standings, entry, key))
+        elif picture:
+            size = f"{format_size(picture.size_before)} {'file' if picture.file_size else 'uncompressed'}"
+            facts = (picture.name, describe(picture.image), size)
+            self.facts.show_text(*(" · ".join(facts[start:]) for start in range(len(facts))))
+        if (name := desk.comparison.label(pane)) != self._name:
+            self._name = name
+            self.title.setAccessibleName(name)
+            set_tip(self.title, name)
+            self._place()
+        state = (is_selected, pane.progress if pane and pane.status is Status.RUNNING else None)
+        if state != (self.is_selected, self.progress):
+            self.is_selected, self.progress = state
+            self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place()
+
+    def _place(self) -> None:
+        line, row, pad = self._measures.line, self._measures.row, self._measures.pad
+        inner, is_one_row = self.width() - 2 * pad, self._measures.rows(self.width()) == 1
+        top = (self.height() - row) // 2 - 1 if is_one_row else pad // 3
+        if is_one_row:
+            name, gap = round(max(_NAME * line, 0.27 * inner)), line
+            meter = round(max(_METER * line, 0.22 * inner))
+            errors_left, errors_top = pad + name + meter + gap, top
+        else:
+            gap = pad
+            meter = round(min(0.42 * inner, 1.2 * _METER * line))
+            name, errors_left, errors_top = inner - meter, pad, top + row + 3
+        self.meter.setGeometry(pad + name, top, meter, row)
+        step = (self.width() - pad - errors_left + gap) // len(self.errors)
+        for index, figure in enumerate(self.errors.values()):
+            figure.setGeometry(errors_left + index * step, errors_top, step - gap, row)
+        self._place_title(pad - 4, top + is_one_row, name if self.facts.isHidden() else inner, row)
+        left = self.title.geometry().right() + pad if is_one_row else pad
+        self.facts.setAlignment(
+            (Qt.AlignmentFlag.AlignRight if is_one_row else Qt.AlignmentFlag.AlignLeft) | Qt.AlignmentFlag.AlignVCenter
+        )
+        self.facts.setGeometry(left, errors_top + is_one_row, self.width() - pad - left, row)
+
+    def _place_title(self, left: int, top: int, room: int, height: int) -> None:
+        """A long name shrinks a little before it is cut."""
+        margins = 28 if self.title.menu() else 14
+        for scale in (1.05, 0.97, 0.9):
+            self.title.setFont(scaled_font(scale * self._scale, bold=True))
+            if self.title.fontMetrics().horizontalAdvance(self._name) + margins <= room:
+                break
+        metrics = self.title.fontMetrics()
+        fits = metrics.horizontalAdvance(self._name) + margins <= room
+        text = self._name if fits else metrics.elidedText(self._name, Qt.TextElideMode.ElideMiddle, room - margins)
+        self.title.setText(menu_text(text))
+        self.title.setGeometry(left, top - 2, metrics.horizontalAdvance(text) + margins, height + 4)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            whole, accent = QRectF(self.rect()).adjusted(0, -8, 0, 0), self.palette().color(theme.ACCENT)
+            painter.setBrush(self.palette().color(theme.PANEL))
+            painter.drawRoundedRect(whole, 6, 6)
+            if self.progress is not None:
+                painter.fillRect(QRectF(0, 0, self.width() * min(max(self.progress, 0.03), 1), 2), accent)
+            if self.is_selected:
+                painter.setClipRect(0, self.height() - 2, self.width(), 2)
+                painter.setBrush(accent)
+                painter.drawRoundedRect(whole, 6, 6)
+
+
+def _size(standings: Standings, entry: Entry, picture: Picture) -> Reading:
+    if (result := entry.result) is None:
+        return Reading()
+    size, limit, is_best = len(result.data), standings.byte_limit, "bytes" in standings.stars(entry)
+    saved = share_saved(size, picture.size_before)
+    spent = f" of the {format_size(limit)} allowed" if limit else ""
+    spent += f", in {result.terms:,} terms" if result.terms is not None else ""
+    before = "original file" if picture.file_size else "uncompressed picture"
+    tip = [
+        f"{format_size(size)}{spent}: {saved[0]}, against the {before}.",
+        *(f"{part}: {format_size(share)}" for part, share in result.breakdown.items()),
+    ]
+    return Reading(
+        saved,
+        format_size(size) + " ★" * is_best,
+        [(share / standings.meter_bytes, part_colour(part)) for part, share in result.breakdown.items()],
+        theme.WARNING if standings.exclusion(entry) else theme.BEST if is_best else theme.TEXT,
+        entry.is_stale,
+        limit and limit / standings.meter_bytes,
+        "\n".join(tip),
+    )
+
+
+def _error(standings: Standings, entry: Entry, key: str) -> Reading:
+    captions, meaning = _ERRORS[key]
+    if entry.errors is None:
+        return Reading(captions, tip=meaning)
+    is_best = key in standings.stars(entry)
+    return Reading(
+        captions,
+        format_number(getattr(entry.errors, key)) + " ★" * is_best,
+        [(standings.share(entry, key), None)],
+        theme.BEST if is_best else theme.TEXT,
+        entry.is_stale,
+        tip=meaning + " The star marks the lowest." * is_best,
+    )

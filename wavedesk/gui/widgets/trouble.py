@@ -1,0 +1,39 @@
+"""Why a pane has no picture, with a button for whatever would help."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
+
+from wavedesk.gui import theme
+from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.notices import Offer
+from wavedesk.gui.state.pane import Pane, Status
+from wavedesk.gui.state.remedies import remedy
+from wavedesk.gui.widgets.labels import Paragraph, menu_text, set_tip
+
+
+class Trouble(QWidget):
+    """It is laid over an empty picture, and hides itself while there is nothing to say."""
+
+    def __init__(self, comparison: Comparison, scale: float, controls: bool = True) -> None:
+        super().__init__()
+        self._comparison, self._controls = comparison, controls
+        self._offer: Offer | None = None
+        self.message = Paragraph(scale=scale)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.button = QPushButton()
+        self.button.clicked.connect(lambda: self._offer and self._offer.run())
+        column = QVBoxLayout(self)
+        column.addStretch()
+        column.addWidget(self.message)
+        column.addWidget(self.button, alignment=Qt.AlignmentFlag.AlignHCenter)
+        column.addStretch()
+
+    def show_pane(self, pane: Pane | None) -> None:
+        self._offer = remedy(self._comparison, pane) if pane and self._controls else None
+        self.button.setText(menu_text(self._offer.title) if self._offer else "")
+        self.button.setAccessibleName(self._offer.title if self._offer else "Remedy")
+        self.button.setVisible(self._offer is not None)
+        self.message.setText(pane.note if pane and not pane.image else "")
+        self.message.setForegroundRole(theme.WARNING if pane and pane.status is Status.FAILED else theme.MUTED)
+        set_tip(self.message, self.message.text())
+        self.setVisible(bool(self._offer or self.message.text()))

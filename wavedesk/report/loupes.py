@@ -1,0 +1,108 @@
+"""Where to magnify: the few places in which the results differ most from the original."""
+
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wavedesk.imaging import metrics, profiles
+from wavedesk.model.image import Image
+
+Place = tuple[int, int]
+"""The x and y of a loupe's middle pixel."""
+
+MOST = 8
+_WIDEST, _NARROWEST = 32, 4  # pixels across one place
+# Where loupes go when there is no error to show, as shares of the width and height.
+_SPREAD = ((0.5, 0.5), (0.25, 0.25), (0.75, 0.75), (0.75, 0.25), (0.25, 0.75), (0.5, 0.1), (0.5, 0.9), (0.1, 0.5))
+
+
+class Spot(NamedTuple):
+    """`damage` is the sum of the squared errors around the place."""
+
+    place: Place
+    damage: float
+
+
+def side_for(size: tuple[float, float]) -> int:
+    """How many pixels of a picture of this width and height a loupe shows across, at the least."""
+    return min(max(math.isqrt(int(size[0] * size[1])) // 8, _NARROWEST), _WIDEST)
+
+
+def count_for(panes: int) -> int:
+    """Enough for each pane to have a turn, and an even number, which tiles well."""
+    return min(max(4, panes + panes % 2), MOST)
+
+
+def square(place: Place, size: tuple[int, int]) -> tuple[int, int, int, int]:
+    """The left, top, width and height of a place, moved to lie inside the picture."""
+    side = side_for(size)
+    return window(place, (side, side), size)
+
+
+def window(place: Place, extent: tuple[int, int], size: tuple[int, int]) -> tuple[int, int, int, int]:
+    """As `square`, for any `extent` around the place."""
+    width, height = map(min, extent, size)
+    left = min(max(place[0] - width // 2, 0), size[0] - width)
+    top = min(max(place[1] - height // 2, 0), size[1] - height)
+    return left, top, width, height
+
+
+def worst_spots(original: Image, decoded: Image) -> list[Spot]:
+    """The worst pixel, and then the most damaged places that lie well apart. An exact result has none.
+
+    A bounded result reaches its worst error in many pixels; of those, the one in the most damaged place comes first.
+    """
+    side = side_for((original.width, original.height))
+    cell = side // 2
+    columns = np.arange(0, original.width, cell)
+    bands = (_visible_errors(original, decoded, np.s_[top : top + cell]) for top in range(0, original.height, cell))
+    rows = [
+        (np.maximum.reduceat(band.max(axis=0), columns), np.add.reduceat(np.square(band).sum(axis=0), columns))
+        for band in bands
+    ]
+    peaks, damage = map(np.array, zip(*rows, strict=True))
+    spots, apart = list[Spot](), 2 * side // cell
+    wanted = np.where(peaks == peaks.max(), damage, 0)
+    while len(spots) < 2 * MOST and wanted.any():
+        row, column = map(int, np.unravel_index(wanted.argmax(), wanted.shape))
+        top, left = row * cell, column * cell
+        errors = _visible_errors(original, decoded, np.s_[top : top + cell, left : left + cell])
+        y, x = map(int, np.unravel_index(errors.argmax(), errors.shape))
+        spots.append(Spot((left + x, top + y), float(damage[row, column])))
+        damage[max(row - apart, 0) : row + apart + 1, max(column - apart, 0) : column + apart + 1] = 0
+        wanted = damage
+    return spots
+
+
+def chosen(spots_of_panes: Sequence[Sequence[Spot]], size: tuple[int, int], count: int) -> tuple[Place, ...]:
+    """Every pane's first spot, unless a loupe already shows it. Their later ones fill the rest, the worst first."""
+    side, places = side_for(size), list[Place]()
+
+    def offer(place: Place, apart: float) -> None:
+        if len(places) < count and all(max(abs(place[0] - x), abs(place[1] - y)) > apart for x, y in places):
+            places.append(place)
+
+    for turn, spots in enumerate(itertools.zip_longest(*spots_of_panes)):
+        for spot in sorted(filter(None, spots), key=lambda spot: -spot.damage):
+            offer(spot.place, 1.5 * side if turn else side // 3)
+    for across, down in _SPREAD:
+        offer((int(across * size[0]), int(down * size[1])), side / 2)
+    return tuple(places)
+
+
+def found(original: Image, decoded: Sequence[Image], panes: int) -> tuple[Place, ...]:
+    spots = [worst_spots(original, image) for image in decoded]
+    return chosen(spots, (original.width, original.height), count_for(panes))
+
+
+def _visible_errors(original: Image, decoded: Image, part: slice | tuple[slice, slice]) -> np.ndarray:
+    """Each pixel's largest error, with a colour's counting only as far as the pixel is opaque."""
+    gaps = metrics.gaps_between(original.pixels, decoded.pixels, original.missing, part)
+    if original.planes in (2, 4):
+        opacity = original.pixels[part][..., -1:] / profiles.white(original.pixels.dtype)
+        gaps[..., :-1] *= np.nan_to_num(opacity).clip(0, 1)
+    return functools.reduce(np.maximum, np.moveaxis(gaps, 2, 0))
