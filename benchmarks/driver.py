@@ -10,9 +10,11 @@ from PySide6.QtWidgets import QApplication
 
 from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.application import new_pool
+from wavedesk.gui.state.picture import Picture
 from wavedesk.gui.state.settings import Settings
 from wavedesk.gui.window import Window
 from wavedesk.model.budget import Budget
+from wavedesk.model.image import Image
 
 
 @contextlib.contextmanager
@@ -48,3 +50,8 @@ def wait_until(condition: Callable[[], object]) -> float:
 def pause(seconds: float) -> float:
     end = time.perf_counter() + seconds
     return wait_until(lambda: time.perf_counter() > end)
+
+
+def show(window: Window, image: Image) -> None:
+    picture = Picture("picture", image)
+    window.desk.document.add([picture], picture)

@@ -7,10 +7,9 @@ from collections.abc import Iterator
 
 import psutil
 from common import data_folder, mosaic, pictures, report
-from driver import pause, wait_until, window_with
+from driver import pause, show, wait_until, window_with
 
 import wavedesk
-from wavedesk.gui.state.picture import Picture
 
 
 def memory() -> float:
@@ -40,7 +39,7 @@ def watching_memory() -> Iterator[list[float]]:
 def large_picture(image: wavedesk.Image) -> None:
     with window_with(["greedy:norm=1", "greedy:norm=2", "greedy:norm=inf"]) as window, watching_memory() as readings:
         pause(1)
-        window.desk.show(Picture("picture", image))
+        show(window, image)
         stalls = []
         for budget in (wavedesk.Budget("terms", image.pixels.size // n) for n in (16, 30, 100, 300)):
             window.comparison.set_budget(budget)
@@ -56,7 +55,7 @@ def storm(image: wavedesk.Image) -> None:
     solvers, chance = ["greedy", "svd", "haar-fptas", "multiplane", "greedy:refine=true,norm=1"], random.Random(0)
     with window_with(solvers[:3]) as window:
         comparison, settled = window.comparison, []
-        window.desk.show(Picture("picture", image))
+        show(window, image)
         for _ in range(3):
             for step in range(500):
                 if step % 3:

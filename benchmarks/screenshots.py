@@ -1,4 +1,4 @@
-"""Takes the pictures in assets/screenshots from the real window. Run it on a screen, or under xvfb-run."""
+"""Takes the pictures in assets/screenshots from the real window. Run it on a screen of 1280×720, as under xvfb-run."""
 
 import os
 import tempfile
@@ -32,8 +32,17 @@ def take(window: Window, name: str, widget: QWidget | None = None) -> None:
 def main() -> None:
     with window_with(presets.NORM_SOLVERS) as window:
         desk = window.desk
-        window.resize(1440, 810)
+        window.resize(1280, 720)
         window.set_theme("dark")
+        window.opening.open_tour()
+        settle(window)
+        window.present()
+        desk.document.show_scene(1)
+        assert window.presentation
+        take(window, "tour", window.presentation)
+        window.presentation.close()
+
+        window.opening.start_anew()
         show(window, "Coffee")
         window.commands["codec"].trigger()
         desk.comparison.remove_pane(desk.comparison.panes[1])
@@ -44,15 +53,6 @@ def main() -> None:
         window.panels.show_tab(0)
         wait_until(lambda: not desk.curves.missing())
         take(window, "inspect")
-        window.panels.show_tab(None)
-        desk.inspection.set(layer="picture")
-
-        show(window, "Cameraman")
-        assert desk.comparison.original
-        desk.questions.use(
-            next(each for group in presets.more(desk.comparison.original) for each in group if each.marked)
-        )
-        take(window, "weights")
 
 
 if __name__ == "__main__":

@@ -10,12 +10,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from common import baseline, data_folder, mosaic, pictures, report, seconds
-from driver import pause, wait_until, window_with
+from driver import pause, show, wait_until, window_with
 from PySide6.QtWidgets import QApplication
 
 import wavedesk
 from wavedesk.exhibit.layers import Drawing
-from wavedesk.gui.state.picture import Picture
 from wavedesk.gui.state.presets import NORM_SOLVERS
 
 EXIT_AT_FIRST_PAINT = """
@@ -34,7 +33,7 @@ def shows(drawing: Drawing | None, image: wavedesk.Image) -> bool:
 def frames(image: wavedesk.Image) -> None:
     """Six panes of a large picture: the time to redraw after each step of a gesture."""
     with window_with([f"greedy:wavelet={name}" for name in ("haar", "db2", "db3", "db4", "sym4", "coif1")]) as window:
-        window.desk.show(Picture("picture", image))
+        show(window, image)
         viewport, inspection = window.desk.viewport, window.desk.inspection
 
         def gesture(name: str, move: Callable[[int], object]) -> None:
@@ -58,7 +57,7 @@ def frames(image: wavedesk.Image) -> None:
 def slider(image: wavedesk.Image, solvers: list[str]) -> tuple[float, float]:
     """The median time from a move of the slider until the first pane is repainted, and the longest stall."""
     with window_with(solvers) as window:
-        window.desk.show(Picture("picture", image))
+        show(window, image)
         wait_until(lambda: window.is_idle)
         pause(2)
         pane = window.comparison.panes[0]

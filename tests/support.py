@@ -1,5 +1,9 @@
 """Pictures and helpers that several test files use."""
 
+import html
+import json
+import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -76,3 +80,19 @@ def install_plugin(site, name, source):
 def registry_of(*solvers):
     plugin = type("Plugin", (), {"wavedesk_solvers": wavedesk.hookimpl(lambda self: solvers)})()
     return Registry([Source("test", "test", "1", lambda: plugin)])
+
+
+def in_chromium(page, folder, size=(1440, 900)):
+    """Opens a page, whose script must put its findings into the title as JSON."""
+    (path := folder / "page.html").write_text(page)
+    flags = "headless dump-dom disable-gpu disable-quic no-first-run disable-sync disable-background-networking"
+    flags += f" disable-component-update window-size={size[0]},{size[1]}"
+    line = [
+        "chromium",
+        *(f"--{flag}" for flag in flags.split()),
+        f"--user-data-dir={folder / 'profile'}",
+        path.as_uri(),
+    ]
+    line += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    shown = subprocess.run(line, capture_output=True, text=True, timeout=300).stdout
+    return json.loads(html.unescape(re.search("<title>(.*)</title>", shown)[1]))

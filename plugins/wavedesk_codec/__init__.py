@@ -1,5 +1,8 @@
 """A codec that can bound the error of every sample."""
 
+import dataclasses
+import math
+
 import numpy as np
 
 import wavedesk
@@ -30,7 +33,10 @@ class WaveletCodec(wavedesk.Solver):
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
         from wavedesk_codec.search import encode
 
-        return encode(job)
+        encoded = encode(job)
+        if job.weights is not None and job.budget.kind == "size" and math.isfinite(job.options.norm):
+            return dataclasses.replace(encoded, notices=["Under weights it works as under ℓ∞."])
+        return encoded
 
     def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray | None:
         from wavedesk_codec.payload import places

@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import wavedesk
-from tests.support import command, crop, picture
+from tests.support import command, crop, in_chromium, picture
 from wavedesk.imaging.read import read_frame
 from wavedesk.imaging.write import save_picture
 
@@ -76,18 +76,7 @@ def test_the_report_holds_lossless_pictures_and_a_command_that_reproduces_it(bat
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_the_report_works_in_a_browser(batch, tmp_path):
-    (page := tmp_path / "page.html").write_text((batch[0] / "page.html").read_text() + IN_THE_BROWSER)
-    flags = "headless dump-dom disable-gpu disable-quic no-first-run disable-sync"
-    flags += " disable-background-networking disable-component-update"
-    line = [
-        "chromium",
-        *(f"--{flag}" for flag in flags.split()),
-        f"--user-data-dir={tmp_path / 'profile'}",
-        page.as_uri(),
-    ]
-    line += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    shown = subprocess.run(line, capture_output=True, text=True, timeout=300).stdout
-    assert json.loads(html.unescape(re.search("<title>(.*)</title>", shown)[1])) == {
+    assert in_chromium((batch[0] / "page.html").read_text() + IN_THE_BROWSER, tmp_path) == {
         "broken": 0,
         "line": "0.25",
         "switched": True,

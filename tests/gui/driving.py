@@ -8,6 +8,8 @@ from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QSpinBox
 
+from wavedesk.gui.state.picture import Picture
+
 
 def wait_until(condition, seconds=600):
     deadline = time.monotonic() + seconds
@@ -96,3 +98,8 @@ def answer_dialogs(trigger, *answers):
     trigger()
     wait_until(lambda: not waiting)
     timer.stop()
+
+
+def show(window, image):
+    picture = Picture("picture", image)
+    window.desk.document.add([picture], picture)

@@ -6,10 +6,9 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 import wavedesk
-from tests.gui.driving import answer_dialogs, set_budget, settle, wait_until
+from tests.gui.driving import answer_dialogs, set_budget, settle, show, wait_until
 from tests.support import picture
 from wavedesk.exhibit import storage
-from wavedesk.gui.state.picture import Picture
 
 Button = QMessageBox.StandardButton
 
@@ -30,7 +29,7 @@ def test_exports_and_saves_outlive_a_change_of_everything(window, export, photo)
     set_budget(window, "size", "700")
     page, rows, saved = export("export_report", "a.html"), export("export_csv", "a.csv"), export("save", "a.wavedesk")
     window.commands["codec"].trigger()
-    window.desk.show(Picture("other", picture(9, 9)))
+    show(window, picture(9, 9))
     settle(window)
     expected = [wavedesk.compress(wavedesk.load(photo), each, size=700) for each in ("greedy:norm=1", "greedy", "svd")]
     assert [float(row["rms"]) for row in csv.DictReader(rows.read_text().splitlines())] == [
@@ -38,7 +37,7 @@ def test_exports_and_saves_outlive_a_change_of_everything(window, export, photo)
     ]
     assert "<h2>photo.png at 700 B</h2>" in page.read_text()
     assert "Wavelet codec" not in page.read_text()
-    results = storage.from_bytes(saved.read_bytes(), "").results.values()
+    results = storage.from_bytes(saved.read_bytes(), "").pictures[0].results.values()
     assert {each.data for each in results} == {each.data for each in expected}
 
 
@@ -50,7 +49,7 @@ def test_an_export_shows_progress_and_can_be_cancelled(faulty, open_window, tmp_
     assert "page.html" in window.toast.label.text()
     window.toast.cancel.click()
     window.commands["cancel"].trigger()
-    assert not settle(window).toast.isVisible()
+    assert (settle(window).notices.tasks, window.toast.bar.isVisible()) == ([], False)
     assert not (tmp_path / "page.html").exists()
 
 

@@ -172,6 +172,7 @@ def test_every_control_has_a_name_and_can_be_reached_by_keyboard(window):
     reached, names = set(), set()
     for _ in range(160):
         QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
+        QApplication.processEvents()
         reached.add(QApplication.focusWidget())
         names.add(QApplication.focusWidget().accessibleName())
     bar, panel = window.budget_bar, window.inspector

@@ -18,7 +18,7 @@ def drag(widget, start, moved):
 
 
 def is_shown(pixel, places, size):
-    squares = (loupes.square(place, size) for place in places)
+    squares = (loupes.Lens.of(size).square(place) for place in places)
     return any(
         left <= pixel[0] < left + width and top <= pixel[1] < top + height for left, top, width, height in squares
     )

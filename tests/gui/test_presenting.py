@@ -56,15 +56,15 @@ def test_a_saved_comparison_presents_at_once_even_without_its_plugin(faulty, ope
     wait_until(lambda: window.comparison.original)
     panes = window.comparison.panes
     assert [pane.current for pane in panes] == results
-    window.commands["present"].trigger()
+    window.commands["present_here"].trigger()
     show = window.presentation
     wait_until(show.isActiveWindow)
-    assert (show.isFullScreen(), show.caption.text(), window.desk.viewport.zoom) == (True, "Then bytes", 6)
+    assert (show.isFullScreen(), show.title.text(), window.desk.viewport.zoom) == (True, "Then bytes", 6)
     worst = [f"{result.errors.max_abs:.0f}" for result in results]
-    assert show.verdict.text().startswith(f"Within 700 B, no pixel is off by more than {worst[0]} of 255 with")
-    assert f"against {worst[1]} with" in show.verdict.text()
+    assert show.sentence.text().startswith(f"Within 700 B, no pixel is off by more than {worst[0]} of 255 with")
+    assert f"against {worst[1]} with" in show.sentence.text()
     QTest.keyClick(show, Qt.Key.Key_Left)
-    assert (show.caption.text(), show.stage.currentWidget()) == ("Terms <b>first</b>", show.stage.grid)
+    assert (show.title.text(), show.stage.currentWidget()) == ("Terms <b>first</b>", show.stage.grid)
     assert [(pane.status, pane.ticket) for pane in panes] == [(Status.DONE, None)] * 2
     QTest.keyClick(show, Qt.Key.Key_Escape)
     assert not show.isVisible()
@@ -74,10 +74,11 @@ def test_a_saved_comparison_presents_at_once_even_without_its_plugin(faulty, ope
     assert "no solver called 'faulty'" in panes[1].message
 
 
-def test_unsaved_scenes_are_not_discarded_unasked(window, photo, tmp_path):
+def test_unsaved_scenes_are_not_discarded_unasked(window, tmp_path):
     add_scene(window, "Keep me")
     answer_dialogs(window.close, Button.Cancel)
-    answer_dialogs(lambda: window.opening.open(photo), Button.Cancel)
+    answer_dialogs(window.commands["tour"].trigger, Button.Cancel)
+    assert not settle(window).notices.tasks
     answer_dialogs(window.close, Button.Save, tmp_path / "kept.wavedesk")
     wait_until(lambda: not window.isVisible())
     assert b"Keep me" in (tmp_path / "kept.wavedesk").read_bytes()

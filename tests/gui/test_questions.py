@@ -75,7 +75,7 @@ def test_make_it_small_needs_nothing_else(window, photo, tmp_path):
         False,
     )
     type_into(panel.value, "2 kB")
-    answer_dialogs(settle(window).shrink_panel.save.click, tmp_path / "small")
+    answer_dialogs(panel.save.click, tmp_path / "small")  # while it is still being solved
     size = settle(window) and (tmp_path / "small.jpg").stat().st_size
     assert 1800 < size <= 2000
     assert panel.saved.text() == f"{int(100 - 100 * size / photo.stat().st_size)}% smaller"

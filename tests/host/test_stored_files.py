@@ -51,8 +51,9 @@ def test_a_released_comparison_opens_whole():
         ("Scene 2", "Bytes", "wipe"),
     ]
     assert [source.name for source in saved.setup.panes] == ["haar-fptas", "jpeg", "theirs.png"]
-    assert len(saved.results) == 4
-    for key, result in saved.results.items():
+    (picture,) = saved.pictures
+    assert len(picture.results) == 4
+    for key, result in picture.results.items():
         assert key.source.file or wavedesk.decompress(result.data) == result.image
     assert storage.from_bytes(storage.to_bytes(saved), "file") == saved
 
@@ -60,9 +61,21 @@ def test_a_released_comparison_opens_whole():
 def test_a_comparison_keeps_holes_and_tags():
     saved = storage.from_bytes((RELEASED / "comparison-2.wavedesk").read_bytes(), "file")
     terrain = wavedesk.load(FIELD / "nodata_9999.tif")
-    assert (saved.original, tags_of(saved.original)) == (terrain, tags_of(terrain))
-    assert [result.errors.max_abs <= 4 for result in saved.results.values()] == [True, True]
+    (picture,) = saved.pictures
+    assert (picture.original, tags_of(picture.original)) == (terrain, tags_of(terrain))
+    assert [result.errors.max_abs <= 4 for result in picture.results.values()] == [True, True]
     assert storage.from_bytes(storage.to_bytes(saved), "file") == saved
+
+
+def test_a_comparison_keeps_its_pictures_names_and_loupes():
+    saved = storage.from_bytes((RELEASED / "comparison-2-pictures.wavedesk").read_bytes(), "file")
+    assert [(picture.name, len(picture.results), picture.credit) for picture in saved.pictures] == [
+        ("one", 1, "Ours"),
+        ("two", 1, ""),
+    ]
+    assert (saved.shown, [scene.picture for scene in saved.scenes]) == (1, [1, 0])
+    assert (saved.setup.names, saved.view.loupes) == ((("svd", "Plain"),), ((2, 3),))
+    assert storage.from_bytes(storage.to_bytes(saved, compact=True), "file") == saved
 
 
 def test_a_damaged_comparison_is_refused_or_unchanged():
@@ -100,7 +113,11 @@ def test_a_comparison_with_wrong_values_under_a_repaired_checksum_is_refused_or_
         except wavedesk.FileError:
             refused += 1
         else:
-            assert all(result.image.pixels.shape == saved.original.pixels.shape for result in saved.results.values())
+            assert all(scene.picture < len(saved.pictures) > saved.shown for scene in saved.scenes)
+            for picture in saved.pictures:
+                assert all(
+                    each.image.pixels.shape == picture.original.pixels.shape for each in picture.results.values()
+                )
     assert refused > 200
 
 

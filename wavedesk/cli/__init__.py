@@ -46,7 +46,8 @@ def _overview(
 ) -> None:
     """Compare picture compression solvers side by side under one budget.
 
-    With no command, `wavedesk [PICTURE] [--screenshot FILE]` opens the window.
+    With no command, `wavedesk [PICTURE]...` opens the window, and `wavedesk --tour` shows what it is for.
+    `wavedesk window --help` has the other flags.
     """
 
 

@@ -12,20 +12,36 @@ from wavedesk.model.errors import UsageError
 
 
 def window(
-    file: Annotated[Path | None, typer.Argument(metavar="[PICTURE]", readable=False)] = None,
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="[PICTURE|FOLDER|COMPARISON]...", readable=False)
+    ] = None,
     screenshot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the window once all panes are done, and exit.")
+    ] = None,
+    tour: Annotated[bool, typer.Option("--tour", help="Open the tour.")] = False,
+    export: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a comparison's scenes as .html or .pdf, and exit.")
     ] = None,
 ) -> None:
     """Open the window. The word `window` may be left out."""
     from wavedesk.gui import preflight
+    from wavedesk.gui.state import assets
 
-    if screenshot and file:
-        common.check_output(screenshot, file)
+    files = files or []
+    if tour and files:
+        raise UsageError("--tour opens a comparison of its own. Leave out the flag, or the files.")
+    for output in filter(None, (screenshot, export)):
+        common.check_output(output, *files)
+    if export:
+        from wavedesk.cli.export import export_scenes
+
+        export_scenes([assets.TOUR] if tour else files, export)
+        if not screenshot:
+            return
     preflight.check(needs_screen=screenshot is None)
     from wavedesk.gui.application import launch
 
-    raise typer.Exit(launch(file, screenshot))
+    raise typer.Exit(launch(files, screenshot, tour))
 
 
 def reject_misspelt_command(arguments: list[str], commands: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
 """Putting a pane's drawing, its loupes and the error scale on paper."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import PIL.Image
@@ -8,6 +9,7 @@ import PIL.Image
 from wavedesk.exhibit import layers, layout
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.paper import Paper
+from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.model.units import format_number
 from wavedesk.report import loupes, maps
 
@@ -30,15 +32,16 @@ def cut_out(drawing: layers.Drawing, area: Box, scale: float) -> PIL.Image.Image
 
 
 def draw_loupes(
-    paper: Paper, room: Box, drawing: layers.Drawing, places: tuple[loupes.Place, ...], line: float
+    paper: Paper, room: Box, drawing: layers.Drawing, snapshot: Snapshot, line: float, like: Sequence[Box] = ()
 ) -> None:
-    height, width, _ = drawing.levels[0].shape
-    tiles = layout.tiles(room.width, room.height, len(places))
-    for number, (tile, place) in enumerate(zip(tiles, places, strict=True), 1):
-        scale = layout.magnification(tiles, (width, height))
-        extent = math.ceil(tile.width / scale), math.ceil(tile.height / scale)
-        area = Box(*loupes.window(place, extent, (width, height)))
-        part = cut_out(drawing, area, scale).resize(
+    """They show about as much as the tiles that they are `like`, if any are given."""
+    tiles = layout.tiles(room.width, room.height, len(snapshot.loupes))
+    for number, (tile, place) in enumerate(zip(tiles, snapshot.loupes, strict=True), 1):
+        scale = layout.magnification(tiles, snapshot.lens.side, like)
+        area = Box(
+            *loupes.window(place, (math.ceil(tile.width / scale), math.ceil(tile.height / scale)), snapshot.size)
+        )
+        part = cut_out(drawing.for_loupes, area, scale).resize(
             (area.width * scale, area.height * scale), PIL.Image.Resampling.NEAREST
         )
         part = part.crop((0, 0, min(tile.width, part.width), min(tile.height, part.height)))
@@ -46,13 +49,10 @@ def draw_loupes(
         _tag(paper, room.left + tile.left, room.top + tile.top, number, line)
 
 
-def mark_loupes(
-    paper: Paper, box: Box, area: Box, size: tuple[int, int], places: tuple[loupes.Place, ...], line: float
-) -> None:
-    """`box` shows `area` of a picture of this `size`."""
+def mark_loupes(paper: Paper, box: Box, area: Box, snapshot: Snapshot, line: float) -> None:
+    """`box` shows `area` of the picture."""
     scale = box.width / area.width
-    for number, place in enumerate(places, 1):
-        left, top, width, height = loupes.square(place, size)
+    for number, (left, top, width, height) in enumerate(map(snapshot.lens.square, snapshot.loupes), 1):
         x, y = box.left + (left + width / 2 - area.left) * scale, box.top + (top + height / 2 - area.top) * scale
         half = max(width * scale, line) / 2
         if box.left <= x <= box.left + box.width and box.top <= y <= box.top + box.height:

@@ -30,10 +30,18 @@ class Look(NamedTuple):
 
 
 class Drawing(NamedTuple):
-    """8-bit arrays, each half the size of the one before, and a few words to show on them."""
+    """8-bit arrays, each half the size of the one before, and a few words to show on them.
+
+    Loupes show the `untinted` ones, if there are any.
+    """
 
     levels: list[np.ndarray]
     note: str = ""
+    untinted: list[np.ndarray] | None = None
+
+    @property
+    def for_loupes(self) -> "Drawing":
+        return Drawing(self.untinted) if self.untinted else self
 
 
 def error_scale(results: Iterable[Result]) -> float:
@@ -61,7 +69,7 @@ def draw(original: Image, image: Image, look: Look, places: Callable[[], np.ndar
     plain = display.pyramid(display.to_screen(image, look.levels, look.plane))
     if look.weights:
         return Drawing(
-            list(map(_tinted, plain, display.pyramid_of_largest(marked(look.weights)))), "Tinted: matters more"
+            list(map(_tinted, plain, display.pyramid_of_largest(marked(look.weights)))), "Tinted: matters more", plain
         )
     if look.layer == "picture":
         return Drawing(plain)

@@ -1,13 +1,12 @@
 """Sharing out a rectangle among the original and the panes, with no cell left empty."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
-
-from wavedesk.report.loupes import side_for
 
 _LEAST_LOUPES, _MOST_LOUPES = 0.2, 0.62  # shares of a card
 _AMPLE_TILE = 0.42  # of the picture's shorter side; a larger loupe is no better
+_LEAST_FACTOR, _USUAL_SIDE = 3, 32  # a small loupe shows fewer pixels, unless the user asked for more
 TILE_GAP = 2
 
 
@@ -60,9 +59,14 @@ def tiles(width: int, height: int, count: int) -> list[Box]:
     return max(map(in_rows, range(1, count + 1)), key=_shortest_side, default=[])
 
 
-def magnification(boxes: list[Box], size: tuple[int, int]) -> int:
-    """A whole factor, so that pixels stay square, at which each of these tiles shows about one place."""
-    return max(3, round(_shortest_side(boxes) / side_for(size)))
+def magnification(boxes: Sequence[Box], side: int, like: Sequence[Box] = ()) -> int:
+    """A whole factor, so that pixels stay square, at which each of these tiles shows about `side` pixels across.
+
+    Larger tiles show about as much as those that they are `like`.
+    """
+    shortest = max(_shortest_side(like or boxes), 1)
+    factor = max(_LEAST_FACTOR if side <= _USUAL_SIDE else 1, round(shortest / side))
+    return max(round(factor * _shortest_side(boxes) / shortest), factor)
 
 
 def _arrangements(width: int, height: int, needs: Needs) -> Iterator[list[Card]]:
@@ -134,5 +138,5 @@ def _shares(length: int, count: int, gap: int) -> list[tuple[int, int]]:
     return [(start, end - start - gap) for start, end in itertools.pairwise(edges)]
 
 
-def _shortest_side(boxes: list[Box]) -> int:
+def _shortest_side(boxes: Sequence[Box]) -> int:
     return min(min(box.width, box.height) for box in boxes)

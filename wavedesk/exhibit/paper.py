@@ -3,7 +3,7 @@
 import io
 import json
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -59,6 +59,20 @@ class Paper:
         page.paste(words, mask=words)
         page.save(stream := io.BytesIO(), "PNG", compress_level=3)
         return stream.getvalue()
+
+
+def pdf(pages: Iterable[Paper]) -> bytes:
+    """Words stay text, and pictures lose nothing."""
+    with tempfile.TemporaryDirectory(prefix="wavedesk-") as folder:
+        described = []
+        for number, page in enumerate(pages):
+            pictures = []
+            for index, (box, picture) in enumerate(page.pictures):
+                picture.save(Path(folder, name := f"{number}-{index}.png"), compress_level=1)
+                pictures.append({"kind": "picture", "box": box, "file": name})
+            items = [*pictures, *page.items]
+            described.append({"width": page.width, "height": page.height, "colour": page.colour, "items": items})
+        return _typeset(Path(folder), described, "pdf")
 
 
 def _typeset(folder: Path, pages: Sequence[dict[str, Any]], kind: Literal["png", "pdf"]) -> bytes:

@@ -5,9 +5,13 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import pydantic
 
+from wavedesk.host import messages
+from wavedesk.host.catalogue import Catalogue
 from wavedesk.model.budget import Budget
+from wavedesk.model.image import Image
 from wavedesk.model.spec import Spec
-from wavedesk.report import loupes
+from wavedesk.report.loupes import MOST, NARROWEST, WIDEST
+from wavedesk.report.words import plain_label
 
 MOST_PANES = 8
 
@@ -46,7 +50,7 @@ class Source(Frozen):
 class View(Frozen):
     """`pair` counts the original as 0 and the panes from 1. `selection` is left, top, width and height.
 
-    With no `loupes` of its own, they follow the results.
+    With no `loupes` of its own, they follow the results. `figure` is the error that an audience is shown.
     """
 
     mode: Literal["grid", "wipe", "flicker"] = "grid"
@@ -62,22 +66,60 @@ class View(Frozen):
     ) = None
     zoom: float | None = pydantic.Field(default=None, gt=1e-6, le=1e6)
     centre: tuple[float, float] = (0.0, 0.0)
-    loupes: tuple[tuple[int, int], ...] = pydantic.Field(default=(), max_length=loupes.MOST)
+    loupes: tuple[tuple[int, int], ...] = pydantic.Field(default=(), max_length=MOST)
+    loupe_side: int | None = pydantic.Field(default=None, ge=NARROWEST, le=WIDEST)
     shows_loupes: bool = True
+    figure: Literal["max_abs", "mean_abs", "rms", "all"] = "max_abs"
+
+    def fitted(self, image: Image | None, panes: int) -> "View":
+        """Less whatever this picture and these panes do not have."""
+        fixes: dict[str, Any] = {"pair": tuple(min(index, panes) for index in self.pair)}
+        if self.levels and not abs(self.levels[1] - self.levels[0]) > 1e-60:
+            fixes["levels"] = None
+        if image and self.plane is not None and (self.plane >= image.planes or image.planes == 1):
+            fixes["plane"] = None
+        if image and self.selection:
+            left, top, width, height = self.selection
+            width, height = min(width, image.width - left), min(height, image.height - top)
+            fixes["selection"] = (left, top, width, height) if min(width, height) > 0 else None
+        if image:
+            right, bottom = image.width - 1, image.height - 1
+            fixes["loupes"] = tuple((min(max(x, 0), right), min(max(y, 0), bottom)) for x, y in self.loupes)
+        return self.model_copy(update=fixes)
 
 
 class Setup(Frozen):
-    """`weights` is a grey PNG of the picture's size. `is_shrinking` is for the question "Make it small"."""
+    """`weights` is a grey PNG of the picture's size. `is_shrinking` is for the question "Make it small".
+
+    `names` pairs the names of sources with what the presenter calls them.
+    """
 
     panes: tuple[Source, ...] = pydantic.Field(min_length=1, max_length=MOST_PANES)
     budget: Budget
     weights: Blob | None = None
     is_shrinking: bool = False
+    names: tuple[tuple[str, str], ...] = ()
 
     @property
     def solvers(self) -> tuple[str, ...]:
         """Those of the panes that do not show an existing file."""
         return tuple(source.name for source in self.panes if source.file is None)
+
+    def label(self, source: Source, catalogue: Catalogue) -> str:
+        """The presenter's name for a pane, or else its solver's or its file's."""
+        return dict(self.names).get(source.name) or (
+            catalogue.label(source.name) if source.file is None else source.name
+        )
+
+    def plain_labels(self, catalogue: Catalogue) -> tuple[str, ...]:
+        """For an audience: with no symbols or options, as far as the panes can still be told apart."""
+        labels = [self.label(source, catalogue) for source in self.panes]
+        named = {name for name, _ in self.names}
+        plain = [
+            label if source.name in named or source.file is not None else plain_label(label)
+            for source, label in zip(self.panes, labels, strict=True)
+        ]
+        return tuple(short if plain.count(short) == 1 else full for short, full in zip(plain, labels, strict=True))
 
 
 class Key(NamedTuple):
@@ -95,12 +137,20 @@ class Key(NamedTuple):
     def all_of(cls, setup: Setup) -> list["Key"]:
         return [cls.of(source, setup.budget, setup.weights) for source in setup.panes]
 
+    def request(self, image: Image, previews: bool = False) -> messages.Request:
+        if self.budget is None:
+            return messages.Judge(image, self.source.name, self.source.file or b"")
+        return messages.Compress(image, self.source.name, self.budget, previews, self.weights)
+
 
 class Scene(Frozen):
+    """In a file, `picture` is a place among the pictures, from 0. In the window it is a picture's serial number."""
+
     name: str
     caption: str = ""
     setup: Setup
     view: View
+    picture: pydantic.NonNegativeInt = 0
 
 
 class Preset(Frozen):

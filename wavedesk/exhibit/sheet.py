@@ -37,13 +37,13 @@ def sheet(snapshot: Snapshot) -> Paper:
     for index, (entry, lines) in enumerate(cells):
         box = Box(gap + index % columns * (width + gap), top + index // columns * (tall + gap), shown_width, height)
         if entry is None or entry.result:
-            drawing = snapshot.drawing(entry and entry.result)
+            drawing = snapshot.drawing(entry)
             paper.picture(box, drawn.cut_out(drawing, area, scale))
             room = Box(box.left, box.top + height + layout.TILE_GAP, width, rack - layout.TILE_GAP)
-            drawn.draw_loupes(paper, room, drawing, places, 0.8 * line)
+            drawn.draw_loupes(paper, room, drawing, snapshot, 0.8 * line)
             lines[0] += f" · {drawing.note}" * bool(drawing.note)
         if entry is None:
-            drawn.mark_loupes(paper, box, area, snapshot.size, places, 0.8 * line)
+            drawn.mark_loupes(paper, box, area, snapshot, 0.8 * line)
         for number, text in enumerate(lines):
             place = (box.left, box.top + height + rack + (number + 0.25) * line, width, line)
             paper.write(place, text, (0.6 if number else 0.72) * line, _INK, bold=not number)

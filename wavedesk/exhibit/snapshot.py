@@ -14,6 +14,7 @@ from wavedesk.imaging import display, metrics
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
 from wavedesk.report import loupes
+from wavedesk.report.loupes import Lens
 from wavedesk.report.rows import Row
 
 Outcome = Result | str
@@ -34,6 +35,8 @@ class Snapshot:
     locate: Callable[[bytes], np.ndarray | None]
     caption: str = ""
     area: Box | None = None
+    title: str = ""
+    credit: str = ""
 
     @property
     def size(self) -> tuple[int, int]:
@@ -55,6 +58,10 @@ class Snapshot:
         return self.view.loupes or loupes.found(self.original, [each.image for each in self.results], len(self.labels))
 
     @property
+    def lens(self) -> Lens:
+        return Lens.of(self.size, self.view.loupe_side)
+
+    @property
     def error_scale(self) -> float:
         return layers.error_scale(self.results)
 
@@ -67,8 +74,9 @@ class Snapshot:
             for source, entry in zip(self.setup.panes, self.standings.entries, strict=True)
         ]
 
-    def drawing(self, result: Result | None) -> layers.Drawing:
-        """What the view shows of a result, or with None of the original."""
+    def drawing(self, entry: Entry | None) -> layers.Drawing:
+        """What the view shows of a pane's result, or with None of the original."""
+        result = entry.result if entry else None
         view, levels = self.view, self.view.levels or display.natural_range(self.original)
         if result is None:
             return layers.draw(

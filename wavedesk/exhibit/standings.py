@@ -9,7 +9,7 @@ from wavedesk.model.budget import Budget, byte_limit
 from wavedesk.model.result import Errors, Result
 from wavedesk.report import ranking
 from wavedesk.report.rows import NORMS, Row
-from wavedesk.report.verdict import Labelled, rule_remark, verdict
+from wavedesk.report.verdict import Labelled, in_one_sentence, rule_remark, verdict
 from wavedesk.report.words import region_figures
 
 
@@ -22,6 +22,7 @@ class Entry:
     errors: Errors | None = None
     is_stale: bool = False
     message: str = ""
+    is_solving: bool = False
 
     @cached_property
     def row(self) -> Row | None:
@@ -33,12 +34,13 @@ class Standings:
 
     def __init__(self, budget: Budget, entries: Sequence[Entry], selection: tuple[int, int] | None = None) -> None:
         self.budget, self.entries, self.selection = budget, entries, selection
+        is_final = not any(entry.is_solving for entry in entries)
         self._ranked = {
             entry: entry.row.with_errors(entry.errors) if selection else entry.row
             for entry in entries
             if entry.row and entry.errors and not self.exclusion(entry)
         }
-        self._best = ranking.lowest(self._ranked.values(), budget) if self._ranked else {}
+        self._best = ranking.lowest(self._ranked.values(), budget) if self._ranked and is_final else {}
         results = [entry.result for entry in entries if entry.result]
         self.byte_limit = byte_limit(budget, results[0].image.height * results[0].image.width) if results else None
         self.meter_bytes = max([self.byte_limit or 1, *(len(result.data) for result in results)])
@@ -56,7 +58,7 @@ class Standings:
         return ranking.exclusion(entry.row, self.budget) if entry.row else ""
 
     def stars(self, entry: Entry) -> set[str]:
-        """The figures in which it is the best of those that are ranked."""
+        """The figures in which it is the best of those that are ranked, once none is still being solved."""
         row = self._ranked.get(entry)
         return {key for key, value in self._best.items() if row and getattr(row, key) == value}
 
@@ -77,10 +79,13 @@ class Standings:
     def verdict(self, among: Iterable[Entry] | None = None) -> str:
         return verdict(self.budget, self._labelled(among), self.selection)
 
-    def verdict_html(self, among: Iterable[Entry] | None = None) -> str:
+    def sentence(self, among: Iterable[Entry] | None = None) -> str:
+        return in_one_sentence(self.budget, self._labelled(among), self.selection)
+
+    def verdict_html(self, among: Iterable[Entry] | None = None, for_audience: bool = False) -> str:
         """With the compared figures in bold, and the names escaped."""
         escaped = [(html.escape(label), row) for label, row in self._labelled(among)]
-        return verdict(self.budget, escaped, self.selection, "<b>{}</b>".format)
+        return (in_one_sentence if for_audience else verdict)(self.budget, escaped, self.selection, "<b>{}</b>".format)
 
     def remark(self, among: Iterable[Entry] | None = None) -> str:
         """What would otherwise puzzle the reader of the verdict."""

@@ -6,7 +6,7 @@ import functools
 import hashlib
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -28,27 +28,41 @@ FORMAT, VERSION = "wavedesk-comparison", 2
 
 
 @dataclass(frozen=True)
-class Saved:
+class SavedPicture:
+    """`weights` are those last used on it. `failures` say why some results are missing, and are not stored."""
+
     name: str
     original: Image
+    results: dict[Key, Result]
+    file_size: int | None = None
+    weights: bytes | None = None
+    credit: str = ""
+    failures: dict[Key, str] = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True)
+class Saved:
+    """`setup` and `view` are of the picture that is `shown`."""
+
+    pictures: tuple[SavedPicture, ...]
+    shown: int
     setup: Setup
     view: View
     scenes: tuple[Scene, ...]
-    results: dict[Key, Result]
-    file_size: int | None = None
 
 
 class _Picture(Frozen):
-    """The samples as a PNG or TIFF file, and any holes and tags as a `.wdz` stores them."""
+    """The samples as a PNG, TIFF or lossless WebP file, and any holes and tags as a `.wdz` stores them."""
 
     samples: Blob
     profile: Blob | None
     extras: Blob | None = None
 
     @classmethod
-    def of(cls, image: Image) -> "_Picture":
+    def of(cls, image: Image, compact: bool) -> "_Picture":
         plain = adopt(image.pixels if image.missing is None else np.where(image.missing, 0, image.pixels))
-        encode = write.writer_for(f"picture{write.lossless_suffix(plain)}")
+        fits_webp = compact and plain.planes == 3 and plain.pixels.dtype == np.uint8
+        encode = _webp if fits_webp else write.writer_for(f"picture{write.lossless_suffix(plain)}")
         return cls(samples=encode(plain), profile=image.profile, extras=Extras.of(image).packed() or None)
 
     def image(self) -> Image:
@@ -88,31 +102,36 @@ class _Result(Frozen):
     notices: tuple[str, ...]
 
 
-class _Contents(Frozen):
+class _Leaf(Frozen):
     name: str
     picture: _Picture
     notices: tuple[str, ...]
+    results: tuple[_Result, ...]
+    file_size: int | None = pydantic.Field(default=None, gt=0, lt=2**63)
+    weights: Blob | None = None
+    credit: str = ""
+
+
+class _Contents(_Leaf):
+    """Its own fields are of the picture on show, whose place among the `others` is `shown`."""
+
     setup: Setup
     view: View
     scenes: tuple[Scene, ...]
-    results: tuple[_Result, ...]
-    file_size: int | None = pydantic.Field(default=None, gt=0, lt=2**63)
+    others: tuple[_Leaf, ...] = ()
+    shown: pydantic.NonNegativeInt = 0
 
 
 def is_comparison(start: bytes) -> bool:
     return start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
 
 
-def to_bytes(saved: Saved) -> bytes:
+def to_bytes(saved: Saved, compact: bool = False) -> bytes:
+    """A `compact` file is about a third smaller, and far slower to write."""
+    leaves = [_leaf(picture, compact) for picture in saved.pictures]
+    shown = dict(leaves.pop(saved.shown))
     contents = _Contents(
-        name=saved.name,
-        picture=_Picture.of(saved.original),
-        notices=saved.original.notices,
-        setup=saved.setup,
-        view=saved.view,
-        scenes=saved.scenes,
-        results=tuple(_stored(key, result) for key, result in saved.results.items()),
-        file_size=saved.file_size,
+        **shown, setup=saved.setup, view=saved.view, scenes=saved.scenes, others=tuple(leaves), shown=saved.shown
     )
     blobs: dict[str, bytes] = {}
     body = contents.model_dump(context=blobs)
@@ -124,8 +143,11 @@ def to_bytes(saved: Saved) -> bytes:
     )
 
 
-def from_bytes(data: bytes, name: str) -> Saved:
-    """Nothing in the file is run or unpickled. Errors are measured again from the stored pictures."""
+def from_bytes(data: bytes, name: str, first_scene_only: bool = False) -> Saved:
+    """Nothing in the file is run or unpickled. Errors are measured again from the stored pictures.
+
+    With `first_scene_only`, the comparison is that scene's, under the usual names, and nothing else is decoded.
+    """
     try:
         file = json.loads(data)
         if file["format"] != FORMAT:
@@ -135,12 +157,18 @@ def from_bytes(data: bytes, name: str) -> Saved:
             blobs = {key: base64.b64decode(text, validate=True) for key, text in file["blobs"].items()}
             if file["checksum"] != _checksum(file["comparison"], blobs) or file["version"] not in (1, VERSION):
                 raise ValueError("the checksum does not match")
-            return _restored(_Contents.model_validate(file["comparison"], context=blobs))
+            return _restored(_Contents.model_validate(file["comparison"], context=blobs), first_scene_only)
     except (Error, ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
         raise FileError(
             f"Cannot open {name}: it is damaged, or is no saved comparison. Get another copy of it."
         ) from error
     raise FileError(f"{name} was saved by a newer WaveDesk. Upgrade to open it.")
+
+
+def _webp(image: Image) -> bytes:
+    import imagecodecs
+
+    return bytes(imagecodecs.webp_encode(image.pixels, level=90, lossless=True, method=5))
 
 
 def _in_pieces(data: bytes, piece: int = 3 << 20) -> bytes:
@@ -152,7 +180,19 @@ def _checksum(body: Any, blobs: dict[str, bytes]) -> str:
     return hashlib.sha256(json.dumps([body, digests], sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def _stored(key: Key, result: Result) -> _Result:
+def _leaf(picture: SavedPicture, compact: bool) -> _Leaf:
+    return _Leaf(
+        name=picture.name,
+        picture=_Picture.of(picture.original, compact),
+        notices=picture.original.notices,
+        results=tuple(_stored(key, result, compact) for key, result in picture.results.items()),
+        file_size=picture.file_size,
+        weights=picture.weights,
+        credit=picture.credit,
+    )
+
+
+def _stored(key: Key, result: Result, compact: bool) -> _Result:
     certificate = None
     if (proof := result.certificate) and math.isfinite(proof.achieved + proof.lower_bound):
         norm = proof.norm if math.isfinite(proof.norm) else None
@@ -163,7 +203,7 @@ def _stored(key: Key, result: Result) -> _Result:
         weights=key.weights,
         blocks=result.blocks,
         data=result.data,
-        picture=_Picture.of(result.image),
+        picture=_Picture.of(result.image, compact),
         ssim=None if math.isnan(result.errors.ssim) else result.errors.ssim,
         terms=result.terms,
         certificate=certificate,
@@ -174,12 +214,29 @@ def _stored(key: Key, result: Result) -> _Result:
     )
 
 
-def _restored(contents: _Contents) -> Saved:
+def _restored(contents: _Contents, first_scene_only: bool) -> Saved:
+    leaves: list[_Leaf] = [*contents.others[: contents.shown], contents, *contents.others[contents.shown :]]
+    shown, setup, view, scenes = contents.shown, contents.setup, contents.view, contents.scenes
+    if first_scene_only:
+        leaf, setup, view = leaves[scenes[0].picture], scenes[0].setup.model_copy(update={"names": ()}), scenes[0].view
+        results = tuple(
+            each for each in leaf.results if Key.of(each.source, each.budget, each.weights) in Key.all_of(setup)
+        )
+        leaves, shown, scenes = [leaf.model_copy(update={"results": results})], 0, ()
+    pictures = tuple(map(_restored_picture, leaves))
+    for index, weights in {(shown, setup.weights), *((scene.picture, scene.setup.weights) for scene in scenes)}:
+        _mask(weights, pictures[index].original)
+    return Saved(pictures, shown, setup, view, scenes)
+
+
+def _mask(weights: bytes | None, original: Image) -> np.ndarray | None:
+    return None if weights is None else checked(read_frame(weights, "the weights")[0], original)
+
+
+def _restored_picture(contents: _Leaf) -> SavedPicture:
     original = with_notices(contents.picture.image(), contents.notices)
-    mask = functools.cache(lambda file: checked(read_frame(file, "the weights")[0], original))
-    for setup in (contents.setup, *(scene.setup for scene in contents.scenes)):
-        if setup.weights is not None:
-            mask(setup.weights)
+    mask = functools.cache(lambda weights: _mask(weights, original))
+    mask(contents.weights)
     results = {}
     for stored in contents.results:
         image, proof = stored.picture.image(), stored.certificate
@@ -189,7 +246,7 @@ def _restored(contents: _Contents) -> Saved:
         ) or not stored.data:
             raise ValueError("a result does not match the picture")
         errors = metrics.compare(original, image)
-        weights = mask(stored.weights) if stored.weights else None
+        weights = mask(stored.weights)
         certificate, refusals = None, list[str]()
         if proof:
             heeded = None if IGNORES_WEIGHTS in stored.notices else weights
@@ -210,4 +267,4 @@ def _restored(contents: _Contents) -> Saved:
             regions=region_errors(original, image, weights) if weights is not None else {},
             peak=metrics.peak_of(original),
         )
-    return Saved(contents.name, original, contents.setup, contents.view, contents.scenes, results, contents.file_size)
+    return SavedPicture(contents.name, original, results, contents.file_size, contents.weights, contents.credit)

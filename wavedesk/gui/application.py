@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
@@ -10,7 +11,7 @@ from PySide6.QtGui import QImageWriter
 from PySide6.QtWidgets import QApplication
 
 from wavedesk.exhibit.setup import MOST_PANES
-from wavedesk.gui.state import assets
+from wavedesk.gui.state.notices import Offer
 from wavedesk.gui.state.pane import Status
 from wavedesk.gui.state.settings import Settings
 from wavedesk.gui.window import Window
@@ -18,6 +19,7 @@ from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import Error, UsageError
 
+_WELCOME = "New here? These files are all the same size. Only ℓ∞ kept the faint galaxies in loupes 1 to 3."
 _WARM_WORKERS = 3
 _SETTLING = 100  # ms between looks at whether a screenshot can be taken
 
@@ -26,7 +28,7 @@ def new_pool() -> Pool:
     return Pool(_WARM_WORKERS, MOST_PANES + 1)
 
 
-def launch(file: Path | None, screenshot: Path | None) -> int:
+def launch(files: Sequence[Path], screenshot: Path | None, tour: bool) -> int:
     """Run the window, and return the exit status."""
     with new_pool() as pool:  # first, so that a worker starts while Qt does
         qInstallMessageHandler(_on_qt_message)
@@ -38,9 +40,12 @@ def launch(file: Path | None, screenshot: Path | None) -> int:
         window = Window(pool, Settings(theme=Settings.load().theme) if screenshot else Settings.load())
         sys.excepthook = lambda _, error, __: window.notices.report(error)
         window.show()
-        if file is None:
-            window.comparison.set_budget(assets.OPENING_BUDGET)
-        window.opening.open(file or assets.OPENING_SAMPLE)
+        if files:
+            window.opening.open_all(files)
+        elif tour:
+            window.opening.open_tour(lambda: None if screenshot else window.present())
+        else:
+            window.opening.open_tour(lambda: None if screenshot else _offer_tour(window), first_scene_only=True)
         # Python handles a signal only while it runs, so a timer wakes it.
         signal.signal(signal.SIGINT, lambda *_: application.exit(130))
         ticker = QTimer(window, interval=_SETTLING)
@@ -51,6 +56,12 @@ def launch(file: Path | None, screenshot: Path | None) -> int:
         if not screenshot:
             window.settings.save()
         return status
+
+
+def _offer_tour(window: Window) -> None:
+    if not window.settings.was_offered_tour:
+        window.settings.was_offered_tour = True
+        window.notices.notify(_WELCOME, Offer("Take the two-minute tour", window.take_tour))
 
 
 def _finish_when_idle(window: Window, screenshot: Path) -> None:

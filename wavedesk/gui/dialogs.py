@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from wavedesk.gui.state.notices import Offer
 from wavedesk.gui.state.picture import Origin
@@ -20,12 +20,12 @@ class Dialogs:
     def __init__(self, parent: QWidget, settings: Settings) -> None:
         self._parent, self._settings = parent, settings
 
-    def file_to_open(self, title: str, kinds: str, suffixes: tuple[str, ...]) -> Path | None:
+    def files_to_open(self, title: str, kinds: str, suffixes: tuple[str, ...]) -> list[Path]:
         patterns = " ".join(f"*{suffix}" for suffix in suffixes)
         dialog = QFileDialog(self._parent, title, str(self._folder()), f"{kinds} ({patterns});;All files (*)")
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
         dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
-        return _chosen(dialog)
+        return _all_chosen(dialog)
 
     def folder(self, title: str) -> Path | None:
         dialog = QFileDialog(self._parent, title, str(self._folder()))
@@ -42,9 +42,12 @@ class Dialogs:
         dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes.get(chosen, first)))
         return _chosen(dialog)
 
-    def text(self, title: str, question: str) -> str:
-        answer, accepted = QInputDialog.getText(self._parent, title, question)
-        return answer.strip() if accepted else ""
+    def text(self, title: str, question: str, start: str = "") -> str | None:
+        """It opens over the presentation, if that is in front."""
+        answer, accepted = QInputDialog.getText(
+            QApplication.activeWindow() or self._parent, title, question, text=start
+        )
+        return answer.strip() if accepted else None
 
     def preparation(self, start: Preparation, origin: Origin) -> Preparation | None:
         dialog = PrepareDialog(self._parent, start, origin.frames, origin.bands, origin.size)
@@ -78,6 +81,10 @@ def offers_to_open(*paths: Path) -> list[Offer]:
 
 
 def _chosen(dialog: QFileDialog) -> Path | None:
-    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    return next(iter(_all_chosen(dialog)), None)
+
+
+def _all_chosen(dialog: QFileDialog) -> list[Path]:
+    chosen = list(map(Path, dialog.selectedFiles())) if dialog.exec() else []
     dialog.deleteLater()
     return chosen

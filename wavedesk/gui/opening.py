@@ -1,6 +1,7 @@
 """The ways into the window: open, drop and paste."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,33 +14,57 @@ from wavedesk.gui.dialogs import Dialogs
 from wavedesk.gui.leaving import Leaving
 from wavedesk.gui.state import assets, reading
 from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.state.notices import Task
 from wavedesk.gui.state.picture import Origin, Picture
 from wavedesk.gui.state.settings import Settings
 from wavedesk.host import container
 from wavedesk.host.loading import load_apart
+from wavedesk.imaging.files import read_file
 from wavedesk.imaging.read import Opened
-from wavedesk.model.errors import Error
 from wavedesk.model.image import Image
 from wavedesk.report.batch import picture_suffixes
-
-_Read = tuple[Picture, storage.Saved | None]
 
 
 class Opening:
     def __init__(self, desk: Desk, dialogs: Dialogs, settings: Settings, leaving: Leaving) -> None:
         self._desk, self._dialogs, self._settings, self._leaving = desk, dialogs, settings, leaving
         self._pool = desk.comparison.pool
-        self._task: Task | None = None
 
     def choose_and_open(self) -> None:
-        if path := self._dialogs.file_to_open(
-            "Open", "Pictures and WaveDesk files", (*self._suffixes(), storage.SUFFIX)
-        ):
-            self.open(path)
+        self.open_all(
+            self._dialogs.files_to_open("Open", "Pictures and WaveDesk files", (*self._suffixes(), storage.SUFFIX))
+        )
+
+    def choose_folder(self) -> None:
+        if folder := self._dialogs.folder("Open every picture in a folder"):
+            self.open_all([folder])
 
     def open(self, path: Path, then: Callable[[], object] = lambda: None) -> None:
         self._show(reading.origin_of(self._pool, path), then)
+
+    def open_all(self, paths: Sequence[Path]) -> None:
+        """Several files, or a folder's, fill the strip. Only the first that can be read is read now."""
+        if len(paths) == 1 and not paths[0].is_dir():
+            self.open(paths[0])
+        elif paths:
+            self._desk.browsing.wait_for(
+                "the pictures", lambda stopped: reading.read_first(self._pool, paths, stopped), self._show_all
+            )
+
+    def open_tour(self, then: Callable[[], object] = lambda: None, first_scene_only: bool = False) -> None:
+        """It has no path, so that saving it asks for one."""
+
+        def show(saved: storage.Saved) -> None:
+            self._restore(saved, None)
+            then()
+
+        self._desk.browsing.wait_for(
+            "the sample" if first_scene_only else "the tour",
+            lambda _: storage.from_bytes(read_file(assets.TOUR), assets.TOUR.name, first_scene_only),
+            lambda saved: self._leaving.before_discarding(lambda: show(saved)),
+        )
+
+    def start_anew(self) -> None:
+        self._leaving.before_discarding(self._desk.document.start_anew)
 
     def paste(self) -> None:
         self.take(QGuiApplication.clipboard().mimeData())
@@ -47,7 +72,7 @@ class Opening:
     def take(self, offered: QMimeData) -> None:
         """Open what was dropped or pasted."""
         if paths := [url.toLocalFile() for url in offered.urls() if url.isLocalFile()]:
-            self.open(Path(paths[0]))
+            self.open_all(list(map(Path, paths)))
         elif offered.hasFormat("image/png"):  # the file itself keeps its depth and profile
             data = bytes(offered.data("image/png").data())
             self._show(
@@ -60,8 +85,8 @@ class Opening:
             self._desk.notices.complain("That holds no picture. Copy a picture, or a picture's file, and try again.")
 
     def add_file_as_pane(self) -> None:
-        if path := self._dialogs.file_to_open("Add a file as a pane", "Pictures", self._suffixes()):
-            self._desk.run(lambda: reading.as_source(self._pool, path), self._desk.comparison.add_pane)
+        for path in self._dialogs.files_to_open("Add a file as a pane", "Pictures", self._suffixes()):
+            self._desk.run(functools.partial(reading.as_source, self._pool, path), self._desk.comparison.add_pane)
 
     def prepare(self) -> None:
         """Ask for a page, bands, a crop and a scale. The crop starts from the selection."""
@@ -77,47 +102,40 @@ class Opening:
                 start, crop=(left, top, min(width, origin.size[0] - left), min(height, origin.size[1] - top))
             )
         if chosen := self._dialogs.preparation(start, origin):
-            self._show(origin._replace(preparation=chosen))
+            self._show(origin._replace(preparation=chosen), in_place=True)
 
     def _suffixes(self) -> tuple[str, ...]:
         return (*picture_suffixes(self._desk.comparison.catalogue), container.SUFFIX)
 
-    def _show(self, origin: Origin, then: Callable[[], object] = lambda: None) -> None:
-        desk, notices = self._desk, self._desk.notices
-        if self._task:
-            notices.cancel(self._task)
-        self._task = task = notices.begin(f"Opening {origin.name}…")
-
-        def read() -> _Read | None:
-            try:
-                return reading.read(origin, lambda: task.is_cancelled)
-            except Error:
-                if not task.is_cancelled:
-                    raise
-                return None
-
-        def show(picture: Picture, saved: storage.Saved | None) -> None:
-            if saved and origin.path:
-                desk.document.restore(picture, saved, origin.path)
+    def _show(self, origin: Origin, then: Callable[[], object] = lambda: None, in_place: bool = False) -> None:
+        def show(found: Picture | storage.Saved) -> None:
+            if isinstance(found, Picture):
+                self._desk.document.add([found], found, in_place)
+                self._desk.browsing.tell_of(found)
             else:
-                desk.show(picture)
-            known = picture.origin or origin
-            has_more = known.frames > 1 or known.bands > picture.image.planes
-            notices.notify(
-                " ".join([*picture.image.notices, *["Edit > Page, Bands, Crop and Scale chooses others."] * has_more])
-            )
+                self._restore(found, origin.path)
             if origin.path and origin.path not in assets.SAMPLES.values():
                 self._settings.note_recent(origin.path)
             then()
 
-        def offer(found: _Read | None) -> None:
-            notices.end(task)
-            if (
-                found and not task.is_cancelled
-            ):  # the question follows the reading, so a bad file never costs the scenes
-                self._leaving.before_discarding(lambda: show(*found))
+        def offer(found: Picture | storage.Saved) -> None:
+            if isinstance(found, Picture):
+                show(found)
+            else:  # the question follows the reading, so a bad file never costs the scenes
+                self._leaving.before_discarding(lambda: show(found))
 
-        desk.run(read, offer, lambda: notices.end(task))
+        self._desk.browsing.wait_for(origin.name, lambda stopped: reading.read(origin, stopped), offer)
+
+    def _show_all(self, pictures: list[Picture]) -> None:
+        first = next(picture for picture in pictures if picture.is_loaded)
+        self._desk.document.add(pictures, first)
+        self._desk.browsing.tell_of(first, *(picture.problem for picture in pictures))
+        if first.origin and first.origin.path:
+            self._settings.note_recent(first.origin.path)
+
+    def _restore(self, saved: storage.Saved, path: Path | None) -> None:
+        self._desk.document.restore(tuple(map(reading.from_saved, saved.pictures)), saved, path)
+        self._desk.notices.notify(" ".join(saved.pictures[saved.shown].original.notices))
 
 
 def _from_qimage(picture: QImage) -> Image:

@@ -1,6 +1,5 @@
 """The ways out of the window: it asks where to put a pane's file or picture, the comparison, or an export."""
 
-import dataclasses
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,10 +9,14 @@ from wavedesk.exhibit import storage
 from wavedesk.exhibit.snapshot import Outcome
 from wavedesk.gui.dialogs import Dialogs, offers_to_open
 from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.draft import Draft
 from wavedesk.gui.state.exporting import Exporting
 from wavedesk.gui.state.fetch import Wanted
 from wavedesk.gui.state.settings import Settings
+from wavedesk.host import container
 from wavedesk.imaging.write import lossless_suffix, save_picture
+from wavedesk.model.errors import Error
+from wavedesk.model.spec import Spec
 
 _PICTURE_KINDS = {".png": "PNG", ".tif": "TIFF", ".npy": "NumPy array", ".fits": "FITS"}
 
@@ -24,10 +27,23 @@ class Saving:
         self._exporting = Exporting(desk, lambda path: desk.notices.notify(f"Wrote {path}", *offers_to_open(path)))
 
     def pane_file(self) -> None:
-        if (result := self._comparison.selected.current) and (
-            path := self._ask("Save compressed file", {result.suffix: "Compressed file"}, self._exporting.pane_stem)
+        """A pane that is still being solved is saved when it is done."""
+        comparison, pane, picture = self._comparison, self._comparison.selected, self._comparison.picture
+        info = comparison.catalogue.get(Spec.name_in(pane.solver))
+        suffix = pane.current.suffix if pane.current else (info and info.native_suffix) or container.SUFFIX
+        if picture is None or not (
+            path := self._ask("Save compressed file", {suffix: "Compressed file"}, self._exporting.pane_stem)
         ):
-            self._desk.writer.write(path, lambda: result.data)
+            return
+        outcomes: list[Outcome] = [pane.current] if pane.current else []
+
+        def data() -> bytes:
+            if isinstance(outcomes[0], str):
+                raise Error(f"{path.name} was not written. {outcomes[0]}")
+            return outcomes[0].data
+
+        wanted = [] if outcomes else [Wanted(picture, comparison.key(pane))]
+        self._desk.writer.write(path, data, wanted=wanted, take=lambda _, outcome: outcomes.append(outcome))
 
     def pane_picture(self) -> None:
         if (result := self._comparison.selected.current) is None:
@@ -65,6 +81,12 @@ class Saving:
         if path := self._ask("Export as a report", {".html": "Web page"}):
             self._exporting.report(path)
 
+    def deck(self, suffix: str) -> None:
+        if path := self._ask(
+            "Export the scenes", {suffix: "PDF" if suffix == ".pdf" else "Web page"}, f"{self._exporting.stem}-slides"
+        ):
+            self._exporting.deck(path, suffix)
+
     def comparison(self, ask: bool = False, then: Callable[[], object] = lambda: None) -> None:
         """Save at once, and again when the results still to come have come."""
         document, writer = self._desk.document, self._desk.writer
@@ -73,27 +95,25 @@ class Saving:
         )
         if path is None:
             return
-        file, (saved, lacking) = document.file, document.saved()
-        results = dict(saved.results)
+        file, draft = document.file, Draft(self._desk)
 
-        def take(wanted: Wanted, outcome: Outcome) -> None:
-            if not isinstance(outcome, str):
-                results[wanted.key] = outcome
+        def make() -> bytes:
+            return storage.to_bytes(draft.saved())
 
         def done() -> None:
-            document.mark_saved(file, saved, path)
+            document.mark_saved(file, draft.scenes, draft.weights, path)
             self._settings.note_recent(path)
             self._desk.notices.say(f"Saved {path}")
-            if lacking:
-                writer.write(
-                    path,
-                    lambda: storage.to_bytes(dataclasses.replace(saved, results=results)),
-                    wanted=lacking,
-                    take=take,
+            if count := len(draft.left_out):
+                self._desk.notices.notify(
+                    f"{path.name} lacks {count} of the pictures, from {draft.left_out[0]} on, as they are unreadable "
+                    "or would make it too large. A picture with a scene is always saved."
                 )
+            if draft.lacking:
+                writer.write(path, make, wanted=draft.lacking, take=draft.take)
             then()
 
-        writer.write(path, lambda: storage.to_bytes(saved), done)
+        writer.write(path, make, done)
 
     def _ask(self, title: str, kinds: dict[str, str], stem: str = "") -> Path | None:
         return (

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from wavedesk.gui import theme
 from wavedesk.gui.batch import Batch
@@ -22,6 +22,7 @@ from wavedesk.gui.widgets.banner import Banner
 from wavedesk.gui.widgets.blind_test import start_blind_test
 from wavedesk.gui.widgets.budget_bar import BudgetBar
 from wavedesk.gui.widgets.drawer import Drawer
+from wavedesk.gui.widgets.filmstrip import Filmstrip
 from wavedesk.gui.widgets.headline import Headline
 from wavedesk.gui.widgets.inspector import Inspector
 from wavedesk.gui.widgets.peeking import Peeking
@@ -40,7 +41,7 @@ _TOOLBAR = (
     *("loupes", "layers", "brush", "drawer", "inspector", None),
     *("export", "present"),
 )
-_WHILE_PRESENTING = ("grid", "wipe", "flicker", "picture", "error", "threshold", "terms", "loupes", "fit")
+_WHILE_PRESENTING = ("grid", "wipe", "flicker", "picture", "error", "threshold", "terms", "loupes", "fit", "present")
 
 
 class Window(QMainWindow):
@@ -65,6 +66,7 @@ class Window(QMainWindow):
         self.headline = Headline(desk, commands.menus["zoom"])
         self.stage = Stage(desk, lambda menu: commands.fill(menu, pane.of_selected(self.comparison)))
         self.toast = Toast(self.notices, self.stage)
+        self.filmstrip = Filmstrip(desk, lambda menu, of_scenes: commands.fill(menu, scenes.of_strip(of_scenes)))
         self.drawer = Drawer(desk, settings, self.panels)
         self.shrink_panel = ShrinkPanel(desk, commands["save_file"])
         buttons = [commands[name] for name in ("save_file", "save_picture", "add_pane", "remove_pane")]
@@ -91,6 +93,16 @@ class Window(QMainWindow):
         self.settings.theme = name  # type: ignore[assignment]
         theme.apply(name)
         self.commands.recolour()
+        self._mark_overflow()
+
+    def take_tour(self) -> None:
+        self.opening.open_tour(self.present)
+
+    def present(self, from_start: bool = True) -> None:
+        if self.presentation is None:
+            self.presentation = Presentation(self.desk, self, self.commands["rename_pane"].trigger)
+            self.presentation.addActions([self.commands[name] for name in _WHILE_PRESENTING])
+        self.presentation.start(from_start)
 
     def _declare_commands(self) -> Actions:
         desk, opening, saving, settings = self.desk, self.opening, self.saving, self.settings
@@ -98,22 +110,16 @@ class Window(QMainWindow):
             file.menu(opening, saving, Batch(desk, self.dialogs), settings, self.close),
             edit.menu(desk, opening, saving),
             questions.menu(desk, opening, self.dialogs, settings, lambda: start_blind_test(desk, self)),
-            pane.menu(desk, opening, saving),
+            pane.menu(desk, opening, saving, self.dialogs),
             view.menu(desk, self.panels, settings, self.set_theme),
-            scenes.menu(desk.document, self._add_scene, self._present),
+            scenes.menu(desk, self.dialogs, self._add_scene, self.present),
         ]
-        return Actions(self, [*menus, help.menu(self, desk.comparison, self.notices, menus)])
+        return Actions(self, [*menus, help.menu(self, desk.comparison, self.notices, menus, self.take_tour)])
 
     def _add_scene(self) -> None:
         self.desk.document.add_scene()
         self.panels.show_tab(SCENES)
         self.drawer.scenes.caption.setFocus()
-
-    def _present(self) -> None:
-        if self.presentation is None:
-            self.presentation = Presentation(self.desk, self)
-            self.presentation.addActions([self.commands[name] for name in _WHILE_PRESENTING])
-        self.presentation.start()
 
     def _lay_out(self) -> None:
         for menu in self.commands.declared:
@@ -146,7 +152,14 @@ class Window(QMainWindow):
         column.addWidget(self.banner)
         column.addWidget(self.headline)
         column.addLayout(row, 1)
+        column.addWidget(self.filmstrip)
         self.setCentralWidget(centre)
+        self._mark_overflow()
+
+    def _mark_overflow(self) -> None:
+        """Qt's own arrow, for the tools that a narrow window has no room for, is black in any theme."""
+        if button := self.findChild(QToolButton, "qt_toolbar_ext_button"):
+            button.setIcon(theme.icon("chevron-double-down"))
 
     def _restore_layout(self) -> None:
         settings = self.settings

@@ -15,7 +15,7 @@ Place = tuple[int, int]
 """The x and y of a loupe's middle pixel."""
 
 MOST = 8
-_WIDEST, _NARROWEST = 32, 4  # pixels across one place
+NARROWEST, _USUAL, WIDEST = 4, 32, 128  # pixels across one place
 # Where loupes go when there is no error to show, as shares of the width and height.
 _SPREAD = ((0.5, 0.5), (0.25, 0.25), (0.75, 0.75), (0.75, 0.25), (0.25, 0.75), (0.5, 0.1), (0.5, 0.9), (0.1, 0.5))
 
@@ -27,9 +27,23 @@ class Spot(NamedTuple):
     damage: float
 
 
-def side_for(size: tuple[float, float]) -> int:
-    """How many pixels of a picture of this width and height a loupe shows across, at the least."""
-    return min(max(math.isqrt(int(size[0] * size[1])) // 8, _NARROWEST), _WIDEST)
+class Lens(NamedTuple):
+    """`side` is about how many pixels a loupe shows across, of a picture of this `size`."""
+
+    size: tuple[int, int]
+    side: int
+
+    @classmethod
+    def of(cls, size: tuple[int, int], side: int | None = None) -> "Lens":
+        return cls(size, side or _side_for(size))
+
+    def square(self, place: Place) -> tuple[int, int, int, int]:
+        return window(place, (self.side, self.side), self.size)
+
+
+def _side_for(size: tuple[float, float]) -> int:
+    """The usual side of a place, in a picture of this width and height."""
+    return min(max(math.isqrt(int(size[0] * size[1])) // 8, NARROWEST), _USUAL)
 
 
 def count_for(panes: int) -> int:
@@ -37,14 +51,8 @@ def count_for(panes: int) -> int:
     return min(max(4, panes + panes % 2), MOST)
 
 
-def square(place: Place, size: tuple[int, int]) -> tuple[int, int, int, int]:
-    """The left, top, width and height of a place, moved to lie inside the picture."""
-    side = side_for(size)
-    return window(place, (side, side), size)
-
-
 def window(place: Place, extent: tuple[int, int], size: tuple[int, int]) -> tuple[int, int, int, int]:
-    """As `square`, for any `extent` around the place."""
+    """The left, top, width and height of an `extent` around a place, moved to lie inside the picture."""
     width, height = map(min, extent, size)
     left = min(max(place[0] - width // 2, 0), size[0] - width)
     top = min(max(place[1] - height // 2, 0), size[1] - height)
@@ -56,7 +64,7 @@ def worst_spots(original: Image, decoded: Image) -> list[Spot]:
 
     A bounded result reaches its worst error in many pixels; of those, the one in the most damaged place comes first.
     """
-    side = side_for((original.width, original.height))
+    side = _side_for((original.width, original.height))
     cell = side // 2
     columns = np.arange(0, original.width, cell)
     bands = (_visible_errors(original, decoded, np.s_[top : top + cell]) for top in range(0, original.height, cell))
@@ -80,7 +88,7 @@ def worst_spots(original: Image, decoded: Image) -> list[Spot]:
 
 def chosen(spots_of_panes: Sequence[Sequence[Spot]], size: tuple[int, int], count: int) -> tuple[Place, ...]:
     """Every pane's first spot, unless a loupe already shows it. Their later ones fill the rest, the worst first."""
-    side, places = side_for(size), list[Place]()
+    side, places = _side_for(size), list[Place]()
 
     def offer(place: Place, apart: float) -> None:
         if len(places) < count and all(max(abs(place[0] - x), abs(place[1] - y)) > apart for x, y in places):

@@ -60,10 +60,11 @@ class Page:
         original: Image | None,
         results: list[Result],
         places: Sequence[loupes.Place] | None = None,
+        side: int | None = None,
     ) -> None:
         """One picture under one budget. `results` are those of the rows that did not fail.
 
-        `places` are where the loupes go. With None they are found.
+        `places` are where the loupes go, and `side` how many pixels each shows across. With None they are found.
         """
         section = _Section(rows[0].picture, budget, rows, describe(original) if original else "")
         self._sections.append(section)
@@ -74,7 +75,7 @@ class Page:
         if places is None:
             places = loupes.found(original, [result.image for result in results], len(rows))
         section.size = (original.width, original.height)
-        section.loupes = [loupes.square(place, section.size) for place in places]
+        section.loupes = list(map(loupes.Lens.of(section.size, side).square, places))
         section.shown.append(_shown("Original", original, levels, section.loupes))
         tails = {}
         for result in results:

@@ -13,7 +13,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def to_csv(rows: Iterable[Row], budget: Budget | None = None) -> bytes:
-    """Given the comparison's `budget`, the last column says why a file from elsewhere is not ranked under it."""
+    """The last column notes any weights or, given the comparison's `budget`, why a file is not ranked under it."""
     stream = io.StringIO()
     writer = csv.writer(stream)
     writer.writerow(
@@ -24,6 +24,7 @@ def to_csv(rows: Iterable[Row], budget: Budget | None = None) -> bytes:
         figures = (getattr(row, name) for name in _FIGURES)
         cells = [row.picture, row.solver, row.budget.kind, row.budget.value, *figures, *proof, row.seconds, row.error]
         note = exclusion(row, budget) if budget and row.error is None else ""
+        note = note or "Solved under weights; the errors are of the whole picture" * bool(row.regions)
         writer.writerow(map(_as_text, [*cells, note]))
     return stream.getvalue().encode(errors="replace")
 

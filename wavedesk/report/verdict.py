@@ -24,18 +24,30 @@ def verdict(budget: Budget, ranked: Labelled, selection: tuple[int, int] | None 
     `ranked` are the rows that are within the budget. Their errors cover a `selection` of this width and height, if
     one is given. `stress` marks the figures that are compared.
     """
+    return "".join(_clauses(budget, ranked, selection, stress))
+
+
+def in_one_sentence(
+    budget: Budget, ranked: Labelled, selection: tuple[int, int] | None = None, stress: Stress = str
+) -> str:
+    """The verdict, for a slide."""
+    claim, concession = _clauses(budget, ranked, selection, stress)
+    return f"{claim.removesuffix('.')};{concession}" if concession else claim
+
+
+def _clauses(budget: Budget, ranked: Labelled, selection: tuple[int, int] | None, stress: Stress) -> tuple[str, str]:
     if not ranked:
-        return ""
+        return "", ""
     is_marked = not selection and all(row.regions for _, row in ranked)
     if is_marked and budget.kind != "max_error":
         ranked = [(label, row.with_errors(row.regions["inside"]) if row.regions else row) for label, row in ranked]
     part = f" in the {selection[0]}×{selection[1]} selection" if selection else ""
     if budget.kind == "max_error":
         ranked = sorted(ranked, key=lambda each: each[1].bytes or 0)
-        return _smallest(budget, ranked, stress) + _concession(ranked, part)
+        return _smallest(budget, ranked, stress), _concession(ranked, part)
     ranked = sorted(ranked, key=lambda each: each[1].max_abs or 0)
     pixel = "marked pixel" if is_marked else f"pixel{part}"
-    return _truest(budget, ranked, pixel, stress) + _concession(ranked, " there" * bool(is_marked or selection))
+    return _truest(budget, ranked, pixel, stress), _concession(ranked, " there" * bool(is_marked or selection))
 
 
 def _smallest(budget: Budget, ranked: Labelled, stress: Stress) -> str:

@@ -6,7 +6,9 @@ from collections.abc import Mapping
 
 from wavedesk.model.result import Certificate, Errors
 from wavedesk.model.units import format_at_least, format_at_most, format_number, norm_symbol
+from wavedesk.report.rows import NORMS
 
+PLAIN_ERRORS = {"mean_abs": "Average error", "rms": "RMS error", "max_abs": "Worst pixel"}
 _NORM_NAMES = {1: "average error", 2: "RMS error", math.inf: "worst-pixel error"}
 _NEGLIGIBLE = 1e-6  # a share of the bound
 _WIDEST_TELLING_GAP = 2.0
@@ -74,6 +76,15 @@ def _error_name(certificate: Certificate) -> str:
 
 def _is_beaten_by_clipping(certificate: Certificate) -> bool:
     return certificate.clipped is not None and certificate.clipped < certificate.lower_bound
+
+
+def plain_label(label: str) -> str:
+    """For instance "Greedy (average)" for "Greedy ℓ1 (refined)"."""
+    title = label.partition(" (")[0]
+    return next(
+        (title.removesuffix(f" {symbol}") + f" ({name})" for _, symbol, name in NORMS if title.endswith(f" {symbol}")),
+        title,
+    )
 
 
 def share_saved(size: int, before: int) -> list[str]:

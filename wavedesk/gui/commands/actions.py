@@ -96,6 +96,7 @@ class Actions:
     def _action(self, command: Command, parent: QWidget, groups: dict[str, QActionGroup]) -> QAction:
         action = QAction(command.title, parent)
         action.setShortcuts([QKeySequence(key) for key in command.keys])
+        action.setAutoRepeat(command.repeats)
         action.setCheckable(command.checked is not None)
         action.setIconText(command.short or plain(command.title))
         action.setIconVisibleInMenu(False)

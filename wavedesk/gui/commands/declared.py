@@ -11,7 +11,7 @@ Test = Callable[[], object]
 class Command:
     """An & in `title` marks its key in a menu. `short` is the text of its button, where it has no `icon`.
 
-    Commands with the same `group` are alternatives.
+    Commands with the same `group` are alternatives. One that `repeats` does so while its key is held.
     """
 
     name: str
@@ -24,6 +24,7 @@ class Command:
     enabled: Test | None = None
     checked: Test | None = None
     group: str = ""
+    repeats: bool = False
 
 
 @dataclass(frozen=True)

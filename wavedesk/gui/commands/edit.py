@@ -27,13 +27,21 @@ def menu(desk: Desk, opening: Opening, saving: Saving) -> Menu:
         "edit",
         "&Edit",
         [
-            Command("undo", "&Undo", lambda: document.step(-1), ["Ctrl+Z"], enabled=lambda: document.can_step(-1)),
+            Command(
+                "undo",
+                "&Undo",
+                lambda: document.step(-1),
+                ["Ctrl+Z"],
+                enabled=lambda: document.can_step(-1),
+                repeats=True,
+            ),
             Command(
                 "redo",
                 "&Redo",
                 lambda: document.step(1),
                 ["Ctrl+Shift+Z", "Ctrl+Y"],
                 enabled=lambda: document.can_step(1),
+                repeats=True,
             ),
             None,
             Command("paste", "&Paste Picture", opening.paste, ["Ctrl+V"]),

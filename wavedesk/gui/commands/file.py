@@ -23,6 +23,9 @@ def menu(opening: Opening, saving: Saving, batch: Batch, settings: Settings, clo
         Command("export_csv", "&CSV…", saving.csv),
         Command("export_report", "HTML &Report…", saving.report, ["Ctrl+Shift+E"]),
         None,
+        Command("export_deck", "All Scenes as a &Web Deck…", lambda: saving.deck(".html")),
+        Command("export_pdf", "All Scenes as a P&DF…", lambda: saving.deck(".pdf")),
+        None,
         "save_file",
         "save_picture",
     ]
@@ -30,7 +33,9 @@ def menu(opening: Opening, saving: Saving, batch: Batch, settings: Settings, clo
         "file",
         "&File",
         [
+            Command("new", "&New Comparison of This Picture", opening.start_anew, ["Ctrl+N"]),
             Command("open", "&Open…", opening.choose_and_open, ["Ctrl+O"], "folder-open-outline"),
+            Command("open_folder", "Open a Fol&der…", opening.choose_folder),
             Menu("recent", "Open &Recent", recent),
             Menu("samples", "Sa&mples", lambda: samples, "image-multiple-outline"),
             None,

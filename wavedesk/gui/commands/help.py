@@ -12,7 +12,9 @@ from wavedesk.gui.widgets.help_dialogs import About, Manual, Shortcuts
 from wavedesk.gui.widgets.plugins_dialog import PluginsDialog
 
 
-def menu(parent: QWidget, comparison: Comparison, notices: Notices, others: Sequence[Menu]) -> Menu:
+def menu(
+    parent: QWidget, comparison: Comparison, notices: Notices, others: Sequence[Menu], take_tour: Callable[[], object]
+) -> Menu:
     """`others` are the menus whose shortcuts it lists, before its own."""
 
     def shown(kind: type[QDialog], *arguments: object) -> Callable[[], None]:
@@ -25,6 +27,7 @@ def menu(parent: QWidget, comparison: Comparison, notices: Notices, others: Sequ
 
     keyed: dict[str, dict[str, str]] = {}
     items = [
+        Command("tour", "Take the &Tour", take_tour),
         Command("manual", "&Manual", shown(Manual), ["F1"]),
         Command("shortcuts", "&Shortcuts", shown(Shortcuts, keyed), ["Ctrl+/"]),
         None,

@@ -4,6 +4,7 @@ import functools
 
 from wavedesk.exhibit.setup import MOST_PANES
 from wavedesk.gui.commands.declared import Command, Item, Menu, entry
+from wavedesk.gui.dialogs import Dialogs
 from wavedesk.gui.opening import Opening
 from wavedesk.gui.saving import Saving
 from wavedesk.gui.state.comparison import Comparison
@@ -13,7 +14,7 @@ from wavedesk.gui.state.presets import PAPERS_RULE
 from wavedesk.model.spec import Spec
 
 
-def menu(desk: Desk, opening: Opening, saving: Saving) -> Menu:
+def menu(desk: Desk, opening: Opening, saving: Saving, dialogs: Dialogs) -> Menu:
     comparison = desk.comparison
 
     def has_room() -> bool:
@@ -21,6 +22,13 @@ def menu(desk: Desk, opening: Opening, saving: Saving) -> Menu:
 
     def is_done() -> bool:
         return comparison.selected.current is not None
+
+    def rename() -> None:
+        pane = comparison.selected
+        if (
+            name := dialogs.text("Rename the pane", "Its name, or nothing for the usual one:", desk.label(pane))
+        ) is not None:
+            desk.document.rename_pane(pane.source, name)
 
     return Menu(
         "pane",
@@ -43,6 +51,7 @@ def menu(desk: Desk, opening: Opening, saving: Saving) -> Menu:
                 enabled=lambda: len(comparison.panes) > 1,
             ),
             None,
+            Command("rename_pane", "Rena&me…", rename, ["F2"]),
             Command("next_pane", "&Next Pane", lambda: comparison.select_next(1), ["Ctrl+PgDown"]),
             Command("previous_pane", "&Previous Pane", lambda: comparison.select_next(-1), ["Ctrl+PgUp"]),
             None,
@@ -56,7 +65,12 @@ def menu(desk: Desk, opening: Opening, saving: Saving) -> Menu:
                 enabled=lambda: comparison.selected.solver,
             ),
             Command(
-                "save_file", "&Save Compressed File…", saving.pane_file, ["Ctrl+D"], short="Save file…", enabled=is_done
+                "save_file",
+                "&Save Compressed File…",
+                saving.pane_file,
+                ["Ctrl+D"],
+                short="Save file…",
+                enabled=lambda: comparison.selected.status in (Status.DONE, Status.RUNNING),
             ),
             Command(
                 "save_picture",
@@ -98,6 +112,7 @@ def of_selected(comparison: Comparison) -> list[Item]:
     return [
         Menu("", "Change the Sol&ver", solvers),
         "inspector",
+        "rename_pane",
         None,
         *("match_size", "worst_pixel", "copy_command", "save_file", "save_picture"),
         None,

@@ -1,24 +1,63 @@
-"""The Scenes menu."""
+"""The Scenes menu, and the menu of the strip of thumbnails."""
 
 from collections.abc import Callable
 
-from wavedesk.gui.commands.declared import Command, Menu
-from wavedesk.gui.state.document import Document
+from wavedesk.gui.commands.declared import Command, Item, Menu
+from wavedesk.gui.dialogs import Dialogs
+from wavedesk.gui.state.desk import Desk
+
+_ON_A_SCENE = ("rename_scene", "duplicate_scene", "retake_scene", "earlier_scene", "later_scene", "remove_scene")
 
 
-def menu(document: Document, add_scene: Callable[[], object], present: Callable[[], object]) -> Menu:
+def menu(desk: Desk, dialogs: Dialogs, add_scene: Callable[[], object], present: Callable[[bool], object]) -> Menu:
+    """`present` is told whether to start at the first scene."""
+    document, browsing = desk.document, desk.browsing
+
     def has_scenes() -> bool:
         return bool(document.scenes)
+
+    def has_pictures() -> bool:
+        return len(document.pictures) > 1
+
+    def on_scene(name: str, title: str, run: Callable[[int], object]) -> Command:
+        return Command(
+            name, title, lambda: run(document.scene_index or 0), enabled=lambda: document.scene_index is not None
+        )
+
+    def rename(index: int) -> None:
+        if name := dialogs.text("Rename the scene", "Its title:", document.scenes[index].name):
+            document.edit_scene(index, name=name)
+
+    def close_picture() -> None:
+        if picture := desk.comparison.picture:
+            browsing.close(picture)
 
     return Menu(
         "scenes",
         "&Scenes",
         [
+            Command("present", "&Present", lambda: present(True), ["F5"]),
+            Command("present_here", "Present from &This Scene", lambda: present(False), ["Shift+F5"]),
+            None,
             Command("add_scene", "&Add This View as a Scene", add_scene, ["Ctrl+K"]),
             Command("next_scene", "&Next Scene", lambda: document.step_scene(1), ["Alt+PgDown"], enabled=has_scenes),
             Command(
                 "previous_scene", "P&revious Scene", lambda: document.step_scene(-1), ["Alt+PgUp"], enabled=has_scenes
             ),
-            Command("present", "&Present", present, ["F5"]),
+            None,
+            on_scene("rename_scene", "Rena&me the Scene…", rename),
+            on_scene("duplicate_scene", "&Duplicate It", document.duplicate_scene),
+            on_scene("retake_scene", "&Update It to This View", document.retake_scene),
+            on_scene("earlier_scene", "Move It &Earlier", lambda index: document.move_scene(index, -1)),
+            on_scene("later_scene", "Move It &Later", lambda index: document.move_scene(index, 1)),
+            on_scene("remove_scene", "Rem&ove It", document.remove_scene),
+            None,
+            Command("next_picture", "Ne&xt Picture", lambda: browsing.step(1), ["PgDown"], enabled=has_pictures),
+            Command("previous_picture", "Pre&vious Picture", lambda: browsing.step(-1), ["PgUp"], enabled=has_pictures),
+            Command("close_picture", "&Close This Picture and Its Scenes", close_picture, enabled=has_pictures),
         ],
     )
+
+
+def of_strip(of_scenes: bool) -> list[Item]:
+    return ["present_here", None, *_ON_A_SCENE] if of_scenes else ["add_scene", "close_picture"]

@@ -56,7 +56,7 @@ def menu(desk: Desk, panels: Panels, settings: Settings, set_theme: Callable[[st
             None,
             Command(
                 "inspector",
-                "Options and &Details",
+                "Inspector: Options and &Details",
                 lambda: panels.show_inspector(not panels.has_inspector),
                 ["Ctrl+I"],
                 "tune-variant",
@@ -71,7 +71,12 @@ def menu(desk: Desk, panels: Panels, settings: Settings, set_theme: Callable[[st
                 checked=lambda: panels.tab is not None,
             ),
             *(
-                Command(f"tab_{index}", title, functools.partial(panels.show_tab, index), [f"Alt+{index + 1}"])
+                Command(
+                    f"tab_{index}",
+                    title.title().replace(" Of ", " of "),
+                    functools.partial(panels.show_tab, index),
+                    [f"Alt+{index + 1}"],
+                )
                 for index, title in enumerate(TABS)
             ),
             None,
@@ -154,7 +159,7 @@ def _loupes(desk: Desk) -> list[Item]:
             "&Find the Worst Places Again",
             desk.loupes.find_again,
             ["Ctrl+Shift+L"],
-            enabled=lambda: inspection.view.loupes,
+            enabled=lambda: inspection.view.loupes or inspection.view.loupe_side,
         ),
     ]
 
@@ -162,8 +167,10 @@ def _loupes(desk: Desk) -> list[Item]:
 def _zoom(desk: Desk) -> Menu:
     viewport = desk.viewport
     items = [
-        Command("zoom_in", "Zoom &In", lambda: viewport.zoom_by(viewport.room, 2**0.5), ["Ctrl++", "Ctrl+="]),
-        Command("zoom_out", "Zoom O&ut", lambda: viewport.zoom_by(viewport.room, 2**-0.5), ["Ctrl+-"]),
+        Command(
+            "zoom_in", "Zoom &In", lambda: viewport.zoom_by(viewport.room, 2**0.5), ["Ctrl++", "Ctrl+="], repeats=True
+        ),
+        Command("zoom_out", "Zoom O&ut", lambda: viewport.zoom_by(viewport.room, 2**-0.5), ["Ctrl+-"], repeats=True),
         Command("fit", "&Fit", viewport.fit, ["Ctrl+0"]),
         Command("actual", "&Actual Pixels", lambda: viewport.look(1, viewport.centre), ["Ctrl+1"]),
     ]

@@ -1,8 +1,6 @@
-"""The icon and the sample pictures."""
+"""The files that come with the program."""
 
 from pathlib import Path
-
-from wavedesk.model.budget import Budget
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries them inside the package; an editable install leaves them in the checkout.
@@ -15,5 +13,4 @@ SAMPLES = {
     "Coffee": FOLDER / "samples" / "coffee.png",
     "Emblem with transparency": FOLDER / "samples" / "emblem.png",
 }
-OPENING_SAMPLE = SAMPLES["Text on a gradient"]
-OPENING_BUDGET = Budget("terms", 3840)
+TOUR = FOLDER / "tour.wavedesk"

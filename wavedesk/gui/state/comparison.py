@@ -39,6 +39,7 @@ class Comparison:
         self.weights: bytes | None = None
         self.lent_weights: set[bytes] = set()
         self.is_shrinking = False
+        self.names: tuple[tuple[str, str], ...] = ()
         self.selected = self.panes[0]
         self.catalogue = Catalogue()
         self.last_failures: dict[str, str] = {}
@@ -74,7 +75,9 @@ class Comparison:
     @property
     def setup(self) -> Setup:
         panes = tuple(pane.source for pane in self.panes)
-        return Setup(panes=panes, budget=self.budget, weights=self.weights, is_shrinking=self.is_shrinking)
+        return Setup(
+            panes=panes, budget=self.budget, weights=self.weights, is_shrinking=self.is_shrinking, names=self.names
+        )
 
     @property
     def is_settled(self) -> bool:
@@ -83,7 +86,7 @@ class Comparison:
 
     def label(self, pane: Pane | None) -> str:
         """None stands for the original."""
-        return "Original" if pane is None else self.catalogue.label(pane.solver) if pane.solver else pane.source.name
+        return "Original" if pane is None else self.setup.label(pane.source, self.catalogue)
 
     def key(self, pane: Pane) -> Key:
         return Key.of(pane.source, self.budget, self.weights)
@@ -104,6 +107,7 @@ class Comparison:
         self.picture = None  # nothing is solved until all is in place
         self.apply(setup)
         self.picture = picture
+        self._leave_weights()
         self.picture_changed.emit()
         self.budget_changed.emit()
         self._solve(*self.panes)
@@ -130,6 +134,8 @@ class Comparison:
         )
         self.panes, self.budget, self.has_budget = panes, setup.budget, True
         self.weights, self.is_shrinking = setup.weights, setup.is_shrinking and len(setup.solvers) == len(panes) == 1
+        self.names = setup.names
+        self._leave_weights()
         reselected, self.selected = selected is not self.selected, selected
         if moved:
             self.panes_changed.emit()
@@ -211,12 +217,6 @@ class Comparison:
     def retry(self, pane: Pane) -> None:
         self._solve(pane)
 
-    @staticmethod
-    def request(picture: Picture, key: Key, previews: bool = False) -> messages.Request:
-        if key.budget is None:
-            return messages.Judge(picture.image, key.source.name, key.source.file or b"")
-        return messages.Compress(picture.image, key.source.name, key.budget, previews, key.weights)
-
     def submit(
         self,
         request: messages.Request,
@@ -244,6 +244,12 @@ class Comparison:
         """Those that take a picture of this size."""
         samples = self.original.pixels.size if self.original else 0
         return [info for info in self.catalogue.solvers if samples <= (info.most_samples or samples)]
+
+    def _leave_weights(self) -> None:
+        """The picture keeps the user's, for when it is shown again."""
+        if self.picture:
+            self.picture.weights = self.own_weights
+            self.picture.is_pinned |= self.own_weights is not None
 
     def _take_catalogue(self, found: Future[Catalogue], reloaded: bool = False) -> None:
         if found.exception() is None:
@@ -282,6 +288,8 @@ class Comparison:
         for pane in sorted(panes, key=lambda pane: not pane.was_quick):
             pane.key = key = self.key(pane)
             pane.stop()
+            if pane.result and Spec.name_in(pane.result.solver) != Spec.name_in(key.source.name):
+                pane.result = None  # one solver's picture must never stand under another's name
             pane.message, pane.progress = self._objection(pane), 0
             if known := picture.kept.get(key) or self._cache.get((picture.serial, key)):
                 pane.status, pane.result, pane.message = Status.DONE, known, ""
@@ -290,7 +298,7 @@ class Comparison:
             else:
                 pane.status = Status.RUNNING
                 hear = functools.partial(self._hear, picture, pane)
-                pane.ticket = self.submit(self.request(picture, key, previews=True), hear, quick=pane.was_quick)
+                pane.ticket = self.submit(key.request(picture.image, previews=True), hear, quick=pane.was_quick)
         for pane in panes:
             self.pane_changed.emit(pane)
 

@@ -8,6 +8,8 @@ import numpy as np
 from wavedesk.exhibit import layers
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.exhibit.standings import Entry, Standings
+from wavedesk.gui.state.audience import Audience
+from wavedesk.gui.state.browsing import Browsing
 from wavedesk.gui.state.comparison import Comparison, Post
 from wavedesk.gui.state.curves import Curves
 from wavedesk.gui.state.derived import Derived, Run
@@ -15,8 +17,7 @@ from wavedesk.gui.state.document import Document
 from wavedesk.gui.state.inspection import Inspection
 from wavedesk.gui.state.loupes import Loupes
 from wavedesk.gui.state.notices import Notices
-from wavedesk.gui.state.pane import Pane
-from wavedesk.gui.state.picture import Picture
+from wavedesk.gui.state.pane import Pane, Status
 from wavedesk.gui.state.questions import Questions
 from wavedesk.gui.state.settings import Settings
 from wavedesk.gui.state.signal import Signal
@@ -40,8 +41,10 @@ class Desk:
         self.inspection = inspection = Inspection(comparison)
         self.viewport = inspection.viewport
         self.loupes = Loupes(comparison, inspection, run)
-        self.document = Document(comparison, inspection, self.loupes)
         self.questions = Questions(comparison, inspection, settings, run)
+        self.document = Document(comparison, inspection, self.loupes, self.questions.carried_to)
+        self.browsing = Browsing(comparison, self.document, notices, run)
+        self.audience = Audience(inspection)
         self.writer = Writer(comparison, notices, run)
         self.curves = Curves(comparison)
         self._marking: list[Callable[[bytes | None, Image], bytes | None]] = []
@@ -63,22 +66,29 @@ class Desk:
             comparison.catalogue_changed,
             inspection.changed,
             self.loupes.changed,
+            self.audience.changed,
             self._selections.changed,
         ):
             signal.connect(self._on_change)
 
-    def show(self, picture: Picture) -> None:
-        """Another picture, under the same panes."""
-        self.comparison.show(picture, self.questions.carried_to(picture))
+    def label(self, pane: Pane | None) -> str:
+        """A plain one, while there is an audience."""
+        return self.entry(pane).label if pane else "Original"
 
     @property
     def standings(self) -> Standings:
         """It has an entry for each pane, in their order."""
         if self._standings is None:
             comparison, selection = self.comparison, self.inspection.view.selection
+            is_plain = self.audience.is_present and not self.audience.sees_all
+            labels = (
+                comparison.setup.plain_labels(comparison.catalogue)
+                if is_plain
+                else map(comparison.label, comparison.panes)
+            )
             entries = [
-                Entry(comparison.label(pane), pane.result, self._errors(pane), pane.is_stale, pane.note)
-                for pane in comparison.panes
+                Entry(label, pane.result, self._errors(pane), pane.is_stale, pane.note, pane.status is Status.RUNNING)
+                for label, pane in zip(labels, comparison.panes, strict=True)
             ]
             self._standings = Standings(comparison.budget, entries, selection and selection[2:])
         return self._standings
@@ -103,7 +113,7 @@ class Desk:
             view=self.document.view_to_keep(),
             labels=tuple(map(comparison.label, comparison.panes)),
             outcomes={},
-            locate=self._locate,
+            locate=self.locate,
             caption=scene.caption if scene else "",
             area=self.viewport.in_view(),
         )
@@ -186,8 +196,8 @@ class Desk:
             return pane.result.errors if pane.result else None
         return self._selections.get(pane, self.comparison.original, pane.result.image, selection, stale_too=True)
 
-    def _locate(self, data: bytes) -> np.ndarray | None:
+    def locate(self, data: bytes) -> np.ndarray | None:
         return self.comparison.pool.ask(messages.Locate(data))
 
     def _draw(self, original: Image, image: Image, look: layers.Look, data: bytes) -> layers.Drawing:
-        return layers.draw(original, image, look, functools.partial(self._locate, data))
+        return layers.draw(original, image, look, functools.partial(self.locate, data))

@@ -7,12 +7,16 @@ from pathlib import Path
 
 from wavedesk.exhibit import exports
 from wavedesk.exhibit.setup import Key, Source
+from wavedesk.exhibit.slides import slides_of
 from wavedesk.exhibit.snapshot import Outcome, Snapshot
 from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.draft import Draft
 from wavedesk.gui.state.fetch import Wanted
 from wavedesk.gui.state.pane import Status
 from wavedesk.report import command
 from wavedesk.report.rows import Row
+
+_UNSAVED_WEIGHTS = "weights.png"
 
 
 class Exporting:
@@ -47,6 +51,16 @@ class Exporting:
         points = [Key(Source(name=solver), budget, comparison.weights) for solver, budget in curves.missing()]
         self._export(path, lambda snapshot, rows: exports.report(snapshot, line, known + rows), points)
 
+    def deck(self, path: Path, suffix: str) -> None:
+        """All the scenes, or with none the present view, in the kind of file that `suffix` names."""
+        desk, catalogue = self._desk, self._comparison.catalogue
+        draft = Draft(desk, for_slides=True)
+
+        def make() -> bytes:
+            return exports.deck(slides_of(draft.saved(), catalogue, desk.locate), suffix)
+
+        desk.writer.write(path, make, lambda: self._on_written(path), draft.lacking, draft.take)
+
     def weights(self, path: Path) -> None:
         """As the mask that `--weights` takes."""
         if mask := self._comparison.weights:
@@ -56,6 +70,8 @@ class Exporting:
     def pane_command(self) -> str:
         """The command line that gives the selected pane."""
         pane = self._comparison.selected
+        if _UNSAVED_WEIGHTS in self._flags():
+            self._desk.notices.notify(f"The command needs {_UNSAVED_WEIGHTS}. Edit > Save the Weights writes it.")
         output = self.pane_stem + (pane.result.suffix if pane.result else ".wdz")
         return command.compress_command(
             self._picture_path(), output, pane.solver, self._comparison.budget, self._flags()
@@ -99,5 +115,4 @@ class Exporting:
             return flags
         if self._weights_file and self._weights_file[0] == mask:
             return [*flags, "--weights", str(self._weights_file[1])]
-        self._desk.notices.notify("The command needs the weights as weights.png. Edit > Save the Weights writes them.")
-        return [*flags, "--weights", "weights.png"]
+        return [*flags, "--weights", _UNSAVED_WEIGHTS]

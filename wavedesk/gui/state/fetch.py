@@ -28,6 +28,7 @@ class Fetch:
     ) -> None:
         self._comparison, self._take, self._done = comparison, take, done
         self.waiting = list(dict.fromkeys(wanted))
+        self._images = {each.picture: each.picture.image for each in self.waiting}  # in case one is unloaded
         self._ticket: Ticket | None = None
 
     def start(self) -> None:
@@ -35,7 +36,7 @@ class Fetch:
         self._advance()
 
     def cancel(self) -> None:
-        self.waiting = []
+        self.waiting, self._images = [], {}
         self._drop_ticket()
         self._comparison.pane_changed.disconnect(self._advance)
 
@@ -47,9 +48,8 @@ class Fetch:
             self.cancel()
             self._done()
         elif not self._ticket:
-            self._ticket = self._comparison.submit(
-                self._comparison.request(*self.waiting[0]), self._hear, background=True
-            )
+            picture, key = self.waiting[0]
+            self._ticket = self._comparison.submit(key.request(self._images[picture]), self._hear, background=True)
 
     def _hear(self, event: messages.Event) -> None:
         wanted = self.waiting[0]

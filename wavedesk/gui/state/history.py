@@ -24,6 +24,7 @@ class File:
 
 
 class State(NamedTuple):
+    pictures: tuple[Picture, ...]
     picture: Picture
     setup: Setup
     scenes: tuple[Scene, ...]
@@ -35,6 +36,11 @@ class History:
         self._states: list[State] = []
         self._at = -1
         self._budget_moved = 0.0
+
+    @property
+    def shown(self) -> set[Picture]:
+        """The pictures that a step could show."""
+        return {state.picture for state in self._states}
 
     def can_step(self, step: int) -> bool:
         return 0 <= self._at + step < len(self._states)
@@ -55,7 +61,7 @@ class History:
         self._at, self._budget_moved = len(self._states) - 1, now * only_value
 
     def _holds_too_much(self) -> bool:
-        pictures = {state.picture for state in self._states}
+        pictures = self.shown
         return len(pictures) > 2 and sum(picture.image.pixels.nbytes for picture in pictures) > _MOST_BYTES
 
 

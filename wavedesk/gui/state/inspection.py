@@ -12,7 +12,7 @@ from wavedesk.gui.state.signal import Signal
 from wavedesk.gui.state.viewport import Viewport
 from wavedesk.imaging import display, metrics
 
-_OF_ONE_PICTURE = ("selection", "levels", "threshold", "loupes")
+_OF_ONE_PICTURE = ("selection", "levels", "threshold", "loupes", "loupe_side")
 
 
 class Inspection:
@@ -65,7 +65,7 @@ class Inspection:
         )
 
     def set(self, **changes: Any) -> None:
-        view = self._fitted(self.view.model_copy(update=changes))
+        view = self.view.model_copy(update=changes).fitted(self._comparison.original, len(self._comparison.panes))
         if view != self.view or not changes:
             self.view = view
             self.changed.emit()
@@ -117,21 +117,3 @@ class Inspection:
             self.set()
             if last:
                 self.viewport.look(last.zoom, last.centre)
-
-    def _fitted(self, view: View) -> View:
-        """The view, less whatever this picture and these panes do not have."""
-        image, fixes = self._comparison.original, dict[str, Any]()
-        fixes["pair"] = tuple(min(index, len(self._comparison.panes)) for index in view.pair)
-        if view.levels and not abs(view.levels[1] - view.levels[0]) > 1e-60:
-            fixes["levels"] = None
-        if image and view.plane is not None and (view.plane >= image.planes or image.planes == 1):
-            fixes["plane"] = None
-        if image and view.selection:
-            left, top, width, height = view.selection
-            width, height = min(width, image.width - left), min(height, image.height - top)
-            fixes["selection"] = (left, top, width, height) if min(width, height) > 0 else None
-        if image:
-            fixes["loupes"] = tuple(
-                (min(max(x, 0), image.width - 1), min(max(y, 0), image.height - 1)) for x, y in view.loupes
-            )
-        return view.model_copy(update=fixes)

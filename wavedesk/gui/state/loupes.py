@@ -33,6 +33,15 @@ class Loupes:
         """The places, or none if they are still to be found."""
         return self._inspection.view.loupes or (self._found if self._are_final else ())
 
+    @property
+    def lens(self) -> loupes.Lens:
+        width, height = self._inspection.viewport.picture
+        return loupes.Lens.of((int(width), int(height)), self._inspection.view.loupe_side)
+
+    def magnify(self, factor: float) -> None:
+        side = min(max(round(self.lens.side / factor), loupes.NARROWEST), loupes.WIDEST)
+        self._inspection.set(loupe_side=side)
+
     def move(self, index: int, place: Place) -> None:
         self._inspection.set(loupes=(*self.places[:index], place, *self.places[index + 1 :]))
 
@@ -45,7 +54,7 @@ class Loupes:
         self._inspection.set(loupes=others, shows_loupes=bool(others))
 
     def find_again(self) -> None:
-        self._inspection.set(loupes=(), shows_loupes=True)
+        self._inspection.set(loupes=(), loupe_side=None, shows_loupes=True)
 
     def _start_over(self) -> None:
         self._spots.keep_only()

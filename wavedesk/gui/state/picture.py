@@ -2,9 +2,10 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from wavedesk.exhibit.setup import Key, View
 from wavedesk.exhibit.storage import Saved
@@ -15,6 +16,8 @@ from wavedesk.model.result import Result
 
 Reader = Callable[[Preparation, Callable[[], bool]], Opened | Saved]
 """Gives one whole frame, unless its second argument says to stop."""
+
+_serials = itertools.count()
 
 
 class Origin(NamedTuple):
@@ -29,22 +32,45 @@ class Origin(NamedTuple):
     size: tuple[int, int] = (1, 1)
 
 
-@dataclass(eq=False)
 class Picture:
-    """`file_size` is known only if the file held this picture and no more.
+    """One of a comparison's pictures. Made with no `image`, it waits to be read from its `origin`.
 
-    Results in `kept` are never forgotten or computed again. `last_view` is how it was seen when another took its place.
+    `file_size` is known only if the file held this picture and no more. Results in `kept` are never forgotten or
+    computed again. `last_view` and `weights` are as it was left. One that `is_pinned` holds work, and stays in memory.
     """
 
-    name: str
-    image: Image
-    origin: Origin | None = None
-    file_size: int | None = None
-    kept: dict[Key, Result] = field(default_factory=dict)
-    last_view: View | None = None
-    serial: int = field(default_factory=itertools.count().__next__)
+    def __init__(
+        self, name: str, image: Image | None, origin: Origin | None = None, file_size: int | None = None
+    ) -> None:
+        self.name, self._image, self.origin, self.file_size = name, image, origin, file_size
+        self.serial = next(_serials)
+        self.kept: dict[Key, Result] = {}
+        self.last_view: View | None = None
+        self.weights: bytes | None = None
+        self.is_pinned = False
+        self.credit = self.problem = ""
+        self.thumbnail: np.ndarray | None = None
+
+    @property
+    def is_loaded(self) -> bool:
+        return self._image is not None
+
+    @property
+    def image(self) -> Image:
+        assert self._image is not None
+        return self._image
 
     @property
     def size_before(self) -> int:
         """What savings are measured against."""
         return self.file_size or raw_size(self.image)
+
+    def load(self, read: "Picture") -> None:
+        """The file may have changed since it was last read, so it takes the new serial number too."""
+        self._image, self.origin, self.file_size, self.serial = read.image, read.origin, read.file_size, read.serial
+        self.problem = ""
+
+    def unload(self) -> None:
+        """Free its pixels, if they can be read again."""
+        if not self.is_pinned and self.origin and self.origin.path:
+            self._image = None

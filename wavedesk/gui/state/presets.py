@@ -34,7 +34,9 @@ def make_it_small(picture: Picture, catalogue: Catalogue, liked: str) -> Preset:
     """In the `liked` format, or else in the best known that can carry the picture."""
     image = picture.image
     solver = next((each for each in (liked, "jpeg", "webp") if each and takes(each, image, catalogue)), BOUNDED)
-    size = max(min(picture.size_before / 4, image.height * image.width / 8), _LEAST_FILE)
+    one_bit, before = image.height * image.width / 8, picture.size_before
+    # A file that is already small has less to give.
+    size = max(min(before / 4, one_bit), min(0.75 * before, one_bit / 2), _LEAST_FILE)
     return Preset(name="Make it small", solvers=(solver,), budget=Scale("size", image, 1).near(float(f"{size:.2g}")))
 
 

@@ -63,7 +63,7 @@ class Questions:
         self._comparison.set_solver(self._comparison.panes[0], solver)
 
     def carried_to(self, picture: Picture) -> Setup:
-        """The same panes for another picture. Terms keep their share of the samples, and files and weights go."""
+        """The same panes for another picture. Terms keep their share of the samples, and files go."""
         comparison, asked = self._comparison, self.asked
         solvers, budget = comparison.setup.solvers or presets.NORM_SOLVERS, comparison.budget
         if (before := comparison.picture) and budget.kind == "terms":
@@ -76,7 +76,13 @@ class Questions:
             budget = new.budget if budget == usual.budget else budget
             if asked == CODEC or not presets.takes(solvers[0], picture.image, comparison.catalogue):
                 solvers = new.solvers
-        return Setup(panes=tuple(Source(name=solver) for solver in solvers), budget=budget, is_shrinking=asked == SMALL)
+        return Setup(
+            panes=tuple(Source(name=solver) for solver in solvers),
+            budget=budget,
+            weights=picture.weights,
+            is_shrinking=asked == SMALL,
+            names=comparison.names,
+        )
 
     def _preset(self, question: str, picture: Picture) -> Preset:
         catalogue = self._comparison.catalogue

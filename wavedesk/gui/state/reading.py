@@ -1,6 +1,7 @@
 """Reading pictures and comparisons. All of it runs off the window's thread."""
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from wavedesk.exhibit import storage
@@ -14,28 +15,57 @@ from wavedesk.imaging.files import read_file
 from wavedesk.imaging.formats import matches
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.imaging.read import Opened, load_frame
-from wavedesk.model.errors import FileError
+from wavedesk.model.errors import Error, FileError
 from wavedesk.model.format import SIGNATURE_BYTES
 from wavedesk.model.image import Image, with_notices
 from wavedesk.model.units import format_size
+from wavedesk.report.batch import find_pictures
 
 
 def origin_of(pool: Pool, path: Path) -> Origin:
     return Origin(path.name, path, lambda how, stopped: _read_path(pool, path, how, stopped))
 
 
-def read(origin: Origin, stopped: Callable[[], bool]) -> tuple[Picture, storage.Saved | None]:
-    """The picture to show and, if the file was a comparison, the rest of it."""
+def read(origin: Origin, stopped: Callable[[], bool] = bool) -> Picture | storage.Saved:
     found = origin.read(origin.preparation, stopped)
-    whole = found if isinstance(found, Opened) else Opened(found.original)
-    known = origin._replace(frames=whole.frames, bands=whole.bands, size=(whole.image.width, whole.image.height))
     if isinstance(found, storage.Saved):
-        known = known._replace(name=found.name, path=None, read=lambda *_: whole)
-        return Picture(found.name, found.original, known, found.file_size, dict(found.results)), found
+        return found
+    known = origin._replace(frames=found.frames, bands=found.bands, size=(found.image.width, found.image.height))
     image = origin.preparation.apply(found.image)
     is_whole_file = found.frames == 1 and found.bands <= image.planes and (image.width, image.height) == known.size
     file_size = origin.path.stat().st_size if is_whole_file and origin.path and origin.path.is_file() else None
-    return Picture(origin.name, image, known, file_size), None
+    return Picture(origin.name, image, known, file_size)
+
+
+def read_again(picture: Picture, stopped: Callable[[], bool] = bool) -> Picture:
+    """A loaded copy."""
+    assert picture.origin is not None
+    if isinstance(found := read(picture.origin, stopped), Picture):
+        return found
+    raise FileError(f"{picture.name} is a saved comparison. Open it by itself.")
+
+
+def read_first(pool: Pool, paths: Sequence[Path], stopped: Callable[[], bool]) -> list[Picture]:
+    """The pictures in these files and folders, of which the first that can be read is loaded."""
+    pictures = [
+        Picture(path.name, None, origin_of(pool, path)) for path in find_pictures(paths, pool.catalogue.result())
+    ]
+    for picture in itertools.takewhile(lambda _: not stopped(), pictures):
+        try:
+            picture.load(read_again(picture, stopped))
+        except Error as error:
+            picture.problem = str(error)
+        else:
+            return pictures
+    raise FileError(pictures[0].problem)
+
+
+def from_saved(saved: storage.SavedPicture) -> Picture:
+    image = saved.original
+    origin = Origin(saved.name, None, lambda *_: Opened(image), size=(image.width, image.height))
+    picture = Picture(saved.name, image, origin, saved.file_size)
+    picture.kept, picture.weights, picture.credit = dict(saved.results), saved.weights, saved.credit
+    return picture
 
 
 def as_source(pool: Pool, path: Path) -> Source:

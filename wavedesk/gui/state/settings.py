@@ -26,10 +26,11 @@ class Settings(pydantic.BaseModel):
     presets: list[Preset] = []
     geometry: str = ""
     drawer_tab: int | None = pydantic.Field(default=None, ge=0, le=99)
-    drawer_height: int = pydantic.Field(default=300, ge=1, le=10_000)
+    drawer_height: int = pydantic.Field(default=230, ge=1, le=10_000)
     metric: str = "max_abs"
     checkerboard: bool = True
     loupes: bool = True
+    was_offered_tour: bool = False
     small_format: str = ""
 
     @classmethod

@@ -48,6 +48,7 @@ class Writer:
                     write_file(path, data)
 
         def saved(_: None) -> None:
+            notices.end(task)
             if then and not task.is_cancelled:
                 then()
             elif not task.is_cancelled:

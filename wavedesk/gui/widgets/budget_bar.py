@@ -1,6 +1,7 @@
 """The one budget: its kind, a logarithmic slider and a typed value."""
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, QTimer
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QSizePolicy, QSlider, QWidget
 
 from wavedesk.gui.state import budgets
@@ -58,13 +59,30 @@ class BudgetField(QLineEdit):
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("00.000kB") + 16)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.editingFinished.connect(self._on_typed)
-        desk.comparison.budget_changed.connect(lambda: self.setText(budget_text(desk.comparison.budget)))
+        desk.comparison.budget_changed.connect(self._show_budget)
+
+    def event(self, event: QEvent) -> bool:
+        """With nothing typed to undo, Undo is the window's."""
+        is_undo = isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Undo)
+        return not (
+            is_undo and event.type() == QEvent.Type.ShortcutOverride and not self.isModified()
+        ) and super().event(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() not in (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason):
+            self._show_budget()
+
+    def _show_budget(self) -> None:
+        budget = self._comparison.budget
+        self.setText(budget_text(budget) + "B" * (budget.kind == "size" and budget.value < 1000))
 
     def _on_typed(self) -> None:
-        if self.isModified() and self.text() != budget_text(self._comparison.budget):
+        if self.isModified():
             try:
                 self._comparison.set_budget(parse_budget(self._comparison.budget.kind, self.text()))
                 self._notices.complain("")
+                self._show_budget()
             except Error as error:
                 self._notices.complain(str(error))
 

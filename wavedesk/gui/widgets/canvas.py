@@ -23,7 +23,6 @@ from wavedesk.gui.state.pane import Pane
 from wavedesk.gui.state.viewport import Size
 from wavedesk.gui.widgets.marks import ARROWS, draw_badge, draw_focus, draw_tag, tag_size
 from wavedesk.gui.widgets.rendition import draw_levels
-from wavedesk.report import loupes
 
 _WHEEL_OCTAVE = 360  # eighths of a degree: three clicks of a wheel
 _KEY_STEP = 48
@@ -135,9 +134,8 @@ class Canvas(QWidget):
         if self.pane:
             return []
         ratio, least, marks = self.devicePixelRatioF(), tag_size(self._text_scale).width(), []
-        width, height = map(int, self._viewport.picture)
         for place in self._desk.loupes.places:
-            box = self._on_screen(*loupes.square(place, (width, height)))
+            box = self._on_screen(*self._desk.loupes.lens.square(place))
             marks.append(QRectF(0, 0, max(box.width() / ratio, least), max(box.height() / ratio, least)))
             marks[-1].moveCenter(box.center() / ratio)
         return marks
@@ -151,7 +149,12 @@ class Canvas(QWidget):
             painter.setPen(QColor(LOUPE_COLOUR))
             painter.drawRect(box.adjusted(0, 0, -1, -1))
             top = box.top() - tag if box.top() >= tag or box.top() < -tag else box.bottom()
-            draw_tag(painter, QPointF(box.left(), top), str(number), self._text_scale)
+            draw_tag(
+                painter,
+                QPointF(self.width() - tag if self.width() - tag < box.left() < self.width() else box.left(), top),
+                str(number),
+                self._text_scale,
+            )
 
     def _loupe_at(self, point: QPointF) -> int | None:
         """A mark that fills the view cannot be gripped, or there would be no way to pan."""

@@ -11,7 +11,7 @@ from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.pane import Pane, Status
 from wavedesk.gui.widgets.canvas import Canvas
 from wavedesk.gui.widgets.rack import Rack
-from wavedesk.gui.widgets.strip import Strip
+from wavedesk.gui.widgets.strip import Measures, Strip
 from wavedesk.gui.widgets.trouble import Trouble
 
 _BY_KEYBOARD = (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
@@ -24,11 +24,14 @@ class Card(QWidget):
     Without it the card has no controls.
     """
 
-    def __init__(self, desk: Desk, pane: Pane | None, fill_menu: Callable[[QMenu], None] | None, scale: float) -> None:
+    def __init__(
+        self, desk: Desk, pane: Pane | None, fill_menu: Callable[[QMenu], None] | None, measures: Measures
+    ) -> None:
         super().__init__()
+        scale = measures.scale
         self._comparison, self.pane, self._fill_menu = desk.comparison, pane, fill_menu
         self.canvas, self.rack = Canvas(desk, pane, scale), Rack(desk, pane, scale)
-        self.strip = Strip(desk, self._prepare_menu if pane and fill_menu else None, scale)
+        self.strip = Strip(desk, self._prepare_menu if pane and fill_menu else None, measures)
         self.trouble = Trouble(desk.comparison, scale, controls=fill_menu is not None)
         self.cancel = QPushButton("Cancel")
         self.cancel.clicked.connect(lambda: desk.comparison.cancel(*filter(None, [pane])))
@@ -79,6 +82,10 @@ class Card(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._select()
+        self.canvas.setFocus()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        event.ignore()  # a presentation renames the pane
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if self.strip.title.menu():

@@ -15,7 +15,7 @@ from wavedesk.gui.widgets.table import Table
 if TYPE_CHECKING:
     from wavedesk.gui.widgets.plots import CurvesPlot, TailPlot
 
-_READABLE = 20  # lines of text: the least height, at which a plot can be read
+_READABLE, _LEAST = 20, 13  # lines of text: the least height of a plot, and of the other tabs
 
 
 class Drawer(QTabWidget):
@@ -34,7 +34,6 @@ class Drawer(QTabWidget):
         self.setUsesScrollButtons(False)
         self.tabBar().setDrawBase(False)
         self.tabBar().setExpanding(False)
-        self.setMinimumHeight(_READABLE * self.fontMetrics().height())
         self._refresh()
         self.currentChanged.connect(panels.show_tab)
         panels.changed.connect(self._refresh)
@@ -42,6 +41,9 @@ class Drawer(QTabWidget):
     def _refresh(self) -> None:
         if self._panels.tab is not None:
             self.setCurrentIndex(self._panels.tab)
+            self.setMinimumHeight(
+                (_READABLE if self.currentWidget() in self._frames else _LEAST) * self.fontMetrics().height()
+            )
         if self._panels.tab is None or self.parentWidget():  # with no parent yet, it would be a window of its own
             self.setVisible(self._panels.tab is not None)
 

@@ -51,9 +51,7 @@ class DuelCanvas(Canvas):
         for side in (self.turn,) if line is None else (0, 1):
             pane = None if self._inspection.peeking else self._inspection.pair[side]
             edge = _RIGHT if side else Qt.AlignmentFlag.AlignLeft
-            self._badge(
-                painter, "\n".join(filter(None, (self._desk.comparison.label(pane), self._remark(pane)))), _TOP | edge
-            )
+            self._badge(painter, "\n".join(filter(None, (self._desk.label(pane), self._remark(pane)))), _TOP | edge)
             self._badge(painter, self._desk.reading(pane), _BOTTOM | edge)
         if line is not None:
             _draw_handle(painter, QPointF(line, self.height() / 2))
@@ -83,14 +81,14 @@ class DuelCanvas(Canvas):
 class Duel(QWidget):
     """The two sides' loupes stand next to each other, and their strips below. "Make it small" has neither."""
 
-    def __init__(self, desk: Desk, scale: float, controls: bool) -> None:
+    def __init__(self, desk: Desk, measures: Measures, controls: bool) -> None:
         super().__init__()
-        self._desk, self._measures = desk, Measures(scale)
+        self._desk, self._measures, scale = desk, measures, measures.scale
         self.canvas = DuelCanvas(desk, scale)
         self.troubles = [Trouble(desk.comparison, scale, controls) for _ in range(2)]
         self.racks = [Rack(desk, None, scale) for _ in range(2)]
         self.strips = [
-            Strip(desk, functools.partial(self._fill_menu, side) if controls else None, scale) for side in range(2)
+            Strip(desk, functools.partial(self._fill_menu, side) if controls else None, measures) for side in range(2)
         ]
         self._has_controls = controls
         for child in (self.canvas, *self.troubles, *self.racks, *self.strips):
@@ -101,7 +99,7 @@ class Duel(QWidget):
 
     def refresh(self) -> None:
         for side, pane in enumerate(self._desk.inspection.pair):
-            self.racks[side].pane, self.racks[side].label = pane, self._desk.comparison.label(pane)
+            self.racks[side].pane, self.racks[side].label = pane, self._desk.label(pane)
             self.strips[side].show_pane(pane)
             self.troubles[side].show_pane(pane)
         self._arrange()

@@ -29,12 +29,15 @@ class Reading(NamedTuple):
 
 
 class Figure(QWidget):
-    """A meter has a thicker bar, and its caption is as prominent as its value."""
+    """A meter has a thicker bar, and its caption is as prominent as its value.
 
-    def __init__(self, scale: float, is_meter: bool = False) -> None:
+    It keeps room for the `usual` value, so that its neighbours in other panes choose the same caption.
+    """
+
+    def __init__(self, scale: float, is_meter: bool = False, usual: str = "") -> None:
         super().__init__()
         self.reading, self._is_meter = Reading(), is_meter
-        self._scale = scale
+        self._scale, self._usual = scale, usual
         self._caption_font = scaled_font((0.95 if is_meter else 0.85) * scale)
         self._line = QFontMetrics(scaled_font(1.1 * scale, bold=True)).height()
         self.setFixedHeight(self._line + round(7 * scale))
@@ -53,7 +56,8 @@ class Figure(QWidget):
     def fitted(self) -> tuple[str, float]:
         """The fullest caption that fits, and the scale of the value, which shrinks but keeps its digits."""
         for scale in (1.1, 1, 0.9, 0.8, 0.7):
-            room = self.width() - QFontMetrics(scaled_font(scale * self._scale, True)).horizontalAdvance(self.text())
+            bold = QFontMetrics(scaled_font(scale * self._scale, bold=True))
+            room = self.width() - max(map(bold.horizontalAdvance, (self.text(), self._usual)))
             widths = QFontMetrics(self._caption_font).horizontalAdvance
             captions = [*self.reading.captions, *[""] * (scale < 1 or not self.reading.captions)]
             if fitting := [caption for caption in captions if widths(caption) + _SPACE * bool(caption) <= room]:

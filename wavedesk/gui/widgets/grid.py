@@ -16,12 +16,11 @@ GAP = 5
 
 
 class Grid(QWidget):
-    def __init__(self, desk: Desk, fill_menu: Callable[[QMenu], None] | None, scale: float) -> None:
+    def __init__(self, desk: Desk, fill_menu: Callable[[QMenu], None] | None, measures: Measures) -> None:
         super().__init__()
-        self._desk, self._fill_menu, self._scale = desk, fill_menu, scale
-        self._measures = Measures(scale)
+        self._desk, self._fill_menu, self._measures = desk, fill_menu, measures
         self._arranged_for: object = None
-        self.original = Card(desk, None, fill_menu, scale)
+        self.original = Card(desk, None, fill_menu, measures)
         self.original.setParent(self)
         self.cards: dict[Pane, Card] = {}
         self.setMinimumSize(480, 240)
@@ -40,7 +39,7 @@ class Grid(QWidget):
         if list(self.cards) != panes:
             known = self.cards
             self.cards = {
-                pane: known.pop(pane) if pane in known else Card(self._desk, pane, self._fill_menu, self._scale)
+                pane: known.pop(pane) if pane in known else Card(self._desk, pane, self._fill_menu, self._measures)
                 for pane in panes
             }
             for card in self.cards.values():

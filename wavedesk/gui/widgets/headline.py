@@ -5,8 +5,7 @@ from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
 
 from wavedesk.gui import theme
 from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.state.pane import Status
-from wavedesk.gui.widgets.labels import Label
+from wavedesk.gui.widgets.labels import Paragraph
 from wavedesk.gui.widgets.sentence import Sentence
 from wavedesk.gui.widgets.view_bar import ViewBar
 
@@ -18,7 +17,7 @@ class Headline(QWidget):
         super().__init__()
         self._desk = desk
         self.verdict = Sentence(1.2, 1.8)
-        self.remark = Label(scale=0.95, role=theme.MUTED, wrap=True)
+        self.remark = Paragraph(role=theme.MUTED)
         self.remark.setContentsMargins(0, 0, 0, 5)
         self.remark.hide()
         self.view_bar = ViewBar(desk)
@@ -38,6 +37,7 @@ class Headline(QWidget):
         grid.addWidget(self.remark, 1, 0, 1, 3)
         grid.setColumnStretch(0, 1)
         desk.changed.connect(self._refresh)
+        desk.document.changed.connect(self._refresh)
         desk.viewport.changed.connect(lambda: self.zoom.setText(f"{desk.viewport.scale(desk.viewport.room):.0%}"))
 
     def _refresh(self) -> None:
@@ -45,9 +45,14 @@ class Headline(QWidget):
         if any(pane.compiling for pane in panes):
             self.verdict.show_text(_COMPILING)
         else:
-            waiting = "Solving…" * any(pane.status is Status.RUNNING for pane in panes)
-            self.verdict.show_markup(desk.standings.verdict_html(desk.in_view) or waiting)
+            verdict, left = desk.standings.verdict_html(desk.in_view), sum(entry.is_solving for entry in desk.in_view)
+            self.verdict.show_markup(
+                f"{verdict} Still solving {left} more…" if verdict and left else verdict or "Solving…" * bool(left)
+            )
         # While a pane is solved again the remark stays, or the pictures would jump at every move of the slider.
         if desk.comparison.is_settled:
-            self.remark.setText(desk.standings.remark(desk.in_view))
+            scene = desk.document.scene
+            self.remark.setText(
+                " ".join(filter(None, (scene.caption if scene else "", desk.standings.remark(desk.in_view))))
+            )
             self.remark.setVisible(bool(self.remark.text()))

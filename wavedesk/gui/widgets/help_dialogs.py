@@ -32,9 +32,18 @@ _GESTURES = {
         "Measure inside a rectangle": "Shift+drag",
         "Erase weights, with the brush": "Ctrl+drag",
     },
+    "While presenting": {
+        "Next, or previous": "Space, arrows, Page Down, Page Up",
+        "First, or last": "Home, End",
+        "Move the budget, or put it back": "+, −, R",
+        "All figures and proofs": "D",
+        "Blank the screen": "B, or .",
+        "Rename a pane": "Double-click its name",
+    },
     "On a loupe": {
         "Go there, and back": "Click, or Enter",
         "Move it": "Drag it or its mark, or Shift+arrows",
+        "Magnify more or less": "Wheel, or + and −",
         "Choose another": "Arrow keys",
         "Remove it": "Its ×, or Delete",
     },
@@ -99,7 +108,8 @@ class About(QMessageBox):
         self.setText(
             f"WaveDesk {metadata.version(DISTRIBUTION)}\n\nOne picture, one budget, several solvers.\n\n"
             "The wavelet solvers follow Guha and Harb, Approximation Algorithms for Wavelet Transform Coding of Data "
-            "Streams (2008). The sample photographs are by Lav Varshney and Rachel Michetti (CC0)."
+            "Streams (2008). The sample photographs are by Lav Varshney, Rachel Michetti and Stefan van der Walt "
+            "(CC0), NASA and SpaceX (public domain)."
         )
 
 

@@ -17,9 +17,13 @@ def scaled_font(scale: float, bold: bool = False) -> QFont:
     return font
 
 
-def set_tip(widget: QWidget, text: str) -> None:
+def as_tip(text: str) -> str:
     """Qt reads a tooltip as HTML whenever it looks like HTML, so it is always escaped."""
-    widget.setToolTip(f"<qt>{html.escape(text)}</qt>".replace("\n", "<br>") if text else "")
+    return f"<qt>{html.escape(text)}</qt>".replace("\n", "<br>") if text else ""
+
+
+def set_tip(widget: QWidget, text: str) -> None:
+    widget.setToolTip(as_tip(text))
 
 
 def menu_text(text: str) -> str:

@@ -18,7 +18,13 @@ def draw_badge(painter: QPainter, over: QRectF, text: str, corner: Qt.AlignmentF
     painter.save()
     painter.setFont(scaled_font(0.9 * scale, bold=True))
     room, flags = over.adjusted(2 * _INSET, 1.5 * _INSET, -2 * _INSET, -1.5 * _INSET), corner | Qt.TextFlag.TextWordWrap
-    box = painter.boundingRect(room, flags, text)
+    box, metrics = painter.boundingRect(room, flags, text), painter.fontMetrics()
+    most = max(int(over.height() / 4) // metrics.height(), 2)  # lines: it must not hide a small picture
+    if box.height() > (most + 0.5) * metrics.height():
+        text = "\n".join(
+            metrics.elidedText(line, Qt.TextElideMode.ElideRight, int(room.width())) for line in text.split("\n")[:most]
+        )
+        box = painter.boundingRect(room, flags, text)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(16, 16, 18, 205))

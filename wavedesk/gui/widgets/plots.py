@@ -110,6 +110,7 @@ class CurvesPlot(_Plot):
         self.choice.setCurrentIndex(max(0, self.choice.findData(settings.metric)))
         self.choice.activated.connect(self._on_metric)
         self._side.insertWidget(0, self.choice)
+        self.plot.getViewBox().setLimits(minXRange=1.2)  # decades, so that the axis always has some numbers
         self.plot.scene().sigMouseClicked.connect(self._on_click)
         desk.curves.changed.connect(self.schedule)
 

@@ -1,75 +1,155 @@
-"""The comparison for a room: full screen, large figures, and one plain sentence."""
+"""The comparison for a room: a title, one sentence, and the pictures as large as the screen allows."""
+
+import functools
+from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtGui import QCloseEvent, QKeySequence, QMouseEvent, QResizeEvent, QShortcut
+from PySide6.QtWidgets import QAbstractSlider, QHBoxLayout, QVBoxLayout, QWidget
 
+from wavedesk.exhibit.slides import heading
 from wavedesk.gui import theme
 from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.widgets.labels import Label, scaled_font
+from wavedesk.gui.widgets.budget_bar import BudgetSlider
+from wavedesk.gui.widgets.labels import FittingLabel, Label, scaled_font
 from wavedesk.gui.widgets.peeking import Peeking
+from wavedesk.gui.widgets.sentence import Sentence
 from wavedesk.gui.widgets.stage import Stage
 from wavedesk.gui.widgets.view_bar import ErrorScale
+from wavedesk.model.budget import byte_limit
+from wavedesk.model.units import format_size
+from wavedesk.report.words import certificate_headline
 
-_KEYS = {1: ("Right", "Down", "PgDown"), -1: ("Left", "Up", "PgUp")}  # a presenter's clicker sends the page keys
+_TO_THE_END = 1_000_000
+_STEPS = {  # a presenter's clicker sends the page keys
+    1: ("Right", "Down", "PgDown", "Space"),
+    -1: ("Left", "Up", "PgUp", "Backspace"),
+    _TO_THE_END: ("End",),
+    -_TO_THE_END: ("Home",),
+}
+_BUDGET_STEP = 12  # notches of the slider
+_HINTS = ("D: all figures", "Hold O: original", "Esc: leave")
 
 
 class Presentation(QWidget):
-    def __init__(self, desk: Desk, parent: QWidget) -> None:
-        super().__init__(parent, Qt.WindowType.Window)
-        self._desk = desk
-        self.setWindowTitle("WaveDesk presentation")
-        scale = max(1.2, parent.screen().size().height() / 620)
-        self.caption = Label(scale=1.6 * scale, bold=True, wrap=True)
-        self.verdict = Label(scale=1.35 * scale, wrap=True)
-        self.remark = Label(scale=0.9 * scale, role=theme.MUTED, wrap=True)
-        self.place = Label(scale=0.8 * scale, role=theme.MUTED)
-        self.stage = Stage(desk, None, scale)
-        error_scale = ErrorScale(desk)
-        error_scale.setFont(scaled_font(scale))
-        foot = QHBoxLayout()
-        foot.addWidget(self.place, 1)
-        foot.addWidget(error_scale)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(20, 14, 20, 8)
-        for line in (self.caption, self.verdict, self.remark):
-            line.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            column.addWidget(line)
-        column.addWidget(self.stage, 1)
-        column.addLayout(foot)
+    """It steps through the scenes or, with none, the pictures. `rename` asks for the selected pane's name."""
 
-        QShortcut(QKeySequence("Esc"), self).activated.connect(self.close)
-        for step, keys in _KEYS.items():
-            for key in keys:
-                QShortcut(QKeySequence(key), self).activated.connect(lambda step=step: desk.document.step_scene(step))
+    def __init__(self, desk: Desk, parent: QWidget, rename: Callable[[], object]) -> None:
+        super().__init__(parent, Qt.WindowType.Window)
+        self._desk, self._rename = desk, rename
+        self.setWindowTitle("WaveDesk presentation")
+        scale = max(1.15, parent.screen().size().height() / 640)
+        self.title = FittingLabel(1.9 * scale, bold=True)
+        self.sentence = Sentence(1.3 * scale, 2.3, Qt.AlignmentFlag.AlignLeft)
+        self.details = Label(scale=0.85 * scale, role=theme.MUTED, wrap=True)
+        self.place = FittingLabel(0.7 * scale, role=theme.MUTED)
+        self.budget, self.slider = Label(scale=0.8 * scale), BudgetSlider(desk)
+        self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.slider.setSingleStep(_BUDGET_STEP)
+        self.slider.setFixedWidth(round(150 * scale))
+        self.stage = Stage(desk, None, scale)
+        self._lay_out(scale)
+        self.blank = QWidget(self)
+        self.blank.setStyleSheet("background: black")
+        self.blank.hide()
+        self._add_keys()
         desk.document.changed.connect(self._refresh)
         desk.changed.connect(self._refresh)
         self.installEventFilter(Peeking(desk.inspection, self))
 
-    def start(self) -> None:
+    def start(self, from_start: bool) -> None:
         document = self._desk.document
-        if document.scene is None:
-            document.show_scene(document.scene_index or 0)
+        self._desk.audience.set(is_present=True)
+        if from_start or document.last_scene:
+            document.show_scene(0 if from_start else document.scene_index or 0)
+        self.blank.hide()
         self.setGeometry(self.screen().geometry())  # for a desktop that ignores the request for the full screen
         self.showFullScreen()
         self.activateWindow()
-
-    def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
-    def _refresh(self) -> None:
-        if not self.isVisible():
-            return
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._desk.audience.set(is_present=False)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.blank.setGeometry(self.rect())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        for pane, card in self.stage.grid.cards.items():
+            if card.isVisible() and card.strip.rect().contains(card.strip.mapFrom(self, event.position().toPoint())):
+                self._desk.comparison.select(pane)
+                self._rename()
+                return
+
+    def _lay_out(self, scale: float) -> None:
+        error_scale = ErrorScale(self._desk)
+        error_scale.setFont(scaled_font(0.8 * scale))
+        words, foot = QVBoxLayout(), QHBoxLayout()
+        for line in (self.title, self.sentence, self.details):
+            words.addWidget(line)
+        foot.addWidget(self.place, 1)
+        for part in (error_scale, self.budget, self.slider):
+            foot.addSpacing(10)
+            foot.addWidget(part)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(8, round(8 * scale), 8, 4)
+        column.setSpacing(2)
+        column.addLayout(words)
+        column.addWidget(self.stage, 1)
+        column.addLayout(foot)
+        for layout in (words, foot):
+            layout.setContentsMargins(8, 0, 8, 0)
+
+    def _add_keys(self) -> None:
+        audience, document, action = self._desk.audience, self._desk.document, QAbstractSlider.SliderAction
+        commands: dict[tuple[str, ...], Callable[[], object]] = {
+            **{keys: functools.partial(self._step, step) for step, keys in _STEPS.items()},
+            ("Esc",): self.close,
+            ("D",): lambda: audience.set(is_present=True, sees_all=not audience.sees_all),
+            ("+", "="): lambda: self.slider.triggerAction(action.SliderSingleStepAdd),
+            ("-",): lambda: self.slider.triggerAction(action.SliderSingleStepSub),
+            ("R",): lambda: document.step_scene(0) if document.last_scene else None,
+            ("B", "."): lambda: self.blank.setVisible(self.blank.isHidden()),
+        }
+        for keys, run in commands.items():
+            for key in keys:
+                QShortcut(QKeySequence(key), self).activated.connect(run)
+
+    def _step(self, step: int) -> None:
         document = self._desk.document
-        scene = document.scene
-        self.caption.setText(scene.caption if scene else "")
-        self.caption.setVisible(bool(self.caption.text()))
-        self.verdict.setText(self._desk.standings.verdict(self._desk.in_view))
-        self.remark.setText(self._desk.standings.remark(self._desk.in_view))
-        self.remark.setVisible(bool(self.remark.text()))
-        where = (
-            f"{scene.name}, {(document.scene_index or 0) + 1} of {len(document.scenes)} · Arrow keys change scene · "
-            if scene
-            else ""
+        if self.blank.isVisible():
+            self.blank.hide()
+        elif document.scenes:
+            start = -1 if document.scene_index is None else document.scene_index
+            document.show_scene(min(max(start + step, 0), len(document.scenes) - 1))
+        else:
+            self._desk.browsing.step(step)
+
+    def _refresh(self) -> None:
+        desk, picture = self._desk, self._desk.comparison.picture
+        if not self.isVisible() or picture is None:
+            return
+        document, standings, budget = desk.document, desk.standings, desk.comparison.budget
+        title, caption = heading(document.last_scene, picture.name)
+        self.title.show_text(title)
+        # A caption may quote figures, which hold only under the scene's own settings.
+        if caption and document.scene:
+            self.sentence.show_text(caption)
+        else:
+            self.sentence.show_markup(standings.verdict_html(desk.in_view, for_audience=True))
+        proofs = (
+            f"{entry.label}: {proof}."
+            for entry in desk.in_view
+            if entry.result and (proof := certificate_headline(entry.result.certificate))
         )
-        self.place.setText(f"{where}Hold O for the original · Esc leaves")
+        verdict = standings.verdict(desk.in_view) if caption and document.scene else ""
+        self.details.setText(" ".join(filter(None, (verdict, standings.remark(desk.in_view), *proofs))))
+        self.details.setVisible(desk.audience.sees_all and bool(self.details.text()))
+        limit = byte_limit(budget, picture.image.height * picture.image.width)
+        self.budget.setText(f"Budget: {budget if limit is None else format_size(limit)}")
+        if document.last_scene:
+            where = f"{(document.scene_index or 0) + 1} of {len(document.scenes)}"
+        else:
+            where = f"{document.pictures.index(picture) + 1} of {len(document.pictures)}" * (len(document.pictures) > 1)
+        parts = list(filter(None, (where, picture.credit, *_HINTS)))
+        self.place.show_text(*("   ·   ".join(parts[:count]) for count in range(len(parts), 0, -1)))

@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from wavedesk.exhibit import layout
@@ -14,11 +14,13 @@ from wavedesk.gui.widgets.marks import ARROWS, draw_badge, draw_focus, draw_tag,
 from wavedesk.gui.widgets.rendition import draw_levels
 from wavedesk.report import loupes
 
+_CLICK, _STEP = 120, 1.3  # one click of a wheel, and the magnification that it brings
+
 
 class Rack(QWidget):
-    """Click a loupe to go there, drag to move it, and use its × to remove it.
+    """Click a loupe to go there, drag to move it, scroll to magnify, and use its × to remove it.
 
-    `like` is the size of the rack whose magnification this one keeps to. `label` is written on the last loupe.
+    `like` is the size of a rack whose loupes this one's should match. `label` is written on the last loupe.
     """
 
     def __init__(self, desk: Desk, pane: Pane | None, scale: float) -> None:
@@ -28,7 +30,7 @@ class Rack(QWidget):
         self.label = ""
         self._current, self._hovered = 0, -1
         self._grip: tuple[QPointF, loupes.Place] | None = None
-        self._has_moved = False
+        self._has_moved, self._turned = False, 0
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -42,18 +44,18 @@ class Rack(QWidget):
     @property
     def magnification(self) -> int:
         """In device pixels."""
-        width, height = (round(side * self.devicePixelRatioF()) for side in self.like or (self.width(), self.height()))
-        return layout.magnification(layout.tiles(width, height, len(self._desk.loupes.places)), self._size)
-
-    @property
-    def _size(self) -> tuple[int, int]:
-        return int(self._desk.viewport.picture[0]), int(self._desk.viewport.picture[1])
+        ratio, state = self.devicePixelRatioF(), self._desk.loupes
+        own, like = (
+            layout.tiles(round(width * ratio), round(height * ratio), len(state.places))
+            for width, height in ((self.width(), self.height()), self.like or (self.width(), self.height()))
+        )
+        return layout.magnification(own, state.lens.side, like)
 
     def shown(self, index: int) -> tuple[int, int, int, int]:
         """The pixels in a loupe."""
         tile, per_point = self.tiles[index], self.devicePixelRatioF() / self.magnification
         extent = math.ceil(tile.width() * per_point), math.ceil(tile.height() * per_point)
-        return loupes.window(self._desk.loupes.places[index], extent, self._size)
+        return loupes.window(self._desk.loupes.places[index], extent, self._desk.loupes.lens.size)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         desk, ratio, tiles = self._desk, self.devicePixelRatioF(), self.tiles
@@ -70,7 +72,9 @@ class Rack(QWidget):
                 painter.save()
                 painter.scale(1 / ratio, 1 / ratio)
                 origin = box.topLeft() + slack - QPointF(left * scale, top * scale)
-                draw_levels(painter, drawing.levels, box, origin, scale, False, desk.inspection.view.checkerboard)
+                draw_levels(
+                    painter, drawing.for_loupes.levels, box, origin, scale, False, desk.inspection.view.checkerboard
+                )
                 painter.restore()
                 draw_tag(painter, QPointF(tile.topLeft()), str(index + 1), self._text_scale)
                 if index == self._hovered:
@@ -110,6 +114,12 @@ class Rack(QWidget):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """Its first click has already gone there."""
 
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self._turned += event.angleDelta().y()  # a touchpad sends many small turns
+        if abs(self._turned) >= _CLICK:
+            self._desk.loupes.magnify(_STEP if self._turned > 0 else 1 / _STEP)
+            self._turned = 0
+
     def leaveEvent(self, event: QEvent) -> None:
         self._hover(-1)
 
@@ -117,13 +127,15 @@ class Rack(QWidget):
         key, places = Qt.Key(event.key()), self._desk.loupes.places
         self._current = min(self._current, len(places) - 1)
         if key in ARROWS and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            (x, y), step = places[self._current], max(loupes.side_for(self._size) // 4, 1)
+            (x, y), step = places[self._current], max(self._desk.loupes.lens.side // 4, 1)
             self._desk.loupes.move(self._current, (x + step * ARROWS[key][0], y + step * ARROWS[key][1]))
         elif key in ARROWS:
             self._current = (self._current + sum(ARROWS[key])) % len(places)
             self.update()
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
             self._go()
+        elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Equal, Qt.Key.Key_Minus):
+            self._desk.loupes.magnify(1 / _STEP if key == Qt.Key.Key_Minus else _STEP)
         elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self._desk.loupes.remove(self._current)
         else:

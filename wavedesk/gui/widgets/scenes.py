@@ -3,11 +3,21 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLineEdit, QListWidget, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QListWidget,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from wavedesk.gui import theme
 from wavedesk.gui.state.document import Document
 from wavedesk.gui.widgets.labels import Label
+from wavedesk.report.words import PLAIN_ERRORS
 
 
 class Scenes(QWidget):
@@ -20,17 +30,24 @@ class Scenes(QWidget):
         self.list.currentRowChanged.connect(document.show_scene)
         self.list.clicked.connect(lambda index: document.show_scene(index.row()))
         self.name, self.caption = QLineEdit(), QLineEdit()
-        self.caption.setPlaceholderText("Shown above the pictures when you present")
+        self.caption.setPlaceholderText("One sentence under the title. With none, it is computed from the figures")
+        self.figure = QComboBox()
+        self.figure.setAccessibleName("The error that the audience sees")
+        for key, title in {**PLAIN_ERRORS, "all": "All three errors"}.items():
+            self.figure.addItem(title, key)
+        self.figure.activated.connect(lambda: document.set_figure(self.figure.currentData()))
         form = QFormLayout()
         for line, field in ((self.name, "name"), (self.caption, "caption")):
             line.setAccessibleName(f"Scene {field}")
             line.editingFinished.connect(self._on_edit)
-            form.addRow(Label(field.capitalize()), line)
+            form.addRow(Label("Title" if line is self.name else "Caption"), line)
+        form.addRow(Label("Figure"), self.figure)
 
         add = QPushButton("Add scene")
         add.clicked.connect(document.add_scene)
         commands: dict[str, Callable[[int], None]] = {
             "Update to this view": document.retake_scene,
+            "Duplicate": document.duplicate_scene,
             "Move up": lambda index: document.move_scene(index, -1),
             "Move down": lambda index: document.move_scene(index, 1),
             "Remove scene": document.remove_scene,
@@ -46,7 +63,9 @@ class Scenes(QWidget):
         column = QVBoxLayout()
         column.addLayout(buttons)
         column.addLayout(form)
-        hint = "A scene keeps the panes, the budget, the view and the results. Press F5 to present."
+        hint = (
+            "A scene keeps the picture, panes, budget, view and results. F2 renames the selected pane, and F5 presents."
+        )
         column.addWidget(Label(hint, 0.92, role=theme.MUTED, wrap=True))
         column.addStretch()
         row = QHBoxLayout(self)
@@ -74,5 +93,6 @@ class Scenes(QWidget):
             self.list.setCurrentRow(-1 if index is None else index)
         self.name.setText("" if index is None else scenes[index].name)
         self.caption.setText("" if index is None else scenes[index].caption)
-        for widget in (self.name, self.caption, *self.buttons.values()):
+        self.figure.setCurrentIndex(self.figure.findData("max_abs" if index is None else scenes[index].view.figure))
+        for widget in (self.name, self.caption, self.figure, *self.buttons.values()):
             widget.setEnabled(index is not None)

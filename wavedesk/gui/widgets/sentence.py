@@ -10,7 +10,7 @@ from wavedesk.gui import theme
 from wavedesk.gui.widgets.labels import scaled_font, set_tip
 
 _SHRINKING = (1, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.62)  # it is tried at each of these sizes until it fits
-_WRAPS_BELOW = 0.78
+_WRAPS_BELOW, _WRAPS_BELOW_IF_LOW = 0.88, 0.78  # one line of smaller print reads better than two, up to a point
 
 
 class Sentence(QWidget):
@@ -43,8 +43,8 @@ class Sentence(QWidget):
         self._document.setTextWidth(self.width())
         for share in _SHRINKING:
             self._document.setDefaultFont(scaled_font(self._scale * share))
-            # In a height of under two lines, one line of smaller print reads better than two.
-            is_squeezed = self.height() < 2 * self.fontMetrics().height() and share > _WRAPS_BELOW
+            is_low = self.height() < 2 * self.fontMetrics().height()
+            is_squeezed = share > (_WRAPS_BELOW_IF_LOW if is_low else _WRAPS_BELOW)
             if self._document.size().height() <= (self.fontMetrics().height() + 1 if is_squeezed else self.height()):
                 break
         return self._document.size().toSize()

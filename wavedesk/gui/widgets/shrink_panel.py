@@ -29,6 +29,7 @@ class ShrinkPanel(SidePanel):
         self.slider, self.value, self._unit = BudgetSlider(desk), BudgetField(desk), Label(role=theme.MUTED)
         self.format = QComboBox()
         self.format.setAccessibleName("Format")
+        self.format.setMaxVisibleItems(20)
         self.format.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.format.activated.connect(lambda: desk.questions.set_format(self.format.currentData()))
         self.hint = Paragraph(scale=0.95, role=theme.MUTED)

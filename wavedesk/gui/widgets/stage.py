@@ -10,15 +10,17 @@ from wavedesk.gui.widgets.canvas import Canvas
 from wavedesk.gui.widgets.duel import Duel
 from wavedesk.gui.widgets.grid import GAP, Grid
 from wavedesk.gui.widgets.rack import Rack
+from wavedesk.gui.widgets.strip import Measures
 
 
 class Stage(QStackedWidget):
-    """With no `fill_menu` it shows no controls. `scale` sizes the text."""
+    """With no `fill_menu` it is for an audience, and shows no controls. `scale` sizes the text."""
 
     def __init__(self, desk: Desk, fill_menu: Callable[[QMenu], None] | None, scale: float = 1) -> None:
         super().__init__()
         self._desk, self._has_controls = desk, fill_menu is not None
-        self.grid, self.duel = Grid(desk, fill_menu, scale), Duel(desk, scale, self._has_controls)
+        measures = Measures(scale, None if fill_menu else desk.audience)
+        self.grid, self.duel = Grid(desk, fill_menu, measures), Duel(desk, measures, self._has_controls)
         self.addWidget(self.grid)
         self.addWidget(self.duel)
         self.setContentsMargins(GAP, 0, GAP, GAP)

@@ -1,6 +1,6 @@
 """The slim strip under a picture: its name, its size with the meter, and its three errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from wavedesk.exhibit.standings import Entry, Standings
 from wavedesk.gui import theme
+from wavedesk.gui.state.audience import Audience
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.pane import Pane, Status
 from wavedesk.gui.state.picture import Picture
@@ -16,7 +17,7 @@ from wavedesk.gui.widgets.labels import FittingLabel, menu_text, scaled_font, se
 from wavedesk.model.image import describe
 from wavedesk.model.units import format_number, format_size
 from wavedesk.report.maps import part_colour
-from wavedesk.report.words import share_saved
+from wavedesk.report.words import PLAIN_ERRORS, share_saved
 
 _ERRORS = {
     "mean_abs": (("Average ℓ1", "Avg ℓ1", "ℓ1"), "The average error: how far off a typical sample is."),
@@ -24,21 +25,29 @@ _ERRORS = {
     "max_abs": (("Worst ℓ∞", "ℓ∞"), "The worst-pixel error, and a promise: no sample anywhere is further off."),
 }
 # In lines of text:
-_ONE_ROW = 41  # the width from which everything fits in one row
+_ONE_ROW, _ONE_ROW_BRIEF = 41, 31  # the width from which everything fits in one row, with three errors or one
 _NAME, _METER = 11.5, 9.6
 
 
 class Measures:
-    """A strip's dimensions, which follow the font."""
+    """A strip's dimensions, which follow the font and, before an `audience`, how many errors it is shown."""
 
-    def __init__(self, scale: float) -> None:
+    def __init__(self, scale: float, audience: Audience | None) -> None:
+        self.scale, self._audience = scale, audience
         self.line = QFontMetrics(scaled_font(scale)).height()
         self.row = QFontMetrics(scaled_font(1.1 * scale, bold=True)).height() + round(7 * scale)
         self.pad = round(0.7 * self.line)
-        self.narrowest = 19 * self.line
+
+    @property
+    def keys(self) -> Sequence[str]:
+        return self._audience.figures if self._audience else tuple(_ERRORS)
+
+    @property
+    def narrowest(self) -> int:
+        return (13 if len(self.keys) == 1 else 19) * self.line
 
     def rows(self, width: int) -> int:
-        return 1 if width >= _ONE_ROW * self.line else 2
+        return 1 if width >= (_ONE_ROW_BRIEF if len(self.keys) == 1 else _ONE_ROW) * self.line else 2
 
     def height(self, width: int) -> int:
         return self.row + self.line if self.rows(width) == 1 else 2 * self.row + self.pad + 1
@@ -47,10 +56,10 @@ class Measures:
 class Strip(QWidget):
     """It shows a pane or the original. With `fill_menu` its name opens a menu."""
 
-    def __init__(self, desk: Desk, fill_menu: Callable[[QMenu], None] | None, scale: float) -> None:
+    def __init__(self, desk: Desk, fill_menu: Callable[[QMenu], None] | None, measures: Measures) -> None:
         super().__init__()
-        self._desk, self._measures = desk, Measures(scale)
-        self._name = ""
+        self._desk, self._measures, scale = desk, measures, measures.scale
+        self._name, self._placed_for = "", object()
         self.is_selected = False
         self.progress: float | None = None
         self.title = QToolButton(self)
@@ -64,28 +73,30 @@ class Strip(QWidget):
             self.title.setMenu(self.menu)
             self.title.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
             self.title.setProperty("dropping", True)
-        self.meter = Figure(scale, is_meter=True)
-        self.errors = {key: Figure(scale) for key in _ERRORS}
+        self.meter = Figure(scale, is_meter=True, usual="00.0 kB")
+        self.errors = {key: Figure(scale, usual="00 ★" if key == "max_abs" else "0.00 ★") for key in _ERRORS}
         self.facts = FittingLabel(0.95 * scale, role=theme.MUTED)
         for child in (self.meter, *self.errors.values(), self.facts):
             child.setParent(self)
 
     def show_pane(self, pane: Pane | None, is_selected: bool = False) -> None:
         desk, picture = self._desk, self._desk.comparison.picture
-        for figure in (self.meter, *self.errors.values()):
-            figure.setVisible(pane is not None)
+        keys = self._measures.keys
+        self.meter.setVisible(pane is not None)
+        for key, figure in self.errors.items():
+            figure.setVisible(pane is not None and key in keys)
         self.facts.setVisible(pane is None)
         if pane and picture:
             entry, standings = desk.entry(pane), desk.standings
             self.meter.show_reading(_size(standings, entry, picture))
             for key, figure in self.errors.items():
-                figure.show_reading(_error(standings, entry, key))
+                figure.show_reading(_error(standings, entry, key, is_alone=len(keys) == 1))
         elif picture:
             size = f"{format_size(picture.size_before)} {'file' if picture.file_size else 'uncompressed'}"
-            facts = (picture.name, describe(picture.image), size)
+            facts = (size,) if len(keys) == 1 else (picture.name, describe(picture.image), size)
             self.facts.show_text(*(" · ".join(facts[start:]) for start in range(len(facts))))
-        if (name := desk.comparison.label(pane)) != self._name:
-            self._name = name
+        if (name := desk.label(pane), keys) != self._placed_for:
+            self._name, self._placed_for = name, (name, keys)
             self.title.setAccessibleName(name)
             set_tip(self.title, name)
             self._place()
@@ -99,19 +110,24 @@ class Strip(QWidget):
 
     def _place(self) -> None:
         line, row, pad = self._measures.line, self._measures.row, self._measures.pad
-        inner, is_one_row = self.width() - 2 * pad, self._measures.rows(self.width()) == 1
+        inner, is_one_row = self.width() - 2 * pad, self.height() < 2 * row
         top = (self.height() - row) // 2 - 1 if is_one_row else pad // 3
-        if is_one_row:
-            name, gap = round(max(_NAME * line, 0.27 * inner)), line
-            meter = round(max(_METER * line, 0.22 * inner))
-            errors_left, errors_top = pad + name + meter + gap, top
+        figures = [self.errors[key] for key in self._measures.keys]
+        is_brief, gap = len(figures) == 1, line if is_one_row else pad
+        errors_top = top if is_one_row else top + row + 3
+        if is_brief:  # the meter and the one error share a row equally
+            name = round(0.4 * inner) if is_one_row else inner
+            figures, errors_left = [self.meter, *figures], pad + name * is_one_row
+        elif is_one_row:
+            name, meter = round(max(_NAME * line, 0.27 * inner)), round(max(_METER * line, 0.22 * inner))
+            errors_left = pad + name + meter + gap
         else:
-            gap = pad
             meter = round(min(0.42 * inner, 1.2 * _METER * line))
-            name, errors_left, errors_top = inner - meter, pad, top + row + 3
-        self.meter.setGeometry(pad + name, top, meter, row)
-        step = (self.width() - pad - errors_left + gap) // len(self.errors)
-        for index, figure in enumerate(self.errors.values()):
+            name, errors_left = inner - meter, pad
+        if not is_brief:
+            self.meter.setGeometry(pad + name, top, meter, row)
+        step = (self.width() - pad - errors_left + gap) // len(figures)
+        for index, figure in enumerate(figures):
             figure.setGeometry(errors_left + index * step, errors_top, step - gap, row)
         self._place_title(pad - 4, top + is_one_row, name if self.facts.isHidden() else inner, row)
         left = self.title.geometry().right() + pad if is_one_row else pad
@@ -171,8 +187,9 @@ def _size(standings: Standings, entry: Entry, picture: Picture) -> Reading:
     )
 
 
-def _error(standings: Standings, entry: Entry, key: str) -> Reading:
-    captions, meaning = _ERRORS[key]
+def _error(standings: Standings, entry: Entry, key: str, is_alone: bool) -> Reading:
+    symbolic, meaning = _ERRORS[key]
+    captions = (PLAIN_ERRORS[key], PLAIN_ERRORS[key].split()[0]) if is_alone else symbolic
     if entry.errors is None:
         return Reading(captions, tip=meaning)
     is_best = key in standings.stars(entry)

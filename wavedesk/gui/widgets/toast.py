@@ -22,7 +22,7 @@ class Toast(QWidget):
         self._remark = ""
         self.label, self.bar, self.cancel = FittingLabel(), QProgressBar(textVisible=False), QPushButton("Cancel")
         self.label.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
-        self.cancel.clicked.connect(lambda: notices.cancel(notices.tasks[-1]))
+        self.cancel.clicked.connect(self._cancel)
         grid = QGridLayout(self)
         grid.setContentsMargins(16, 10, 16, 10)
         grid.addWidget(self.label, 0, 0)
@@ -36,6 +36,10 @@ class Toast(QWidget):
         notices.tasks_changed.connect(self._on_tasks)
         over.installEventFilter(self)
         self.hide()
+
+    def _cancel(self) -> None:
+        self._notices.cancel(self._notices.tasks[-1])
+        self._say("Cancelled.")
 
     def _say(self, text: str) -> None:
         self._remark = text

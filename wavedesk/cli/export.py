@@ -1,0 +1,42 @@
+"""`wavedesk COMPARISON --export FILE`, which needs no Qt."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import typer
+
+from wavedesk.cli import common
+from wavedesk.exhibit import exports, slides, storage
+from wavedesk.exhibit.setup import Key
+from wavedesk.host import messages
+from wavedesk.host.pool import Pool
+from wavedesk.imaging.files import read_file, write_file
+from wavedesk.model.errors import UsageError
+
+
+def export_scenes(files: Sequence[Path], output: Path) -> None:
+    """Results that the file lacks are solved. If one fails, its pane says why, and the exit status is 1."""
+    if (suffix := output.suffix.lower()) not in exports.DECK_SUFFIXES:
+        raise UsageError(f"Cannot export as {suffix or 'a file with no suffix'}. End the name with .html or .pdf.")
+    if len(files) != 1 or not (files[0].suffix == storage.SUFFIX or storage.is_comparison(read_file(files[0], 64))):
+        raise UsageError(
+            f"--export needs one saved comparison ({storage.SUFFIX}), or --tour. Save one from the window."
+        )
+    with Pool(1, 1) as pool:
+        saved, catalogue = storage.from_bytes(read_file(files[0]), files[0].name), pool.catalogue.result()
+        for scene in slides.scenes_of(saved):
+            picture = saved.pictures[scene.picture]
+            for key in Key.all_of(scene.setup):
+                if key in picture.results or key in picture.failures:
+                    continue
+                if isinstance(event := pool.wait_for(key.request(picture.original)), messages.Finished):
+                    picture.results[key] = event.outcome
+                else:
+                    picture.failures[key] = catalogue.reworded(key.source.name, event.message)
+        deck = slides.slides_of(saved, catalogue, lambda data: pool.ask(messages.Locate(data)))
+        write_file(output, exports.deck(deck, suffix))
+    failures = [message for picture in saved.pictures for message in picture.failures.values()]
+    for failure in failures:
+        common.tell(f"wavedesk: {failure}")
+    if failures:
+        raise typer.Exit(1)

@@ -1,0 +1,76 @@
+"""One slide as a page of the PDF."""
+
+from wavedesk.exhibit import drawn, layout, slides
+from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.paper import Paper
+from wavedesk.exhibit.snapshot import Snapshot
+from wavedesk.exhibit.standings import Entry
+
+_PAGE, _PANEL, _TRACK, _INK, _MUTED, _BEST = "#18181a", "#242427", "#3a3a3f", "#ebebed", "#a6a8b0", "#5fdc98"
+_DETAIL = 2  # pixels of a picture for each of the page's, so that it bears zooming in
+_TAG, _PAD, _NOTE = 24, 16, 28
+
+
+def page(slide: Snapshot) -> Paper:
+    paper, stage = Paper(slides.WIDTH, slides.HEIGHT, _PAGE), slides.STAGE
+    paper.write((stage.left, 18, stage.width, 64), slide.title, 46, _INK, bold=True)
+    paper.write((stage.left, 84, stage.width, 80), slides.sentence(slide), 29, _INK)
+    cards = slides.cards(slide)
+    for card, entry in zip(cards, slides.in_view(slide), strict=True):
+        left, top = stage.left + card.whole.left, stage.top + card.whole.top
+        picture, loupes, strip = (Box(left + part.left, top + part.top, part.width, part.height) for part in card[1:])
+        _draw_strip(paper, strip, slide, entry)
+        if entry and not entry.result:
+            paper.write(picture, entry.message, 22, _MUTED, side="centre")
+            continue
+        drawing, (area, scale) = slide.drawing(entry), slides.area_in(slide, picture)
+        width, height = max(round(area.width * scale), 1), max(round(area.height * scale), 1)
+        box = Box(
+            picture.left + (picture.width - width) // 2, picture.top + (picture.height - height) // 2, width, height
+        )
+        paper.picture(box, drawn.cut_out(drawing, area, scale * _DETAIL if scale * _DETAIL < 1 else max(scale, 1)))
+        like = layout.tiles(cards[-1].loupes.width, cards[-1].loupes.height, len(slide.loupes))
+        drawn.draw_loupes(paper, loupes, drawing, slide, _TAG, like)
+        if entry is None:
+            drawn.mark_loupes(paper, box, area, slide, _TAG)
+        for row, note in enumerate(filter(None, (drawing.note, *(slide.standings.caveats(entry) if entry else ())))):
+            place = (box.left + 8, box.top + 8 + row * _NOTE, min(11 * len(note) + 12, picture.width - 16), _NOTE)
+            paper.fill(place, "#101012d0")
+            paper.write(place, note, 17, _INK, bold=True, side="centre")
+    foot = Box(stage.left, slides.HEIGHT - 38, stage.width, 28)
+    paper.write(foot, slide.credit, 17, _MUTED)
+    if slide.view.layer == "error":
+        drawn.draw_error_scale(
+            paper, Box(foot.left + foot.width - 560, foot.top, 560, foot.height), slide.error_scale, _INK
+        )
+    return paper
+
+
+def _draw_strip(paper: Paper, strip: Box, slide: Snapshot, entry: Entry | None) -> None:
+    shown = ("bytes", *slides.figures_in(slide.view.figure))
+    figures, row = [each for each in slides.figures(slide, entry) if each.key in shown], slides.STRIP_ROW
+    is_one_row, inner = strip.height < 2 * row, strip.width - 2 * _PAD
+    name = inner * (0.4 if len(shown) == 2 else 0.25) if is_one_row else inner
+    paper.fill(strip, _PANEL)
+    paper.write(
+        (strip.left + _PAD, strip.top + 6, name - _PAD, row), entry.label if entry else "Original", 25, _INK, bold=True
+    )
+    left, top = strip.left + _PAD + name * is_one_row, strip.top + 6 + row * (not is_one_row)
+    step = (inner - name * is_one_row + _PAD) / (len(shown) if entry else 2 if is_one_row else 1)
+    for index, figure in enumerate(figures, len(figures) == 1 and is_one_row):
+        x, width, ink = left + index * step, step - _PAD, _BEST if figure.is_best else _INK
+        caption = figure.caption if len(shown) == 2 else figure.caption.split()[0]
+        paper.write((x, top + 4, 0.52 * width, 28), caption, 18, _MUTED)
+        paper.write(
+            (x + 0.48 * width, top, 0.52 * width, 32),
+            figure.value + "\N{NO-BREAK SPACE}★" * figure.is_best,
+            24,
+            ink,
+            True,
+            "right",
+        )
+        if figure.parts:
+            paper.fill((x, top + 34, width, 7), _TRACK)
+        for share, colour in figure.parts:
+            paper.fill((x, top + 34, share * width, 7), colour or (_BEST if figure.is_best else _MUTED))
+            x += share * width
