@@ -240,7 +240,7 @@ def source_of(name: str) -> Path:
 
 def solve(original: Image, key: Key) -> Result:
     assert key.budget is not None
-    weights = read_frame(key.weights, "the weights").image if key.weights else None
+    weights = read_frame(key.weights, "the weights").image.pixels if key.weights else None
     budget: dict[str, Any] = {key.budget.kind: key.budget.value}
     return wavedesk.compress(original, key.source.name, weights=weights, **budget)
 
@@ -256,7 +256,7 @@ def scene_of(plan: Plan, place: int, picture: storage.SavedPicture) -> Scene:
             picture.results[key] = solve(original, key)
     results = [picture.results[key] for key in Key.all_of(setup)]
     caption, view = plan.tell(original, *results)
-    found = {"loupes": loupes.found(original, [result.image for result in results], len(panes))}
+    found: dict[str, Any] = {"loupes": loupes.found(original, [result.image for result in results], len(panes))}
     middle = (original.width / 2, original.height / 2)
     return Scene(
         name=plan.title,
