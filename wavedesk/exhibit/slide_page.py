@@ -33,7 +33,7 @@ def page(slide: Snapshot) -> Paper:
         drawn.draw_loupes(paper, loupes, drawing, slide, _TAG, like)
         if entry is None:
             drawn.mark_loupes(paper, box, area, slide, _TAG)
-        for row, note in enumerate(filter(None, (drawing.note, *(slide.standings.caveats(entry) if entry else ())))):
+        for row, note in enumerate(slides.notes(slide, entry, drawing)):
             place = (box.left + 8, box.top + 8 + row * _NOTE, min(11 * len(note) + 12, picture.width - 16), _NOTE)
             paper.fill(place, "#101012d0")
             paper.write(place, note, 17, _INK, bold=True, side="centre")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wavedesk.exhibit import layout
+from wavedesk.exhibit.layers import Drawing
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.setup import Key, Scene
 from wavedesk.exhibit.snapshot import Snapshot
@@ -17,7 +18,6 @@ from wavedesk.host.catalogue import Catalogue
 from wavedesk.model.image import raw_size
 from wavedesk.model.units import format_number, format_size
 from wavedesk.report import loupes
-from wavedesk.report.maps import part_colour
 from wavedesk.report.rows import NORMS
 from wavedesk.report.words import PLAIN_ERRORS
 
@@ -90,6 +90,11 @@ def sentence(slide: Snapshot) -> str:
     return slide.caption or slide.standings.sentence(filter(None, in_view(slide)))
 
 
+def notes(slide: Snapshot, entry: Entry | None, drawing: Drawing) -> list[str]:
+    """The lines that are written on a picture."""
+    return list(filter(None, (drawing.note, *(slide.standings.caveats(entry) if entry else ()))))
+
+
 def cards(slide: Snapshot) -> list[layout.Card]:
     """Within `STAGE`."""
     one_row = 700 if len(figures_in(slide.view.figure)) == 1 else 1000
@@ -120,11 +125,13 @@ def figures(slide: Snapshot, entry: Entry | None) -> list[Figure]:
         return []
     standings = slide.standings
     starred = standings.stars(entry)
-    parts = [(size / standings.meter_bytes, part_colour(part)) for part, size in result.breakdown.items()]
     errors = (
         Figure(
             key, name, format_number(getattr(entry.errors, key)), [(standings.share(entry, key), "")], key in starred
         )
         for key, name in PLAIN_ERRORS.items()
     )
-    return [Figure("bytes", "Size", format_size(len(result.data)), parts, "bytes" in starred), *errors]
+    return [
+        Figure("bytes", "Size", format_size(len(result.data)), standings.meter(result), "bytes" in starred),
+        *errors,
+    ]

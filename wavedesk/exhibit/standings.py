@@ -8,6 +8,7 @@ from functools import cached_property
 from wavedesk.model.budget import Budget, byte_limit
 from wavedesk.model.result import Errors, Result
 from wavedesk.report import ranking
+from wavedesk.report.maps import part_colour
 from wavedesk.report.rows import NORMS, Row
 from wavedesk.report.verdict import Labelled, in_one_sentence, rule_remark, verdict
 from wavedesk.report.words import region_figures
@@ -65,6 +66,10 @@ class Standings:
     def share(self, entry: Entry, key: str) -> float:
         """The length of an error's bar, where the pane with the largest has 1."""
         return getattr(entry.errors, key) / self._largest[key] if entry.errors and self._largest[key] else 0
+
+    def meter(self, result: Result) -> list[tuple[float, str]]:
+        """Each part of a file, as a share of the meter's length and a colour."""
+        return [(size / self.meter_bytes, part_colour(part)) for part, size in result.breakdown.items()]
 
     def caveats(self, entry: Entry, of_one_plane: bool = False) -> list[str]:
         """What a reader of its figures must also know."""

@@ -3,16 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import jinja2
 import numpy as np
 
 from wavedesk.exhibit import drawn, layout, slides
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.exhibit.standings import Entry
-from wavedesk.model.units import format_number
 from wavedesk.report import loupes, maps
-from wavedesk.report.page import png_uri
+from wavedesk.report.markup import png_uri, templates
 
 _LONGEST = 1600  # pixels of a picture. Its loupes always have the very pixels.
 
@@ -34,27 +32,26 @@ class _Card:
 
 
 def html(deck: Sequence[Snapshot]) -> bytes:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("wavedesk.exhibit"), autoescape=True, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["number"] = format_number
-    page = environment.get_template("deck.html").render(
-        deck=[(slide, _cards(slide), _aspect(slide)) for slide in deck],
-        sentence=slides.sentence,
-        figures_in=slides.figures_in,
-        viridis=maps.VIRIDIS,
+    page = (
+        templates("wavedesk.exhibit")
+        .get_template("deck.html")
+        .render(
+            title=deck[0].title,
+            deck=list(map(_laid_out, deck)),
+            sentence=slides.sentence,
+            figures_in=slides.figures_in,
+            viridis=maps.VIRIDIS,
+        )
     )
     return page.encode(errors="replace")
 
 
-def _aspect(slide: Snapshot) -> float:
-    area, _ = slides.area_in(slide, slides.cards(slide)[-1].picture)
-    return area.width / area.height
-
-
-def _cards(slide: Snapshot) -> list[_Card]:
+def _laid_out(slide: Snapshot) -> tuple[Snapshot, list[_Card], float]:
+    """With its cards, and the aspect of their pictures."""
     places = slides.cards(slide)
-    return [_card(slide, entry, place, places[-1]) for entry, place in zip(slides.in_view(slide), places, strict=True)]
+    area, _ = slides.area_in(slide, places[-1].picture)
+    cards = [_card(slide, entry, place, places[-1]) for entry, place in zip(slides.in_view(slide), places, strict=True)]
+    return slide, cards, area.width / area.height
 
 
 def _card(slide: Snapshot, entry: Entry | None, place: layout.Card, like: layout.Card) -> _Card:
@@ -81,7 +78,7 @@ def _card(slide: Snapshot, entry: Entry | None, place: layout.Card, like: layout
         )
     squares = (Box(*slide.lens.square(spot)) for spot in (() if entry else slide.loupes))
     marks = [_percent(box._replace(left=box.left - area.left, top=box.top - area.top), area) for box in squares]
-    notes = list(filter(None, (drawing.note, *(slide.standings.caveats(entry) if entry else ()))))
+    notes = slides.notes(slide, entry, drawing)
     return _Card(*frame, notes, png_uri(np.array(picture)), close_ups, list(enumerate(marks, 1)))
 
 

@@ -1,11 +1,7 @@
 """One self-contained HTML report."""
 
-import base64
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-
-import jinja2
-import numpy as np
 
 from wavedesk.imaging import display, metrics, write
 from wavedesk.model import units
@@ -14,6 +10,7 @@ from wavedesk.model.image import Image, adopt, describe, tags_of
 from wavedesk.model.result import Result
 from wavedesk.report import loupes, maps, ranking, verdict, words
 from wavedesk.report.chart import Chart, chart
+from wavedesk.report.markup import png_uri, templates, uri
 from wavedesk.report.rows import NORMS, Row
 from wavedesk.report.summary import curve_points, summarise
 
@@ -107,11 +104,8 @@ class Page:
             )
             for key, symbol, name in NORMS
         ]
-        environment = jinja2.Environment(
-            loader=jinja2.PackageLoader("wavedesk.report"), autoescape=True, trim_blocks=True, lstrip_blocks=True
-        )
+        environment = templates("wavedesk.report")
         environment.filters.update(
-            number=units.format_number,
             size=units.format_size,
             seconds=units.format_seconds,
             label=self._label,
@@ -147,19 +141,7 @@ def _shown(label: str, image: Image, levels: tuple[float, float], squares: list[
     close_ups = [
         png_uri(screen[top : top + height, left : left + width].copy()) for left, top, width, height in squares
     ]
-    return _Shown(label, *_uris(image, levels), close_ups=close_ups)
-
-
-def png_uri(pixels: np.ndarray) -> str:
-    return _uri("png", write.png(adopt(pixels)))
-
-
-def _uris(image: Image, levels: tuple[float, float]) -> tuple[str, str]:
     image = adopt(image.pixels, image.profile, missing=image.missing, tags=replace(tags_of(image), metadata={}))
     if image.pixels.dtype.kind == "u" and image.missing is None and levels == (0, metrics.peak_of(image)):
-        return _uri("png", write.png(image)), ""
-    return png_uri(display.to_screen(image, levels)), _uri("tiff", write.tiff(image))
-
-
-def _uri(kind: str, data: bytes) -> str:
-    return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
+        return _Shown(label, uri("png", write.png(image)), close_ups=close_ups)
+    return _Shown(label, png_uri(screen), uri("tiff", write.tiff(image)), close_ups=close_ups)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from wavedesk.model.result import Certificate, Errors
 from wavedesk.model.units import format_at_least, format_at_most, format_number, norm_symbol
@@ -85,6 +85,11 @@ def plain_label(label: str) -> str:
         (title.removesuffix(f" {symbol}") + f" ({name})" for _, symbol, name in NORMS if title.endswith(f" {symbol}")),
         title,
     )
+
+
+def as_sentences(notices: Iterable[str]) -> list[str]:
+    """A plugin's notice may lack its full stop."""
+    return [notice.rstrip(".") + "." for notice in notices]
 
 
 def share_saved(size: int, before: int) -> list[str]:

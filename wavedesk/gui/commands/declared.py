@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from wavedesk.gui.widgets.labels import menu_text
+
 Test = Callable[[], object]
 
 
@@ -45,7 +47,7 @@ Item: TypeAlias = Command | Menu | str | None
 def entry(text: str, run: Callable[[], object], checked: bool | None = None, enabled: bool = True) -> Command:
     """An item of a changing menu, whose text is not ours."""
     is_checked = None if checked is None else lambda: checked
-    return Command("", text.replace("&", "&&"), run, enabled=lambda: enabled, checked=is_checked, group="entries")
+    return Command("", menu_text(text), run, enabled=lambda: enabled, checked=is_checked, group="entries")
 
 
 def within(menu: Menu) -> Iterator[Command | Menu]:

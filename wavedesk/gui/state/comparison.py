@@ -94,11 +94,7 @@ class Comparison:
     def known(self, picture: Picture, key: Key) -> Result | None:
         """A finished result, if it is at hand."""
         shown = (pane for pane in self.panes if picture is self.picture and not pane.ticket and pane.key == key)
-        return (
-            picture.kept.get(key)
-            or self._cache.get((picture.serial, key))
-            or next((pane.current for pane in shown), None)
-        )
+        return self._stored(picture, key) or next((pane.current for pane in shown), None)
 
     def show(self, picture: Picture, setup: Setup) -> None:
         for pane in self.panes:
@@ -245,6 +241,9 @@ class Comparison:
         samples = self.original.pixels.size if self.original else 0
         return [info for info in self.catalogue.solvers if samples <= (info.most_samples or samples)]
 
+    def _stored(self, picture: Picture, key: Key) -> Result | None:
+        return picture.kept.get(key) or self._cache.get((picture.serial, key))
+
     def _leave_weights(self) -> None:
         """The picture keeps the user's, for when it is shown again."""
         if self.picture:
@@ -291,7 +290,7 @@ class Comparison:
             if pane.result and Spec.name_in(pane.result.solver) != Spec.name_in(key.source.name):
                 pane.result = None  # one solver's picture must never stand under another's name
             pane.message, pane.progress = self._objection(pane), 0
-            if known := picture.kept.get(key) or self._cache.get((picture.serial, key)):
+            if known := self._stored(picture, key):
                 pane.status, pane.result, pane.message = Status.DONE, known, ""
             elif pane.message:
                 pane.status, pane.result = Status.UNSUPPORTED, None

@@ -42,10 +42,11 @@ class Draft:
                 self.lacking.append(each)
 
     def take(self, wanted: Wanted, outcome: Outcome) -> None:
-        if (saved := self._pictures[wanted.picture]) and isinstance(outcome, str):
-            saved.failures[wanted.key] = outcome
-        elif saved and not isinstance(outcome, str):
-            saved.results[wanted.key] = outcome
+        if saved := self._pictures[wanted.picture]:
+            if isinstance(outcome, str):
+                saved.failures[wanted.key] = outcome
+            else:
+                saved.results[wanted.key] = outcome
 
     def saved(self) -> Saved:
         """It reads the pictures that are not in memory, so call it off the window's thread."""

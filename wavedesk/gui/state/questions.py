@@ -1,7 +1,5 @@
 """Asking a question of the picture on show, and carrying it over to the next picture."""
 
-from collections.abc import Callable
-
 from wavedesk.exhibit import painting
 from wavedesk.exhibit.setup import Preset, Setup, Source
 from wavedesk.gui.state import presets
@@ -40,7 +38,7 @@ class Questions:
                 preset = preset.model_copy(update={"budget": comparison.budget})
             self._apply(preset.setup.model_copy(update={"is_shrinking": question == SMALL}), comparison.own_weights)
 
-    def use(self, preset: Preset, then: Callable[[], object] = lambda: None) -> None:
+    def use(self, preset: Preset) -> None:
         """A preset's marks are only lent: the next preset takes them away."""
         comparison, box = self._comparison, preset.marked
         if (original := comparison.original) is None:
@@ -51,7 +49,6 @@ class Questions:
                 if weights and weights != comparison.own_weights:
                     comparison.lent_weights.add(weights)
                 self._apply(preset.setup, weights)
-                then()
 
         if box and not comparison.own_weights:
             self._run(lambda: painting.with_rectangle(None, original, box, painting.USUAL_WEIGHT), apply)

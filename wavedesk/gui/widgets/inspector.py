@@ -18,7 +18,7 @@ from wavedesk.model.spec import Spec
 from wavedesk.model.units import format_number, format_seconds, format_size
 from wavedesk.report.maps import part_colour
 from wavedesk.report.rows import NORMS
-from wavedesk.report.words import certificate_detail, certificate_headline
+from wavedesk.report.words import as_sentences, certificate_detail, certificate_headline
 
 
 class Inspector(SidePanel):
@@ -101,7 +101,7 @@ class Inspector(SidePanel):
         for part in (self._figures, self.claim):
             part.setEnabled(not pane.is_stale)
         certificate = pane.result.certificate if pane.result else None
-        notices = (notice.rstrip(".") + "." for notice in (pane.result.notices if pane.result else ()))
+        notices = as_sentences(pane.result.notices if pane.result else ())
         failed = pane.status in (Status.FAILED, Status.UNSUPPORTED)
         self.claim.setText(certificate_headline(certificate))
         self.claim.setVisible(bool(self.claim.text()))

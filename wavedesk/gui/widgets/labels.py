@@ -91,13 +91,13 @@ class FittingLabel(Label):
         self._wordings: tuple[str, ...] = ("",)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
-    def show_text(self, *wordings: str, tip: str = "") -> None:
+    def show_text(self, *wordings: str) -> None:
         if wordings != self._wordings:
             self._wordings = wordings
             self.setAccessibleName(wordings[0])
             self._choose()
             self.updateGeometry()
-        set_tip(self, tip or wordings[0])
+        set_tip(self, wordings[0])
 
     def sizeHint(self) -> QSize:
         return QSize(self.fontMetrics().horizontalAdvance(self._wordings[0]) + 2, self.fontMetrics().height())

@@ -40,7 +40,7 @@ class Presentation(QWidget):
         self.setWindowTitle("WaveDesk presentation")
         scale = max(1.15, parent.screen().size().height() / 640)
         self.title = FittingLabel(1.9 * scale, bold=True)
-        self.sentence = Sentence(1.3 * scale, 2.3, Qt.AlignmentFlag.AlignLeft)
+        self.sentence = Sentence(1.3 * scale, 2.3)
         self.details = Label(scale=0.85 * scale, role=theme.MUTED, wrap=True)
         self.place = FittingLabel(0.7 * scale, role=theme.MUTED)
         self.budget, self.slider = Label(scale=0.8 * scale), BudgetSlider(desk)

@@ -53,20 +53,23 @@ class Rack(QWidget):
 
     def shown(self, index: int) -> tuple[int, int, int, int]:
         """The pixels in a loupe."""
-        tile, per_point = self.tiles[index], self.devicePixelRatioF() / self.magnification
+        return self._window(index, self.tiles[index], self.magnification)
+
+    def _window(self, index: int, tile: QRect, scale: int) -> tuple[int, int, int, int]:
+        per_point = self.devicePixelRatioF() / scale
         extent = math.ceil(tile.width() * per_point), math.ceil(tile.height() * per_point)
         return loupes.window(self._desk.loupes.places[index], extent, self._desk.loupes.lens.size)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         desk, ratio, tiles = self._desk, self.devicePixelRatioF(), self.tiles
-        drawing = desk.drawing(self.pane)
+        drawing, scale = desk.drawing(self.pane), self.magnification if tiles else 1
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.palette().window())
             for index, tile in enumerate(tiles):
                 painter.fillRect(tile, self.palette().color(theme.STAGE))
                 if drawing is None:
                     continue
-                scale, (left, top, width, height) = self.magnification, self.shown(index)
+                left, top, width, height = self._window(index, tile, scale)
                 box = QRectF(*(round(side * ratio) for side in tile.getRect()))  # type: ignore[attr-defined]
                 slack = QPointF(max(box.width() - width * scale, 0) // 2, max(box.height() - height * scale, 0) // 2)
                 painter.save()

@@ -14,12 +14,12 @@ _WRAPS_BELOW, _WRAPS_BELOW_IF_LOW = 0.88, 0.78  # one line of smaller print read
 
 
 class Sentence(QWidget):
-    def __init__(self, scale: float, lines: float, alignment: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignLeft) -> None:
+    def __init__(self, scale: float, lines: float) -> None:
         super().__init__()
         self._scale, self._markup = scale, ""
         self._document = QTextDocument(self)
         self._document.setDocumentMargin(0)
-        self._document.setDefaultTextOption(QTextOption(alignment))
+        self._document.setDefaultTextOption(QTextOption(Qt.AlignmentFlag.AlignLeft))
         self.setFont(scaled_font(scale))
         self.setFixedHeight(round(lines * self.fontMetrics().height()))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

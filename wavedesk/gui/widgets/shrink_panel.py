@@ -12,7 +12,7 @@ from wavedesk.gui.widgets.figure import Figure, Reading
 from wavedesk.gui.widgets.labels import Label, Paragraph
 from wavedesk.gui.widgets.side_panel import SidePanel, action_button
 from wavedesk.model.units import format_number, format_size
-from wavedesk.report.words import share_saved
+from wavedesk.report.words import as_sentences, share_saved
 
 _OURS = "Only WaveDesk opens these files. They are usually the smallest for a largest error."
 
@@ -66,7 +66,7 @@ class ShrinkPanel(SidePanel):
             for solver, title in formats.items():
                 self.format.addItem(title, solver)
         self.format.setCurrentIndex(self.format.findData(pane.solver))
-        notices = [notice.rstrip(".") + "." for notice in (pane.result.notices if pane.result else ())]
+        notices = as_sentences(pane.result.notices if pane.result else ())
         self.hint.setText(" ".join([*[_OURS] * (pane.solver == presets.BOUNDED), *notices]))
         self.hint.setVisible(bool(self.hint.text()))
         self._show_sizes(picture, len(pane.result.data) if pane.result else None, pane.is_stale)

@@ -43,13 +43,11 @@ class Stage(QStackedWidget):
     def _refresh(self) -> None:
         if self.isVisible():
             shown = self.grid if self._desk.inspection.mode == "grid" else self.duel
-            had_focus = self.isAncestorOf(self.window().focusWidget())
-            if shown is not self.currentWidget():
-                self.setCurrentWidget(shown)
-                shown.refresh()
-                if had_focus:
-                    self.canvas.setFocus()
+            takes_focus = shown is not self.currentWidget() and self.isAncestorOf(self.window().focusWidget())
+            self.setCurrentWidget(shown)
             shown.refresh()
+            if takes_focus:
+                self.canvas.setFocus()
             self._note_room()
             self._repaint(Canvas, Rack)
 

@@ -16,7 +16,6 @@ from wavedesk.gui.widgets.figure import Figure, Reading
 from wavedesk.gui.widgets.labels import FittingLabel, menu_text, scaled_font, set_tip
 from wavedesk.model.image import describe
 from wavedesk.model.units import format_number, format_size
-from wavedesk.report.maps import part_colour
 from wavedesk.report.words import PLAIN_ERRORS, share_saved
 
 _ERRORS = {
@@ -66,7 +65,6 @@ class Strip(QWidget):
         self.title.setFont(scaled_font(1.05 * scale, bold=True))
         self.title.setFocusPolicy(Qt.FocusPolicy.TabFocus if fill_menu else Qt.FocusPolicy.NoFocus)
         self.title.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, fill_menu is None)
-        self._scale = scale
         self.menu = QMenu(self)
         if fill_menu:
             self.menu.aboutToShow.connect(lambda: fill_menu(self.menu))
@@ -140,7 +138,7 @@ class Strip(QWidget):
         """A long name shrinks a little before it is cut."""
         margins = 28 if self.title.menu() else 14
         for scale in (1.05, 0.97, 0.9):
-            self.title.setFont(scaled_font(scale * self._scale, bold=True))
+            self.title.setFont(scaled_font(scale * self._measures.scale, bold=True))
             if self.title.fontMetrics().horizontalAdvance(self._name) + margins <= room:
                 break
         metrics = self.title.fontMetrics()
@@ -179,7 +177,7 @@ def _size(standings: Standings, entry: Entry, picture: Picture) -> Reading:
     return Reading(
         saved,
         format_size(size) + " ★" * is_best,
-        [(share / standings.meter_bytes, part_colour(part)) for part, share in result.breakdown.items()],
+        standings.meter(result),
         theme.WARNING if standings.exclusion(entry) else theme.BEST if is_best else theme.TEXT,
         entry.is_stale,
         limit and limit / standings.meter_bytes,
