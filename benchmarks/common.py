@@ -40,6 +40,14 @@ def mosaic(tiles: list[wavedesk.Image], height: int, width: int) -> wavedesk.Ima
     return wavedesk.Image(np.vstack(strips)[:height, :width])
 
 
+def phone_picture(data: Path) -> wavedesk.Image:
+    """12 megapixels, from squares of the training photographs."""
+    photos = [wavedesk.load(path).pixels for path in sorted((data / "training").iterdir()) if path.suffix != ".md"]
+    squares = [photo[:500, :500, :3] for photo in photos if min(photo.shape[:2]) >= 500]
+    rows = [np.hstack([squares[(8 * row + at) % len(squares)] for at in range(8)]) for row in range(6)]
+    return wavedesk.Image(np.vstack(rows))
+
+
 def baseline(pixels: np.ndarray) -> None:
     """The plain script that speeds are measured against: transform, keep a sixteenth, transform back."""
     with warnings.catch_warnings(action="ignore"):

@@ -19,6 +19,7 @@ COMMANDS_WITHOUT_WINDOW = (
     "solvers",
     "plugin",
     "stream",
+    "prepare",
     "-h",
     "--help",
     "--version",
@@ -79,17 +80,30 @@ def prepare(extras: str) -> Path:
     return python
 
 
+def compile_behind(python: Path) -> None:
+    """Start `wavedesk prepare`, once after each installation, and leave it to finish by itself."""
+    stamp = environment_folder() / "wavedesk-installed"
+    started = stamp.with_name("wavedesk-prepared")
+    if not started.exists() or started.stat().st_mtime < stamp.stat().st_mtime:
+        started.touch()
+        quiet = subprocess.DEVNULL
+        subprocess.Popen([python, "-P", "-m", "wavedesk", "prepare"], stdin=quiet, stdout=quiet, stderr=quiet)
+
+
 def main(arguments: list) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this file is the first that an older Python meets
         sys.exit(f"WaveDesk needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     testing = arguments[:1] == ["--test"]
     python = prepare("[test]" if testing else "")
-    if sys.platform == "linux" and not (arguments and arguments[0] in COMMANDS_WITHOUT_WINDOW):
+    has_window = not (arguments and arguments[0] in COMMANDS_WITHOUT_WINDOW)
+    if sys.platform == "linux" and has_window:
         failed = subprocess.call([python, "-P", "-m", "wavedesk.gui.preflight", *arguments], stdout=sys.stderr)
         if failed:
             return failed
     if testing:
         return subprocess.call([python, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+    if has_window and not any(word.startswith(("--screenshot", "--export")) for word in arguments):
+        compile_behind(python)
     command = [str(python), "-P", "-m", "wavedesk", *arguments]
     return subprocess.call(command) if os.name == "nt" else os.execv(python, command)
 

@@ -60,9 +60,9 @@ def galaxies(original: Image, ours: Result, *rivals: Result) -> Told:
         assert kept > 0.6 > 0.4 > max(lost), "the bounded file keeps each galaxy, and both rivals erase it"
     assert all(rival.errors.mean_abs < ours.errors.mean_abs for rival in rivals)
     caption = (
-        f"In the same {allowed(ours)}, the two files with the better averages erase the faint galaxies in loupes "
-        f"1 to 3; their worst pixels are off by {worst(rivals[0])} and {worst(rivals[1])} of 255, "
-        f"and the bounded file's by {worst(ours)}."
+        f"In the same {allowed(ours)}, two files win on average error ({average(rivals[0])} and {average(rivals[1])}, "
+        f"against {average(ours)}) but erase the faint galaxies in loupes 1 to 3: their worst pixels are off by "
+        f"{worst(rivals[0])} and {worst(rivals[1])} of 255, and the bounded file's by {worst(ours)}."
     )
     return caption, {"loupes": (*places, worst_place(original, ours)), "loupe_side": 11}
 
@@ -77,8 +77,8 @@ def struts(original: Image, ours: Result, jpeg: Result, avif: Result) -> Told:
         assert maps.pixel_errors(original, avif.image)[box].max() > 1.4 * ours.errors.max_abs
     assert ours.errors.max_abs < min(jpeg.errors.max_abs, avif.errors.max_abs)
     caption = (
-        f"In {allowed(ours)}, AVIF looks clean but drops struts from the towers; its worst pixel is off by "
-        f"{worst(avif)} of 255, JPEG's by {worst(jpeg)}, and the bounded file's by {worst(ours)}."
+        f"In {allowed(ours)}, AVIF looks clean but drops struts that the bounded file only blurs; its worst "
+        f"pixel is off by {worst(avif)} of 255, JPEG's by {worst(jpeg)}, and the bounded file's by {worst(ours)}."
     )
     return caption, {"loupes": (*places, worst_place(original, ours)), "loupe_side": 26}
 
@@ -115,8 +115,8 @@ def smallest(original: Image, ours: Result, *rivals: Result) -> Told:
     assert len(ours.data) < runner_up <= min(len(other.data) for other in others)
     assert all(each.errors.max_abs <= ours.budget.value for each in (ours, *rivals))
     caption = (
-        f"All three keep every pixel within {ours.budget.value:g} of 255; ours needs {format_size(len(ours.data))} for "
-        f"it, and the best of the standard codecs {format_size(runner_up)}."
+        f"All three keep every pixel within {ours.budget.value:g} of 255; the bounded codec needs "
+        f"{format_size(len(ours.data))} for it, and the best of seven standard codecs {format_size(runner_up)}."
     )
     return caption, {}
 
@@ -137,8 +137,8 @@ def region(original: Image, heeding: Result, ignoring: Result) -> Told:
     (inside, outside), theirs = (each.max_abs for each in heeding.regions.values()), ignoring.regions["inside"].max_abs
     assert inside < 0.5 * min(theirs, outside)
     caption = (
-        f"Told that the face matters, the solver keeps it within {inside:g} of 255 and lets the rest go to "
-        f"{outside:g}; JPEG cannot be told, and in the same {allowed(heeding)} is off by {theirs:g} there."
+        f"Told that the tinted part matters, the solver keeps it within {inside:g} of 255 and lets the rest "
+        f"go to {outside:g}; JPEG cannot be told, and in the same {allowed(heeding)} is off by {theirs:g} there."
     )
     return caption, {"loupes": ((232, 150), (262, 172), (290, 140), worst_place(original, heeding))}
 
@@ -148,7 +148,7 @@ def cost(original: Image, ours: Result, avif: Result) -> Told:
     lost = around(maps.pixel_errors(original, ours.image) ** 2 - maps.pixel_errors(original, avif.image) ** 2)
     caption = (
         f"Where no single detail matters, choose AVIF: in {allowed(ours)} its average error is "
-        f"{format_number(avif.errors.mean_abs)} against {format_number(ours.errors.mean_abs)}, "
+        f"{average(avif)} against {average(ours)}, "
         "and browsers open it."
     )
     return caption, {"loupes": (*peaks(lost, 3, apart=50), worst_place(original, avif))}
@@ -209,6 +209,10 @@ def worst(result: Result) -> str:
     return format_number(result.errors.max_abs)
 
 
+def average(result: Result) -> str:
+    return format_number(result.errors.mean_abs)
+
+
 def allowed(result: Result) -> str:
     return format_size(int(result.budget.value * result.image.width * result.image.height / 8))
 
@@ -240,7 +244,7 @@ def source_of(name: str) -> Path:
 
 def solve(original: Image, key: Key) -> Result:
     assert key.budget is not None
-    weights = read_frame(key.weights, "the weights").image.pixels if key.weights else None
+    weights = read_frame(key.weights, "the weights").image.pixels[..., 0] if key.weights else None
     budget: dict[str, Any] = {key.budget.kind: key.budget.value}
     return wavedesk.compress(original, key.source.name, weights=weights, **budget)
 

@@ -16,6 +16,7 @@ from wavedesk.model.options import Norm, Options, Wavelet
 from wavedesk.model.result import Certificate, Errors, Result
 from wavedesk.model.solver import API_VERSION, Encoded, Header, Job, Solver
 from wavedesk.model.synopsis import Synopsis
+from wavedesk.search.ladders import Ladder, best_on_ladders
 
 __all__ = [
     "API_VERSION",
@@ -32,6 +33,7 @@ __all__ = [
     "Header",
     "Image",
     "Job",
+    "Ladder",
     "NativeSolver",
     "Norm",
     "Options",
@@ -41,6 +43,7 @@ __all__ = [
     "Synopsis",
     "UsageError",
     "Wavelet",
+    "best_on_ladders",
     "compress",
     "decompress",
     "hookimpl",

@@ -1,6 +1,7 @@
 """The wavelet layer: a colour transform, the 9/7 wavelet, a dead-zone quantiser and the shared band coder."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable
 
@@ -14,11 +15,14 @@ from wavedesk_codec.lifting import transform
 _WORKING_BITS = 24
 _COLOUR_ONE = 64
 _USUAL_COLOURS = np.array([[37, 45, 26], [37, 0, -52], [37, -45, 26]])
-_LARGE_PLANE = 8_000_000  # pixels; above this, planes are transformed one at a time to save memory
+_LARGE_PLANE = 13_000_000  # pixels; above this, planes are transformed one at a time to save memory
 # In 64ths of an octave: what one halving and one detail filter do to a step that is the same in all bands.
 _PER_HALVING, _PER_DETAIL = -32, 13
 _LARGEST_STEP = 2**30
 _BIAS_ONE = 64
+_STRIP_ROWS = 256
+_SAMPLE_STRIDE = 61
+_USUAL_ZONE = 0.68  # steps, below which a typical coefficient is dropped
 
 
 @dataclasses.dataclass(frozen=True)
@@ -70,7 +74,7 @@ class Layer:
 
         _each_plane(rebuild, self.multiples)
         picture = np.empty((height, width, planes), sample_type)
-        _to_samples(self.multiples, self.colours, _shift(top), top, picture)
+        _in_strips(lambda *rows: _to_samples(self.multiples, self.colours, _shift(top), top, picture, *rows), height)
         return picture
 
 
@@ -83,20 +87,39 @@ class Analysis:
         self._colours = _mixing(_principal_colours(samples) if planes > 2 else np.empty(0), planes)
         self._coefficients = np.empty((planes, height, width), np.int32)
         unmixing = np.linalg.inv(self._colours / _COLOUR_ONE) * 2.0**self._shift
-        _from_samples(samples, unmixing, (top + 1) // 2, self._coefficients)
+        _in_strips(lambda *rows: _from_samples(samples, unmixing, (top + 1) // 2, self._coefficients, *rows), height)
         _each_plane(lambda plane: transform(plane, inverse=False), self._coefficients)
+
+    def step_keeping(self, count: int) -> float:
+        """About the step under which so many coefficients are not zero."""
+        sizes = self._sampled_sizes
+        return float(sizes[max(len(sizes) - 1 - count // _SAMPLE_STRIDE, 0)]) / _USUAL_ZONE
+
+    @functools.cached_property
+    def _sampled_sizes(self) -> np.ndarray:
+        """In ascending order, and in sample units."""
+        _, height, width = self._coefficients.shape
+        flat, units = self._coefficients.ravel(), np.empty((height, width), np.float32)
+        for band, step in _steps(height, width, step_code(2.0**self._shift), 0):
+            units[band.area] = step
+        places = np.arange(0, flat.size, _SAMPLE_STRIDE)
+        return np.sort(np.abs(flat[places]) / units.ravel()[places % units.size])
 
     def quantised(self, step: float, tuning: Tuning) -> Layer:
         """`step` is in sample units."""
         code = min(max(step_code(step * 2**self._shift), 0), 4096)
         steps = _steps(*self._coefficients.shape[1:], code, tuning.tilt)
         multiples = np.empty_like(self._coefficients)
-        sums, busy = np.zeros((2, 2)), np.zeros(multiples.shape[2] + 2, np.int32)
-        for plane, coefficients in enumerate(self._coefficients):
+
+        def quantise(plane: int) -> np.ndarray:
+            sums, busy = np.zeros((2, 2)), np.zeros(multiples.shape[2] + 2, np.int32)
             for band, size in steps:
                 area = band.top, band.left, band.height, band.width
                 zones = tuning.dead_zone, tuning.lonely_zone if band.level < 5 else tuning.dead_zone
-                _quantise(coefficients, multiples[plane], *area, size, *zones, busy, sums)
+                _quantise(self._coefficients[plane], multiples[plane], *area, size, *zones, busy, sums)
+            return sums
+
+        sums = np.sum(in_parallel(quantise, range(len(multiples))), axis=0)
         ones, larger = np.rint(_BIAS_ONE * sums[:, 0] / np.maximum(sums[:, 1], 1)).clip(-32, 32).astype(int).tolist()
         return Layer(self._colours, code, tuning.tilt, (ones, larger), multiples)
 
@@ -108,6 +131,10 @@ def _shift(top: int) -> int:
 def _each_plane(work: Callable[[np.ndarray], None], planes: np.ndarray) -> None:
     for group in [planes] if planes[0].size < _LARGE_PLANE else planes[:, None]:
         in_parallel(work, group)
+
+
+def _in_strips(work: Callable[[int, int], None], height: int) -> None:
+    in_parallel(lambda first: work(first, min(first + _STRIP_ROWS, height)), range(0, height, _STRIP_ROWS))
 
 
 def _mixing(colours: np.ndarray, planes: int) -> np.ndarray:
@@ -193,9 +220,11 @@ def _dequantise(
 
 
 @kernel
-def _from_samples(samples: np.ndarray, unmixing: np.ndarray, middle: int, planes: np.ndarray) -> None:
+def _from_samples(
+    samples: np.ndarray, unmixing: np.ndarray, middle: int, planes: np.ndarray, start: int, end: int
+) -> None:
     count = len(planes)
-    for row in range(planes.shape[1]):
+    for row in range(start, end):
         for plane in range(count):
             for column in range(planes.shape[2]):
                 total = 0.0
@@ -205,10 +234,12 @@ def _from_samples(samples: np.ndarray, unmixing: np.ndarray, middle: int, planes
 
 
 @kernel
-def _to_samples(planes: np.ndarray, mixing: np.ndarray, shift: int, top: int, picture: np.ndarray) -> None:
+def _to_samples(
+    planes: np.ndarray, mixing: np.ndarray, shift: int, top: int, picture: np.ndarray, start: int, end: int
+) -> None:
     count = len(planes)
     offset = ((top + 1) // 2 << (shift + 6)) + (1 << (shift + 5))
-    for row in range(planes.shape[1]):
+    for row in range(start, end):
         for plane in range(count):
             mixed = count > 2 and plane < 3
             first, second, third = planes[0 if mixed else plane, row], planes[int(mixed), row], planes[2 * mixed, row]

@@ -53,7 +53,7 @@ class Modes:
         return Modes(self._writer.for_other(strips), None, self.is_drawing, lambda: None)
 
     @functools.cached_property
-    def _analysis(self) -> Analysis:
+    def analysis(self) -> Analysis:
         return Analysis(self.samples, self.top)
 
     def likely(self, bound: int) -> Mode:
@@ -86,13 +86,13 @@ class Modes:
 
     def wavelet(self, step: float, tuning: Tuning) -> wavedesk.Encoded:
         self._tick()
-        return self._writer.wavelet(self._analysis.quantised(step, tuning))
+        return self._writer.wavelet(self.analysis.quantised(step, tuning))
 
     def corrected(self, bound: int, coarseness: float = 1.0) -> Candidate:
         """`coarseness` is the wavelet step over the usual one for this bound."""
         self._tick()
         step = coarseness * (_TIGHT_RATIO if bound < _FIRST_LOOSE_BOUND else _LOOSE_RATIO) * (bound + 0.5)
-        found = self._writer.corrected(self._analysis.quantised(step, Tuning()), self._bounds(bound))
+        found = self._writer.corrected(self.analysis.quantised(step, Tuning()), self._bounds(bound))
         return found._replace(coarseness=coarseness)
 
     def predicted(self, bound: int) -> Candidate:

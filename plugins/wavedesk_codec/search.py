@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 
 import wavedesk
-from wavedesk.coding import fit_size, measured_error
+from wavedesk.coding import fit_size, measured_error, step_code, step_size
 from wavedesk_codec import PAYLOAD_VERSION
 from wavedesk_codec.base import Tuning
 from wavedesk_codec.copies import suits_copies
@@ -27,11 +27,15 @@ _DIGITS, _DIGITS_FOR_DRAWINGS = 6, 4
 # prediction. From the third size on, a wavelet layer strays by less than the difference between two bounds.
 _SCATTER_TIMES_ROOT_SIZE, _PREDICTED_SCATTER, _STEADY_SIZE = 12.0, 0.2, 8000
 _MOST_RUNGS = 128
+_LARGE, _SLACK_IF_LARGE = 2_000_000, 0.027  # from so many pixels, one more try is not worth a tenth of a decibel
+_BITS_PER_TERM = 5.2
 # Prediction spreads its errors right up to the bound. Under a size, a wavelet layer may have this much more bound if
 # it has that share of the RMS error, which is 3 dB less.
 _LOOSER, _TRUER = 1.15, 0.7
 _SPARE_WORTH_FILLING, _MOST_SPARE = 0.015, 0.3
 _NEAR_MISS, _COARSER = 1.015, 1.1  # a file this much too large may fit with a step this much coarser
+
+AtCode = Callable[[int], wavedesk.Encoded]
 
 
 def encode(job: wavedesk.Job) -> wavedesk.Encoded:
@@ -189,11 +193,12 @@ class _SizeSearch:
         found: list[wavedesk.Encoded] = []
         refusals = []
         for tuning in (Tuning(), *_AVERAGE_TUNINGS) if norm < 2 else (Tuning(),):
+            at_code = functools.cache(functools.partial(self._wavelet, tuning))
             try:
-                make = functools.partial(self._wavelet, span, tuning)
-                setting, encoded = fit_size(make, size, _COARSEST, math.ceil(4 * span), span / step, slack=0.004)
+                step, encoded = (pixel_count >= _LARGE and self._by_count(at_code)) or self._by_step(
+                    at_code, span, step
+                )
                 found.append(encoded)
-                step = span / setting
             except wavedesk.BudgetTooSmall as refusal:
                 refusals.append(refusal)
         # Prediction can win on drawings and near lossless, and a bound helps any norm above ℓ2.
@@ -208,5 +213,33 @@ class _SizeSearch:
             raise min(refusals, key=lambda refusal: refusal.smallest)
         return found
 
-    def _wavelet(self, span: float, tuning: Tuning, setting: int) -> wavedesk.Encoded:
-        return self._modes.wavelet(span / setting, tuning)
+    def _wavelet(self, tuning: Tuning, code: int) -> wavedesk.Encoded:
+        return self._modes.wavelet(step_size(code), tuning)
+
+    def _by_step(self, at_code: AtCode, span: float, guess: float) -> tuple[float, wavedesk.Encoded]:
+        """Many settings share one step code, and so one payload."""
+        setting, encoded = fit_size(
+            lambda setting: at_code(step_code(span / setting)),
+            self._size,
+            _COARSEST,
+            math.ceil(4 * span),
+            span / guess,
+            0.004,
+        )
+        return span / setting, encoded
+
+    def _by_count(self, at_code: AtCode) -> tuple[float, wavedesk.Encoded] | None:
+        """The size goes nearly as the number of terms, so two tries usually do. None if they do not fill it."""
+        analysis, size = self._modes.analysis, self._size
+
+        def step_for(count: int) -> float:
+            return max(analysis.step_keeping(count), _NEAR_LOSSLESS_STEP / 2)
+
+        with contextlib.suppress(wavedesk.BudgetTooSmall):
+            most, guess = self._modes.samples.size, 8 * size / _BITS_PER_TERM
+            count, encoded = fit_size(
+                lambda count: at_code(step_code(step_for(count))), size, 1, most, guess, _SLACK_IF_LARGE, power=1
+            )
+            if len(encoded.payload) >= (1 - _SLACK_IF_LARGE) * size:
+                return step_for(count), encoded
+        return None

@@ -5,6 +5,8 @@ short list of them, and only the nodes on one path of the tree are ever held. Ea
 the terms behind it, which is compacted when it fills.
 """
 
+import copy
+
 import numpy as np
 
 from wavedesk.kernels import helper, inline, kernel
@@ -21,17 +23,14 @@ _USED, _CROWDED, _FAILED = range(3)
 class Guess:
     """If `most` terms can reach an error of `error` − `loss`, this finds some that reach `error`, or is `crowded`.
 
-    `extremes` holds the least and greatest value under each complete subtree so far, of which there are those that the
-    bits of `seen` say. Their ranges must be at most `loss` / 2.
+    It starts after `seen` values that were all equal to `first`.
     """
 
-    def __init__(self, error: float, loss: float, most: int, seen: int, extremes: np.ndarray) -> None:
+    def __init__(self, error: float, loss: float, most: int, seen: int, first: float) -> None:
         self.error, self._loss, self._most = error, loss, most
         self._lists = np.zeros((DEPTH + 3, _LONGEST, 4))
         self._lengths = np.array([seen >> level & 1 for level in range(DEPTH)] + [0, 0])
-        self._lists[:DEPTH, 0] = np.column_stack(
-            [extremes[:, 1] - error, extremes[:, 0] + error, [0] * DEPTH, [-1] * DEPTH]
-        )
+        self._lists[:DEPTH, 0] = first - error, first + error, 0, -1
         self._arena = np.empty((2 * DEPTH * _LONGEST // 16, 8))
         self._state = np.zeros(3, np.int64)
 
@@ -44,11 +43,27 @@ class Guess:
         """Whether a list ever overflowed, after which a failure proves nothing."""
         return bool(self._state[_CROWDED])
 
+    def widened(self, factor: float) -> "Guess":
+        """What a guess of so many times the error would be now. The values so far must span at most twice this one's.
+
+        No two intervals have then been too far apart to meet, so a larger error has the same ones, only wider.
+        """
+        other, extra = copy.deepcopy(self), (factor - 1) * self.error
+        other.error, other._loss = self.error + extra, factor * self._loss
+        other._lists[:DEPTH, :, _LOW : _HIGH + 1] += -extra, extra
+        other._arena[: self._state[_USED], _LEFT_LOW:] += -extra, extra, -extra, extra
+        return other
+
     def feed(self, values: np.ndarray, seen: int) -> None:
         done = 0
         while done < len(values) and not self.failed:
             self._make_room(_LONGEST * (seen + len(values)).bit_length())
             done += _feed(values[done:], seen + done, *self._work())
+        # The complete subtrees share no terms, so the guess is decided once their cheapest ways add up to too many.
+        waiting = (
+            self._lists[level, :count, _COST].min() for level, count in enumerate(self._lengths[:DEPTH]) if count
+        )
+        self._state[_FAILED] |= sum(waiting) > self._most
 
     def finish(self, seen: int) -> list[tuple[int, int, float]] | None:
         """Level, index and height of each term, where the overall average has level 0. None if too many are needed."""

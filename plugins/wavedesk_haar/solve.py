@@ -9,6 +9,7 @@ from wavedesk.wavelets import Ranking
 from wavedesk_haar import priced, small
 from wavedesk_haar.bounded import LIGHTEST, Bounded
 from wavedesk_haar.problem import Problem
+from wavedesk_haar.sampled import Sample
 from wavedesk_haar.sized import Sized, rounding_room
 from wavedesk_haar.worst_pixel import WorstPixel
 
@@ -74,26 +75,43 @@ def _by_terms(problem: Problem) -> wavedesk.Encoded:
     ):  # exact, or optimal by Parseval's identity
         bound = simple.lower_bound if simple else 0
         return dataclasses.replace(problem.encode(ranking.top(count)), certificate=problem.certificate(norm, bound))
-    del ranking
     simple_bound = simple.lower_bound * float(problem.weights.min()) if simple else 0.0
 
     if as_worst_pixel:
-        # With no bound, these terms would be the balanced ones.
-        job.preview(lambda: encode_terms(problem.basis, _ranking(problem, 2).top(count), True).payload)
         balance = job.options.balance and math.isinf(norm)
         program = WorstPixel(problem, count, (1 + epsilon) / discount - 1, simple_bound, balance)
+        _rehearse(problem, program, ranking, count, _ERROR_OVER_GREEDY_BOUND * first_out)
+        del ranking
         encoded, bound = program.solve(_ERROR_OVER_GREEDY_BOUND * first_out)
         simple_bound, bound = simple_bound / discount, bound / discount
     else:
+        del ranking
         encoded, bound = _finite_norm(problem, bounded.finest, is_small, discount)
     bound = max(bound, simple_bound)
     is_promised = as_worst_pixel or problem.pixels.size <= small.MOST_SAMPLES
-    notices = _broken_promise(problem, encoded, bound) if is_promised else []
+    is_kept = as_worst_pixel and program.achieved <= (1 + epsilon) * bound
+    notices = _broken_promise(problem, encoded, bound) if is_promised and not is_kept else []
     # A certificate speaks of all values, so a bound on restricted ones is of use to the search alone.
     bound = bound if problem.values == "unrestricted" else simple_bound
     return dataclasses.replace(
         encoded, certificate=problem.certificate(norm, bound) if bound else None, notices=notices
     )
+
+
+def _rehearse(problem: Problem, program: WorstPixel, ranking: Ranking, count: int, guess: float) -> None:
+    """A large picture is first solved on a sample. A smaller one has a preview instead."""
+    if sample := Sample.of(problem):
+        proving, balancing = (
+            sample.share_of(each, count) for each in (ranking, Ranking(problem.basis, ranking.coefficients, 2))
+        )
+        if proving and balancing:
+            program.foretell(sample.problem, (proving, balancing), guess)
+    else:  # with no bound, these terms would be the balanced ones
+        problem.job.preview(
+            lambda: (
+                encode_terms(problem.basis, Ranking(problem.basis, ranking.coefficients, 2).top(count), True).payload
+            )
+        )
 
 
 def _broken_promise(problem: Problem, encoded: wavedesk.Encoded, bound: float) -> list[str]:

@@ -1,4 +1,7 @@
-"""The ℓ∞ scheme in one pass: as in the paper, a ladder of guesses at the error runs side by side."""
+"""The ℓ∞ scheme in one pass: as in the paper, a ladder of guesses at the error runs side by side.
+
+Only the undecided ones run: those that have not failed, up to the first that one term would meet.
+"""
 
 import dataclasses
 import math
@@ -9,10 +12,11 @@ import numpy as np
 import wavedesk
 from wavedesk.kernels import in_parallel
 from wavedesk.wavelets import StreamRanking
-from wavedesk_haar.intervals import DEPTH, Guess
+from wavedesk_haar.intervals import Guess
 
 _FINEST = 2.0**-44  # of the largest value so far: a lower rung would be lost in rounding
 _ROUNDING = 2.0**-47
+_ABOVE_HALF = 0.501  # of the span, with room for rounding
 
 
 def synopsis(chunks: Iterable[np.ndarray], epsilon: float, most: int) -> wavedesk.Synopsis:
@@ -28,22 +32,23 @@ def _best_guess(chunks: Iterable[np.ndarray], epsilon: float, most: int) -> wave
     rung, share_lost = (1 + epsilon) ** 0.6, 1 - (1 + epsilon) ** -0.39
     greedy = StreamRanking("haar", math.inf, most)
     guesses: list[Guess] = []
-    extremes = np.zeros((DEPTH, 2))
-    seen, low, high, top, proved = 0, math.inf, -math.inf, 0.0, 0.0
+    seen, low, high, proved = 0, math.inf, -math.inf, 0.0
     for chunk in chunks:
         greedy.feed(chunk)
+        first = low if seen else float(chunk[0])
         low, high = min(low, float(chunk.min())), max(high, float(chunk.max()))
-        # The top guess always sees the past as flat, so a higher one can start from the extremes alone.
-        while top < 2 * (high - low) / share_lost:
-            top = top * rung or max(max(high, -low) * _FINEST, greedy.threshold, 1e-300)
-            guesses.append(Guess(top, top * share_lost, most, seen, extremes))
-        guesses = [guess for guess in guesses if guess.error >= greedy.threshold]
+        if high > low and not guesses:
+            lowest = max(max(high, -low) * _FINEST, greedy.threshold, 1e-300)
+            guesses.append(Guess(lowest, lowest * share_lost, most, seen, first))
+        # The top guess is met by one term, and stands for all higher ones until the values spread further.
+        while guesses and guesses[-1].error < _ABOVE_HALF * (high - low):
+            guesses.append(guesses[-1].widened(rung))
+        guesses = [guess for guess in guesses[:-1] if guess.error >= greedy.threshold] + guesses[-1:]
         in_parallel(lambda guess, chunk=chunk, seen=seen: guess.feed(chunk, seen), guesses)  # type: ignore[misc]
         proved = max(
             [proved, *(guess.error * (1 - share_lost) for guess in guesses if guess.failed and not guess.crowded)]
         )
         guesses = [guess for guess in guesses if not guess.failed]
-        _note_extremes(extremes, seen, chunk)
         seen += len(chunk)
 
     simple = greedy.finish()
@@ -63,16 +68,3 @@ def _best_guess(chunks: Iterable[np.ndarray], epsilon: float, most: int) -> wave
             )
         proved = proved if guess.crowded else max(proved, guess.error * (1 - share_lost))
     return simple
-
-
-def _note_extremes(extremes: np.ndarray, seen: int, chunk: np.ndarray) -> None:
-    """The least and greatest value under each complete subtree, once `chunk` has followed `seen` values."""
-    total, start, earlier = seen + len(chunk), 0, extremes.copy()
-    for level in reversed(range(DEPTH)):
-        if total >> level & 1:
-            end = start + (1 << level)
-            if end > seen:
-                absorbed = [earlier[lower] for lower in range(level) if seen >> lower & 1 and start < seen]
-                values = np.concatenate([chunk[max(start - seen, 0) : end - seen], *absorbed])
-                extremes[level] = values.min(), values.max()
-            start = end

@@ -6,16 +6,19 @@ import math
 from collections.abc import Callable
 
 import wavedesk
-from wavedesk_haar.bounded import Bounded, Solution
+from wavedesk_haar.bounded import Bounded, OnGrid, Solution
 from wavedesk_haar.leftovers import topped_up
 from wavedesk_haar.problem import Problem
 
 _EPSILON_SHARE = 0.99  # the rest allows for rounding
 _FIRST_PRICE = 2.0  # of a term, over the squared bound; photographs end near it
 _PRICE_SLOPE = -0.28  # of the logarithm of the count against that of the price
+_COUNT_SLOPE = -1.3  # and against that of the error
 _PRICE_RANGE = (1e-6, 1e6)
 _PRICE_TRIES = 9
 _UNUSED_TERMS = 0.02
+_UNUSED_IF_FORETOLD = 0.04  # on a large picture, whose every pass takes seconds
+_MARGIN_IF_FORETOLD = 0.012  # by which the first bound tried lies under the sample's
 
 
 class WorstPixel:
@@ -28,24 +31,35 @@ class WorstPixel:
         self._problem, self._bounded = problem, Bounded(problem)
         self._count, self._epsilon, self._proved, self._balance = count, epsilon, proved, balance
         self._tolerance = min(epsilon / 8, 0.01)
+        self._price, self._unused = _FIRST_PRICE, _UNUSED_TERMS
+        self._foretold: float | None = None
+        self._sample: WorstPixel | None = None
+        self.achieved = math.inf
+
+    def foretell(self, sample: Problem, counts: tuple[int, int], guess: float) -> None:
+        """Rehearse on a sample. `counts` are the terms that it deserves when proving, and when balancing."""
+        points = self._bounded.points_for(self._epsilon)
+        proving, self._sample = (WorstPixel(sample, count, self._epsilon, 0, self._balance) for count in counts)
+        self._foretold = proving._prove(points, guess / self._bounded.gap(points)) * (1 - _MARGIN_IF_FORETOLD)
+        self._unused = _UNUSED_IF_FORETOLD
 
     def solve(self, guess: float) -> tuple[wavedesk.Encoded, float]:
         bounded = self._bounded
         points = bounded.points_for(self._epsilon)
-        achieved, best = math.inf, None
+        best = None
         while True:
             allowed = (1 + _EPSILON_SHARE * self._epsilon) * self._prove(points, guess / bounded.gap(points))
             if self._balance and allowed > bounded.finest and (found := self._balanced(points, allowed)):
                 best = found
                 break
-            if achieved > allowed:
+            if self.achieved > allowed:
                 guess, solution = self._counted(points, self._proved * bounded.gap(points) or guess)
                 error, encoded = bounded.measured(solution)
                 del solution
-                if best is None or error < achieved:
-                    achieved, best = error, encoded
+                if best is None or error < self.achieved:
+                    self.achieved, best = error, encoded
             points = 2 * points + 1
-            if achieved <= allowed or guess <= 2 * bounded.finest or not bounded.fits(points):
+            if self.achieved <= allowed or guess <= 2 * bounded.finest or not bounded.fits(points):
                 break
         assert best is not None
         return best, self._proved if bounded.heeds_all_weights else 0.0
@@ -54,6 +68,16 @@ class WorstPixel:
         """An error that even the relaxed count cannot reach is a lower bound."""
         self._problem.note = "Proving"
         relaxed = functools.partial(self._bounded.relaxed_count, points)
+        if foretold := self._foretold:
+            self._foretold, needed = None, relaxed(foretold)
+            if needed <= self._count:
+                foretold *= (needed / self._count) ** (-1 / _COUNT_SLOPE) * (1 - _MARGIN_IF_FORETOLD)
+                needed = relaxed(foretold) if foretold else 0
+            if self._count < needed:
+                self._proved = max(self._proved, foretold)
+            if self._count < needed < (1 + 2 * self._unused) * self._count:
+                return self._proved
+            guess = foretold or guess
         failing = _crossing(relaxed, self._count, guess, 2 * self._tolerance, self._floor())[0]
         self._proved = max(self._proved, failing)
         return self._proved
@@ -78,30 +102,40 @@ class WorstPixel:
         if not bounded.fits(points, balanced=True):
             return None
         error = allowed / bounded.drift(points)
-        too_low, enough, best = 0.0, math.inf, None
+        if sample := self._sample:
+            sample._count = round(sample._count * (1 - self._unused / 2 + _UNUSED_TERMS / 2))
+            sample._priced(points, error)
+            self._price, self._sample = sample._price, None
+        if (best := self._priced(points, error)) is None:
+            return None
+        if len(best.multiples.positions) < (1 - self._unused) * count and not bounded.restricted:
+            best = topped_up(self._problem, best, count, error * bounded.spreads.astype(float))
+        achieved, encoded = bounded.stored(best)
+        if achieved > allowed * (1 + 1e-9):
+            return None
+        self.achieved = achieved
+        return encoded
+
+    def _priced(self, points: float, error: float) -> OnGrid | None:
+        """Search for the price at which nearly all the terms are spent, and leave the best estimate of it."""
+        count, too_low, enough, best = self._count, 0.0, math.inf, None
         trail: list[tuple[float, float]] = []
-        price = _FIRST_PRICE
         for _ in range(_PRICE_TRIES):
-            terms = bounded.balanced(points, error, price)
-            if terms is None:
+            price = self._price
+            if (terms := self._bounded.balanced(points, error, price)) is None:
                 return None
             used = len(terms.multiples.positions)
             if used <= count:
                 enough, best = price, terms
             else:
                 too_low = price
-            if (1 - _UNUSED_TERMS) * count <= used <= count or enough <= _PRICE_RANGE[0] or too_low >= _PRICE_RANGE[1]:
+            trail.append((math.log(price), math.log((used + 0.5) / ((1 - self._unused / 2) * count + 0.5))))
+            self._price *= math.exp(_secant_stride(trail, _PRICE_SLOPE, longest=3))
+            if (1 - self._unused) * count <= used <= count or enough <= _PRICE_RANGE[0] or too_low >= _PRICE_RANGE[1]:
                 break
-            trail.append((math.log(price), math.log((used + 0.5) / ((1 - _UNUSED_TERMS / 2) * count + 0.5))))
-            price *= math.exp(_secant_stride(trail, _PRICE_SLOPE, longest=3))
-            if not too_low < price < enough:
-                price = math.sqrt(too_low * enough)
-        if best is None:
-            return None
-        if len(best.multiples.positions) < (1 - _UNUSED_TERMS) * count and not bounded.restricted:
-            best = topped_up(self._problem, best, count, error * bounded.spreads.astype(float))
-        achieved, encoded = bounded.stored(best)
-        return encoded if achieved <= allowed * (1 + 1e-9) else None
+            if not too_low < self._price < enough:
+                self._price = math.sqrt(too_low * enough)
+        return best
 
     def _floor(self) -> float:
         return max(self._bounded.finest, self._proved)
@@ -125,7 +159,9 @@ def _crossing(
             return failing, passing
         trail.append((math.log(error), math.log(min(needed, 1e15) + 0.5) - math.log(count + 1)))
         # Aiming a little past the crossing closes the bracket from the other side.
-        error *= math.exp(_secant_stride(trail, -1.3, longest=1) + (-0.45 if needed <= count else 0.45) * tolerance)
+        error *= math.exp(
+            _secant_stride(trail, _COUNT_SLOPE, longest=1) + (-0.45 if needed <= count else 0.45) * tolerance
+        )
         bracketed = failing > 0 and passing < math.inf
         if bracketed and (not failing < error < passing or (len(trail) > 4 and len(trail) % 2)):
             error = math.sqrt(failing * passing)

@@ -43,9 +43,8 @@ class _Standard(wavedesk.NativeSolver):
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
         from wavedesk_standard.ladders import LADDERS
-        from wavedesk_standard.search import best_file
 
-        return best_file(self, job, LADDERS[self.name](job))
+        return wavedesk.best_on_ladders(self, job, LADDERS[self.name])
 
 
 class Jpeg(_Standard):

@@ -11,10 +11,10 @@ import PIL.Image
 import PIL.ImageFile
 
 import wavedesk
+from wavedesk import Ladder
 from wavedesk.coding import linear_light, narrowed
 from wavedesk_standard import png, tags
 from wavedesk_standard.rounding import rounded, useful_bounds
-from wavedesk_standard.search import Ladder
 
 _SUBSAMPLING = {"444": "4:4:4", "422": "4:2:2", "420": "4:2:0"}
 _tagged = wavedesk.NativeSolver.tagged

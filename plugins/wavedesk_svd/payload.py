@@ -1,5 +1,6 @@
 """Layers as bytes: plain floats under a terms budget, quantised and entropy-coded under a size."""
 
+import contextlib
 import math
 
 import numpy as np
@@ -11,6 +12,8 @@ from wavedesk_svd.layers import Layers, compose, decompose
 _SINGLE, _DOUBLE, _QUANTISED = range(3)
 # A layer earns its bits while its factors' typical entry is this many steps.
 _WEAKEST_IN_STEPS = 0.6
+_FEWEST_BITS = 1.6  # for each number of a layer, on photographs
+_SAMPLED_LAYERS, _WORTH_SAMPLING = 48, 1_000_000  # the second counts numbers
 _FINEST = 2**38
 _COARSEST = 1024  # the setting at which only the strongest layer is worthwhile
 
@@ -19,7 +22,14 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
     image = job.image
     numbers = image.height + image.width
     if job.budget.kind == "size":
-        return _fit(job, decompose(job, max(1, int(job.budget.value) // 8)))
+        most = max(1, int(job.budget.value) // 8)
+        likely = math.ceil(8 * job.budget.value / numbers / _FEWEST_BITS) + 8
+        while True:
+            layers = decompose(job, most, likely)
+            encoded = _fit(job, layers)
+            if likely >= most or len(layers.strengths) != likely or 2 * (encoded.terms or 0) // numbers < likely:
+                return encoded
+            likely *= 2
     rank = 2 * int(job.budget.value) // numbers
     if not rank:
         raise wavedesk.BudgetTooSmall(math.ceil(numbers / 2))
@@ -62,15 +72,24 @@ def _fit(job: wavedesk.Job, layers: Layers) -> wavedesk.Encoded:
     needless = 1 / (8 * math.sqrt(image.height + image.width)) if image.pixels.dtype.kind == "u" else 0
     finest = max(needless, layers.strengths[0] / _FINEST)
 
-    def quantised(setting: int, count: int | None) -> wavedesk.Encoded:
+    def quantised(setting: int, count: int | None, stride: int = 1) -> wavedesk.Encoded:
         job.progress(0.8, "Fitting the size")
         step = coarsest * _COARSEST / setting
         worthwhile = int((typical >= _WEAKEST_IN_STEPS * step).sum())
         # Equally strong layers come in one at a time, so the smallest file always has just one.
-        return _quantised(job, layers.first(count or min(max(worthwhile, 1), 1 + setting - _COARSEST)), step)
+        kept = layers.first(count or min(max(worthwhile, 1), 1 + setting - _COARSEST))
+        return _quantised(job, Layers(*(field[stride // 2 :: stride] for field in kept)), step)
 
     most = max(2 * _COARSEST, round(_COARSEST * coarsest / finest))
-    setting, encoded = fit_size(lambda setting: quantised(setting, None), size, _COARSEST, most, 64 * _COARSEST, 0.02)
+    guess = 64 * _COARSEST
+    if layers.vectors.size > _WORTH_SAMPLING and (stride := len(typical) // _SAMPLED_LAYERS) > 1:
+        with contextlib.suppress(wavedesk.BudgetTooSmall):
+            guess = fit_size(
+                lambda setting: quantised(setting, None, stride), size // stride, _COARSEST, most, guess, 0.02
+            )[0]
+    setting, encoded = fit_size(lambda setting: quantised(setting, None), size, _COARSEST, most, guess, 0.02)
+    if layers.vectors.size > _WORTH_SAMPLING and len(encoded.payload) >= 0.99 * size:
+        return encoded
     # The size jumps with each layer, so what is left goes to a finer step for the layers that fit.
     count = 2 * (encoded.terms or 0) // (image.height + image.width)
     return fit_size(lambda setting: quantised(setting, count), size, setting, most, setting)[1]

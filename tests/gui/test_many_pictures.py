@@ -72,7 +72,7 @@ def test_scenes_keep_their_pictures_through_edits_and_a_file(many, tmp_path):
     answer_dialogs(many.commands["rename_scene"].trigger, "Last <b>")
     many.commands["duplicate_scene"].trigger()
     many.filmstrip.list.model().moveRow(QModelIndex(), 2, QModelIndex(), 0)
-    assert listed(settle(many)) == ["1. Last <b>, again", "2. Scene 1", "3. Last <b>"]
+    assert listed(settle(many)) == ["1. Last <b>, again", "2. b.png", "3. Last <b>"]
     answer_dialogs(many.commands["save"].trigger, tmp_path / "talk.wavedesk")
     answer_dialogs(settle(many).commands["export_deck"].trigger, tmp_path / "talk.html")
     assert settle(many) and (tmp_path / "talk.html").read_text().count("<section") == 3

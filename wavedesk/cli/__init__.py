@@ -1,5 +1,7 @@
 """Private. The `wavedesk` command: one module for each of its forms."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -9,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from wavedesk.cli import common, compare, compress, decompress, plugin, solvers, stream, window
+from wavedesk.cli import common, compare, compress, decompress, plugin, prepare, solvers, stream, window
 from wavedesk.host.sources import DISTRIBUTION
 from wavedesk.model.errors import Error, UsageError
 
@@ -26,6 +28,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "compare": compare.compare,
     "solvers": solvers.solvers,
     "stream": stream.stream,
+    "prepare": prepare.prepare,
 }
 for _name, _command in COMMANDS.items():
     app.command(_name)(_command)
@@ -53,6 +56,7 @@ def _overview(
 
 def main() -> None:
     """Exit with 0, with 1 if anything failed, or with 2 after a wrong call."""
+    atexit.register(gc.freeze)  # or leaving would search all of Numba's objects for garbage
     for output in (sys.stdout, sys.stderr):
         if isinstance(output, io.TextIOWrapper):
             output.reconfigure(errors="replace")  # a terminal with no ℓ must not end the run

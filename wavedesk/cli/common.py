@@ -1,8 +1,9 @@
 """Flags and steps that several commands share."""
 
+import contextlib
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -100,3 +101,14 @@ def load_and_tell(pool: Pool, path: Path, preparation: Preparation) -> Image:
 
 def tell(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+@contextlib.contextmanager
+def progress_bar(doing: str, total: int) -> Iterator[Callable[[], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as progress:
+        task = progress.add_task(doing, total=total)
+        yield lambda: progress.advance(task)

@@ -2,9 +2,8 @@
 
 import contextlib
 import signal
-import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -55,7 +54,7 @@ def compare(
         total = len(pictures) * len(solvers) * len(budgets)
         common.check_solvers(pool, solvers)
         gathering = Gathering(solvers, pool.catalogue.result(), command, csv, report)
-        with _noting_interrupts() as interrupted, _progress_bar(total) as advance:
+        with _noting_interrupts() as interrupted, common.progress_bar("Comparing", total) as advance:
             for run in run_batch(pool, pictures, solvers, budgets, preparation, interrupted.is_set, mask, common.tell):
                 gathering.take(run)
                 advance()
@@ -83,17 +82,6 @@ def _noting_interrupts() -> Iterator[threading.Event]:
         yield interrupted
     finally:
         signal.signal(signal.SIGINT, previous)
-
-
-@contextlib.contextmanager
-def _progress_bar(total: int) -> Iterator[Callable[[], None]]:
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as progress:
-        task = progress.add_task("Comparing", total=total)
-        yield lambda: progress.advance(task)
 
 
 def _print_tables(rows: list[Row]) -> None:

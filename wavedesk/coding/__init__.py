@@ -11,7 +11,6 @@ from wavedesk.coding._numbers import decode_numbers, encode_numbers
 from wavedesk.coding._parts import decode_parts, encode_parts, part_count
 from wavedesk.coding._priced import PricedTerms
 from wavedesk.coding._refined import encode_refined, terms_of
-from wavedesk.coding._search import fit_size, measured_error
 from wavedesk.coding._synopsis import (
     decode_synopsis,
     encode_quantised,
@@ -24,6 +23,7 @@ from wavedesk.coding._synopsis import (
 from wavedesk.imaging.depth import narrowed
 from wavedesk.imaging.profiles import linear_light
 from wavedesk.model.fields import Reader, pack
+from wavedesk.search.sizes import fit_size, measured_error
 
 __all__ = [
     "Coder",

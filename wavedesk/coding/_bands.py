@@ -108,7 +108,9 @@ def _code_plane(
 ) -> None:
     for index in range(len(table)):
         band = table[index]
-        flags[: band[4] // _BLOCK + 2, : band[5] // _BLOCK + 2] = 0
+        for down in range(band[4] // _BLOCK + 2):  # filling a slice takes far longer to compile
+            for across in range(band[5] // _BLOCK + 2):
+                flags[down, across] = 0
         for row in range(band[9], band[10], _BLOCK):
             if has_run_out(coder):
                 return
@@ -194,7 +196,8 @@ def _code_row(
 
     # Whatever does not depend on this row is summed first, in loops that the compiler turns into vectors.
     sums, coarse = outer[0, :width], outer[1, : (width + 1) // 2]
-    sums[:], coarse[:] = 0, 0
+    for column in range(width):
+        sums[column] = outer[1, column] = 0
     _add(sums, seen, start - stride, 2 * north_weight)
     for offset in (-stride - 1, -stride + 1, -2 * stride):
         _add(sums, seen, start + offset, 2)
@@ -217,7 +220,7 @@ def _code_row(
             continue
         west, far_west = _size(seen, start + block - 1), _size(seen, start + block - 2)
         for column in range(block, min(block + _BLOCK, width)):
-            above = coarse[unsigned(column >> 1)]
+            above = wide(coarse[unsigned(column >> 1)])
             overall = sums[unsigned(column)] + above + 2 * (west_weight * west + far_west)
             value, quiet = wide(line[unsigned(column)]), overall < _QUIET
             if quiet and not code_flag(coder, value != 0, _ZERO + (kind * 3 + depth) * _QUIET + overall):
@@ -233,7 +236,7 @@ def _code_row(
                 around += _size(previous, at - stride) + _size(previous, at + stride)
                 signs = signs * 9 + _sign(previous, at) * 3 + _sign(earlier, at)
             else:
-                same, around = overall - 2 * near - above, wide(above)
+                same, around = overall - 2 * near - above, above
                 signs = (
                     signs * 9
                     + _sign(seen, at - (2 if orientation == 1 else 2 * stride)) * 3

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from wavedesk.coding._search import measured_error
 from wavedesk.coding._synopsis import LARGEST_MULTIPLE, encode_quantised, encode_terms, step_code, step_size
 from wavedesk.imaging.metrics import value_range
 from wavedesk.kernels import in_parallel, kernel
 from wavedesk.model.solver import Encoded, Header, Job
+from wavedesk.search.sizes import measured_error
 from wavedesk.wavelets import Basis, Terms
 
 _AIM = 0.5  # of the tolerance
@@ -57,7 +57,7 @@ def _quantised(
     levels = basis.levels(terms.positions) - 1
     finest = np.zeros(basis.bands[0].level)
     np.maximum.at(finest, levels, sizes / LARGEST_MULTIPLE)
-    wanted = _errors(job, render(terms), norms)
+    wanted = both_errors(job, render(terms), norms)
     if is_exact := bool(wanted[0].max() <= _NEGLIGIBLE * value_range(pixels) and not wanted[1].any()):
         steps = _exact_steps(basis, pixels.dtype)
     else:
@@ -69,7 +69,7 @@ def _quantised(
         codes = [step_code(step) for step in np.maximum(steps, finest)]
         own_steps = np.array([step_size(code) for code in codes])[levels]
         multiples = np.copysign(np.maximum(np.rint(sizes / own_steps), 1), terms.values)
-        found = _errors(job, render(Terms(terms.positions, multiples * own_steps)), norms)
+        found = both_errors(job, render(Terms(terms.positions, multiples * own_steps)), norms)
         misses = np.abs(found - wanted)[int(is_exact) :] / np.maximum(tolerance * wanted[int(is_exact) :], 1e-300)
         if misses.max() <= 1:
             return encode_quantised(basis, pixels.shape[2], Terms(terms.positions, multiples), codes)
@@ -96,7 +96,7 @@ def _exact_steps(basis: Basis, sample_type: np.dtype) -> np.ndarray:
     return 2.0 ** (-basis.halvings / 2) if basis.is_haar else np.full(len(basis.halvings), 0.5)
 
 
-def _errors(job: Job, values: np.ndarray, norms: Sequence[float]) -> np.ndarray:
+def both_errors(job: Job, values: np.ndarray, norms: Sequence[float]) -> np.ndarray:
     """The error in each norm, with the heaviest weight as 1: one row before rounding and clipping, and one after."""
     pixels = job.image.pixels
     if job.weights is not None or pixels.dtype.kind == "f" or not set(norms) <= {1, 2, math.inf}:

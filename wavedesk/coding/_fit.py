@@ -8,7 +8,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from wavedesk.coding._compact import encode_compact
-from wavedesk.coding._search import fit_size, measured_error
 from wavedesk.coding._synopsis import (
     LARGEST_MULTIPLE,
     decode_synopsis,
@@ -18,6 +17,7 @@ from wavedesk.coding._synopsis import (
     steps_at,
 )
 from wavedesk.model.solver import Encoded, Header, Job
+from wavedesk.search.sizes import fit_size, measured_error
 from wavedesk.wavelets import Ranking, Terms
 
 # The smallest kept value is this many steps, which puts the first multiple near its bin's centroid.

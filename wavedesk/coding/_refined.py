@@ -7,13 +7,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wavedesk.coding._compact import encode_compact
+from wavedesk.coding._compact import both_errors, encode_compact
 from wavedesk.coding._fit import Quantiser, decoded_error, encode_ranked
-from wavedesk.coding._search import fit_size
 from wavedesk.coding._synopsis import encode_terms, read_synopsis, step_code, step_size, steps_at
 from wavedesk.model.errors import BudgetTooSmall
 from wavedesk.model.solver import Encoded, Header, Job
-from wavedesk.wavelets import Basis, Ranking, Refiner, Terms
+from wavedesk.search.sizes import fit_size
+from wavedesk.wavelets import Basis, Ranking, Refiner, Terms, _strips
 
 _ROUNDS = 100
 _PREVIEW_EVERY = 25
@@ -22,6 +22,7 @@ _HELD_ROUNDS = 8
 _RECOUNT_EVERY = 4
 _LEANING = 0.15  # how far a sized run's fixed positions lean from ℓ2 toward the norm
 _COUPLING = 0.25
+_CLEARLY_BETTER = 0.99  # coding moves each of two errors by under half a percent
 _AIM, _FULL = 0.994, 0.975  # shares of a size; an iterate that uses less than the second is passed over
 
 
@@ -33,6 +34,9 @@ def encode_refined(job: Job, basis: Basis, norm: float, restricted: bool = False
     """
     coefficients = basis.analyse(job.image.pixels)
     error = functools.cache(lambda payload: decoded_error(Encoded(payload), job, norm))
+    is_plain = job.budget.kind == "terms" and job.weights is None and not restricted
+    if is_plain and _strips.suits(basis, job.image.pixels, norm):
+        return _by_strips(job, basis, coefficients, norm, error)
     start = _better_rule(job.part(0, 0.05), basis, coefficients, norm, error)
     if (
         restricted
@@ -54,6 +58,29 @@ def encode_refined(job: Job, basis: Basis, norm: float, restricted: bool = False
     else:
         found = _by_size(job.part(0.05, 1), Ranking(basis, coefficients, 2), refiner, start, norm)
     return min([start, *found], key=lambda encoded: error(encoded.payload))
+
+
+def _by_strips(
+    job: Job, basis: Basis, coefficients: np.ndarray, norm: float, error: Callable[[bytes], float]
+) -> Encoded:
+    """The rules' terms are measured but, unless they come close, never coded."""
+    pixels, count = job.image.pixels, int(job.budget.value)
+    header = Header(shape=pixels.shape, dtype=pixels.dtype)
+
+    def errors_of(terms: Terms) -> np.ndarray:
+        job.progress(0, "Refining")
+        return both_errors(job, basis.render(terms, header), [norm])[:, 0]
+
+    rules = [Ranking(basis, coefficients, rule).top(count) for rule in (2.0, norm)]
+    (start, rounded), (_, other) = map(errors_of, rules)
+    if rounded and other:
+        work = coefficients.astype(np.float32, copy=False)
+        best = _strips.refined(
+            basis, pixels, work, norm, count, start, lambda done: job.progress(0.05 + 0.85 * done, "Refining")
+        )
+        rules = [best] if errors_of(best)[1] < _CLEARLY_BETTER * min(rounded, other) else [*rules, best]
+    found = [encode_compact(job, basis, terms, [norm]) for terms in rules]
+    return found[0] if len(found) == 1 else min(found, key=lambda encoded: error(encoded.payload))
 
 
 def _better_rule(

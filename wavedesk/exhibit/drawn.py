@@ -57,7 +57,7 @@ def mark_loupes(paper: Paper, box: Box, area: Box, snapshot: Snapshot, line: flo
         half = max(width * scale, line) / 2
         if box.left <= x <= box.left + box.width and box.top <= y <= box.top + box.height:
             paper.frame((x - half, y - half, 2 * half, 2 * half), layers.LOUPE_COLOUR, line / 14)
-            _tag(paper, x - half, y - half - line if y - half - line > box.top else y + half, number, line)
+            _tag(paper, x - half, y - half - line if y - half - line > box.top else y - half, number, line)
 
 
 def draw_error_scale(paper: Paper, box: Box, top: float, ink: str) -> None:

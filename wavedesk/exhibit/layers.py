@@ -13,6 +13,7 @@ from wavedesk.model.image import Image
 from wavedesk.model.result import Result
 from wavedesk.model.units import format_number
 from wavedesk.report import maps
+from wavedesk.search.tiles import Tiles
 
 LOUPE_COLOUR = "#ffd23f"
 CHECK, CHECK_SHADES = 8, (205, 160)  # the side and the greys of the squares under alpha
@@ -83,6 +84,17 @@ def draw(original: Image, image: Image, look: Look, places: Callable[[], np.ndar
         marks, note = np.zeros(image.pixels.shape[:2], bool), f"{len(found):,} terms"
         marks[tuple(found.clip(0, np.array(marks.shape) - 1).astype(np.intp).T)] = True
     return Drawing(list(map(_marked, plain, display.pyramid_of_largest(marks))), note)
+
+
+def dimmed_around(drawing: Drawing, tiles: Tiles) -> Drawing:
+    """At half its brightness, but for these tiles."""
+    levels = [level >> 1 for level in drawing.levels]
+    for depth, (dim, level) in enumerate(zip(levels, drawing.levels, strict=True)):
+        dim[..., 3:] = level[..., 3:]
+        for top, left in tiles.corners:
+            part = np.s_[top >> depth : (top + tiles.side) >> depth, left >> depth : (left + tiles.side) >> depth]
+            dim[part] = level[part]
+    return Drawing(levels)
 
 
 def _tinted(picture: np.ndarray, marks: np.ndarray) -> np.ndarray:

@@ -47,30 +47,30 @@ def page(slide: Snapshot) -> Paper:
 
 
 def _draw_strip(paper: Paper, strip: Box, slide: Snapshot, entry: Entry | None) -> None:
-    shown = ("bytes", *slides.figures_in(slide.view.figure))
-    figures, row = [each for each in slides.figures(slide, entry) if each.key in shown], slides.STRIP_ROW
-    is_one_row, inner = strip.height < 2 * row, strip.width - 2 * _PAD
-    name = inner * (0.4 if len(shown) == 2 else 0.25) if is_one_row else inner
+    keys, row = slides.figures_in(slide.view.figure), slides.STRIP_ROW
+    figures = [each for each in slides.figures(slide, entry) if each.key in ("bytes", *keys)]
+    left, top, inner = strip.left + _PAD, strip.top + 6, strip.width - 2 * _PAD
+    # The name comes first, and the figures share what it leaves of its row and all of any second row.
+    if strip.height < 2 * row:
+        name, rows = inner * (0.4 if len(keys) == 1 else 0.25), [figures, []]
+    else:
+        name, rows = (inner, [[], figures]) if len(keys) == 1 else (0.56 * inner, [figures[:1], figures[1:]])
     paper.fill(strip, _PANEL)
-    paper.write(
-        (strip.left + _PAD, strip.top + 6, name - _PAD, row), entry.label if entry else "Original", 25, _INK, bold=True
-    )
-    left, top = strip.left + _PAD + name * is_one_row, strip.top + 6 + row * (not is_one_row)
-    step = (inner - name * is_one_row + _PAD) / (len(shown) if entry else 2 if is_one_row else 1)
-    for index, figure in enumerate(figures, len(figures) == 1 and is_one_row):
-        x, width, ink = left + index * step, step - _PAD, _BEST if figure.is_best else _INK
-        caption = figure.caption if len(shown) == 2 else figure.caption.split()[0]
-        paper.write((x, top + 4, 0.52 * width, 28), caption, 18, _MUTED)
-        paper.write(
-            (x + 0.48 * width, top, 0.52 * width, 32),
-            figure.value + "\N{NO-BREAK SPACE}★" * figure.is_best,
-            24,
-            ink,
-            True,
-            "right",
-        )
-        if figure.parts:
-            paper.fill((x, top + 34, width, 7), _TRACK)
-        for share, colour in figure.parts:
-            paper.fill((x, top + 34, share * width, 7), colour or (_BEST if figure.is_best else _MUTED))
-            x += share * width
+    paper.write((left, top, name - _PAD, row), entry.label if entry else "Original", 25, _INK, bold=True)
+    for number, (start, in_row) in enumerate(zip((name, 0), rows, strict=True)):
+        for index, figure in enumerate(in_row):
+            step = (inner - start + _PAD) / len(in_row)
+            caption = figure.caption if len(keys) == 1 else figure.caption.split()[0]
+            _draw_figure(paper, left + start + index * step, top + number * row, step - _PAD, caption, figure)
+
+
+def _draw_figure(paper: Paper, left: float, top: float, width: float, caption: str, figure: slides.Figure) -> None:
+    value = f"{figure.value}{' ★' * figure.is_best}".replace(" ", "\N{NO-BREAK SPACE}")
+    taken = min(14 * len(value) + 4, 0.7 * width)
+    paper.write((left, top + 4, width - taken - 2, 28), caption.replace(" ", "\N{NO-BREAK SPACE}"), 18, _MUTED)
+    paper.write((left + width - taken, top, taken, 32), value, 22, _BEST if figure.is_best else _INK, True, "right")
+    if figure.parts:
+        paper.fill((left, top + 34, width, 7), _TRACK)
+    for share, colour in figure.parts:
+        paper.fill((left, top + 34, share * width, 7), colour or (_BEST if figure.is_best else _MUTED))
+        left += share * width

@@ -24,7 +24,8 @@ from wavedesk.report.words import PLAIN_ERRORS
 WIDTH, HEIGHT = 1920, 1080
 STAGE = Box(24, 172, WIDTH - 48, HEIGHT - 172 - 44)
 STRIP_ROW = 44
-_GAP, _NARROWEST = 10, 340
+_GAP, _NARROWEST = 10, 440
+_LONGEST_TITLE = 60  # characters
 
 
 class Figure(NamedTuple):
@@ -68,10 +69,11 @@ def scenes_of(saved: Saved) -> Sequence[Scene]:
 
 
 def heading(scene: Scene | None, picture: str) -> tuple[str, str]:
-    """The title and the caption. A scene that was never named has its caption for a title, or its picture's name."""
+    """The title and caption. A scene that was never named has a short caption for a title, or else its picture's."""
     if scene and not re.fullmatch(r"(Scene \d+(, again)*)?", scene.name):
         return scene.name, scene.caption
-    return (scene and scene.caption) or picture, ""
+    caption = scene.caption if scene else ""
+    return (caption, "") if 0 < len(caption) <= _LONGEST_TITLE else (picture, caption)
 
 
 def figures_in(choice: str) -> Sequence[str]:

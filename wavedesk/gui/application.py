@@ -14,12 +14,16 @@ from wavedesk.exhibit.setup import MOST_PANES
 from wavedesk.gui.state.notices import Offer
 from wavedesk.gui.state.pane import Status
 from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.state.warming import Warming
 from wavedesk.gui.window import Window
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import Error, UsageError
 
-_WELCOME = "New here? These files are all the same size. Only ℓ∞ kept the faint galaxies in loupes 1 to 3."
+_WELCOME = (
+    "New here? These three files are all the same size. Only the first kept the faint galaxies in close-ups 1 to 3. "
+    "Drop a picture of your own here, or:"
+)
 _WARM_WORKERS = 3
 _SETTLING = 100  # ms between looks at whether a screenshot can be taken
 
@@ -40,6 +44,8 @@ def launch(files: Sequence[Path], screenshot: Path | None, tour: bool) -> int:
         window = Window(pool, Settings(theme=Settings.load().theme) if screenshot else Settings.load())
         sys.excepthook = lambda _, error, __: window.notices.report(error)
         window.show()
+        if not screenshot:
+            Warming(window.comparison)
         if files:
             window.opening.open_all(files)
         elif tour:

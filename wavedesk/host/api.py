@@ -24,8 +24,8 @@ def default_registry() -> Registry:
 
     def vetted() -> Iterator[sources.Source]:
         found = sources.find_sources()
-        yield from (source for source in found if source.origin == sources.DISTRIBUTION)
-        if others := [source for source in found if source.origin != sources.DISTRIBUTION]:
+        yield from (source for source in found if source.is_built_in)
+        if others := [source for source in found if not source.is_built_in]:
             with Pool(1, 1) as pool:
                 pool.catalogue.exception()
                 skip.update(pool.deadly)

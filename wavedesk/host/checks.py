@@ -132,7 +132,7 @@ def options(subject: Subject) -> None:
     """Each option works at its default and at other values that its form offers."""
     spec, image = Spec.parse(subject.spec), subject.picture((9, 10))
     for option in describe_solver(subject.solver).options:
-        for value in (option.default, *_other_values(option)):
+        for value in (option.default, *other_values(option)):
             varied = str(Spec.of(spec.name, dict(spec.options) | {option.name: value}))
             try:
                 subject.registry.resolve(varied)
@@ -143,7 +143,7 @@ def options(subject: Subject) -> None:
             subject.solve_each_kind(image, varied)
 
 
-def _other_values(option: OptionInfo) -> list[str]:
+def other_values(option: OptionInfo) -> list[str]:
     if option.kind in ("flag", "norm"):
         return ["true", "false"] if option.kind == "flag" else ["1", "2", "inf"]
     if option.choices:

@@ -14,6 +14,7 @@ from wavedesk.imaging.prepare import Preparation
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
+from wavedesk.search.tiles import Tiles
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Start:
 class Compress:
     """On the pipe, `image` is None where the worker still holds it from its last request.
 
-    `weights` is the file of a picture.
+    `weights` is the file of a picture. With `tiles`, `image` is those of a larger one, which the weights are for.
     """
 
     image: Image | None
@@ -35,6 +36,7 @@ class Compress:
     budget: Budget
     previews: bool = False
     weights: bytes | None = None
+    tiles: Tiles | None = None
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,14 @@ class Examine:
 
 
 @dataclass(frozen=True)
+class Rehearse:
+    """Have these solvers' kernels compiled for a type of sample. With none, those that only large pictures need."""
+
+    solvers: tuple[str, ...]
+    sample_type: str
+
+
+@dataclass(frozen=True)
 class Cancel:
     pass
 
@@ -101,7 +111,10 @@ class Ready:
 
 @dataclass(frozen=True)
 class Compiling:
+    """`is_kept` says that the code will be on disk the next time."""
+
     active: bool
+    is_kept: bool = True
 
 
 @dataclass(frozen=True)
@@ -160,7 +173,7 @@ class Stopped:
     """Ends a cancelled request."""
 
 
-Request = Compress | Judge | Locate | Decompress | Load | Check | Examine
+Request = Compress | Judge | Locate | Decompress | Load | Check | Examine | Rehearse
 Event = Compiling | Progress | Preview | Measured | Finished | Failed
 
 

@@ -5,8 +5,8 @@ One thread owns all the state here; callers and pipes only post to its queue. Li
 
 import contextlib
 import dataclasses
+import enum
 import functools
-import math
 import queue
 import threading
 import time
@@ -70,23 +70,52 @@ class Ticket:
 
     @property
     def solver(self) -> str:
+        if isinstance(self.request, messages.Rehearse):
+            return Spec.name_in(next(iter(self.request.solvers), "The compiler"))
         return Spec.name_in(getattr(self.request, "solver", "The decoder"))
+
+
+class _State(enum.Enum):
+    """A worker's life. It goes round from IDLE to IDLE, and from any state to DYING."""
+
+    STARTING = enum.auto()  # importing the plugins
+    IDLE = enum.auto()
+    ASKED = enum.auto()  # it has a request, and is loading the libraries for it
+    RUNNING = enum.auto()
+    SCORING = enum.auto()  # the result is out, and its SSIM is still to come
+    STOPPING = enum.auto()  # it has been told to cancel
+    DYING = enum.auto()  # it has been killed, and its exit is still to be heard
 
 
 @dataclass(eq=False)
 class _Slot:
+    """`since` is when it entered its state. `note` is the plugin that it is importing, or why it was killed.
+
+    It may be `compiling` in any state, and then its clocks stand still.
+    """
+
     process: WorkerProcess
+    state: _State = _State.STARTING
+    since: float = field(default_factory=time.monotonic)
     heard: float = field(default_factory=time.monotonic)
-    loading: str = ""
-    ready: bool = False
-    compiling: bool = False
-    dying: str = ""
+    note: str = ""
+    compiling: messages.Compiling | None = None
     ticket: Ticket | None = None
-    started: float = 0.0
-    cancel_sent: float | None = None
     result: Result | None = None
     image: Callable[[], Image | None] = lambda: None
     solvers: set[str] = field(default_factory=set)
+
+    def enter(self, state: _State, note: str = "") -> None:
+        if self.state is not _State.DYING:
+            self.state, self.since, self.note = state, time.monotonic(), note
+
+    def is_worth_waiting_for(self, waiting: list[Ticket]) -> bool:
+        """Rather than starting a cold worker: it is about to be free, or is compiling what that would have to."""
+        if self.state is _State.STOPPING and self.compiling and self.ticket:
+            return any(ticket.solver == self.ticket.solver for ticket in waiting)
+        if self.state is _State.STOPPING:
+            return time.monotonic() < self.since + _CANCEL_GRACE / 2
+        return self.state is _State.SCORING
 
 
 class Pool:
@@ -150,7 +179,7 @@ class Pool:
             self.catalogue, self.deadly, self._broken = fresh, {}, ""
             for slot in self._slots:
                 self._waiting += [slot.ticket] if slot.ticket else []
-                slot.ticket, slot.loading = None, ""
+                slot.ticket = None
                 self._kill(slot, _REPLACED)
 
         self._inbox.put(replace_workers)
@@ -173,7 +202,7 @@ class Pool:
             while self._open:
                 self._supervise()
                 self._dispatch()
-                busy = any(slot.ticket or not slot.ready for slot in self._slots)
+                busy = any(slot.state is not _State.IDLE for slot in self._slots)
                 with contextlib.suppress(queue.Empty):
                     self._inbox.get(timeout=_TICK if busy else None)()
         finally:
@@ -185,49 +214,56 @@ class Pool:
     def _supervise(self) -> None:
         now = time.monotonic()
         for slot in self._slots:
-            ticket = slot.ticket
-            if slot.dying:
-                continue
-            if not slot.ready and slot.loading and now > slot.heard + _LOAD_PATIENCE:
+            ticket, state, silence = slot.ticket, slot.state, now - slot.heard
+            if state is _State.STARTING and slot.note and silence > _LOAD_PATIENCE:
                 self._kill(slot, "hung")
-            elif ticket and ticket.cancelled and slot.cancel_sent is None:
+            elif ticket is None or state is _State.DYING:
+                continue
+            elif ticket.cancelled and state is not _State.STOPPING:
                 slot.process.send(messages.Cancel())
-                slot.cancel_sent = now
-            elif slot.compiling or ticket is None:
+                slot.enter(_State.STOPPING)
+            elif slot.compiling:
                 continue  # killing a compiler would only make the next worker start over
-            elif slot.cancel_sent is not None and now > slot.cancel_sent + _CANCEL_GRACE:
+            elif state is _State.STOPPING and now > slot.since + _CANCEL_GRACE:
                 self._kill(slot, "was cancelled")
-            elif self._timeout and now > slot.started + self._timeout:
-                self._kill(slot, f"timed out after {self._timeout:g} s")
-            elif (not self._timeout or math.isinf(slot.started)) and now > slot.heard + _longest_silence(ticket):
-                self._kill(slot, f"hung, with no progress for {now - slot.heard:.0f} s")
+            elif self._timeout and state in (_State.RUNNING, _State.SCORING):
+                if now > slot.since + self._timeout:
+                    self._kill(slot, f"timed out after {self._timeout:g} s")
+            elif silence > _longest_silence(ticket):
+                self._kill(slot, f"hung, with no progress for {silence:.0f} s")
 
     def _kill(self, slot: _Slot, reason: str) -> None:
-        slot.dying = reason
+        if slot.state is _State.STARTING and slot.note and reason != _REPLACED:
+            self.deadly[slot.note] = f"Its process {reason} while importing it."
+        slot.state, slot.note = _State.DYING, reason
         slot.process.kill()
 
     def _dispatch(self) -> None:
         self._waiting = sorted(
-            (t for t in self._waiting if not t.cancelled), key=lambda t: (t.background, not t.is_load)
+            (t for t in self._waiting if not t.cancelled),
+            key=lambda t: (t.background, not t.is_load, not t.quick_until),
         )
         if self._broken:
             while self._waiting:
                 self._tell(self._waiting.pop(0), messages.Failed(self._broken))
             return
         held = sum(slot.ticket.samples for slot in self._slots if slot.ticket)
-        wanted = sum(1 for slot in self._slots if slot.ticket and not slot.dying and not self._about_to_stop(slot))
+        wanted = sum(
+            bool(slot.ticket) and slot.state is not _State.DYING and not slot.is_worth_waiting_for(self._waiting)
+            for slot in self._slots
+        )
         for ticket in list(self._waiting):
             if (ticket.background and wanted) or (held and ticket.samples and held + ticket.samples > _SAMPLES_AT_ONCE):
                 break
             held, wanted = held + ticket.samples, wanted + 1
             if not (ticket.quick_until or ticket.is_load) and self._has_quick_run():
                 continue
-            if idle := [slot for slot in self._slots if slot.ready and not slot.ticket and not slot.dying]:
+            if idle := [slot for slot in self._slots if slot.state is _State.IDLE]:
                 self._start(max(idle, key=functools.partial(_warmth, ticket)), ticket)
         # The first worker starts alone: it lists the solvers sooner, and a plugin that crashes does so once.
         wanted = min(max(wanted, self._warm), self._most) if self.catalogue.done() else 1
         try:
-            for _ in range(wanted - sum(not slot.dying for slot in self._slots)):
+            for _ in range(wanted - sum(slot.state is not _State.DYING for slot in self._slots)):
                 self._slots.append(_Slot(WorkerProcess(self._post)))
                 self._slots[-1].process.send(messages.Start(dict(self.deadly)))
         except OSError as error:
@@ -238,12 +274,6 @@ class Pool:
         unfinished = [*self._waiting, *(slot.ticket for slot in self._slots if slot.ticket and slot.result is None)]
         return any(not ticket.cancelled and time.monotonic() < ticket.quick_until for ticket in unfinished)
 
-    def _about_to_stop(self, slot: _Slot) -> bool:
-        """Waiting for such a worker beats starting a cold one."""
-        if slot.cancel_sent is None:
-            return slot.result is not None
-        return slot.compiling or time.monotonic() < slot.cancel_sent + _CANCEL_GRACE / 2
-
     def _start(self, slot: _Slot, ticket: Ticket) -> None:
         self._waiting.remove(ticket)
         request = ticket.request
@@ -252,40 +282,41 @@ class Pool:
                 request = dataclasses.replace(request, image=None)
             else:
                 slot.image = weakref.ref(request.image)
-        slot.ticket, slot.cancel_sent = ticket, None
-        slot.started, slot.heard = math.inf, time.monotonic()
+        slot.ticket, slot.heard = ticket, time.monotonic()
+        slot.enter(_State.ASKED)
         slot.solvers.add(ticket.solver)
         slot.process.send(request)
         if slot.compiling:
-            self._tell(ticket, messages.Compiling(True))
+            self._tell(ticket, slot.compiling)
 
     def _post(self, process: WorkerProcess, message: object) -> None:
         self._inbox.put(lambda: self._hear(next(slot for slot in self._slots if slot.process is process), message))
 
     def _hear(self, slot: _Slot, message: object) -> None:
-        if slot.dying == _REPLACED and not isinstance(message, Exited):
+        if slot.note == _REPLACED and not isinstance(message, Exited):
             return
         now = time.monotonic()
         if slot.compiling:  # compiling counts against no deadline
-            slot.started += now - slot.heard
-            slot.cancel_sent = slot.cancel_sent and now
+            slot.since = min(slot.since + now - slot.heard, now)
         slot.heard = now
         match message:
             case messages.Loading(plugin):
-                slot.loading = plugin
+                slot.enter(_State.STARTING, plugin)
             case messages.Ready(catalogue):
-                slot.ready = True
+                slot.enter(_State.IDLE)
                 if not self.catalogue.done():
                     self.catalogue.set_result(catalogue)
-            case messages.Begun():
-                slot.started = now
+            case messages.Begun() if slot.state is _State.ASKED:
+                slot.enter(_State.RUNNING)
             case messages.Compiling(active):
-                slot.compiling = active
+                slot.compiling = message if active else None
                 self._tell(slot.ticket, message)
             case messages.Progress() | messages.Preview():
                 self._tell(slot.ticket, message)
             case messages.Measured(result):
                 slot.result = result
+                if slot.state is _State.RUNNING:
+                    slot.enter(_State.SCORING)
                 self._tell(slot.ticket, message)
             case messages.Scored(ssim) if slot.result:
                 errors = dataclasses.replace(slot.result.errors, ssim=ssim)
@@ -295,15 +326,15 @@ class Pool:
             case messages.Stopped():
                 self._end(slot, None)
             case Exited():
-                self._bury(slot, slot.dying or str(message))
+                self._bury(slot, slot.note if slot.state is _State.DYING else str(message))
 
     def _bury(self, slot: _Slot, how: str) -> None:
         self._slots.remove(slot)
         if slot.ticket:
             self._end(slot, messages.Failed(slot.ticket.failure(how)))
-        elif not slot.ready and slot.loading:
-            self.deadly[slot.loading] = f"Its process {how} while importing it."
-        elif not slot.solvers and not slot.dying and not any(other.solvers for other in self._slots):
+        elif slot.state is _State.STARTING and slot.note:
+            self.deadly[slot.note] = f"Its process {how} while importing it."
+        elif not slot.solvers and slot.state is not _State.DYING and not any(other.solvers for other in self._slots):
             self._give_up(how)
 
     def _give_up(self, how: str) -> None:
@@ -313,7 +344,8 @@ class Pool:
         self._inbox.put(lambda: None)
 
     def _end(self, slot: _Slot, event: messages.Event | None) -> None:
-        ticket, slot.ticket, slot.result, slot.cancel_sent = slot.ticket, None, None, None
+        ticket, slot.ticket, slot.result = slot.ticket, None, None
+        slot.enter(_State.IDLE)
         if event:
             self._tell(ticket, event)
 

@@ -37,6 +37,10 @@ class Source:
     def key(self) -> str:
         return f"{self.origin}:{self.name}"
 
+    @property
+    def is_built_in(self) -> bool:
+        return self.origin == DISTRIBUTION
+
 
 def plugin_folder() -> Path:
     return config_folder() / "plugins"
@@ -48,7 +52,7 @@ def find_sources() -> list[Source]:
         Source(point.name, point.dist.name if point.dist else "", point.dist.version if point.dist else "", point.load)
         for point in metadata.entry_points(group=PROJECT)
     ]
-    installed.sort(key=lambda source: (source.origin != DISTRIBUTION, source.name))
+    installed.sort(key=lambda source: (not source.is_built_in, source.name))
     return installed + [Source(file.stem, str(file), "", functools.partial(_run_file, file)) for file in _files()]
 
 

@@ -12,9 +12,7 @@ import traceback
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-import numpy as np
-
-from wavedesk.host import checks, existing, messages, run, sources
+from wavedesk.host import checks, existing, messages, rehearsal, run, sources
 from wavedesk.host.registry import Registry
 from wavedesk.imaging.read import Opened, load_frame, read_frame
 from wavedesk.model.errors import BudgetTooSmall, Error, SolverError, UsageError
@@ -80,15 +78,13 @@ class _Worker:
         if self._warm:
             return
         self._warm = True
-        from wavedesk.imaging.ssim import ssim
         from wavedesk.kernels._compile import watch_compiler
 
         watch_compiler(self._on_compiling)
-        ssim(*np.zeros((2, 1, 1, 1), np.uint8))
 
-    def _on_compiling(self, active: bool) -> None:
+    def _on_compiling(self, active: bool, is_kept: bool) -> None:
         self._paused += -time.perf_counter() if active else time.perf_counter()
-        self._send(messages.Compiling(active))
+        self._send(messages.Compiling(active, is_kept))
 
     def _clock(self) -> float:
         """Stands still while Numba compiles, which is no part of a solver's time."""
@@ -102,6 +98,9 @@ class _Worker:
                 self._last_progress = now
                 self._send(messages.Progress(fraction if 0 <= fraction <= 1 else 0, note))
 
+        def subject(solver: str) -> checks.Subject:
+            return checks.Subject(registry, solver, lambda: progress(0, ""), self._clock)
+
         try:
             if isinstance(request, messages.Check):
                 for solver in request.solvers:
@@ -114,9 +113,10 @@ class _Worker:
             if isinstance(request, messages.Decompress):
                 return messages.Finished(run.decode(registry, request.data))
             if isinstance(request, messages.Examine):
-                checks.CHECKS[request.check](
-                    checks.Subject(registry, request.solver, lambda: progress(0, ""), self._clock)
-                )
+                checks.CHECKS[request.check](subject(request.solver))
+                return messages.Finished(None)
+            if isinstance(request, messages.Rehearse):
+                rehearsal.rehearse(subject, request)
                 return messages.Finished(None)
             if isinstance(request, messages.Locate):
                 return messages.Finished(existing.locate(registry, request.data))
@@ -132,9 +132,13 @@ class _Worker:
                     if request.weights is None
                     else read_frame(request.weights, "the weights", plugins=registry.formats).image
                 )
+                if weights and request.tiles:
+                    weights = request.tiles.of(weights)
                 result = run.run(
                     registry, image, request.solver, request.budget, progress, preview, self._clock, weights
                 )
+            if isinstance(request, messages.Compress) and request.tiles:
+                return messages.Finished(result)
             self._send(messages.Measured(result))
             return messages.Scored(run.with_ssim(image, result).errors.ssim)
         except Cancelled:

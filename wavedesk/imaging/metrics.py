@@ -93,10 +93,19 @@ def norm_error(original: np.ndarray, values: np.ndarray, norm: float, weights: n
                 gaps *= weights[rows]
             peak = float(np.abs(gaps, out=gaps).max())
             peaks.append(peak)
-            if math.isfinite(norm):  # scaled, so that a large p cannot overflow
-                sums.append(float(((gaps / peak) ** norm).sum()) if peak else 0.0)
+            if math.isfinite(norm):
+                sums.append(_scaled_powers(gaps.ravel(), peak, norm) if peak else 0.0)
     largest = max(peaks)
     if math.isinf(norm) or not largest:
         return largest
     mean = sum(part * (peak / largest) ** norm for part, peak in zip(sums, peaks, strict=True)) / original.size
     return largest * mean ** (1 / norm)
+
+
+def _scaled_powers(gaps: np.ndarray, peak: float, norm: float) -> float:
+    """The sum of (gap / peak)^p, which cannot overflow for any p."""
+    if norm == 1:
+        return float(gaps.sum()) / peak
+    if norm == 2 and 1e-100 < peak < 1e100:
+        return float(np.einsum("i,i", gaps, gaps)) / peak**2
+    return float(((gaps / peak) ** norm).sum())

@@ -1,19 +1,16 @@
 """Numba's compiler with a disk cache that is always writable and never stale."""
 
-import functools
-import os
-import sys
-import tempfile
-import zlib
+import gc
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import event
 from numba.extending import register_jitable
+
+from wavedesk.kernels import _linking, _stamps, _turns
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,16 +25,16 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 def helper(function: Function) -> Function:
     """Let kernels call a function, which is compiled with them. It is far quicker to compile than a kernel."""
-    return _marked(register_jitable(**_OPTIONS)(function))
+    return _marked(register_jitable(**_OPTIONS, **_linking.OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A `helper` that is always folded into its callers."""
-    return _marked(register_jitable(forceinline=True, **_OPTIONS)(function))
+    return _marked(register_jitable(forceinline=True, **_OPTIONS, **_linking.OPTIONS)(function))
 
 
 def _marked(function: Any) -> Any:
-    function.py_func = function  # as on a kernel, for `_callee_stamp`
+    function.py_func = function  # as on a kernel, for `_stamps`
     return function
 
 
@@ -47,68 +44,69 @@ def kernel(function: Function) -> Function:
     It may not create arrays. That frees it from reference counting, which otherwise dominates small helpers.
     """
     compiled = numba.njit(function, nogil=True, **_OPTIONS)
-    root = _cache_root()
-    if root and hasattr(compiled, "enable_caching") and Path(function.__code__.co_filename).is_file():
+    has_source = hasattr(compiled, "enable_caching") and Path(function.__code__.co_filename).is_file()
+    if has_source and (folder := _stamps.folder_for(function)):
         previous = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(root / _callee_stamp(function))
+        numba.config.CACHE_DIR = str(folder)
         try:
             compiled.enable_caching()
         finally:
             numba.config.CACHE_DIR = previous
+        _load_lightly(compiled._cache)
+        _turns.take_turns(compiled, folder / f"{function.__module__}.{function.__name__}.lock")
     return compiled
 
 
-def watch_compiler(report: Callable[[bool], None]) -> None:
-    """Call `report(True)` whenever Numba starts to compile, and `report(False)` when it has done."""
+def _load_lightly(cache: Any) -> None:
+    """Before it reads any code, Numba sets up its whole compiler, which takes far longer and serves only to compile."""
+    if hasattr(cache, "_load_overload"):
+
+        def load(signature: Any, context: Any) -> Any:
+            try:
+                return cache._load_overload(signature, context)
+            except Exception:  # whatever is wrong with the file, compiling replaces it
+                cache.flush()
+                return None
+
+        cache.load_overload = load
+
+
+def watch_compiler(report: Callable[[bool, bool], None]) -> None:
+    """`report` is told when Numba starts to compile and when it has done, and whether the code will be kept on disk."""
 
     class Watcher(event.Listener):
         depth = 0
 
-        def on_start(self, _: object) -> None:
+        def on_start(self, started: Any) -> None:
             self.depth += 1
             if self.depth == 1:
-                report(True)
+                report(True, _is_kept(started.data["dispatcher"]))
 
         def on_end(self, _: object) -> None:
             self.depth -= 1
             if self.depth == 0:
-                report(False)
+                report(False, True)
 
     event.register("numba:compile", Watcher())
 
 
-@functools.cache
-def _cache_root() -> Path | None:
-    chosen = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("wavedesk") / "kernels"
-    try:
-        Path(chosen).mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=chosen).close()
-    except OSError:
-        return None  # compile in every process rather than load machine code from a shared folder
-    return Path(chosen)
+def _is_kept(dispatcher: Any) -> bool:
+    return getattr(getattr(dispatcher, "_cache", None), "cache_path", None) is not None
 
 
-def _callee_stamp(function: Callable[..., Any]) -> str:
-    """A name that changes with the other files whose kernels this one can call, which Numba overlooks."""
-    files: set[str] = set()
-    waiting = [function.__globals__]
-    while waiting:
-        for value in list(waiting.pop().values()):
-            callee = vars(value).get("py_func") or vars(value).get("_defn") if _is_compiled(value) else None
-            if callee and callee.__code__.co_filename not in files:
-                files.add(callee.__code__.co_filename)
-                waiting.append(callee.__globals__)
-    files.discard(function.__code__.co_filename)
-    checksums = sorted(_checksum(file) for file in files)
-    # Code built without bounds checks must not be served to a run that asks for them.
-    settings = (numba.__version__, sys.version_info[:2], numba.config.BOUNDSCHECK)
-    return f"{zlib.crc32(repr((checksums, settings)).encode()):08x}"
+class _Uncollected(event.Listener):
+    """The compiler makes so many objects that looking for garbage among them would take a sixth of its time."""
+
+    def __init__(self) -> None:
+        self._was_enabled: list[bool] = []
+
+    def on_start(self, _: object) -> None:
+        self._was_enabled.append(gc.isenabled())
+        gc.disable()
+
+    def on_end(self, _: object) -> None:
+        if self._was_enabled and self._was_enabled.pop():
+            gc.enable()
 
 
-def _is_compiled(value: object) -> bool:
-    return type(value).__name__ in ("CPUDispatcher", "_Intrinsic", "function")
-
-
-@functools.cache
-def _checksum(file: str) -> int:
-    return zlib.crc32(Path(file).read_bytes()) if Path(file).is_file() else 0
+event.register("numba:compile", _Uncollected())

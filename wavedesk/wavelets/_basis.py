@@ -51,7 +51,8 @@ class Basis:
 
     def analyse(self, pixels: np.ndarray) -> np.ndarray:
         """The coefficients of height × width × planes samples."""
-        planes = np.moveaxis(pixels, 2, 0).astype(_working_type(pixels.size, pixels.dtype), order="C")
+        planes = np.empty((pixels.shape[2], *self.shape), _working_type(pixels.size, pixels.dtype))
+        in_parallel(lambda plane: np.copyto(planes[plane], pixels[..., plane], "unsafe"), range(len(planes)))
         self._each(planes, inverse=False)
         return planes
 
@@ -102,7 +103,7 @@ class Basis:
             for plane in some:
                 self._transform(plane, inverse, spare)
 
-        is_shared = _WORTH_THREADS < planes.size < 4 * _LARGE and planes[0].size > _WORTH_THREADS // 20
+        is_shared = _WORTH_THREADS < planes.size < 5 * _LARGE and planes[0].size > _WORTH_THREADS // 20
         in_parallel(transform, np.array_split(planes, min(len(planes), 8)) if is_shared else [planes])
 
     def _transform(self, plane: np.ndarray, inverse: bool, spare: np.ndarray) -> None:

@@ -1,17 +1,20 @@
 """Guha and Harb's greedy order: coefficients by |c| / ‖ψ‖_q, where 1/p + 1/q = 1."""
 
+import functools
 import math
 
 import numpy as np
 
+from wavedesk.kernels import in_parallel, kernel, unsigned
 from wavedesk.model.result import Certificate
 from wavedesk.wavelets._basis import Basis, Terms
 from wavedesk.wavelets._factors import LONG_LINE
 from wavedesk.wavelets._layout import orthonormal_from
 
 NOISE = {"float64": 1e-11, "float32": 2e-7}
-_SPARE_DEPTH = 256  # usually enough for a certificate, which passes over the coarsest terms
-_WORTH_SAMPLING, _SAMPLE_STRIDE = 50_000, 61
+_SPARE_DEPTH = 256
+_WORTH_SAMPLING, SAMPLE_STRIDE = 50_000, 61
+_WORTH_A_KERNEL = 2_000_000  # samples
 
 
 class Ranking:
@@ -61,14 +64,22 @@ class Ranking:
         if bound and math.isfinite(self.norm):
             factors = (self._factors / bound).reshape(basis.shape)
             factors[:rows, :columns] = 0
-            left_out = np.multiply(self.coefficients, factors).ravel()
-            left_out[kept] = 0
-            with np.errstate(under="ignore"):
-                powers = np.square(left_out, out=left_out) if self.norm == 2 else np.power(np.abs(left_out), self.norm)
-            bound *= (float(powers.sum(dtype=np.float64)) / self._overlap() / left_out.size) ** (1 / self.norm)
+            powers = in_parallel(
+                functools.partial(self._powers_left_out, factors.ravel(), kept), range(len(self._planes))
+            )
+            bound *= (sum(powers) / self._overlap() / self._planes.size) ** (1 / self.norm)
         slack = 1e-9 if self.coefficients.dtype == np.float64 and max(basis.shape) <= LONG_LINE else 1e-3
         scope = f"{count:,} {'Haar' if basis.is_haar else basis.wavelet} term{'s' * (count != 1)}"
         return Certificate(norm=self.norm, lower_bound=bound * (1 - slack), scope=scope)
+
+    def _powers_left_out(self, factors: np.ndarray, kept: np.ndarray, index: int) -> float:
+        start, end = np.searchsorted(kept, np.array([index, index + 1]) * len(factors))
+        sizes = np.multiply(self._planes[index], factors)
+        sizes[kept[start:end] - index * len(factors)] = 0
+        with np.errstate(under="ignore"):
+            np.abs(sizes, out=sizes)
+            sizes **= self.norm
+        return float(sizes.sum(dtype=np.float64))
 
     def _leaders_outside(self, count: int, rows: int, columns: int) -> tuple[np.ndarray, float]:
         """The best `count` positions outside each plane's top left corner, and the best score after those."""
@@ -94,19 +105,52 @@ class Ranking:
     def _deepen(self, depth: int) -> None:
         if depth <= self._depth:
             return
-        self._depth = depth + _SPARE_DEPTH if self._depth == 0 else 2 * depth
-        positions, scores = [], []
-        for index, plane in enumerate(self._planes):
-            sizes = np.abs(plane)
-            noise = NOISE[plane.dtype.name] * float(sizes.max()) / math.sqrt(plane.size)
-            np.multiply(sizes, sizes > noise, out=sizes)
-            sizes *= self._factors
-            best = largest(sizes, self._depth)
-            positions.append(best + index * plane.size)
-            scores.append(sizes[best])
-        self._positions, self._scores = np.concatenate(positions), np.concatenate(scores)
+        # A certificate passes over the coarsest terms, so the first scan goes deep enough for one.
+        spare = _SPARE_DEPTH + min(len(self._planes) * math.prod(orthonormal_from(*self.basis.shape)), depth)
+        self._depth = depth + spare if self._depth == 0 else 2 * depth
+        floor = self._floor_for(self._depth)
+        while True:
+            found = in_parallel(functools.partial(self._leaders, floor), range(len(self._planes)))
+            self._positions, self._scores = map(np.concatenate, zip(*found, strict=True))
+            if not floor or np.count_nonzero(self._scores > 1.001 * floor) >= self._depth:
+                break
+            floor = 0.0
         best = largest(self._scores, self._depth)
         self._positions, self._scores = self._positions[best], self._scores[best]
+
+    def _floor_for(self, depth: int) -> float:
+        """On a large picture, a score that a few more than `depth` should be above. Otherwise 0."""
+        rank = depth // SAMPLE_STRIDE * 9 // 8 + 32
+        if self._planes.size < _WORTH_A_KERNEL or 2 * depth > self._planes.size:
+            return 0.0
+        sample = (np.abs(self._planes[:, ::SAMPLE_STRIDE]) * self._factors[::SAMPLE_STRIDE]).ravel()
+        return float(np.partition(sample, -rank)[-rank])
+
+    def _leaders(self, floor: float, index: int) -> tuple[np.ndarray, np.ndarray]:
+        """The positions and scores of a plane's coefficients above `floor` or, with none, of its best `_depth`."""
+        plane = self._planes[index]
+        noise = NOISE[plane.dtype.name] * max(float(plane.max()), -float(plane.min())) / math.sqrt(plane.size)
+        places = places_above(plane, self._factors, floor) if floor else np.s_[:]
+        sizes = np.abs(plane[places])
+        np.multiply(sizes, sizes > noise, out=sizes)
+        sizes *= self._factors[places]
+        best = np.flatnonzero(sizes) if floor else largest(sizes, self._depth)
+        return (places[best] if floor else best) + index * plane.size, sizes[best]  # type: ignore[index]
+
+
+def places_above(plane: np.ndarray, factors: np.ndarray | None, floor: float) -> np.ndarray:
+    """The indices at which |coefficient| × factor is above `floor`."""
+    places = np.empty(len(plane) + 1, np.int64)
+    return places[: _gather(plane, factors, floor, places)]
+
+
+@kernel
+def _gather(plane: np.ndarray, factors: np.ndarray | None, floor: float, places: np.ndarray) -> int:
+    count = 0
+    for at in range(len(plane)):
+        places[unsigned(count)] = at
+        count += (abs(plane[at]) if factors is None else abs(plane[at]) * factors[at]) > floor
+    return count
 
 
 def largest(scores: np.ndarray, count: int) -> np.ndarray:
@@ -115,8 +159,8 @@ def largest(scores: np.ndarray, count: int) -> np.ndarray:
         return np.empty(0, np.int64)
     if len(scores) > max(_WORTH_SAMPLING, 3 * count):
         # A threshold from a sample leaves far fewer to partition. Should it leave too few, all of them are.
-        sample = scores[::_SAMPLE_STRIDE]
-        wanted = count // _SAMPLE_STRIDE * 5 // 4 + 32
+        sample = scores[::SAMPLE_STRIDE]
+        wanted = count // SAMPLE_STRIDE * 5 // 4 + 32
         contenders = np.flatnonzero(scores > np.partition(sample, -wanted)[-wanted])
         if len(contenders) >= count:
             return contenders[largest(scores[contenders], count)]

@@ -12,7 +12,7 @@ import numpy as np
 
 from wavedesk.kernels import in_parallel, kernel
 from wavedesk.wavelets._basis import Basis, Terms
-from wavedesk.wavelets._ranking import largest
+from wavedesk.wavelets._ranking import largest, places_above
 
 _CURVE_POINTS = 2048
 
@@ -27,9 +27,20 @@ class _Schedule(NamedTuple):
     shrink: tuple[float, float]
     memory: float
 
+    def bounds(self, error: float, age: float) -> tuple[float, float]:
+        """The ℓ∞ allowance, and the ℓ1 threshold over `error`, once this share of the rounds has passed."""
+        return error * (self.clip[0] + (self.clip[1] - self.clip[0]) * age), self.shrink[0] * (
+            self.shrink[1] / self.shrink[0]
+        ) ** age
+
+    def at(self, norm: float, error: float, age: float) -> tuple[float, float, float]:
+        """The threshold, the allowance and the memory under ℓ1 or ℓ∞."""
+        clip, shrink = self.bounds(error, age)
+        return (0.0, clip, 1.0) if math.isinf(norm) else (shrink * error, math.inf, self.memory)
+
 
 # Starting far from the end lets the choice of terms move before their values settle.
-_BOLD = _Schedule((0.15, 1.0), (5.0, 0.2), 0.9)
+BOLD = _Schedule((0.15, 1.0), (5.0, 0.2), 0.9)
 _GENTLE = _Schedule((0.8, 1.0), (1.6, 0.3), 0.6)
 
 Choose = Callable[[np.ndarray], Terms]
@@ -93,13 +104,12 @@ class Refiner:
             best = min(best, error)
             if index == rounds or best == 0:
                 return
-            self._aim_at_next(flat, dual, best, peak, _GENTLE if gentle else _BOLD, index / rounds)
+            self._aim_at_next(flat, dual, best, peak, _GENTLE if gentle else BOLD, index / rounds)
             self._basis._each(work, inverse=False)
             terms = choose(work)
 
     def _above(self, plane: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
-        places = np.empty(len(plane) + 1, np.int64)
-        places = places[: _gather(plane, self._lengths, floor, places)]
+        places = places_above(plane, self._lengths, floor)
         return places, np.abs(plane[places]) * self._lengths[places]
 
     def _error(self, flat: np.ndarray) -> tuple[float, float]:
@@ -129,18 +139,13 @@ class Refiner:
     ) -> None:
         """Replace the approximation in `flat` by what the next round should approximate."""
         norm, weights = self._norm, self._weights
-        clip = error * (schedule.clip[0] + (schedule.clip[1] - schedule.clip[0]) * age)
-        shrink = schedule.shrink[0] * (schedule.shrink[1] / schedule.shrink[0]) ** age
+        shrink, clip, memory = schedule.at(norm, error, age)
         curve, reach = np.empty(0), 0.0
-        if math.isinf(norm):
-            shrink = 0.0
-        elif norm == 1:
-            shrink, clip = shrink * error, math.inf
-        else:
+        if 1 < norm < math.inf:
             # Between the two ends, each schedule fades out toward ℓ2, which needs neither.
+            clip, shrink = schedule.bounds(error, age)
             knee, reach = error * (clip / error) ** max(0, 1 - 2 / norm), 2 * peak
             curve = _proximal_curve(norm, knee, shrink ** max(0, 2 - norm), reach)
-        memory = 1.0 if math.isinf(norm) else schedule.memory
 
         def aim(plane: int) -> None:
             _aim(
@@ -179,15 +184,6 @@ def _cell_weights(basis: Basis, weights: np.ndarray) -> np.ndarray:
     for band in basis.bands:
         found[band.area] = np.sqrt(squares[band.level][: band.height, : band.width])
     return found.ravel()
-
-
-@kernel
-def _gather(plane: np.ndarray, lengths: np.ndarray, floor: float, places: np.ndarray) -> int:
-    count = 0
-    for at in range(len(plane)):
-        places[count] = at
-        count += abs(plane[at]) * lengths[at] > floor
-    return count
 
 
 @kernel

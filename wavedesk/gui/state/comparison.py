@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 
 from wavedesk.exhibit.setup import MOST_PANES, Key, Setup, Source
-from wavedesk.gui.state import budgets
+from wavedesk.gui.state import budgets, glimpse
 from wavedesk.gui.state.pane import Pane, Status
 from wavedesk.gui.state.picture import Origin, Picture
 from wavedesk.gui.state.presets import NORM_SOLVERS
@@ -43,6 +43,7 @@ class Comparison:
         self.selected = self.panes[0]
         self.catalogue = Catalogue()
         self.last_failures: dict[str, str] = {}
+        self.attention: Callable[[], glimpse.Attention] = glimpse.Attention
 
         self.picture_changed: Signal[[]] = Signal()
         self.setup_changed: Signal[[]] = Signal()
@@ -284,7 +285,12 @@ class Comparison:
     def _solve(self, *panes: Pane) -> None:
         if (picture := self.picture) is None:
             return
-        for pane in sorted(panes, key=lambda pane: not pane.was_quick):
+        attention = self.attention()
+
+        def urgency(pane: Pane) -> tuple[bool, ...]:
+            return pane.was_quick, self.panes.index(pane) in attention.panes, pane is self.selected
+
+        for pane in sorted(panes, key=urgency, reverse=True):
             pane.key = key = self.key(pane)
             pane.stop()
             if pane.result and Spec.name_in(pane.result.solver) != Spec.name_in(key.source.name):
@@ -296,10 +302,31 @@ class Comparison:
                 pane.status, pane.result = Status.UNSUPPORTED, None
             else:
                 pane.status = Status.RUNNING
-                hear = functools.partial(self._hear, picture, pane)
-                pane.ticket = self.submit(key.request(picture.image, previews=True), hear, quick=pane.was_quick)
+                if not pane.was_quick and (first := glimpse.request(picture.image, key, attention)):
+                    pane.ticket = self.submit(
+                        first, functools.partial(self._hear_glimpse, picture, pane, first), quick=True
+                    )
+                else:
+                    self._solve_whole(picture, pane)
         for pane in panes:
             self.pane_changed.emit(pane)
+
+    def _solve_whole(self, picture: Picture, pane: Pane) -> None:
+        request = self.key(pane).request(picture.image, previews=True)
+        pane.ticket = self.submit(request, functools.partial(self._hear, picture, pane), quick=pane.was_quick)
+
+    def _hear_glimpse(self, picture: Picture, pane: Pane, request: messages.Compress, event: messages.Event) -> None:
+        """Whatever comes of it, the whole picture follows."""
+        if isinstance(event, messages.Progress):
+            return
+        if isinstance(event, messages.Compiling):
+            pane.take(event)
+        else:
+            pane.stop()
+            if isinstance(event, messages.Finished) and request.tiles:
+                pane.glimpse = glimpse.of(request.tiles, event.outcome)
+            self._solve_whole(picture, pane)
+        self.pane_changed.emit(pane)
 
     def _hear(self, picture: Picture, pane: Pane, event: messages.Event) -> None:
         pane.take(event)

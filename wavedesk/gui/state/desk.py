@@ -1,7 +1,7 @@
 """Everything that widgets observe, in one place."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from wavedesk.gui.state.comparison import Comparison, Post
 from wavedesk.gui.state.curves import Curves
 from wavedesk.gui.state.derived import Derived, Run
 from wavedesk.gui.state.document import Document
+from wavedesk.gui.state.glimpse import Attention, Glimpse
 from wavedesk.gui.state.inspection import Inspection
 from wavedesk.gui.state.loupes import Loupes
 from wavedesk.gui.state.notices import Notices
@@ -45,6 +46,7 @@ class Desk:
         self.document = Document(comparison, inspection, self.loupes, self.questions.carried_to)
         self.browsing = Browsing(comparison, self.document, notices, run)
         self.audience = Audience(inspection)
+        comparison.attention = self._attention
         self.writer = Writer(comparison, notices, run)
         self.curves = Curves(comparison)
         self._marking: list[Callable[[bytes | None, Image], bytes | None]] = []
@@ -80,14 +82,21 @@ class Desk:
         """It has an entry for each pane, in their order."""
         if self._standings is None:
             comparison, selection = self.comparison, self.inspection.view.selection
-            is_plain = self.audience.is_present and not self.audience.sees_all
-            labels = (
-                comparison.setup.plain_labels(comparison.catalogue)
-                if is_plain
-                else map(comparison.label, comparison.panes)
-            )
+            setup, audience = comparison.setup, self.audience
+            setup = setup.model_copy(update={"names": ()}) if audience.sees_all else setup
+            labels: Sequence[str] = [setup.label(source, comparison.catalogue) for source in setup.panes]
+            if audience.is_present and not audience.sees_all:
+                labels = setup.plain_labels(comparison.catalogue)
             entries = [
-                Entry(label, pane.result, self._errors(pane), pane.is_stale, pane.note, pane.status is Status.RUNNING)
+                Entry(
+                    label,
+                    pane.result,
+                    self._errors(pane),
+                    pane.is_stale,
+                    pane.note,
+                    pane.status is Status.RUNNING,
+                    pane.glimpse.errors if pane.glimpse else None,
+                )
                 for label, pane in zip(labels, comparison.panes, strict=True)
             ]
             self._standings = Standings(comparison.budget, entries, selection and selection[2:])
@@ -122,18 +131,21 @@ class Desk:
         """The latest that is ready, or the original's while the user peeks at it. Asking is what starts a newer one."""
         original, inspection = self.comparison.original, self.inspection
         pane = None if inspection.peeking else pane
-        image = original if pane is None else pane.image
+        glimpse = pane.glimpse if pane and not pane.preview else None
+        image = original if pane is None else pane.image or (original if glimpse else None)
         if original is None or image is None:
             self.drawings.forget(pane)
             return None
         layer = (
-            "picture" if pane is None or (pane.preview and inspection.view.layer == "terms") else inspection.view.layer
+            "picture"
+            if pane is None or ((pane.preview or glimpse) and inspection.view.layer == "terms")
+            else inspection.view.layer
         )
         amount = inspection.error_scale if layer == "error" else inspection.threshold if layer == "threshold" else 0
         weights = self.comparison.weights if pane is None and not inspection.peeking else None
         data = pane.result.data if pane and pane.result and layer == "terms" else b""
         look = layers.Look(layer, inspection.view.plane, inspection.levels, amount, weights)
-        return self.drawings.get(pane, original, image, look, data, stale_too=True)
+        return self.drawings.get(pane, original, image, look, data, glimpse, stale_too=True)
 
     def tail(self, pane: Pane) -> maps.Tail | None:
         result = pane.result
@@ -199,5 +211,18 @@ class Desk:
     def locate(self, data: bytes) -> np.ndarray | None:
         return self.comparison.pool.ask(messages.Locate(data))
 
-    def _draw(self, original: Image, image: Image, look: layers.Look, data: bytes) -> layers.Drawing:
-        return layers.draw(original, image, look, functools.partial(self.locate, data))
+    def _draw(
+        self, original: Image, image: Image, look: layers.Look, data: bytes, glimpse: Glimpse | None
+    ) -> layers.Drawing:
+        """A glimpse lies over the last result or, with none, over the original, which is dimmed as it is no result."""
+        drawing = layers.draw(
+            original, glimpse.over(image) if glimpse else image, look, functools.partial(self.locate, data)
+        )
+        if glimpse is None:
+            return drawing
+        return layers.dimmed_around(drawing, glimpse.tiles) if image is original else drawing._replace(note="")
+
+    def _attention(self) -> Attention:
+        inspection, count = self.inspection, len(self.comparison.panes)
+        panes = range(count) if inspection.mode == "grid" else [index - 1 for index in inspection.view.pair]
+        return Attention(panes, self.viewport.in_view() if self.viewport.zoom else None, self.loupes.places)

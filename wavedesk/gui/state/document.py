@@ -68,7 +68,9 @@ class Document:
     def step(self, step: int) -> None:
         """Undo with −1, and redo with 1."""
         if self.can_step(step):
-            self._become(self._history.step(step), self.scene_index)
+            state = self._history.step(step)
+            alike = _scenes_showing(state)
+            self._become(state, self.scene_index if self.scene_index in alike else next(iter(alike), None))
 
     def show(self, picture: Picture) -> None:
         """One of its pictures, which must be loaded, under the same panes."""
@@ -151,8 +153,8 @@ class Document:
     def restore(self, pictures: tuple[Picture, ...], saved: Saved, path: Path | None) -> None:
         shown = pictures[saved.shown]
         scenes = tuple(scene.model_copy(update={"picture": pictures[scene.picture].serial}) for scene in saved.scenes)
-        on_show = (at for at, scene in enumerate(scenes) if (scene.picture, scene.setup) == (shown.serial, saved.setup))
-        self._become(State(pictures, shown, saved.setup, scenes, File()), next(on_show, None))
+        state = State(pictures, shown, saved.setup, scenes, File())
+        self._become(state, next(iter(_scenes_showing(state)), None))
         self._inspection.restore(saved.view)
         self.mark_saved(self.file, scenes, [picture.weights for picture in pictures], path)
 
@@ -207,6 +209,11 @@ class Document:
                 self._fetch.cancel()
             self._fetch = Fetch(self._comparison, missing, _keep, lambda: None)
             self._fetch.start()
+
+
+def _scenes_showing(state: State) -> list[int]:
+    shown = state.picture.serial, state.setup
+    return [index for index, scene in enumerate(state.scenes) if (scene.picture, scene.setup) == shown]
 
 
 def _keep(wanted: Wanted, outcome: Outcome) -> None:

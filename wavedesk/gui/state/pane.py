@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from wavedesk.exhibit.setup import Key, Source
+from wavedesk.gui.state.glimpse import Glimpse
 from wavedesk.host import messages
 from wavedesk.host.pool import Ticket
 from wavedesk.model.image import Image
@@ -31,7 +32,8 @@ class Pane:
     preview: Image | None = None
     progress: float = 0.0
     message: str = ""
-    compiling: bool = False
+    glimpse: Glimpse | None = None
+    compiling: messages.Compiling | None = None
     ticket: Ticket | None = None
     failure: messages.Failed | None = None
 
@@ -45,11 +47,17 @@ class Pane:
         """What it is doing, or why it has no result."""
         if self.status is not Status.RUNNING:
             return self.message
-        return "Compiling, on the first start only…" if self.compiling else f"{self.message or 'Starting'}…"
+        if self.compiling:
+            return "Compiling for this computer, once…" if self.compiling.is_kept else "Compiling…"
+        return f"{self.message or 'Starting'}…"
 
     @property
     def image(self) -> Image | None:
         return self.preview or (self.result.image if self.result else None)
+
+    @property
+    def has_picture(self) -> bool:
+        return bool(self.image or self.glimpse)
 
     @property
     def current(self) -> Result | None:
@@ -74,13 +82,14 @@ class Pane:
     def take(self, event: messages.Event) -> None:
         match event:
             case messages.Compiling(active):
-                self.compiling = active
+                self.compiling = event if active else None
             case messages.Progress(fraction, note):
                 self.progress, self.message = fraction, note
             case messages.Preview(image):
                 self.preview = image
             case messages.Measured(result):
-                self.status, self.result, self.preview, self.message = Status.DONE, result, None, ""
+                self.status, self.result, self.message = Status.DONE, result, ""
+                self.preview = self.glimpse = None
             case messages.Finished(result):
                 self.stop()
                 self.result = result
@@ -91,4 +100,4 @@ class Pane:
     def stop(self) -> None:
         if self.ticket:
             self.ticket.cancel()
-        self.ticket, self.preview, self.compiling = None, None, False
+        self.ticket = self.preview = self.glimpse = self.compiling = None

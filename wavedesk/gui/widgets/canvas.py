@@ -82,10 +82,9 @@ class Canvas(QWidget):
         drawing, view = self._desk.drawing(pane), self._inspection.view
         original = self._desk.comparison.original
         plane = f"{original.plane_names[view.plane]} plane" if original and view.plane is not None else ""
-        if pane is None or pane not in self._desk.comparison.panes or pane.image is None:
+        if pane is None or pane not in self._desk.comparison.panes or not pane.has_picture:
             return " · ".join(filter(None, (plane, drawing.note if drawing else "")))
-        state = "Preview" if pane.preview else "Out of date" if pane.is_stale else ""
-        first = " · ".join(filter(None, (state, drawing.note if drawing else "")))
+        first = " · ".join(filter(None, (_state(pane), drawing.note if drawing else "")))
         lines = self._desk.standings.caveats(self._desk.entry(pane), of_one_plane=bool(plane))
         return "\n".join(filter(None, (first, *lines)))
 
@@ -240,3 +239,9 @@ class Canvas(QWidget):
 
     def _in_picture(self, event: QMouseEvent) -> Size:
         return self._viewport.to_picture(self.view, self._device(event.position()))
+
+
+def _state(pane: Pane) -> str:
+    if pane.preview:
+        return "Preview"
+    return f"Preview of {len(pane.glimpse.tiles.corners)} tiles" if pane.glimpse else "Out of date" * pane.is_stale

@@ -6,6 +6,7 @@ from PySide6.QtCore import QModelIndex, QPoint, QRect, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QHBoxLayout, QListView, QListWidget, QMenu, QToolButton, QVBoxLayout, QWidget
 
+from wavedesk.exhibit.slides import heading
 from wavedesk.gui import theme
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.picture import Picture
@@ -97,7 +98,8 @@ class Filmstrip(QWidget):
             button.setChecked(of_scenes == self.shows_scenes)
         self.setVisible(counts[0] > 1 or counts[1] > 0)
         if self.shows_scenes:
-            items = [(f"{at}. {scene.name}", document.picture_of(scene)) for at, scene in enumerate(document.scenes, 1)]
+            shown = ((scene, document.picture_of(scene)) for scene in document.scenes)
+            items = [(f"{at}. {heading(scene, each.name)[0]}", each) for at, (scene, each) in enumerate(shown, 1)]
             current = -1 if document.scene_index is None else document.scene_index
         else:
             items, current = (

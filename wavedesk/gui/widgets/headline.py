@@ -9,7 +9,8 @@ from wavedesk.gui.widgets.labels import Paragraph
 from wavedesk.gui.widgets.sentence import Sentence
 from wavedesk.gui.widgets.view_bar import ViewBar
 
-_COMPILING = "Compiling the solvers for this computer. This happens once, and later starts are quick."
+_COMPILING_ONCE = "Compiling a solver for this computer. It is kept, and will be quick the next time."
+_COMPILING = "Compiling a solver. Its code cannot be kept on disk, so this happens at every start."
 
 
 class Headline(QWidget):
@@ -37,13 +38,18 @@ class Headline(QWidget):
         grid.addWidget(self.remark, 1, 0, 1, 3)
         grid.setColumnStretch(0, 1)
         desk.changed.connect(self._refresh)
+        desk.comparison.picture_changed.connect(self._show_zoom)
         desk.document.changed.connect(self._refresh)
-        desk.viewport.changed.connect(lambda: self.zoom.setText(f"{desk.viewport.scale(desk.viewport.room):.0%}"))
+        desk.viewport.changed.connect(self._show_zoom)
+
+    def _show_zoom(self) -> None:
+        viewport = self._desk.viewport
+        self.zoom.setText(f"{viewport.scale(viewport.room):.0%}" if self._desk.comparison.picture else "")
 
     def _refresh(self) -> None:
         desk, panes = self._desk, self._desk.comparison.panes
-        if any(pane.compiling for pane in panes):
-            self.verdict.show_text(_COMPILING)
+        if compiling := [pane.compiling for pane in panes if pane.compiling]:
+            self.verdict.show_text(_COMPILING_ONCE if all(each.is_kept for each in compiling) else _COMPILING)
         else:
             verdict, left = desk.standings.verdict_html(desk.in_view), sum(entry.is_solving for entry in desk.in_view)
             self.verdict.show_markup(

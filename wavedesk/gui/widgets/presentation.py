@@ -1,6 +1,7 @@
 """The comparison for a room: a title, one sentence, and the pictures as large as the screen allows."""
 
 import functools
+import html
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
@@ -28,7 +29,7 @@ _STEPS = {  # a presenter's clicker sends the page keys
     -_TO_THE_END: ("Home",),
 }
 _BUDGET_STEP = 12  # notches of the slider
-_HINTS = ("D: all figures", "Hold O: original", "Esc: leave")
+_HINTS = ("Space: next", "D: all figures", "Hold O: original", "Esc: leave")
 
 
 class Presentation(QWidget):
@@ -39,7 +40,7 @@ class Presentation(QWidget):
         self._desk, self._rename = desk, rename
         self.setWindowTitle("WaveDesk presentation")
         scale = max(1.15, parent.screen().size().height() / 640)
-        self.title = FittingLabel(1.9 * scale, bold=True)
+        self.title = Sentence(1.9 * scale, 1.1)
         self.sentence = Sentence(1.3 * scale, 2.3)
         self.details = Label(scale=0.85 * scale, role=theme.MUTED, wrap=True)
         self.place = FittingLabel(0.7 * scale, role=theme.MUTED)
@@ -131,10 +132,12 @@ class Presentation(QWidget):
             return
         document, standings, budget = desk.document, desk.standings, desk.comparison.budget
         title, caption = heading(document.last_scene, picture.name)
-        self.title.show_text(title)
+        self.title.show_markup(f"<b>{html.escape(title)}</b>")
         # A caption may quote figures, which hold only under the scene's own settings.
         if caption and document.scene:
             self.sentence.show_text(caption)
+        elif any(entry.is_solving for entry in desk.in_view):
+            self.sentence.show_text("Solving…")
         else:
             self.sentence.show_markup(standings.verdict_html(desk.in_view, for_audience=True))
         proofs = (

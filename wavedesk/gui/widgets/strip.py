@@ -188,6 +188,13 @@ def _size(standings: Standings, entry: Entry, picture: Picture) -> Reading:
 def _error(standings: Standings, entry: Entry, key: str, is_alone: bool) -> Reading:
     symbolic, meaning = _ERRORS[key]
     captions = (PLAIN_ERRORS[key], PLAIN_ERRORS[key].split()[0]) if is_alone else symbolic
+    if entry.estimate and not standings.selection:
+        return Reading(
+            captions,
+            "≈" + format_number(getattr(entry.estimate, key)),
+            role=theme.MUTED,
+            tip="An estimate from a few tiles.",
+        )
     if entry.errors is None:
         return Reading(captions, tip=meaning)
     is_best = key in standings.stars(entry)

@@ -33,7 +33,7 @@ class Trouble(QWidget):
         self.button.setText(menu_text(self._offer.title) if self._offer else "")
         self.button.setAccessibleName(self._offer.title if self._offer else "Remedy")
         self.button.setVisible(self._offer is not None)
-        self.message.setText(pane.note if pane and not pane.image else "")
+        self.message.setText(pane.note if pane and not pane.has_picture else "")
         self.message.setForegroundRole(theme.WARNING if pane and pane.status is Status.FAILED else theme.MUTED)
         set_tip(self.message, self.message.text())
         self.setVisible(bool(self._offer or self.message.text()))

@@ -1,0 +1,36 @@
+"""While the window is idle, a worker compiles the solvers that the next question is likely to need."""
+
+from wavedesk.gui.state import presets
+from wavedesk.gui.state.comparison import Comparison
+from wavedesk.host import messages
+
+_LIKELY = (*presets.NORM_SOLVERS, presets.BOUNDED)
+
+
+class Warming:
+    """One solver at a time, so that a worker is never long taken from real work."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self._comparison = comparison
+        self._seen: set[str] = set()
+        self._waiting: list[messages.Rehearse] = []
+        self._is_busy = False
+        comparison.picture_changed.connect(self._plan)
+        self._plan()
+
+    def _plan(self) -> None:
+        original = self._comparison.original
+        if original and (sample_type := original.pixels.dtype.name) not in self._seen:
+            self._seen.add(sample_type)
+            self._waiting += [messages.Rehearse((solver,), sample_type) for solver in _LIKELY]
+            self._go_on()
+
+    def _go_on(self) -> None:
+        if self._waiting and not self._is_busy:
+            self._is_busy = True
+            self._comparison.submit(self._waiting.pop(0), self._hear, background=True)
+
+    def _hear(self, event: messages.Event) -> None:
+        if isinstance(event, messages.Finished | messages.Failed):
+            self._is_busy = False
+            self._go_on()
