@@ -1,6 +1,7 @@
 """A real window with real workers, for the benchmarks to drive."""
 
 import contextlib
+import gc
 import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -23,6 +24,7 @@ def window_with(solvers: Sequence[str]) -> Iterator[Window]:
     window = Window(new_pool(), Settings())
     window.comparison.apply(Preset(name="", solvers=tuple(solvers), budget=Budget("terms", 1000)).setup)
     window.show()
+    gc.freeze()  # as the program does
     try:
         yield window
     finally:

@@ -6,16 +6,17 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from common import baseline, data_folder, mosaic, pictures, report, seconds
+from common import baseline, data_folder, mosaic, phone_picture, pictures, report, seconds
 from driver import pause, show, wait_until, window_with
 from PySide6.QtWidgets import QApplication
 
 import wavedesk
 from wavedesk.exhibit.layers import Drawing
-from wavedesk.gui.state.presets import NORM_SOLVERS
+from wavedesk.gui.state.budgets import usual_terms
+from wavedesk.gui.state.presets import BOUNDED, NORM_SOLVERS
 
 EXIT_AT_FIRST_PAINT = """
 import os
@@ -73,6 +74,31 @@ def slider(image: wavedesk.Image, solvers: list[str]) -> tuple[float, float]:
         return statistics.median(times), max(stalls)
 
 
+def previews(image: wavedesk.Image, solvers: Sequence[str], unit: float) -> None:
+    """Until every pane is painted with something of its solver's own, for the present budget."""
+    with window_with(solvers) as window:
+        desk, panes = window.desk, window.comparison.panes
+        desk.comparison.set_budget(wavedesk.Budget("bpp", 1) if "avif" in solvers else usual_terms(image))
+        show(window, wavedesk.Image(image.pixels[:400, :600]))
+        wait_until(lambda: window.is_idle)
+
+        def until_shown(what: str, start: Callable[[], object]) -> None:
+            started = time.perf_counter()
+            start()
+            wait_until(lambda: all(pane.glimpse or pane.preview or pane.current for pane in panes))
+            wait_until(lambda: all(map(desk.drawing, panes)) and not window.bridge.pending)
+            report(f"{what}, over baseline", (time.perf_counter() - started) / unit, at_most=1.5)
+            wait_until(lambda: window.is_idle)
+
+        def open_it() -> None:
+            show(window, image)
+            desk.comparison.set_budget(wavedesk.Budget("bpp", 1) if "avif" in solvers else usual_terms(image))
+
+        slider = window.budget_bar.slider
+        until_shown(f"12 megapixels, {len(solvers)} panes: from opening to previews", open_it)
+        until_shown("  from the slider to previews", lambda: slider.setValue(slider.value() - 40))
+
+
 def start_with_plugins(count: int) -> float:
     """Each is the tutorial's solver, laid out as pip would, and takes a fifth of a second more to import."""
     source = (Path(__file__).resolve().parents[1] / "docs" / "thumbnail.py").read_text()
@@ -101,6 +127,10 @@ def main() -> None:
     report("The same while the other opening panes solve too", latency / unit, at_most=3)
     report("Longest hold of the event loop meanwhile", 1000 * stall, at_most=50, unit="ms")
     frames(mosaic(list(pictures(kodak).values()), 3000, 4000))
+    phone = phone_picture(kodak.parent)
+    unit = seconds(lambda: baseline(phone.pixels), 3)
+    for solvers in (NORM_SOLVERS, (BOUNDED, "wavelet-codec:norm=2", "jpeg", "avif")):
+        previews(phone, solvers, unit)
 
 
 if __name__ == "__main__":

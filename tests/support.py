@@ -63,7 +63,7 @@ def pictures(longest=24, dtypes=("uint8", "uint16", "float32")):
 def command(*arguments, **options):
     """Run `wavedesk` in a process of its own."""
     line = [sys.executable, "-P", "-m", "wavedesk", *map(str, arguments)]
-    done = subprocess.run(line, capture_output=True, encoding="utf-8", timeout=300, **options)
+    done = subprocess.run(line, capture_output=True, encoding="utf-8", **{"timeout": 300, **options})
     assert "Traceback" not in done.stderr
     return done
 

@@ -16,7 +16,7 @@ from wavedesk.report.words import region_figures
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """One pane. `errors` cover the selection, if there is one. A stale result or an `estimate` is not ranked."""
+    """One pane. `errors` cover the selection, if there is one. A stale result is shown, but not ranked."""
 
     label: str
     result: Result | None = None
@@ -24,7 +24,6 @@ class Entry:
     is_stale: bool = False
     message: str = ""
     is_solving: bool = False
-    estimate: Errors | None = None
 
     @cached_property
     def row(self) -> Row | None:

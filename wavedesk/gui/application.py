@@ -1,5 +1,6 @@
 """Starting and ending the Qt program."""
 
+import gc
 import os
 import signal
 import sys
@@ -44,6 +45,7 @@ def launch(files: Sequence[Path], screenshot: Path | None, tour: bool) -> int:
         window = Window(pool, Settings(theme=Settings.load().theme) if screenshot else Settings.load())
         sys.excepthook = lambda _, error, __: window.notices.report(error)
         window.show()
+        gc.freeze()  # a search for garbage among all that is loaded by now would hold the window for 50 ms
         if not screenshot:
             Warming(window.comparison)
         if files:

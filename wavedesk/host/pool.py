@@ -30,7 +30,7 @@ _SILENCE = 60.0
 _LONGEST_READING = 300.0
 _SILENCE_PER_SAMPLE = 10e-6
 _SAMPLES_AT_ONCE = 100_000_000  # holds memory down: a second run that would pass this waits its turn
-_HEAD_START = 0.5  # seconds for which a quick run may keep others waiting
+_HEAD_START, _HEAD_START_OF_TILES = 0.5, 3.0  # seconds for which a quick run may keep others waiting
 _TICK = 0.1
 _REPLACED = "was replaced"
 
@@ -148,7 +148,8 @@ class Pool:
 
         A `quick` one has the cores to itself for a moment: later ones that are not quick wait for its result.
         """
-        quick_until = time.monotonic() + _HEAD_START if quick else 0.0
+        head_start = _HEAD_START_OF_TILES if getattr(request, "tiles", None) else _HEAD_START
+        quick_until = time.monotonic() + head_start if quick else 0.0
         ticket = Ticket(request, listener, background, lambda: self._inbox.put(lambda: None), quick_until)
         self._inbox.put(lambda: self._waiting.append(ticket))
         return ticket

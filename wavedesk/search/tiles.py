@@ -14,16 +14,12 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 @dataclass(frozen=True)
 class Tiles:
-    """Squares of this `side`, by their top left corners, of a picture of `shape`. They fill rows of `columns`.
-
-    `spread_count` of them were placed evenly.
-    """
+    """Squares of this `side`, by their top left corners, of a picture of `shape`. They fill rows of `columns`."""
 
     shape: tuple[int, int]
     side: int
     corners: tuple[tuple[int, int], ...]
     columns: int
-    spread_count: int = 0
 
     @classmethod
     def spread(
@@ -43,9 +39,7 @@ class Tiles:
             for x, y in places
         ]
         cells = (((index + 0.5) / spread * down, (index + 0.5) * _GOLDEN % 1 * across) for index in range(spread))
-        return cls(
-            shape, side, (*around, *((int(row) * side, int(column) * side) for row, column in cells)), columns, spread
-        )
+        return cls(shape, side, (*around, *((int(row) * side, int(column) * side) for row, column in cells)), columns)
 
     @classmethod
     def covering(cls, shape: tuple[int, int], side: int, box: tuple[int, int, int, int]) -> "Tiles | None":

@@ -50,6 +50,7 @@ class Comparison:
         self.budget_changed: Signal[[]] = Signal()
         self.panes_changed: Signal[[]] = Signal()
         self.pane_changed: Signal[[Pane]] = Signal()
+        self.pane_progressed: Signal[[]] = Signal()  # and nothing else about it has changed
         self.selection_changed: Signal[[]] = Signal()
         self.catalogue_changed: Signal[[]] = Signal()
 
@@ -303,9 +304,8 @@ class Comparison:
             else:
                 pane.status = Status.RUNNING
                 if not pane.was_quick and (first := glimpse.request(picture.image, key, attention)):
-                    pane.ticket = self.submit(
-                        first, functools.partial(self._hear_glimpse, picture, pane, first), quick=True
-                    )
+                    hear = functools.partial(self._hear_glimpse, picture, pane, first)
+                    pane.ticket = self.submit(first, hear, quick=not any(each.was_quick for each in panes))
                 else:
                     self._solve_whole(picture, pane)
         for pane in panes:
@@ -324,12 +324,16 @@ class Comparison:
         else:
             pane.stop()
             if isinstance(event, messages.Finished) and request.tiles:
-                pane.glimpse = glimpse.of(request.tiles, event.outcome)
+                pane.glimpse = glimpse.Glimpse(request.tiles, event.outcome.image.pixels)
             self._solve_whole(picture, pane)
         self.pane_changed.emit(pane)
 
     def _hear(self, picture: Picture, pane: Pane, event: messages.Event) -> None:
+        is_same_step = isinstance(event, messages.Progress) and event.note == pane.message
         pane.take(event)
+        if is_same_step:
+            self.pane_progressed.emit()
+            return
         if isinstance(event, messages.Failed):
             pane.message = self.catalogue.reworded(pane.solver, event.message)
             if not event.wrong_call:

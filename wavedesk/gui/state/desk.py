@@ -88,15 +88,7 @@ class Desk:
             if audience.is_present and not audience.sees_all:
                 labels = setup.plain_labels(comparison.catalogue)
             entries = [
-                Entry(
-                    label,
-                    pane.result,
-                    self._errors(pane),
-                    pane.is_stale,
-                    pane.note,
-                    pane.status is Status.RUNNING,
-                    pane.glimpse.errors if pane.glimpse else None,
-                )
+                Entry(label, pane.result, self._errors(pane), pane.is_stale, pane.note, pane.status is Status.RUNNING)
                 for label, pane in zip(labels, comparison.panes, strict=True)
             ]
             self._standings = Standings(comparison.budget, entries, selection and selection[2:])

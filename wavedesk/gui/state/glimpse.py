@@ -10,13 +10,11 @@ from wavedesk.exhibit.setup import Key
 from wavedesk.host import messages
 from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image, adopt, tags_of
-from wavedesk.model.result import Errors, Result
 from wavedesk.search.tiles import Tiles
 
 _SHARE = 1 / 72  # of the picture: three slow solvers then take about as long as one plain transform of it
 _SMALL_TILE, _TILE, _ROOMY = 32, 64, 2_000_000  # a picture of so many pixels gets the larger tiles
 _LEAST_PIXELS = 100_000  # a smaller picture is solved soon enough
-_FAIR_TILES = 20  # enough spread ones for an estimate of the errors
 
 
 class Attention(NamedTuple):
@@ -29,11 +27,10 @@ class Attention(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Glimpse:
-    """`errors` estimate the whole picture's, if the tiles are a fair sample of it."""
+    """It has no figures, as the seams between tiles can double a solver's errors."""
 
     tiles: Tiles
     pixels: np.ndarray
-    errors: Errors | None
 
     def over(self, image: Image) -> Image:
         pixels = self.tiles.pasted(self.pixels, image.pixels)
@@ -56,7 +53,3 @@ def request(image: Image, key: Key, attention: Attention) -> messages.Compress |
         return messages.Compress(tiles.of(image), key.source.name, tiles.budget(key.budget), False, key.weights, tiles)
     except UsageError:  # the tiles hold no data
         return None
-
-
-def of(tiles: Tiles, result: Result) -> Glimpse:
-    return Glimpse(tiles, result.image.pixels, result.errors if tiles.spread_count >= _FAIR_TILES else None)

@@ -56,7 +56,7 @@ class Canvas(QWidget):
 
     @property
     def badge(self) -> str:
-        return "Original" if self._inspection.peeking and self.pane else self._remark(self.pane)
+        return "Original" if self._inspection.peeking and self.pane else self.remark(self.pane)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -77,7 +77,7 @@ class Canvas(QWidget):
         self._badge(painter, self.badge, Qt.AlignmentFlag.AlignTop)
         self._badge(painter, self._desk.reading(self.pane), Qt.AlignmentFlag.AlignBottom)
 
-    def _remark(self, pane: Pane | None) -> str:
+    def remark(self, pane: Pane | None) -> str:
         """What qualifies a picture or its figures, a line each."""
         drawing, view = self._desk.drawing(pane), self._inspection.view
         original = self._desk.comparison.original

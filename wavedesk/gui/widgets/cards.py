@@ -1,5 +1,6 @@
 """The cells of the grid: a picture, its loupes and its strip."""
 
+import weakref
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, QRect, Qt
@@ -29,7 +30,9 @@ class Card(QWidget):
     ) -> None:
         super().__init__()
         scale = measures.scale
-        self._comparison, self.pane, self._fill_menu = desk.comparison, pane, fill_menu
+        self._desk, self._comparison, self.pane, self._fill_menu = desk, desk.comparison, pane, fill_menu
+        self._pixels: Callable[[], object] = lambda: None  # a weak reference, as a hidden card keeps it
+        self._words = ("", "")
         self.canvas, self.rack = Canvas(desk, pane, scale), Rack(desk, pane, scale)
         self.strip = Strip(desk, self._prepare_menu if pane and fill_menu else None, measures)
         self.trouble = Trouble(desk.comparison, scale, controls=fill_menu is not None)
@@ -63,6 +66,14 @@ class Card(QWidget):
             has_controls and pane is not None and pane.status is Status.RUNNING and not pane.was_quick
         )
         self.canvas.setAccessibleName(f"Picture from {comparison.label(pane)}" if pane else "Original picture")
+
+    def repaint_if_changed(self) -> None:
+        """News of one pane seldom touches another's picture, and painting is most of what the window does."""
+        drawing, words = self._desk.drawing(self.pane), (self.canvas.remark(self.pane), self._desk.reading(self.pane))
+        if drawing is None or drawing.levels[0] is not self._pixels() or words != self._words:
+            self._pixels, self._words = weakref.ref(drawing.levels[0]) if drawing else lambda: None, words
+            self.canvas.update()
+            self.rack.update()
 
     def _select(self) -> None:
         if self.pane:

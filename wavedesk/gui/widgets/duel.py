@@ -51,7 +51,7 @@ class DuelCanvas(Canvas):
         for side in (self.turn,) if line is None else (0, 1):
             pane = None if self._inspection.peeking else self._inspection.pair[side]
             edge = _RIGHT if side else Qt.AlignmentFlag.AlignLeft
-            self._badge(painter, "\n".join(filter(None, (self._desk.label(pane), self._remark(pane)))), _TOP | edge)
+            self._badge(painter, "\n".join(filter(None, (self._desk.label(pane), self.remark(pane)))), _TOP | edge)
             self._badge(painter, self._desk.reading(pane), _BOTTOM | edge)
         if line is not None:
             _draw_handle(painter, QPointF(line, self.height() / 2))

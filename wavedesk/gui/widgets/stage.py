@@ -10,7 +10,7 @@ from wavedesk.gui.widgets.canvas import Canvas
 from wavedesk.gui.widgets.duel import Duel
 from wavedesk.gui.widgets.grid import GAP, Grid
 from wavedesk.gui.widgets.rack import Rack
-from wavedesk.gui.widgets.strip import Measures
+from wavedesk.gui.widgets.strip import Measures, Strip
 
 
 class Stage(QStackedWidget):
@@ -25,7 +25,10 @@ class Stage(QStackedWidget):
         self.addWidget(self.duel)
         self.setContentsMargins(GAP, 0, GAP, GAP)
         desk.changed.connect(self._refresh)
-        desk.drawings.changed.connect(lambda: self._repaint(Canvas, Rack))
+        desk.drawings.changed.connect(self._repaint_what_changed)
+        desk.comparison.pane_progressed.connect(self._show_progress)
+        for signal in (desk.inspection.changed, desk.loupes.changed, desk.comparison.panes_changed):
+            signal.connect(lambda: self._repaint(Canvas, Rack))
         for signal in (desk.viewport.changed, desk.inspection.probed):
             signal.connect(lambda: self._repaint(Canvas))
 
@@ -49,7 +52,19 @@ class Stage(QStackedWidget):
             if takes_focus:
                 self.canvas.setFocus()
             self._note_room()
+            self._repaint_what_changed()
+
+    def _show_progress(self) -> None:
+        for strip in self.findChildren(Strip):
+            strip.show_progress()
+
+    def _repaint_what_changed(self) -> None:
+        if self.currentWidget() is self.duel:
             self._repaint(Canvas, Rack)
+        elif self.isVisible():
+            for card in (self.grid.original, *self.grid.cards.values()):
+                if card.pane is None or card.pane in self._desk.comparison.panes:
+                    card.repaint_if_changed()
 
     def _note_room(self) -> None:
         viewport = self._desk.viewport

@@ -61,6 +61,7 @@ class Strip(QWidget):
         self._name, self._placed_for = "", object()
         self.is_selected = False
         self.progress: float | None = None
+        self._pane: Pane | None = None
         self.title = QToolButton(self)
         self.title.setFont(scaled_font(1.05 * scale, bold=True))
         self.title.setFocusPolicy(Qt.FocusPolicy.TabFocus if fill_menu else Qt.FocusPolicy.NoFocus)
@@ -98,10 +99,17 @@ class Strip(QWidget):
             self.title.setAccessibleName(name)
             set_tip(self.title, name)
             self._place()
-        state = (is_selected, pane.progress if pane and pane.status is Status.RUNNING else None)
-        if state != (self.is_selected, self.progress):
-            self.is_selected, self.progress = state
+        if is_selected != self.is_selected:
+            self.is_selected = is_selected
             self.update()
+        self._pane = pane
+        self.show_progress()
+
+    def show_progress(self) -> None:
+        progress = self._pane.progress if self._pane and self._pane.status is Status.RUNNING else None
+        if progress != self.progress:
+            self.progress = progress
+            self.update(0, 0, self.width(), 2)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._place()
@@ -188,13 +196,6 @@ def _size(standings: Standings, entry: Entry, picture: Picture) -> Reading:
 def _error(standings: Standings, entry: Entry, key: str, is_alone: bool) -> Reading:
     symbolic, meaning = _ERRORS[key]
     captions = (PLAIN_ERRORS[key], PLAIN_ERRORS[key].split()[0]) if is_alone else symbolic
-    if entry.estimate and not standings.selection:
-        return Reading(
-            captions,
-            "≈" + format_number(getattr(entry.estimate, key)),
-            role=theme.MUTED,
-            tip="An estimate from a few tiles.",
-        )
     if entry.errors is None:
         return Reading(captions, tip=meaning)
     is_best = key in standings.stars(entry)
