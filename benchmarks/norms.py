@@ -6,9 +6,9 @@ import tracemalloc
 from common import baseline, data_folder, geometric_mean, grey, mosaic, pictures, report, seconds
 
 import wavedesk
-from wavedesk.gui.state.presets import NORM_SOLVERS
 from wavedesk.host.api import default_registry
 from wavedesk.host.run import run
+from wavedesk.host.usual import NORM_SOLVERS
 
 REFINED_1, PLAIN, OPTIMAL = NORM_SOLVERS
 

@@ -9,6 +9,7 @@ import sys
 import tarfile
 import tempfile
 import time
+import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -63,4 +64,11 @@ def versions() -> tuple[Version, Version]:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=_ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
+    # Its own list of plugins, which hides that of the installed code.
+    plugins = tomllib.loads((folder / "pyproject.toml").read_text("utf-8"))["project"]["entry-points"]["wavedesk"]
+    (record := folder / "wavedesk_app-0.dist-info").mkdir(exist_ok=True)
+    (record / "METADATA").write_text("Name: wavedesk-app\nVersion: 0\n")
+    (record / "entry_points.txt").write_text(
+        "[wavedesk]\n" + "".join(f"{key} = {each}\n" for key, each in plugins.items())
+    )
     return Version(folder, str(folder / "kernels")), Version(_ROOT)

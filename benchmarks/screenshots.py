@@ -7,8 +7,9 @@ from pathlib import Path
 from driver import pause, wait_until, window_with
 from PySide6.QtWidgets import QWidget
 
-from wavedesk.gui.state import assets, presets
+from wavedesk.gui.state import assets
 from wavedesk.gui.window import Window
+from wavedesk.host.usual import NORM_SOLVERS
 
 FOLDER = Path(__file__).resolve().parents[1] / "assets" / "screenshots"
 
@@ -30,7 +31,7 @@ def take(window: Window, name: str, widget: QWidget | None = None) -> None:
 
 
 def main() -> None:
-    with window_with(presets.NORM_SOLVERS) as window:
+    with window_with(NORM_SOLVERS) as window:
         desk = window.desk
         window.resize(1280, 720)
         window.set_theme("dark")

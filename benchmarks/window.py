@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication
 import wavedesk
 from wavedesk.exhibit.layers import Drawing
 from wavedesk.gui.state.budgets import usual_terms
-from wavedesk.gui.state.presets import BOUNDED, NORM_SOLVERS
+from wavedesk.host.usual import BOUNDED, NORM_SOLVERS
 
 EXIT_AT_FIRST_PAINT = """
 import os

@@ -6,6 +6,8 @@ python packaging/launch.py --test [...]   the same, then run the tests; further 
 
 import hashlib
 import os
+import platform
+import re
 import subprocess
 import sys
 import tempfile
@@ -48,6 +50,20 @@ def run(command: list, failure: str) -> None:
         sys.exit(failure)
 
 
+def cause_of(failure: str) -> str:
+    """From what pip printed. A dead network also makes it say that nothing matches, so that is looked for first."""
+    if re.search(r"NewConnectionError|ProxyError|SSLError|TimeoutError|name resolution|Connection broken", failure):
+        return "The libraries could not be fetched. Check the network connection, then run this again."
+    if "No space left" in failure:
+        return "The disk is full. Free a gigabyte or two, then run this again."
+    if found := re.search(
+        r"(?:building wheel for|Failed to build|No matching distribution found for) ['`]?([\w.-]+)", failure
+    ):
+        system = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
+        return f"{found[1]} has no ready-made package for {system}. Try Python 3.13."
+    return "The reason is above."
+
+
 def prepare(extras: str) -> Path:
     """The Python of an environment that holds this checkout. A second call does nothing."""
     import tomllib  # an older Python lacks it, and must get as far as being told so
@@ -68,10 +84,11 @@ def prepare(extras: str) -> Path:
         )
     say("Installing WaveDesk and its libraries. This takes a minute or two, once.")
     install = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    run(
-        [*install, "--editable", f"{ROOT}{extras}"],
-        "The installation failed, for the reason above. Check the network connection, then run this again.",
-    )
+    line = [*install, "--prefer-binary", "--editable", f"{ROOT}{extras}"]
+    done = subprocess.run(line, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
+    if done.returncode:
+        say(done.stdout + done.stderr)
+        sys.exit(f"The installation failed. {cause_of(done.stdout + done.stderr)}")
     # These lag behind new Pythons, and the rest works without them.
     for library in tomllib.loads(recipe.decode())["project"]["optional-dependencies"]["science"]:
         if subprocess.call([*install, "--only-binary", ":all:", library], stdin=subprocess.DEVNULL, stdout=sys.stderr):

@@ -23,7 +23,7 @@ archive = PYZ(analysis.pure)
 
 
 def program(name, console):
-    options = {"exclude_binaries": True, "console": console, "argv_emulation": not console}
+    options = {"exclude_binaries": True, "console": console}
     return EXE(archive, analysis.scripts, name=name, icon=None if sys.platform == "linux" else icon, **options)
 
 

@@ -60,11 +60,11 @@ def pictures(longest=24, dtypes=("uint8", "uint16", "float32")):
     )
 
 
-def command(*arguments, **options):
-    """Run `wavedesk` in a process of its own."""
+def command(*arguments, traceback=False, **options):
+    """Run `wavedesk` in a process of its own. Only a fault in another's plugin may print a `traceback`."""
     line = [sys.executable, "-P", "-m", "wavedesk", *map(str, arguments)]
     done = subprocess.run(line, capture_output=True, encoding="utf-8", **{"timeout": 300, **options})
-    assert "Traceback" not in done.stderr
+    assert ("Traceback" in done.stderr) == traceback
     return done
 
 

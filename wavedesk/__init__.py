@@ -1,18 +1,21 @@
 """WaveDesk: one picture, one budget, several compression solvers.
 
 The public API is the names in ``__all__`` here, in `wavedesk.testing`, and in the three toolkits for plugins:
-`wavedesk.wavelets`, `wavedesk.coding` and `wavedesk.kernels`. Every other module and name is private
+`wavedesk.wavelets`, `wavedesk.coding` and `wavedesk.kernels`. Importing `wavedesk.pillow` teaches Pillow our
+files. Every other module and name is private
 and may change.
 """
 
-from wavedesk.host.api import compress, decompress, load, stream
+from wavedesk.host.api import compress, decompress, load, measure, stream
 from wavedesk.host.hookspecs import hookimpl
 from wavedesk.host.native import NativeSolver
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import BudgetError, BudgetTooSmall, Error, FileError, SolverError, UsageError
 from wavedesk.model.format import Format, Frame
 from wavedesk.model.image import Image
+from wavedesk.model.metric import Measurement, Metric
 from wavedesk.model.options import Norm, Options, Wavelet
+from wavedesk.model.preset import Preset
 from wavedesk.model.result import Certificate, Errors, Result
 from wavedesk.model.solver import API_VERSION, Encoded, Header, Job, Solver
 from wavedesk.model.synopsis import Synopsis
@@ -34,9 +37,12 @@ __all__ = [
     "Image",
     "Job",
     "Ladder",
+    "Measurement",
+    "Metric",
     "NativeSolver",
     "Norm",
     "Options",
+    "Preset",
     "Result",
     "Solver",
     "SolverError",
@@ -48,5 +54,6 @@ __all__ = [
     "decompress",
     "hookimpl",
     "load",
+    "measure",
     "stream",
 ]

@@ -1,9 +1,9 @@
 """A job as the tree programs see it."""
 
 import math
-import os
 
 import numpy as np
+import psutil
 
 import wavedesk
 from wavedesk.coding import encode_compact, encode_quantised, encode_terms, measured_error, step_size
@@ -93,10 +93,7 @@ def sparse(amplitudes: np.ndarray) -> Terms:
 
 def memory_limit() -> float:
     """Half of the machine's memory."""
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2
-    except (AttributeError, ValueError, OSError):
-        return 4e9
+    return psutil.virtual_memory().total / 2
 
 
 def too_fine(epsilon: float, workable: float | None) -> wavedesk.SolverError:

@@ -13,11 +13,11 @@ import PIL.ImageFile
 import wavedesk
 from wavedesk import Ladder
 from wavedesk.coding import linear_light, narrowed
-from wavedesk_standard import png, tags
+from wavedesk_standard import png
 from wavedesk_standard.rounding import rounded, useful_bounds
 
 _SUBSAMPLING = {"444": "4:4:4", "422": "4:2:2", "420": "4:2:0"}
-_tagged = wavedesk.NativeSolver.tagged
+_tagged, _with_planes = wavedesk.NativeSolver.tagged, wavedesk.NativeSolver.with_planes
 _FINE = 400  # settings on a scale that the codec lets us divide at will
 
 
@@ -113,7 +113,7 @@ def _webp(job: wavedesk.Job) -> list[Ladder]:
 
     def encode(image: wavedesk.Image, quality: float, lossless: bool) -> bytes:
         data = _with_pillow(image, "WEBP", quality=quality, lossless=lossless, method=job.options.effort, exact=True)
-        return tags.webp_with_planes(data, image)
+        return _with_planes(data, image)
 
     lossy = Ladder("lossy", _FINE, lambda setting: encode(job.image, 100 * (setting - 1) / (_FINE - 1), False))
     # In a lossless file "quality" is effort, and its highest is very slow for little gain.
@@ -127,13 +127,13 @@ def _avif(job: wavedesk.Job) -> list[Ladder]:
     def encode(subsampling: str, setting: int, image: wavedesk.Image = image) -> bytes:
         subsampling = subsampling if image.planes > 2 else "4:0:0"
         settings = {"subsampling": subsampling, "speed": speed, "autotiling": False, "advanced": {"tune": "psnr"}}
-        return tags.avif_with_planes(_with_pillow(image, "AVIF", quality=setting - 1, **settings), image)
+        return _with_planes(_with_pillow(image, "AVIF", quality=setting - 1, **settings), image)
 
     def lossless(some: wavedesk.Image) -> bytes:
         if some.planes < 3:
             return encode("4:0:0", 101, some)
         data = imagecodecs.avif_encode(_squeezed(some), level=100, speed=speed)  # Pillow's colour is never lossless
-        return tags.avif_with_planes(_tagged(bytes(data), some), some)
+        return _with_planes(_tagged(bytes(data), some), some)
 
     ladders = [
         Ladder(name if image.planes > 2 else "lossy", 101, functools.partial(encode, name))
@@ -164,11 +164,11 @@ def _jpeg_xl(job: wavedesk.Job) -> list[Ladder]:
     def lossless(image: wavedesk.Image) -> bytes:
         bits, pixels = narrowed(image.pixels)
         data = encode(pixels, lossless=True, bitspersample=bits if pixels.dtype.kind == "u" else None)
-        return tags.jpeg_xl_with_planes(_tagged(data, image), image)
+        return _with_planes(_tagged(data, image), image)
 
     def lossy(setting: int) -> bytes:
         data = encode(image.pixels if is_measured else light(), distance=_between(setting, 25, 0.05), lossless=False)
-        return tags.jpeg_xl_with_planes(data if is_measured else _tagged(data, image), image)
+        return _with_planes(data if is_measured else _tagged(data, image), image)
 
     @functools.cache
     def light() -> np.ndarray:
@@ -191,7 +191,7 @@ def _jpeg_ls(job: wavedesk.Job) -> list[Ladder]:
 
     def transformed(number: int, _: int) -> bytes:
         data = bytes(imagecodecs.jpegls_encode(_hp_transform(pixels, number), level=0))
-        return _tagged(tags.jpeg_ls_with_transform(data, number), job.image)
+        return _tagged(_marked_as_transformed(data, number), job.image)
 
     if job.budget.kind == "max_error":
         near = min(int(job.budget.value), loosest)
@@ -209,6 +209,13 @@ def _hp_transform(pixels: np.ndarray, number: int) -> np.ndarray:
     middle = (int(np.iinfo(pixels.dtype).max) + 1) // 2
     base = green if number == 1 else (red + green) >> 1
     return np.dstack([red - green + middle, green, blue - base + middle]).astype(pixels.dtype)
+
+
+def _marked_as_transformed(data: bytes, number: int) -> bytes:
+    at = 2
+    while data[at + 1] != 0xF7:  # the frame header
+        at += 2 + int.from_bytes(data[at + 2 : at + 4])
+    return data[:at] + b"\xff\xe8\0\7mrfx" + bytes([number]) + data[at:]
 
 
 def _png(job: wavedesk.Job) -> list[Ladder]:

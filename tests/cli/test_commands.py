@@ -125,6 +125,7 @@ def test_compare_outlives_every_kind_of_faulty_solver(faulty, photo):
         "--timeout",
         "4",
         "--json",
+        traceback=True,
     )
     assert done.returncode == 1
     assert [row["error"] is None for row in strict(done.stdout)] == [False] * 7 + [True]

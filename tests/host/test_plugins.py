@@ -47,6 +47,7 @@ def test_the_tutorial_is_the_file_that_runs(monkeypatch):
     assert f"```python\n{(ROOT / 'docs' / 'thumbnail.py').read_text()}```" in (ROOT / "docs" / "plugins.md").read_text()
     monkeypatch.setenv("WAVEDESK_PLUGIN_PATH", str(ROOT / "docs"))
     assert command("plugin", "check", "thumbnail").returncode == 0
+    assert command("plugin", "check", "residuals").returncode == 0
 
 
 def test_a_new_plugin_works_and_passes_its_own_test(tmp_path, site):

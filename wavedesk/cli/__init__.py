@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import io
 import os
 import sys
 from collections.abc import Callable
@@ -11,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from wavedesk.cli import common, compare, compress, decompress, plugin, prepare, solvers, stream, window
+from wavedesk.cli import common, compare, compress, decompress, plugin, prepare, solvers, stream, terminal, window
 from wavedesk.host.sources import DISTRIBUTION
 from wavedesk.model.errors import Error, UsageError
 
@@ -57,10 +56,8 @@ def _overview(
 def main() -> None:
     """Exit with 0, with 1 if anything failed, or with 2 after a wrong call."""
     atexit.register(gc.freeze)  # or leaving would search all of Numba's objects for garbage
-    for output in (sys.stdout, sys.stderr):
-        if isinstance(output, io.TextIOWrapper):
-            output.reconfigure(errors="replace")  # a terminal with no ℓ must not end the run
-    arguments = sys.argv[1:]
+    terminal.spell_plainly()
+    arguments = terminal.expand_wildcards(sys.argv[1:])
     try:
         if not arguments or arguments[0] not in (*COMMANDS, "plugin", "-h", "--help", "--version"):
             window.reject_misspelt_command(arguments, [*COMMANDS, "plugin"])

@@ -2,7 +2,9 @@
 
 import contextlib
 import re
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated
@@ -10,13 +12,11 @@ from typing import Annotated
 import typer
 
 from wavedesk.host import messages
-from wavedesk.host.loading import load_apart
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import same_file
 from wavedesk.imaging.prepare import Preparation, parse_bands, parse_crop
 from wavedesk.model.budget import Budget, parse_budget
 from wavedesk.model.errors import FileError, UsageError
-from wavedesk.model.image import Image
 from wavedesk.model.units import parse_quantity
 
 INTERRUPTED = 130
@@ -28,6 +28,17 @@ Bpp = Annotated[list[str] | None, typer.Option("--bpp", metavar="BITS", help="At
 MaxError = Annotated[
     list[str] | None,
     typer.Option("--max-error", metavar="E", help="The smallest file with no sample off by more than E."),
+]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE|FOLDER", help="By default each file goes beside its source."),
+]
+Force = Annotated[bool, typer.Option("--force", "-f", help="Replace files that already have the outputs' names.")]
+Metrics = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--metric", metavar="NAME", help="Also measure this, as in ssimulacra2, flip, l4 or p99.9. Repeatable."
+    ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Weights = Annotated[
@@ -70,9 +81,9 @@ def budgets_from(terms: Terms, size: Size, bpp: Bpp, max_error: MaxError) -> lis
     return list(dict.fromkeys(budgets))
 
 
-def check_solvers(pool: Pool, solvers: Sequence[str]) -> None:
-    """Refuse a wrong solver string before any work is done."""
-    pool.ask(messages.Check(tuple(solvers)))
+def check_solvers(pool: Pool, solvers: Sequence[str], metrics: Sequence[str] = ()) -> None:
+    """Refuse a wrong solver string or metric before any work is done."""
+    pool.ask(messages.Check(tuple(solvers), tuple(metrics)))
 
 
 def check_output(output: Path, *inputs: Path) -> None:
@@ -92,11 +103,13 @@ def preparation_from(
     return Preparation(frame - 1, parse_crop(crop) if crop else None, float(factor), chosen, keep_metadata)
 
 
-def load_and_tell(pool: Pool, path: Path, preparation: Preparation) -> Image:
-    image = preparation.apply(load_apart(pool, path, path.name, preparation).image)
-    for notice in image.notices:
-        tell(f"{path.name}: {notice}")
-    return image
+def unique(names: Sequence[str] | None) -> list[str]:
+    return list(dict.fromkeys(map(str.strip, names or ())))
+
+
+def tell_failure(file: Path | None, message: str) -> None:
+    """With the file's name in front, unless the message has it."""
+    tell(f"wavedesk: {message}" if file is None or file.name in message else f"wavedesk: {file}: {message}")
 
 
 def tell(message: str) -> None:
@@ -105,10 +118,26 @@ def tell(message: str) -> None:
 
 @contextlib.contextmanager
 def progress_bar(doing: str, total: int) -> Iterator[Callable[[], None]]:
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield lambda: None
+        return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as progress:
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
+    ) as progress:
         task = progress.add_task(doing, total=total)
         yield lambda: progress.advance(task)
+
+
+@contextlib.contextmanager
+def noting_interrupts() -> Iterator[threading.Event]:
+    """Ctrl-C sets the event and raises nothing, so no row is lost half made."""
+    interrupted = threading.Event()
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -1,18 +1,21 @@
 """`wavedesk compare`."""
 
 import contextlib
-import signal
-import threading
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from wavedesk.cli import common
+from wavedesk.host import usual
 from wavedesk.host.batch import run_batch
+from wavedesk.host.catalogue import MetricInfo
+from wavedesk.host.loading import load_apart
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import read_file
+from wavedesk.imaging.prepare import Preparation
+from wavedesk.model.budget import Budget
+from wavedesk.model.errors import Error
 from wavedesk.model.machine import cores
 from wavedesk.report.batch import Gathering, find_pictures
 from wavedesk.report.command import compare_command
@@ -21,11 +24,17 @@ from wavedesk.report.rows import Row, to_json
 
 def compare(
     paths: Annotated[list[Path], typer.Argument(metavar="PICTURE|FOLDER...", readable=False)],
-    solvers: Annotated[list[str], typer.Option("--solver", "-s", metavar="SOLVER", help="Repeat it for each solver.")],
+    solvers: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--solver", "-s", metavar="SOLVER", help="Repeat it for each. By default, the usual few for the budget."
+        ),
+    ] = None,
     terms: common.Terms = None,
     size: common.Size = None,
     bpp: common.Bpp = None,
     max_error: common.MaxError = None,
+    metrics: common.Metrics = None,
     as_json: common.Json = False,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the rows as CSV.")] = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained report.")] = None,
@@ -39,23 +48,36 @@ def compare(
 ) -> None:
     """Run several solvers and list their errors.
 
-    Give a budget flag several values, as in `--bpp 0.25 0.5 1`, to run each. Ctrl-C keeps the finished rows.
+    Several budgets, as in `--bpp 0.25 0.5 1`, also give BD-rates. Ctrl-C keeps the finished rows.
     """
     budgets = common.budgets_from(terms, size, bpp, max_error)
-    solvers = list(dict.fromkeys(map(str.strip, solvers)))
+    solvers, metrics = common.unique(solvers), common.unique(metrics)
     preparation = common.preparation_from(frame, crop, scale, bands, keep_metadata)
     mask = read_file(weights) if weights else None
     flags = preparation.flags() + (["--weights", str(weights)] if weights else [])
-    command = compare_command(list(map(str, paths)), solvers, budgets, flags)
+    flags += [word for metric in metrics for word in ("--metric", metric)]
     with Pool(1, cores(), timeout) as pool:
         pictures = find_pictures(paths, pool.catalogue.result())
         for output in filter(None, (csv, report)):
             common.check_output(output, *pictures, *filter(None, [weights]))
+        solvers = solvers or _usual_solvers(pool, pictures[0], preparation, budgets[0])
+        command = compare_command(list(map(str, paths)), solvers, budgets, flags)
         total = len(pictures) * len(solvers) * len(budgets)
-        common.check_solvers(pool, solvers)
-        gathering = Gathering(solvers, pool.catalogue.result(), command, csv, report)
-        with _noting_interrupts() as interrupted, common.progress_bar("Comparing", total) as advance:
-            for run in run_batch(pool, pictures, solvers, budgets, preparation, interrupted.is_set, mask, common.tell):
+        common.check_solvers(pool, solvers, metrics)
+        gathering = Gathering(solvers, pool.catalogue.result(), command, csv, report, metrics)
+        with common.noting_interrupts() as interrupted, common.progress_bar("Comparing", total) as advance:
+            for run in run_batch(
+                pool,
+                pictures,
+                solvers,
+                budgets,
+                preparation,
+                interrupted.is_set,
+                mask,
+                common.tell,
+                metrics,
+                bool(report),
+            ):
                 gathering.take(run)
                 advance()
     rows = gathering.rows
@@ -63,7 +85,7 @@ def compare(
     if as_json:
         print(to_json([row.record() for row in rows]))
     else:
-        _print_tables(rows)
+        _print_tables(rows, list(map(pool.catalogue.result().metric, metrics)))
     for failure in failures:
         common.tell(f"wavedesk: {failure}")
     if interrupted.is_set():
@@ -73,18 +95,15 @@ def compare(
         raise typer.Exit(1)
 
 
-@contextlib.contextmanager
-def _noting_interrupts() -> Iterator[threading.Event]:
-    """Ctrl-C sets the event and raises nothing, so no row is lost half made."""
-    interrupted = threading.Event()
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, previous)
+def _usual_solvers(pool: Pool, first: Path, preparation: Preparation, budget: Budget) -> list[str]:
+    """The rivals are those that can carry the first picture."""
+    image = None
+    with contextlib.suppress(Error):  # the run itself will say why
+        image = load_apart(pool, first, first.name, preparation).image if first.is_file() else None
+    return list(usual.solvers_for(budget.kind, image, pool.catalogue.result()))
 
 
-def _print_tables(rows: list[Row]) -> None:
+def _print_tables(rows: list[Row], metrics: list[MetricInfo]) -> None:
     from rich.console import Console
 
     from wavedesk.report.table import tables
@@ -92,5 +111,5 @@ def _print_tables(rows: list[Row]) -> None:
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 400
-    for part in tables(rows):
+    for part in tables(rows, metrics):
         console.print(part)

@@ -6,25 +6,41 @@ from typing import Annotated
 import typer
 
 from wavedesk.cli import common
-from wavedesk.host import messages
+from wavedesk.cli.outputs import Outputs
+from wavedesk.host import container, usual
+from wavedesk.host.batch import Run, run_batch
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import read_file, write_file
 from wavedesk.model.errors import Error, UsageError
 from wavedesk.model.image import tags_of
-from wavedesk.model.result import Result
-from wavedesk.model.units import format_number
+from wavedesk.model.machine import cores
+from wavedesk.model.spec import Spec
+from wavedesk.model.units import format_number, format_size
+from wavedesk.report.batch import find_pictures
 from wavedesk.report.rows import NORMS, Row, to_json
-from wavedesk.report.words import certificate_detail, certificate_headline, region_figures
+from wavedesk.report.words import certificate_detail, certificate_headline, region_figures, share_saved
+
+_BETTER = f"For a better picture at this size add -s {usual.LOWEST_RMS}, or -s {usual.BOUNDED} for the worst pixel."
 
 
 def compress(
-    picture: Annotated[Path, typer.Argument(metavar="PICTURE", readable=False)],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The compressed file to write.")],
-    solver: Annotated[str, typer.Option("--solver", "-s", metavar="SOLVER", help="As in greedy:norm=1.")] = "greedy",
+    paths: Annotated[list[Path], typer.Argument(metavar="PICTURE|FOLDER...", readable=False)],
+    output: common.Output = None,
+    solver: Annotated[
+        str | None,
+        typer.Option(
+            "--solver",
+            "-s",
+            metavar="SOLVER",
+            help=f"By default {usual.BOUNDED} for a largest error, and otherwise {usual.DEFAULT}.",
+        ),
+    ] = None,
     terms: common.Terms = None,
     size: common.Size = None,
     bpp: common.Bpp = None,
     max_error: common.MaxError = None,
+    force: common.Force = False,
+    metrics: common.Metrics = None,
     as_json: common.Json = False,
     weights: common.Weights = None,
     frame: common.Frame = 1,
@@ -34,38 +50,83 @@ def compress(
     scale: common.Scale = None,
     timeout: common.Timeout = None,
 ) -> None:
-    """Compress one picture under one budget."""
+    """Compress pictures, each under the same budget."""
     budget, *others = common.budgets_from(terms, size, bpp, max_error)
     if others:
         raise UsageError("compress takes one budget. Use compare for several.")
-    preparation = common.preparation_from(frame, crop, scale, bands, keep_metadata)
-    common.check_output(output, picture, *filter(None, [weights]))
-    with Pool(1, 1, timeout) as pool:
-        common.check_solvers(pool, [solver])
-        try:
-            image = common.load_and_tell(pool, picture, preparation)
-            result: Result = pool.ask(
-                messages.Compress(image, solver, budget, weights=read_file(weights) if weights else None)
-            )
-            write_file(output, result.data)
-        except Error as error:
-            if as_json:
-                print(to_json(Row(str(picture), solver, budget, error=str(error)).record()))
-            raise
-    for notice in result.notices:
-        common.tell(notice)
-    if output.suffix.lower().replace("jpeg", "jpg") not in (result.suffix, ""):
+    chosen = solver if solver is not None else usual.BOUNDED if budget.kind == "max_error" else usual.DEFAULT
+    preparation, metrics = common.preparation_from(frame, crop, scale, bands, keep_metadata), common.unique(metrics)
+    rows: dict[Path, Row] = {}
+
+    def fail(picture: Path, message: str) -> None:
+        rows[picture] = Row(str(picture), chosen, budget, error=message)
+        common.tell_failure(picture if outputs.is_many else None, message)
+
+    with Pool(1, cores(), timeout) as pool:
+        catalogue = pool.catalogue.result()
+        pictures = find_pictures(paths, catalogue)
+        outputs = Outputs(paths, [*pictures, *filter(None, [weights])], output, force)
+        common.check_solvers(pool, [chosen], metrics)
+        info, mask = catalogue.get(Spec.name_in(chosen)), read_file(weights) if weights else None
+        for picture in pictures:
+            try:
+                outputs.free(picture, (info and info.native_suffix) or container.SUFFIX)
+            except Error as error:
+                fail(picture, str(error))
+        waiting = [picture for picture in pictures if picture not in rows]
+        with common.noting_interrupts() as interrupted, common.progress_bar("Compressing", len(waiting)) as advance:
+            for run in run_batch(
+                pool, waiting, [chosen], [budget], preparation, interrupted.is_set, mask, common.tell, metrics
+            ):
+                advance()
+                try:
+                    rows[run.picture] = _save(run, outputs, as_json)
+                except Error as error:
+                    if isinstance(error, UsageError) and not outputs.is_many:
+                        raise
+                    fail(run.picture, str(error))
+    done = [picture for picture, row in rows.items() if row.error is None]
+    if as_json and rows:
+        records = [rows[picture].record() for picture in pictures if picture in rows]
+        print(to_json(records if outputs.is_many else records[0]))
+    elif outputs.is_many and done:
+        before, after = sum(picture.stat().st_size for picture in done), sum(rows[each].bytes or 0 for each in done)
+        saved = f"{format_size(before - after)} saved, " * (before > after) + share_saved(after, before)[0]
+        print(f"{len(done)} of {len(pictures)} pictures, from {format_size(before)} to {format_size(after)}: {saved}")
+    if done and solver is None and budget.kind in ("size", "bpp"):
+        common.tell(_BETTER)
+    if interrupted.is_set() or len(done) < len(pictures):
+        raise typer.Exit(common.INTERRUPTED if interrupted.is_set() else 1)
+
+
+def _save(run: Run, outputs: Outputs, is_quiet: bool) -> Row:
+    if (result := run.result) is None or run.original is None:
+        raise (UsageError if run.is_wrong_call else Error)(run.error)
+    write_file(path := outputs.claim(run.picture, result.suffix), result.data)
+    row = Row.of(str(run.picture), result).with_scores(run.scores)
+    for notice in row.notices:
+        common.tell(f"{run.picture}: " * outputs.is_many + notice)
+    if path.suffix.lower().replace("jpeg", "jpg") not in (result.suffix, ""):
         common.tell(f"Note: this is a {result.suffix} file, whatever its name says.")
-    if as_json:
-        print(to_json(Row.of(str(picture), result).record()))
-        return
-    errors = ", ".join(f"{name} {format_number(getattr(result.errors, key))}" for key, _, name in NORMS)
-    print(f"{output}: {len(result.data):,} bytes, {result.bpp:.3g} bpp")
-    unit = f" in {tags_of(image).unit}" if tags_of(image).unit else ""
-    print(f"Errors{unit}: {errors}; PSNR {format_number(result.errors.psnr)} dB, SSIM {result.errors.ssim:.3f}")
-    if result.regions:
-        print(region_figures(result.regions))
-    if headline := certificate_headline(result.certificate):
-        print(headline)
-    if result.certificate:
-        print(certificate_detail(result.certificate))
+    if not is_quiet:
+        size, *details = _lines(row, tags_of(run.original).unit)
+        print(f"{path}: {size}" + f", worst pixel {format_number(row.max_abs or 0)}" * outputs.is_many)
+        for line in details[1 : 1 + bool(row.metrics)] if outputs.is_many else details:
+            print(line)
+    return row
+
+
+def _lines(row: Row, unit: str) -> list[str]:
+    errors = ", ".join(f"{name} {format_number(row.figure(key))}" for key, _, name in NORMS)
+    psnr = format_number(row.figure("psnr"))
+    lines = [
+        f"{row.bytes:,} bytes, {row.bpp:.3g} bpp",
+        f"Errors{f' in {unit}' * bool(unit)}: {errors}; PSNR {psnr} dB, SSIM {row.ssim:.3f}",
+        ", ".join(
+            f"{name} {'failed' if value is None else format_number(value)}" for name, value in row.metrics.items()
+        ),
+        region_figures(row.regions) if row.regions else "",
+        certificate_headline(row.certificate),
+        certificate_detail(row.certificate) if row.certificate else "",
+    ]
+    return list(filter(None, lines))

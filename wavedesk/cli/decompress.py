@@ -2,36 +2,81 @@
 
 import contextlib
 import gc
+import threading
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from wavedesk.cli import common
+from wavedesk.cli.outputs import Outputs
 from wavedesk.host import container, messages, run, sources
 from wavedesk.host.pool import Pool
 from wavedesk.host.registry import Registry
 from wavedesk.imaging.files import read_file
-from wavedesk.imaging.write import save_picture, writer_for
+from wavedesk.imaging.write import lossless_suffix, save_picture, writer_for
+from wavedesk.model.errors import Error
 from wavedesk.model.image import Image
+from wavedesk.model.machine import cores
+from wavedesk.report.batch import find_files
 
 
 def decompress(
-    file: Annotated[Path, typer.Argument(metavar="FILE", readable=False)],
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="PICTURE", help="A .png, .tif, .fits, .pnm or .npy.")
-    ],
+    paths: Annotated[list[Path], typer.Argument(metavar="FILE|FOLDER...", readable=False)],
+    output: common.Output = None,
+    force: common.Force = False,
 ) -> None:
-    """Turn a compressed file back into a picture."""
-    writer_for(output)
-    common.check_output(output, file)
-    data = read_file(file)
+    """Turn compressed files back into pictures: .png or .tif, or with -o also .fits, .pnm or .npy."""
+    files = find_files(paths, lambda path: path.suffix.lower() == container.SUFFIX, f"{container.SUFFIX} files")
+    outputs = Outputs(paths, files, output, force)
+    if outputs.is_many:
+        _many(files, outputs)
+        return
+    if outputs.file:
+        writer_for(outputs.file)
+    data = read_file(files[0])
     gc.disable()  # most of the time goes on imports, which leave no garbage
     if (image := _by_our_own_decoder(data)) is None:
         with Pool(1, 1) as pool:
             image = pool.ask(messages.Decompress(data))
-    for notice in save_picture(image, output):
+    for notice in save_picture(image, path := outputs.claim(files[0], lossless_suffix(image))):
         common.tell(notice)
+    if not outputs.file:
+        print(path)
+
+
+def _many(files: list[Path], outputs: Outputs) -> None:
+    done, naming = 0, threading.Lock()
+
+    def restore(file: Path) -> tuple[Path, list[str]]:
+        image = pool.ask(messages.Decompress(read_file(file)), interrupted.is_set)
+        with naming:
+            path = outputs.claim(file, lossless_suffix(image))
+        return path, save_picture(image, path)
+
+    with (
+        Pool(1, cores()) as pool,
+        common.noting_interrupts() as interrupted,
+        common.progress_bar("Decompressing", len(files)) as advance,
+        ThreadPoolExecutor(cores() + 1) as threads,
+    ):
+        tasks = {threads.submit(restore, file): file for file in files}
+        for task in as_completed(tasks):
+            advance()
+            try:
+                path, notices = task.result()
+            except Error as error:
+                if not interrupted.is_set():
+                    common.tell_failure(tasks[task], str(error))
+                continue
+            done += 1
+            print(path)
+            for notice in notices:
+                common.tell(f"{path}: {notice}")
+    print(f"{done} of {len(files)} files decompressed")
+    if done < len(files):
+        raise typer.Exit(common.INTERRUPTED if interrupted.is_set() else 1)
 
 
 def _by_our_own_decoder(data: bytes) -> Image | None:

@@ -33,7 +33,7 @@ def export_scenes(files: Sequence[Path], output: Path) -> None:
                     picture.results[key] = event.outcome
                 else:
                     picture.failures[key] = catalogue.reworded(key.source.name, event.message)
-        deck = slides.slides_of(saved, catalogue, lambda data: pool.ask(messages.Locate(data)))
+        deck = slides.slides_of(saved, catalogue, pool)
         write_file(output, exports.deck(deck, suffix))
     failures = [message for picture in saved.pictures for message in picture.failures.values()]
     for failure in failures:

@@ -1,7 +1,6 @@
 """`wavedesk plugin new` and `wavedesk plugin check`."""
 
 import re
-import shlex
 import string
 import unicodedata
 from importlib import resources
@@ -11,52 +10,70 @@ from typing import Annotated
 import typer
 
 from wavedesk.cli import common
-from wavedesk.host import checks, messages
+from wavedesk.host import checks, messages, sources
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import FileError, UsageError
+from wavedesk.report.command import quoted
 
 app = typer.Typer(help="Start a plugin, or check a solver.", no_args_is_help=True)
 
 
 @app.command()
-def new(folder: Annotated[Path, typer.Argument(metavar="FOLDER", readable=False)]) -> None:
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER|NAME", readable=False)],
+    command: Annotated[
+        bool, typer.Option("--command", help="Write NAME.toml in the plugin folder instead, to run a program.")
+    ] = False,
+) -> None:
     """Write an installable package with a working solver named after the folder."""
-    plain = unicodedata.normalize("NFKD", folder.resolve().name).encode("ascii", "ignore").decode().lower()
+    given = folder.resolve().name.removesuffix(".toml")
+    plain = unicodedata.normalize("NFKD", given).encode("ascii", "ignore").decode().lower()
     name = "-".join(re.findall(r"[a-z0-9]+", plain))[:63].rstrip("-")
     if not name:
-        raise UsageError(f"A solver cannot be named after {folder}. Use a folder name with Latin letters or digits.")
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise UsageError(f"{folder} already exists and is not an empty folder. Choose a new name.")
-    with Pool(1, 1) as pool:
-        if pool.catalogue.result().get(name):
-            raise UsageError(f"There is already a solver called {name}. Choose another folder name.")
+        raise UsageError(f"A solver cannot be named after {folder}. Use a name with Latin letters or digits.")
     distribution = f"wavedesk-plugin-{name}"
     package = distribution.replace("-", "_")
-    words = {
-        "name": name,
-        "title": name.replace("-", " ").capitalize(),
-        "package": package,
-        "distribution": distribution,
-    }
-    places = {
-        "pyproject.toml": "pyproject.toml",
-        "README.md": "README.md",
-        "solver.py": f"{package}/__init__.py",
-        "test.py": "tests/test_solver.py",
-    }
-    for template, place in places.items():
-        text = (resources.files("wavedesk.cli") / "plugin_template" / f"{template}.template").read_text("utf-8")
-        try:
-            (folder / place).parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise FileError(
-                f"Cannot create {folder}: {(error.strerror or '').lower()}. Choose another place."
-            ) from None
-        write_file(folder / place, string.Template(text).substitute(words).encode())
-    print(f"Wrote the solver {name} to {folder / places['solver.py']}. Next:")
-    print(f"  pip install --editable {shlex.quote(str(folder.absolute()))}")
+    if command:
+        home = sources.plugin_folder() if folder.name == str(folder) else folder.parent
+        files = {"program.toml": home / f"{given}.toml"}
+        if files["program.toml"].exists():
+            raise UsageError(f"{files['program.toml']} already exists. Choose a new name.")
+    else:
+        places = {"solver.py": f"{package}/__init__.py", "test.py": "tests/test_solver.py"}
+        files = {each: folder / places.get(each, each) for each in (*places, "pyproject.toml", "README.md")}
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise UsageError(f"{folder} already exists and is not an empty folder. Choose a new name.")
+    with Pool(1, 1) as pool:
+        if pool.catalogue.result().get(name):
+            raise UsageError(f"There is already a solver called {name}. Choose another name.")
+    for template, file in files.items():
+        _write(
+            template,
+            file,
+            name=name,
+            title=name.replace("-", " ").capitalize(),
+            package=package,
+            distribution=distribution,
+        )
+    main_file = next(iter(files.values()))
+    print(f"Wrote the solver {name} to {main_file}. Next:")
+    if not command:
+        print(f"  pip install --editable {quoted(str(folder.absolute()))}")
+    elif main_file.resolve() not in sources.loose_files():
+        print(f"  move it to {sources.plugin_folder()}, or name its folder in WAVEDESK_PLUGIN_PATH")
     print(f"  wavedesk compare PICTURE --solver {name} --bpp 2")
+
+
+def _write(template: str, file: Path, **words: str) -> None:
+    text = (resources.files("wavedesk.cli") / "plugin_template" / f"{template}.template").read_text("utf-8")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(
+            f"Cannot create {file.parent}: {(error.strerror or '').lower()}. Choose another place."
+        ) from None
+    write_file(file, string.Template(text).substitute(words).encode())
 
 
 @app.command()
@@ -69,12 +86,7 @@ def check(solver: Annotated[str, typer.Argument(metavar="SOLVER")], timeout: com
             outcome = pool.wait_for(messages.Examine(solver, name))
             failures += isinstance(outcome, messages.Failed)
             if isinstance(outcome, messages.Failed):
-                place = re.findall(r'File "(.*)", line (\d+)', outcome.traceback)
-                print(
-                    f"FAILED  {name}: {outcome.message}"
-                    + (" It was raised at {}:{}.".format(*place[-1]) if place else ""),
-                    flush=True,
-                )
+                print(f"FAILED  {name}: {outcome.message}", flush=True)
             else:
                 print(f"passed  {name}: {function.__doc__}", flush=True)
     if failures:

@@ -13,7 +13,7 @@ from wavedesk.report.rows import to_json
 
 
 def solvers(as_json: common.Json = False) -> None:
-    """List the installed solvers with their budgets and options."""
+    """List the installed solvers with their budgets and options, and the metrics."""
     with Pool(1, 1) as pool:
         catalogue = pool.catalogue.result()
     for plugin in catalogue.plugins:
@@ -28,6 +28,13 @@ def solvers(as_json: common.Json = False) -> None:
         for line in (solver.summary, f"Budgets: {flags}", *map(_option_line, solver.options)):
             print(textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="      "))
         print()
+    for metric in catalogue.metrics:
+        line = f"{metric.summary} {'Higher' if metric.higher_is_better else 'Lower'} is better."
+        print(
+            f"--metric {metric.name}",
+            textwrap.fill(line.strip(), 100, initial_indent="  ", subsequent_indent="      "),
+            sep="\n",
+        )
 
 
 def _option_line(option: OptionInfo) -> str:

@@ -1,5 +1,8 @@
 """A toolkit for plugins: an adaptive entropy coder, and payloads of wavelet terms built on it.
 
+Most solvers need only `fit_size`, `encode_numbers` and `decode_numbers`, `pack` and `Reader`, and `measured_error`.
+The other names are low-level parts of the built-in solvers. They keep working, but assume that you have read those.
+
 Its decoders raise `wavedesk.FileError` on damaged data. Importing it loads Numba; see `wavedesk.kernels`.
 """
 

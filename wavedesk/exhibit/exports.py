@@ -1,6 +1,7 @@
 """The files that snapshots can be written as."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.report.rows import Row
@@ -26,13 +27,16 @@ def csv(snapshot: Snapshot) -> bytes:
     return to_csv(snapshot.rows(), snapshot.setup.budget)
 
 
-def report(snapshot: Snapshot, command: str, curves: Iterable[Row]) -> bytes:
+def report(snapshot: Snapshot, command: str, curves: Sequence[Row]) -> bytes:
     """`command` reproduces it, and `curves` are further runs on the same picture."""
     from wavedesk.report.page import Page
 
-    labels = {source.name: label for source, label in zip(snapshot.setup.panes, snapshot.labels, strict=True)}
-    page = Page("WaveDesk comparison", command, snapshot.caption, labels)
-    page.add(
-        snapshot.setup.budget, snapshot.rows(), snapshot.original, snapshot.results, snapshot.loupes, snapshot.lens.side
-    )
-    return page.html(curves)
+    names, metric = [source.name for source in snapshot.setup.panes], snapshot.metric
+    labels, entries = dict(zip(names, snapshot.labels, strict=True)), snapshot.standings.entries
+    scores = {
+        name: {metric.name: entry.score} for name, entry in zip(names, entries, strict=True) if metric and entry.score
+    }
+    page = Page("WaveDesk comparison", command, snapshot.caption, labels, [metric] if metric else [])
+    rows, places, side = snapshot.rows(), snapshot.loupes, snapshot.lens.side
+    page.add(snapshot.setup.budget, rows, snapshot.original, snapshot.results, places, side, scores)
+    return page.html([replace(row, picture=snapshot.name) for row in curves])

@@ -10,6 +10,7 @@ from wavedesk.exhibit.painting import marked
 from wavedesk.exhibit.setup import View
 from wavedesk.imaging import display
 from wavedesk.model.image import Image
+from wavedesk.model.metric import Measurement, Score
 from wavedesk.model.result import Result
 from wavedesk.model.units import format_number
 from wavedesk.report import maps
@@ -60,9 +61,17 @@ def depth_for(levels: list[np.ndarray], scale: float) -> int:
     return min(max(math.floor(-math.log2(scale)), 0), len(levels) - 1)
 
 
-def draw(original: Image, image: Image, look: Look, places: Callable[[], np.ndarray | None] = lambda: None) -> Drawing:
-    if look.layer == "error":
-        shades = maps.shades(maps.pixel_errors(original, image, look.plane), look.amount)
+def draw(
+    original: Image,
+    image: Image,
+    look: Look,
+    places: Callable[[], np.ndarray | None] = lambda: None,
+    score: Score | None = None,
+) -> Drawing:
+    """`score` is for the layer "metric"."""
+    spread = score.map if look.layer == "metric" and isinstance(score, Measurement) else None
+    if look.layer == "error" or spread is not None:
+        shades = maps.shades(maps.pixel_errors(original, image, look.plane) if spread is None else spread, look.amount)
         levels, holes = display.pyramid_of_largest(shades), maps.holes_in(original, look.plane)
         # A bad pixel beside a hole stays in sight.
         hatches = [None] * len(levels) if holes is None else [~each for each in display.pyramid_of_largest(~holes)]
@@ -74,6 +83,8 @@ def draw(original: Image, image: Image, look: Look, places: Callable[[], np.ndar
         )
     if look.layer == "picture":
         return Drawing(plain)
+    if look.layer == "metric":
+        return Drawing(plain, "No map yet" if score is None else "No map")
     if look.layer == "threshold":
         marks = maps.pixel_errors(original, image, look.plane) > look.amount
         count = int(np.count_nonzero(marks))

@@ -9,11 +9,10 @@ from wavedesk.host import messages
 from wavedesk.host.catalogue import Catalogue
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
+from wavedesk.model.preset import MOST_PANES
 from wavedesk.model.spec import Spec
 from wavedesk.report.loupes import MOST, NARROWEST, WIDEST
 from wavedesk.report.words import plain_label
-
-MOST_PANES = 8
 
 
 def _put_blob(data: bytes, info: pydantic.SerializationInfo) -> str:
@@ -50,13 +49,15 @@ class Source(Frozen):
 class View(Frozen):
     """`pair` counts the original as 0 and the panes from 1. `selection` is left, top, width and height.
 
-    With no `loupes` of its own, they follow the results. `figure` is the error that an audience is shown.
+    With no `loupes` of its own, they follow the results. `figure` is the error that an audience is shown. `metric`
+    names a further one to measure.
     """
 
     mode: Literal["grid", "wipe", "flicker"] = "grid"
     pair: tuple[pydantic.NonNegativeInt, pydantic.NonNegativeInt] = (0, 1)
     wipe: float = pydantic.Field(default=0.5, ge=0, le=1)
-    layer: Literal["picture", "error", "threshold", "terms"] = "picture"
+    layer: Literal["picture", "error", "threshold", "terms", "metric"] = "picture"
+    metric: str = pydantic.Field(default="", max_length=64)
     threshold: pydantic.NonNegativeFloat | None = None
     plane: int | None = pydantic.Field(default=None, ge=0, le=3)
     checkerboard: bool = True
@@ -71,9 +72,15 @@ class View(Frozen):
     shows_loupes: bool = True
     figure: Literal["max_abs", "mean_abs", "rms", "all"] = "max_abs"
 
+    @property
+    def shows_maps(self) -> bool:
+        return self.layer in ("error", "metric")
+
     def fitted(self, image: Image | None, panes: int) -> "View":
         """Less whatever this picture and these panes do not have."""
         fixes: dict[str, Any] = {"pair": tuple(min(index, panes) for index in self.pair)}
+        if self.layer == "metric" and not self.metric:
+            fixes["layer"] = "picture"
         if self.levels and not abs(self.levels[1] - self.levels[0]) > 1e-60:
             fixes["levels"] = None
         if image and self.plane is not None and (self.plane >= image.planes or image.planes == 1):

@@ -2,10 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from wavedesk.exhibit import layout
 from wavedesk.exhibit.layers import Drawing
@@ -14,7 +12,9 @@ from wavedesk.exhibit.setup import Key, Scene
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.exhibit.standings import Entry
 from wavedesk.exhibit.storage import Saved
+from wavedesk.host import messages
 from wavedesk.host.catalogue import Catalogue
+from wavedesk.host.pool import Pool
 from wavedesk.model.image import raw_size
 from wavedesk.model.units import format_number, format_size
 from wavedesk.report import loupes
@@ -38,7 +38,7 @@ class Figure(NamedTuple):
     is_best: bool = False
 
 
-def slides_of(saved: Saved, catalogue: Catalogue, locate: Callable[[bytes], np.ndarray | None]) -> list[Snapshot]:
+def slides_of(saved: Saved, catalogue: Catalogue, pool: Pool) -> list[Snapshot]:
     """One for each scene or, with none, one of the saved view."""
 
     def slide(scene: Scene) -> Snapshot:
@@ -55,10 +55,12 @@ def slides_of(saved: Saved, catalogue: Catalogue, locate: Callable[[bytes], np.n
                 key: picture.results.get(key) or picture.failures.get(key, "Not solved.")
                 for key in Key.all_of(scene.setup)
             },
-            locate=locate,
+            locate=lambda data: pool.ask(messages.Locate(data)),
             caption=caption,
             title=title,
             credit=picture.credit,
+            metric=catalogue.metric(scene.view.metric) if scene.view.layer == "metric" else None,
+            score=pool.score,
         )
 
     return list(map(slide, scenes_of(saved)))

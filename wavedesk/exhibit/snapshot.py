@@ -10,10 +10,13 @@ from wavedesk.exhibit import layers
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.setup import Key, Setup, View
 from wavedesk.exhibit.standings import Entry, Standings
+from wavedesk.host import messages
+from wavedesk.host.catalogue import MetricInfo
 from wavedesk.imaging import display, metrics
 from wavedesk.model.image import Image
+from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
-from wavedesk.report import loupes
+from wavedesk.report import loupes, maps
 from wavedesk.report.loupes import Lens
 from wavedesk.report.rows import Row
 
@@ -23,7 +26,10 @@ Outcome = Result | str
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """`area` is the part of the picture in view, or None for all of it. `locate` gives the places of a file's terms."""
+    """`area` is the part of the picture in view, or None for all of it. `locate` gives the places of a file's terms.
+
+    `score` measures a result in `metric`.
+    """
 
     name: str
     original: Image
@@ -37,6 +43,8 @@ class Snapshot:
     area: Box | None = None
     title: str = ""
     credit: str = ""
+    metric: MetricInfo | None = None
+    score: Callable[[messages.Measure], Score] | None = None
 
     @property
     def size(self) -> tuple[int, int]:
@@ -49,7 +57,7 @@ class Snapshot:
     @cached_property
     def standings(self) -> Standings:
         entries = map(self._entry, self.labels, Key.all_of(self.setup))
-        return Standings(self.setup.budget, list(entries), self.view.selection and self.view.selection[2:])
+        return Standings(self.setup.budget, list(entries), self.view.selection and self.view.selection[2:], self.metric)
 
     @cached_property
     def loupes(self) -> tuple[loupes.Place, ...]:
@@ -63,12 +71,21 @@ class Snapshot:
 
     @property
     def error_scale(self) -> float:
+        """The top of the maps on show."""
+        if self.view.layer == "metric":
+            found = (entry.measurement for entry in self.standings.entries)
+            return maps.top_of(each.map for each in found if each and each.map is not None)
         return layers.error_scale(self.results)
+
+    def score_of(self, result: Result, with_map: bool = False) -> Score | None:
+        if self.metric and self.score:
+            return self.score(messages.Measure(self.original, result.image, self.metric.name, with_map))
+        return None
 
     def rows(self) -> list[Row]:
         """Of the whole picture."""
         return [
-            Row.of(self.name, entry.result)
+            self.standings.scored(entry, Row.of(self.name, entry.result))
             if entry.result
             else Row(self.name, source.name, self.setup.budget, error=entry.message)
             for source, entry in zip(self.setup.panes, self.standings.entries, strict=True)
@@ -82,14 +99,15 @@ class Snapshot:
             return layers.draw(
                 self.original, self.original, layers.Look("picture", view.plane, levels, 0, self.setup.weights)
             )
-        amount = self.error_scale if view.layer == "error" else layers.threshold(view, metrics.peak_of(self.original))
+        amount = self.error_scale if view.shows_maps else layers.threshold(view, metrics.peak_of(self.original))
         look = layers.Look(view.layer, view.plane, levels, amount)
-        return layers.draw(self.original, result.image, look, lambda: self.locate(result.data))
+        return layers.draw(
+            self.original, result.image, look, lambda: self.locate(result.data), entry.score if entry else None
+        )
 
     def _entry(self, label: str, key: Key) -> Entry:
         if isinstance(outcome := self.outcomes[key], str):
             return Entry(label, message=outcome)
         box = self.view.selection
-        return Entry(
-            label, outcome, metrics.compare_inside(self.original, outcome.image, box) if box else outcome.errors
-        )
+        errors = metrics.compare_inside(self.original, outcome.image, box) if box else outcome.errors
+        return Entry(label, outcome, errors, score=self.score_of(outcome, with_map=True))

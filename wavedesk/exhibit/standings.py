@@ -1,17 +1,23 @@
 """The panes' figures beside one another: who is ranked, who has the stars, and the scales that they share."""
 
 import html
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from wavedesk.host.catalogue import MetricInfo
 from wavedesk.model.budget import Budget, byte_limit
+from wavedesk.model.metric import Measurement, Score
 from wavedesk.model.result import Errors, Result
 from wavedesk.report import ranking
 from wavedesk.report.maps import part_colour
 from wavedesk.report.rows import NORMS, Row
 from wavedesk.report.verdict import Labelled, in_one_sentence, rule_remark, verdict
 from wavedesk.report.words import region_figures
+
+METRIC = "metric"
+"""Stands for the chosen metric among the keys of the errors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,11 @@ class Entry:
     is_stale: bool = False
     message: str = ""
     is_solving: bool = False
+    score: Score | None = None
+
+    @property
+    def measurement(self) -> Measurement | None:
+        return self.score if isinstance(self.score, Measurement) else None
 
     @cached_property
     def row(self) -> Row | None:
@@ -31,10 +42,19 @@ class Entry:
 
 
 class Standings:
-    """`selection` is the width and height of the rectangle that the errors cover, or None for the whole picture."""
+    """`selection` is the width and height of the rectangle that the errors cover, or None for the whole picture.
 
-    def __init__(self, budget: Budget, entries: Sequence[Entry], selection: tuple[int, int] | None = None) -> None:
-        self.budget, self.entries, self.selection = budget, entries, selection
+    The entries' scores are in `metric`, and always cover the whole.
+    """
+
+    def __init__(
+        self,
+        budget: Budget,
+        entries: Sequence[Entry],
+        selection: tuple[int, int] | None = None,
+        metric: MetricInfo | None = None,
+    ) -> None:
+        self.budget, self.entries, self.selection, self.metric = budget, entries, selection, metric
         is_final = not any(entry.is_solving for entry in entries)
         self._ranked = {
             entry: entry.row.with_errors(entry.errors) if selection else entry.row
@@ -61,10 +81,20 @@ class Standings:
     def stars(self, entry: Entry) -> set[str]:
         """The figures in which it is the best of those that are ranked, once none is still being solved."""
         row = self._ranked.get(entry)
-        return {key for key, value in self._best.items() if row and getattr(row, key) == value}
+        stars = {key for key, value in self._best.items() if row and getattr(row, key) == value}
+        if row and self.metric and "rms" in self._best and not self.selection:
+            rows = {each: self.scored(each, ranked) for each, ranked in self._ranked.items()}
+            stars |= {METRIC} if ranking.is_best_in(self.metric, rows[entry], rows.values(), self.budget) else set()
+        return stars
+
+    def scored(self, entry: Entry, row: Row) -> Row:
+        return row.with_scores({self.metric.name: entry.score}) if self.metric and entry.score else row
 
     def share(self, entry: Entry, key: str) -> float:
         """The length of an error's bar, where the pane with the largest has 1."""
+        if key == METRIC:
+            values = {each: each.measurement.value for each in self.entries if each.measurement}
+            return values[entry] / max(values.values()) if 0 < values.get(entry, 0) < math.inf else 0
         return getattr(entry.errors, key) / self._largest[key] if entry.errors and self._largest[key] else 0
 
     def meter(self, result: Result) -> list[tuple[float, str]]:
@@ -79,6 +109,7 @@ class Standings:
             *[f"Errors cover {part}"] * bool(result and (self.selection or of_one_plane)),
             *([region_figures(result.regions).partition(";")[0]] if result and result.regions else []),
             *(result.notices if result else ()),
+            *([entry.score] if isinstance(entry.score, str) else []),
         ]
 
     def verdict(self, among: Iterable[Entry] | None = None) -> str:

@@ -4,11 +4,11 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
-from PySide6.QtGui import QImageWriter
+from PySide6.QtCore import QBuffer, QEvent, QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QFileOpenEvent, QImageWriter
 from PySide6.QtWidgets import QApplication
 
 from wavedesk.exhibit.setup import MOST_PANES
@@ -29,6 +29,29 @@ _WARM_WORKERS = 3
 _SETTLING = 100  # ms between looks at whether a screenshot can be taken
 
 
+class Application(QApplication):
+    """macOS hands over files as events, one each, whether or not the program is already running."""
+
+    def __init__(self) -> None:
+        super().__init__(["wavedesk"])
+        self.setApplicationName("WaveDesk")
+        self.setDesktopFileName("wavedesk")
+        self.open_files: Callable[[list[Path]], object] = len
+        self._files: list[Path] = []
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self._files.append(Path(event.file()))
+            QTimer.singleShot(_SETTLING, self._open)  # which gathers those that come together
+            return True
+        return super().event(event)
+
+    def _open(self) -> None:
+        files, self._files = self._files, []
+        if files:
+            self.open_files(files)
+
+
 def new_pool() -> Pool:
     return Pool(_WARM_WORKERS, MOST_PANES + 1)
 
@@ -37,13 +60,12 @@ def launch(files: Sequence[Path], screenshot: Path | None, tour: bool) -> int:
     """Run the window, and return the exit status."""
     with new_pool() as pool:  # first, so that a worker starts while Qt does
         qInstallMessageHandler(_on_qt_message)
-        application = QApplication(["wavedesk"])
-        application.setApplicationName("WaveDesk")
-        application.setDesktopFileName("wavedesk")
+        application = Application()
         if screenshot:
             _picture_format(screenshot)
         window = Window(pool, Settings(theme=Settings.load().theme) if screenshot else Settings.load())
         sys.excepthook = lambda _, error, __: window.notices.report(error)
+        application.open_files = window.opening.open_all
         window.show()
         gc.freeze()  # a search for garbage among all that is loaded by now would hold the window for 50 ms
         if not screenshot:

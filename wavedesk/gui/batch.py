@@ -29,7 +29,7 @@ class Batch:
             report := dialogs.file_to_save("Save the report, and a CSV beside it", folder.name, {".html": "Web page"})
         ):
             return
-        csv, budget = report.with_suffix(".csv"), comparison.budget
+        csv, budget, flags = report.with_suffix(".csv"), comparison.budget, self._desk.scores.flags
         if csv.exists() and dialogs.choose(f"{csv.name} already exists.", {Button.Yes: "Replace it"}) != Button.Yes:
             return
         task = notices.begin(
@@ -42,7 +42,7 @@ class Batch:
 
         self.is_running = True
         self._desk.run(
-            lambda: self._run(task, folder, solvers, budget, csv, report),
+            lambda: self._run(task, folder, solvers, budget, flags, csv, report),
             lambda text: notices.notify(text, *offers_to_open(report, csv)),
             end,
         )
@@ -51,14 +51,26 @@ class Batch:
     def can_start(self) -> bool:
         return bool(self._desk.comparison.setup.solvers) and not self.is_running
 
-    def _run(self, task: Task, folder: Path, solvers: list[str], budget: Budget, csv: Path, report: Path) -> str:
+    def _run(
+        self, task: Task, folder: Path, solvers: list[str], budget: Budget, flags: list[str], csv: Path, report: Path
+    ) -> str:
         with Pool(1, cores()) as pool:
             catalogue = pool.catalogue.result()
             pictures = find_pictures([folder], catalogue)
-            gathering = Gathering(solvers, catalogue, compare_command([str(folder)], solvers, [budget]), csv, report)
+            line, metrics = compare_command([str(folder)], solvers, [budget], flags), flags[1:]
+            gathering = Gathering(solvers, catalogue, line, csv, report, metrics)
             total = len(pictures) * len(solvers)
             for done, run in enumerate(
-                run_batch(pool, pictures, solvers, [budget], stopped=lambda: task.is_cancelled), 1
+                run_batch(
+                    pool,
+                    pictures,
+                    solvers,
+                    [budget],
+                    stopped=lambda: task.is_cancelled,
+                    metrics=metrics,
+                    with_maps=True,
+                ),
+                1,
             ):
                 gathering.take(run)
                 self._desk.post(functools.partial(self._desk.notices.advance, task, done / total))

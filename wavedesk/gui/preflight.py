@@ -96,7 +96,7 @@ def _loads(name: str) -> bool:
 def _install_if_permitted() -> int:
     if not (missing := missing_libraries()):
         return 0
-    sudo = [] if os.geteuid() == 0 else ["sudo", "-n"]
+    sudo = [] if sys.platform != "win32" and os.geteuid() == 0 else ["sudo", "-n"]
     if not sudo or (shutil.which("sudo") and not subprocess.call([*sudo, "true"], stderr=subprocess.DEVNULL)):
         print(f"Installing system libraries for the window: {', '.join(missing)}", flush=True)
         for command in install_commands(missing):

@@ -1,6 +1,6 @@
 """The main window: it builds the parts, and hands each the others that it needs. None of them knows of it."""
 
-from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QSplitter, QToolButton, QVBoxLayout, QWidget
 
@@ -13,7 +13,7 @@ from wavedesk.gui.dialogs import Dialogs
 from wavedesk.gui.leaving import Leaving
 from wavedesk.gui.opening import Opening
 from wavedesk.gui.saving import Saving
-from wavedesk.gui.state import assets
+from wavedesk.gui.state import assets, watching
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.notices import Notices
 from wavedesk.gui.state.panels import SCENES, Panels
@@ -38,10 +38,22 @@ _TOOLBAR = (
     *("norm", "codec", "small", "more", None),
     *(_BUDGET, None),
     *("grid", "wipe", "flicker", None),
-    *("loupes", "layers", "brush", "drawer", "inspector", None),
+    *("loupes", "layers", "metrics", "brush", "drawer", "inspector", None),
     *("export", "present"),
 )
-_WHILE_PRESENTING = ("grid", "wipe", "flicker", "picture", "error", "threshold", "terms", "loupes", "fit", "present")
+_WHILE_PRESENTING = (
+    "grid",
+    "wipe",
+    "flicker",
+    "picture",
+    "error",
+    "threshold",
+    "terms",
+    "metric",
+    "loupes",
+    "fit",
+    "present",
+)
 
 
 class Window(QMainWindow):
@@ -83,11 +95,18 @@ class Window(QMainWindow):
             signal.connect(commands.refresh)
         desk.document.changed.connect(self._show_title)
         self._show_title()
+        self._watching, self._watch = watching.Watching(desk.comparison), QTimer(self, interval=watching.INTERVAL)
+        self._watch.timeout.connect(self._watching.look)
+        self._watch.start()
         self.stage.canvas.setFocus()
 
     @property
     def is_idle(self) -> bool:
-        return self.comparison.is_settled and not self.bridge.pending and not self.notices.tasks
+        return (
+            self.comparison.is_settled
+            and self.desk.scores.is_settled
+            and not (self.bridge.pending or self.notices.tasks)
+        )
 
     def set_theme(self, name: str) -> None:
         self.settings.theme = name  # type: ignore[assignment]
@@ -111,7 +130,7 @@ class Window(QMainWindow):
             edit.menu(desk, opening, saving),
             questions.menu(desk, opening, self.dialogs, settings, lambda: start_blind_test(desk, self)),
             pane.menu(desk, opening, saving, self.dialogs),
-            view.menu(desk, self.panels, settings, self.set_theme),
+            view.menu(desk, self.panels, self.dialogs, settings, self.set_theme),
             scenes.menu(desk, self.dialogs, self._add_scene, self.present),
         ]
         return Actions(self, [*menus, help.menu(self, desk.comparison, self.notices, menus, self.take_tour)])
@@ -196,6 +215,7 @@ class Window(QMainWindow):
             self._leaving.before_quitting(lambda: self.bridge.post(self.close_now))
             return
         self._remember_layout()
+        self._watch.stop()
         if self.presentation:
             self.presentation.close()
         for task in list(self.notices.tasks):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from numpy.typing import ArrayLike
 
-from wavedesk.host import proofs, run, sources, streams
+from wavedesk.host import proofs, run, scoring, sources, streams, usual
 from wavedesk.host.pool import Pool
 from wavedesk.host.registry import Registry
 from wavedesk.imaging.files import PathLike
@@ -13,6 +13,7 @@ from wavedesk.imaging.read import load_frame
 from wavedesk.model.budget import Budget, parse_budget
 from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image
+from wavedesk.model.metric import Measurement
 from wavedesk.model.result import Result
 from wavedesk.model.synopsis import Synopsis
 
@@ -78,7 +79,14 @@ def decompress(data: bytes) -> Image:
     return run.decode(default_registry(), bytes(data))
 
 
-def stream(chunks: Iterable[ArrayLike], solver: str = "greedy", *, terms: int | str) -> Synopsis:
+def measure(original: Image, decoded: Image, metric: str) -> Measurement:
+    """Judge `decoded` by a metric such as ``"ssimulacra2"``, ``"flip"``, ``"l4"`` or ``"p99.9"``."""
+    if not (isinstance(original, Image) and isinstance(decoded, Image) and isinstance(metric, str)):
+        raise UsageError("measure needs two Images and a metric's name. Use wavedesk.load or wavedesk.Image.")
+    return scoring.measure(default_registry(), metric, original, decoded, with_map=True)
+
+
+def stream(chunks: Iterable[ArrayLike], solver: str = usual.DEFAULT, *, terms: int | str) -> Synopsis:
     """At most `terms` wavelet terms of a signal that arrives as rows of numbers, read once, in little memory."""
     budget = parse_budget("terms", terms) if isinstance(terms, str) else Budget("terms", terms)
     found, options = default_registry().resolve(solver)

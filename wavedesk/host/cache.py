@@ -1,7 +1,7 @@
 """Recent results, so that going back to an earlier setting is immediate."""
 
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 from wavedesk.model.result import Result
 
@@ -31,9 +31,9 @@ class ResultCache:
         while self.used > self.limit:
             self.used -= _weight(self._results.popitem(last=False)[1])
 
-    def clear(self) -> None:
-        self._results.clear()
-        self.used = 0
+    def forget(self, is_stale: Callable[[Result], bool]) -> None:
+        for key in [key for key, result in self._results.items() if is_stale(result)]:
+            self.used -= _weight(self._results.pop(key))
 
 
 def _weight(result: Result) -> int:

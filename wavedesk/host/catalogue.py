@@ -1,16 +1,20 @@
 """Solvers described as plain data, so that the window can list them and build forms without importing any."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from typing import Any
 
 from wavedesk.host.native import NativeSolver
 from wavedesk.model.budget import KIND_NAMES
 from wavedesk.model.errors import UsageError, suggestion
 from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image
+from wavedesk.model.preset import Preset
 from wavedesk.model.solver import Solver
 from wavedesk.model.spec import Spec, option_text
 from wavedesk.model.units import norm_symbol
 
+DISABLED = "It is disabled."
 _KINDS = {"boolean": "flag", "integer": "integer", "number": "number"}
 
 
@@ -75,8 +79,20 @@ class FormatInfo:
 
 
 @dataclass(frozen=True)
+class MetricInfo:
+    name: str
+    title: str
+    summary: str = ""
+    higher_is_better: bool = False
+    other_names: str = ""
+
+
+@dataclass(frozen=True)
 class PluginInfo:
-    """`problem` says why a plugin, or one of its solvers, was left out."""
+    """`problem` says why a plugin, or some of what it offers, was left out.
+
+    `stamps` pairs each of its files that an author may be editing with when it had last been changed.
+    """
 
     key: str
     name: str
@@ -86,6 +102,16 @@ class PluginInfo:
     problem: str = ""
     traceback: str = ""
     formats: tuple[FormatInfo, ...] = ()
+    metrics: tuple[MetricInfo, ...] = ()
+    presets: tuple[Preset, ...] = ()
+    stamps: tuple[tuple[str, int], ...] = ()
+
+    @property
+    def offers(self) -> dict[str, list[str]]:
+        """The names of all that it offers, by kind."""
+        named = {"Formats": self.formats, "Metrics": self.metrics, "Presets": self.presets}
+        kinds = {"Solvers": list(self.solvers)} | {kind: [each.name for each in some] for kind, some in named.items()}  # type: ignore[attr-defined]
+        return {kind: names for kind, names in kinds.items() if names}
 
 
 @dataclass(frozen=True)
@@ -97,8 +123,26 @@ class Catalogue:
     def formats(self) -> list[FormatInfo]:
         return [known for plugin in self.plugins for known in plugin.formats]
 
+    @property
+    def metrics(self) -> list[MetricInfo]:
+        return [metric for plugin in self.plugins for metric in plugin.metrics]
+
+    def metric(self, name: str) -> MetricInfo:
+        """Even of one that is not listed, or not yet."""
+        relatives = (
+            replace(each, name=name, title=name) for each in self.metrics if is_relative(each.other_names, name)
+        )
+        return next((each for each in self.metrics if each.name == name), None) or next(
+            relatives, MetricInfo(name, name)
+        )
+
     def get(self, name: str) -> SolverInfo | None:
         return next((solver for solver in self.solvers if solver.name == name), None)
+
+    def takes(self, solver: str, image: Image) -> bool:
+        """Until the solvers are listed, any may."""
+        info = self.get(Spec.name_in(solver))
+        return info.takes(image) if info else not self.solvers
 
     def label(self, solver: str) -> str:
         """A name for people, even of a solver that is not listed, or not yet."""
@@ -115,12 +159,20 @@ class Catalogue:
         info = self.get(Spec.name_in(solver))
         return info.title + message.removeprefix(info.name) if info and message.startswith(f"{info.name} ") else message
 
-    def unknown(self, name: str) -> UsageError:
-        hint = suggestion(name, [solver.name for solver in self.solvers])
-        broken = "".join(
-            f" The plugin {plugin.name} has a problem: {plugin.problem}" for plugin in self.plugins if plugin.problem
-        )
-        return UsageError(f"There is no solver called {name!r}. {hint}{broken}")
+    def unknown(self, name: str, kind: str = "solver") -> UsageError:
+        """A plugin that failed to load comes first, unless the name looks like a slip for another."""
+        known = [each.name for each in self.solvers] if kind == "solver" else [each.name for each in self.metrics]
+        absent = f"There is no {kind} called {name!r}."
+        broken = [plugin for plugin in self.plugins if plugin.problem]
+        likely = [plugin for plugin in broken if get_close_matches(name, [plugin.name.lower()])]
+        if not likely and not get_close_matches(name.lower(), known, cutoff=0.75):
+            likely = [plugin for plugin in broken if plugin.problem != DISABLED]
+        problems = [f"The plugin {plugin.name} has a problem: {plugin.problem}" for plugin in likely or broken]
+        return UsageError(" ".join([*problems, absent] if likely else [absent, suggestion(name, known), *problems]))
+
+
+def is_relative(other_names: str, name: str) -> bool:
+    return bool(other_names and re.fullmatch(other_names, name))
 
 
 def budget_kinds(solver: Solver) -> tuple[str, ...]:

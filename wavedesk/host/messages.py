@@ -13,6 +13,7 @@ from wavedesk.host.catalogue import Catalogue
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
+from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
 from wavedesk.search.tiles import Tiles
 
@@ -49,6 +50,16 @@ class Judge:
 
 
 @dataclass(frozen=True)
+class Measure:
+    """The outcome is a `Measurement`."""
+
+    image: Image | None
+    decoded: Image
+    metric: str
+    with_map: bool = False
+
+
+@dataclass(frozen=True)
 class Locate:
     """Where the coefficients in a file lie."""
 
@@ -71,9 +82,10 @@ class Load:
 
 @dataclass(frozen=True)
 class Check:
-    """Fails if any of these solver strings is wrong."""
+    """Fails if any of these solver strings or names of metrics is wrong."""
 
     solvers: tuple[str, ...]
+    metrics: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -173,8 +185,13 @@ class Stopped:
     """Ends a cancelled request."""
 
 
-Request = Compress | Judge | Locate | Decompress | Load | Check | Examine | Rehearse
+Request = Compress | Judge | Measure | Locate | Decompress | Load | Check | Examine | Rehearse
 Event = Compiling | Progress | Preview | Measured | Finished | Failed
+
+
+def score_in(event: Event) -> Score | None:
+    """What a `Measure` came to, if this event ends it."""
+    return event.message if isinstance(event, Failed) else event.outcome if isinstance(event, Finished) else None
 
 
 def send(pipe: BinaryIO, message: object) -> None:

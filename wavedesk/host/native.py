@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wavedesk.imaging import tagging
+from wavedesk.imaging import tagging, trailer
 from wavedesk.imaging.read import read_as, read_frame
 from wavedesk.model.format import Format
 from wavedesk.model.image import Image
@@ -21,6 +21,8 @@ class NativeSolver(Solver):
     file_format: Format | None = None
     """The reader of its files, if WaveDesk has none. It serves wherever such a file is opened."""
 
+    _may_change_planes = False
+
     def decode(self, payload: bytes, header: Header) -> np.ndarray:
         return read_own(self, payload).pixels
 
@@ -31,6 +33,14 @@ class NativeSolver(Solver):
         JPEG XL says sRGB where there is none. Any other file comes back as it is.
         """
         return tagging.tagged(data, image)
+
+    @staticmethod
+    def with_planes(data: bytes, image: Image) -> bytes:
+        """A WebP, AVIF or JPEG XL file that WaveDesk will read with the planes of `image`, which they may not record.
+
+        Any other file comes back as it is.
+        """
+        return trailer.with_planes(data, image)
 
 
 def read_own(solver: NativeSolver, data: bytes) -> Image:

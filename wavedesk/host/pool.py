@@ -21,6 +21,7 @@ from wavedesk.host.catalogue import Catalogue
 from wavedesk.host.process import Exited, WorkerProcess
 from wavedesk.model.errors import Error, SolverError, UsageError
 from wavedesk.model.image import Image
+from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
 
@@ -72,7 +73,7 @@ class Ticket:
     def solver(self) -> str:
         if isinstance(self.request, messages.Rehearse):
             return Spec.name_in(next(iter(self.request.solvers), "The compiler"))
-        return Spec.name_in(getattr(self.request, "solver", "The decoder"))
+        return Spec.name_in(getattr(self.request, "solver", getattr(self.request, "metric", "The decoder")))
 
 
 class _State(enum.Enum):
@@ -91,10 +92,12 @@ class _State(enum.Enum):
 class _Slot:
     """`since` is when it entered its state. `note` is the plugin that it is importing, or why it was killed.
 
-    It may be `compiling` in any state, and then its clocks stand still.
+    It fills in `catalogue` once it is ready, and has none if its plugins are out of date. It may be
+    `compiling` in any state, and then its clocks stand still.
     """
 
     process: WorkerProcess
+    catalogue: Future[Catalogue] | None
     state: _State = _State.STARTING
     since: float = field(default_factory=time.monotonic)
     heard: float = field(default_factory=time.monotonic)
@@ -172,18 +175,19 @@ class Pool:
             raise (UsageError if event.wrong_call else Error)(event.message)
         return event.outcome
 
+    def score(self, request: messages.Measure) -> Score:
+        return messages.score_in(self.wait_for(request)) or ""
+
     def restart(self) -> Future[Catalogue]:
-        """Replace every worker, which loads the plugins afresh. Requests under way start again."""
+        """Replace every worker, which loads the plugins afresh. One that is busy first finishes its request."""
         fresh: Future[Catalogue] = Future()
 
-        def replace_workers() -> None:
+        def retire_workers() -> None:
             self.catalogue, self.deadly, self._broken = fresh, {}, ""
             for slot in self._slots:
-                self._waiting += [slot.ticket] if slot.ticket else []
-                slot.ticket = None
-                self._kill(slot, _REPLACED)
+                slot.catalogue = None
 
-        self._inbox.put(replace_workers)
+        self._inbox.put(retire_workers)
         return fresh
 
     def close(self) -> None:
@@ -216,7 +220,9 @@ class Pool:
         now = time.monotonic()
         for slot in self._slots:
             ticket, state, silence = slot.ticket, slot.state, now - slot.heard
-            if state is _State.STARTING and slot.note and silence > _LOAD_PATIENCE:
+            if not slot.catalogue and state in (_State.STARTING, _State.IDLE):
+                self._kill(slot, _REPLACED)
+            elif state is _State.STARTING and slot.note and silence > _LOAD_PATIENCE:
                 self._kill(slot, "hung")
             elif ticket is None or state is _State.DYING:
                 continue
@@ -263,9 +269,10 @@ class Pool:
                 self._start(max(idle, key=functools.partial(_warmth, ticket)), ticket)
         # The first worker starts alone: it lists the solvers sooner, and a plugin that crashes does so once.
         wanted = min(max(wanted, self._warm), self._most) if self.catalogue.done() else 1
+        counted = [slot for slot in self._slots if slot.catalogue or self.catalogue.done()]
         try:
-            for _ in range(wanted - sum(slot.state is not _State.DYING for slot in self._slots)):
-                self._slots.append(_Slot(WorkerProcess(self._post)))
+            for _ in range(wanted - sum(slot.state is not _State.DYING for slot in counted)):
+                self._slots.append(_Slot(WorkerProcess(self._post), self.catalogue))
                 self._slots[-1].process.send(messages.Start(dict(self.deadly)))
         except OSError as error:
             if not self._slots:
@@ -278,7 +285,7 @@ class Pool:
     def _start(self, slot: _Slot, ticket: Ticket) -> None:
         self._waiting.remove(ticket)
         request = ticket.request
-        if isinstance(request, messages.Compress | messages.Judge) and request.image:
+        if isinstance(request, messages.Compress | messages.Judge | messages.Measure) and request.image:
             if slot.image() is request.image:
                 request = dataclasses.replace(request, image=None)
             else:
@@ -305,8 +312,8 @@ class Pool:
                 slot.enter(_State.STARTING, plugin)
             case messages.Ready(catalogue):
                 slot.enter(_State.IDLE)
-                if not self.catalogue.done():
-                    self.catalogue.set_result(catalogue)
+                if slot.catalogue and not slot.catalogue.done():
+                    slot.catalogue.set_result(catalogue)
             case messages.Begun() if slot.state is _State.ASKED:
                 slot.enter(_State.RUNNING)
             case messages.Compiling(active):

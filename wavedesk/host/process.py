@@ -17,6 +17,17 @@ from wavedesk.model.machine import cores
 
 BUNDLE_FLAG = "--as-worker"
 _PIPE_BYTES = 1 << 20
+_FIRST_WINDOWS_FAULT = 0x80000000
+_WINDOWS_FAULTS = {
+    0xC0000005: "access violation",
+    0xC0000017: "out of memory",
+    0xC000001D: "illegal instruction",
+    0xC0000094: "division by zero",
+    0xC00000FD: "stack overflow",
+    0xC0000135: "a DLL is missing",
+    0xC0000374: "heap corruption",
+    0xC0000409: "aborted",
+}
 
 
 @dataclass(frozen=True)
@@ -26,11 +37,22 @@ class Exited:
     code: int
 
     def __str__(self) -> str:
+        if self.code >= _FIRST_WINDOWS_FAULT:
+            return f"crashed ({_WINDOWS_FAULTS.get(self.code, f'Windows error {self.code:#X}'.replace('X', 'x'))})"
         if self.code >= 0:
             return f"exited with status {self.code}"
         if self.code == -9:
             return "was killed, most likely for want of memory"
         return f"crashed ({signal.strsignal(-self.code) or f'signal {-self.code}'})".lower()
+
+
+def kill_descendants(process_id: int) -> None:
+    import psutil
+
+    with contextlib.suppress(psutil.Error):
+        for child in psutil.Process(process_id).children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                child.kill()
 
 
 def _command() -> list[str]:
@@ -47,6 +69,7 @@ class WorkerProcess:
             _command(),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL if sys.stderr is None else None,  # a windowed program has none to hand on
             # BLAS threads spin while they wait, so several workers that each use every core slow to a crawl.
             env={"OPENBLAS_NUM_THREADS": str(max(1, cores() // 4)), **os.environ},
             process_group=None if sys.platform == "win32" else 0,  # Ctrl-C is for the program to handle
@@ -74,6 +97,7 @@ class WorkerProcess:
         if self._process.returncode is None:
             with contextlib.suppress(OSError):
                 if sys.platform == "win32":
+                    kill_descendants(self._process.pid)
                     self._process.kill()
                 else:
                     os.killpg(self._process.pid, signal.SIGKILL)

@@ -1,26 +1,25 @@
-"""Finding plugins, their solvers and their formats. Each is loaded alone, so one that fails spares the rest."""
+"""Loading plugins, and finding what they offer. Each is loaded alone, so one that fails spares the rest."""
 
-import re
 import threading
 import traceback
 from collections.abc import Iterable, Iterator, Mapping
-from typing import get_args
+from dataclasses import replace
+from typing import Any, get_args
 
 import pluggy
 import pydantic
 
-from wavedesk.host import hookspecs
-from wavedesk.host.catalogue import Catalogue, FormatInfo, PluginInfo, SolverInfo, describe_solver
+from wavedesk.host import hookspecs, offers
+from wavedesk.host.blame import place
+from wavedesk.host.catalogue import Catalogue, PluginInfo, SolverInfo, describe_solver, is_relative
 from wavedesk.host.native import NativeSolver
-from wavedesk.host.sources import Source
-from wavedesk.model.errors import UsageError, suggestion
+from wavedesk.host.sources import Source, stamp
+from wavedesk.model.errors import Error, UsageError, suggestion
 from wavedesk.model.format import Format
-from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES
+from wavedesk.model.metric import Metric
 from wavedesk.model.options import Options
-from wavedesk.model.solver import API_VERSION, Solver
+from wavedesk.model.solver import Solver
 from wavedesk.model.spec import Spec, option_text
-
-_BUDGET_KINDS = {"terms", "size", "max_error"}
 
 
 class Registry:
@@ -34,6 +33,7 @@ class Registry:
         self._waiting: Iterator[Source] = iter(sources)
         self._solvers: dict[str, Solver] = {}
         self._formats: list[Format] = []
+        self._metrics: dict[str, Metric] = {}
         self._descriptions: list[SolverInfo] = []
         self._plugins: list[PluginInfo] = []
         self._lock = threading.RLock()
@@ -60,91 +60,65 @@ class Registry:
             raise self.catalogue().unknown(spec.name)
         return solver, _check_options(solver, spec)
 
-    def _load(self, source: Source) -> PluginInfo:
-        if reason := self._skip.get(source.key):
-            return PluginInfo(source.key, source.name, source.origin, source.version, problem=reason)
-        names: list[str] = []
-        problems: list[str] = []
-        formats: list[FormatInfo] = []
-        trace = ""
-        try:
-            solvers, readers = _offers_of(source.load())
-            for solver in solvers:
-                if problem := self._objection(solver):
-                    problems.append(problem)
-                    continue
-                self._descriptions.append(describe_solver(solver))
-                self._solvers[solver.name] = solver
-                names.append(solver.name)
-                readers += (
-                    [own] if (own := getattr(solver, "file_format", None)) and isinstance(solver, NativeSolver) else []
+    def metric(self, name: str) -> Metric:
+        with self._lock:
+            while True:
+                relatives = (
+                    each.for_name(name) for each in self._metrics.values() if is_relative(each.other_names, name)
                 )
+                if found := self._metrics.get(name) or next(relatives, None):
+                    return found
+                if (source := next(self._waiting, None)) is None:
+                    raise self.catalogue().unknown(name, "metric")
+                self._plugins.append(self._load(source))
+
+    def _load(self, source: Source) -> PluginInfo:
+        stamps = tuple((str(file), stamp(file)) for file in source.files())  # first, so that no edit is missed
+        info = PluginInfo(source.key, source.name, source.origin, source.version, stamps=stamps)
+        if reason := self._skip.get(source.key):
+            return replace(info, problem=reason)
+        problems: list[str] = []
+
+        def is_sound(objection: str) -> bool:
+            problems.extend(filter(None, [objection]))
+            return not objection
+
+        try:
+            solvers, readers, metrics, presets = _offers_of(source.load())
+            for solver in solvers:
+                if is_sound(offers.solver_objection(solver, self._solvers)):
+                    self._descriptions.append(describe_solver(solver))
+                    self._solvers[solver.name] = solver
+                    info = replace(info, solvers=(*info.solvers, solver.name))
+                    readers += [solver.file_format] if isinstance(solver, NativeSolver) and solver.file_format else []
             for known in {id(known): known for known in readers}.values():
-                if problem := _format_objection(known):
-                    problems.append(problem)
-                    continue
-                self._formats.append(known)
-                suffixes = tuple(each.lower() for each in known.suffixes)
-                formats.append(FormatInfo(str(known.name), bytes(known.signature), suffixes, bool(known.confidential)))
+                if is_sound(offers.format_objection(known)):
+                    self._formats.append(known)
+                    info = replace(info, formats=(*info.formats, offers.describe_format(known)))
+            for metric in metrics:
+                if is_sound(offers.metric_objection(metric, self._metrics)):
+                    self._metrics[metric.name] = metric
+                    info = replace(info, metrics=(*info.metrics, offers.describe_metric(metric)))
+            sound = [offers.plain_preset(each) for each in presets if is_sound(offers.preset_objection(each))]
+            info = replace(info, presets=tuple(sound))
         except (Exception, SystemExit) as error:
-            problems.append(f"It failed to load: {type(error).__name__}: {error}")
-            trace = traceback.format_exc()
-        if not (names or formats or problems):
+            is_ours = isinstance(error, Error) and source.origin.endswith(".toml")
+            where = "" if isinstance(error, SyntaxError) else place(error, lambda file: str(file) in dict(stamps))
+            problems.append(str(error) if is_ours else f"It failed to load{where}: {type(error).__name__}: {error}.")
+            info = replace(info, traceback="" if is_ours else traceback.format_exc())
+        if not (info.offers or problems):
             problems.append("It offers no solver. Mark its wavedesk_solvers function with @wavedesk.hookimpl.")
-        return PluginInfo(
-            source.key,
-            source.name,
-            source.origin,
-            source.version,
-            tuple(names),
-            " ".join(problems),
-            trace,
-            tuple(formats),
-        )
-
-    def _objection(self, solver: Solver) -> str:
-        if not isinstance(solver, Solver):
-            return f"It offers {solver!r}, which is not an instance of wavedesk.Solver."
-        if solver.api_version > API_VERSION:
-            return (
-                f"It needs version {solver.api_version} of the plugin API, and this is {API_VERSION}. Upgrade WaveDesk."
-            )
-        if missing := [
-            name for name in ("name", "title", "summary") if not isinstance(getattr(solver, name, None), str)
-        ]:
-            return f"{type(solver).__name__} needs a {missing[0]}, as text."
-        if not re.fullmatch(r"[a-z0-9][a-z0-9-]{0,62}", solver.name):
-            return f"The name {solver.name!r} must be lower-case letters, digits and hyphens."
-        if solver.name in self._solvers:
-            return f"The name {solver.name!r} is already taken. Rename the solver."
-        if not set(solver.planes) <= set(PLANE_NAMES) or not set(solver.sample_types) <= set(SAMPLE_TYPES):
-            return f"The planes of {solver.name} must be 1 to 4, and its sample types some of {SAMPLE_TYPES}."
-        if not solver.budgets or not set(solver.budgets) <= _BUDGET_KINDS:
-            return f"The budgets of {solver.name} must be some of {sorted(_BUDGET_KINDS)}."
-        return ""
+        return replace(info, problem=" ".join(problems))
 
 
-def _format_objection(known: Format) -> str:
-    if not isinstance(known, Format):
-        return f"It offers {known!r}, which is not an instance of wavedesk.Format."
-    if not isinstance(getattr(known, "name", None), str):
-        return f"{type(known).__name__} needs a name, as text."
-    if isinstance(known.suffixes, str) or not all(re.fullmatch(r"\.[\w.]+", str(each)) for each in known.suffixes):
-        return f'The suffixes of {known.name} must be a list, as in [".abc"].'
-    try:
-        if not re.match(known.signature, b""):
-            return ""
-    except (AttributeError, TypeError, re.error):
-        pass
-    return f'The signature of {known.name} must be a regular expression for its first bytes, as in rb"ABC1".'
-
-
-def _offers_of(plugin: object) -> tuple[list[Solver], list[Format]]:
+def _offers_of(plugin: object) -> list[list[Any]]:
+    """Its solvers, formats, metrics and presets."""
     manager = pluggy.PluginManager(hookspecs.PROJECT)
     manager.add_hookspecs(hookspecs)
     manager.register(plugin)
-    solvers, formats = manager.hook.wavedesk_solvers(), manager.hook.wavedesk_formats()
-    return [each for offered in solvers for each in offered], [each for offered in formats for each in offered]
+    hooks = manager.hook
+    calls = (hooks.wavedesk_solvers, hooks.wavedesk_formats, hooks.wavedesk_metrics, hooks.wavedesk_presets)
+    return [[each for offered in call() for each in offered] for call in calls]
 
 
 def _check_options(solver: Solver, spec: Spec) -> Options:

@@ -1,15 +1,15 @@
 """Running one solver. The host decodes the file from its bytes alone and measures everything itself."""
 
-import contextlib
 import dataclasses
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wavedesk.host import colours, container, proofs
+from wavedesk.host.blame import blamed_on
 from wavedesk.host.catalogue import budget_kinds
 from wavedesk.host.native import NativeSolver, read_own
 from wavedesk.host.registry import Registry
@@ -17,8 +17,9 @@ from wavedesk.host.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.host.wrapping import Wrapping
 from wavedesk.imaging import holes, metrics
 from wavedesk.imaging.read import read_frame
+from wavedesk.imaging.standardise import with_planes
 from wavedesk.model.budget import KIND_NAMES, Budget, byte_limit
-from wavedesk.model.errors import BudgetError, BudgetTooSmall, Error, FileError, SolverError, UsageError
+from wavedesk.model.errors import BudgetError, BudgetTooSmall, FileError, SolverError, UsageError
 from wavedesk.model.fields import DAMAGED
 from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, describe, tags_of, with_notices
 from wavedesk.model.result import Result
@@ -44,6 +45,13 @@ def run(
     wrapping = Wrapping.of(solver, image, budget)
     overhead = wrapping.overhead
     limit = byte_limit(budget, image.height * image.width)
+
+    def decode_own(data: bytes) -> tuple[Image, np.ndarray]:
+        decoded, values = _decode(registry, data, solver)
+        if isinstance(solver, NativeSolver) and solver._may_change_planes and decoded.planes != image.planes:
+            decoded = adopt(values := with_planes(decoded.pixels, image.planes), decoded.profile)
+        return decoded, values
+
     job = Job(
         image=wrapping.image,
         options=options,
@@ -51,11 +59,11 @@ def run(
         budget=wrapping.budget if limit is None else Budget("size", max(1, limit - sum(overhead.values()))),
         weights=mask if solver.uses_weights(options) else None,
         _on_progress=on_progress,
-        _on_preview=on_preview and (lambda payload: on_preview(_decode(registry, wrapping.wrap(payload), solver)[0])),
+        _on_preview=on_preview and (lambda payload: on_preview(decode_own(wrapping.wrap(payload))[0])),
     )
     started = clock()
     try:
-        with _blamed_on(solver, "encoding"):
+        with blamed_on(solver, solver.name, "encoding"):
             encoded = _as_encoded(solver, solver.encode(job))
     except BudgetTooSmall as small:
         smallest = small.smallest + (0 if limit is None else sum(overhead.values()))
@@ -69,7 +77,7 @@ def run(
     if limit is not None and len(data) > limit and len(encoded.payload) <= job.budget.value:
         raise _too_small(solver, image, budget, len(data))
     try:
-        decoded, values = _decode(registry, data, solver)
+        decoded, values = decode_own(data)
     except FileError as error:
         raise SolverError(f"{solver.name} cannot decode its own file. Report this to its author.") from error
     if (decoded.pixels.shape, decoded.pixels.dtype) != (image.pixels.shape, image.pixels.dtype):
@@ -137,7 +145,7 @@ def _decode(registry: Registry, data: bytes, maker: Solver | None = None) -> tup
     if box.header.payload_version > solver.payload_version:
         raise FileError(f"The file was made by a newer {solver.name} than the one installed. Upgrade it.")
     try:
-        with _blamed_on(solver, "decoding"), np.errstate(all="ignore"):
+        with blamed_on(solver, solver.name, "decoding"), np.errstate(all="ignore"):
             values = np.asarray(solver.decode(payload, box.header))
     except UsageError as error:  # the call was right, so it is the payload that names something unknown
         raise FileError(DAMAGED) from error
@@ -153,27 +161,13 @@ def _decode(registry: Registry, data: bytes, maker: Solver | None = None) -> tup
     return box.extras.restored(metrics.to_samples(values, box.header.dtype), box.profile), values
 
 
-@contextlib.contextmanager
-def _blamed_on(solver: Solver, doing: str) -> Iterator[None]:
-    try:
-        yield
-    except Error:
-        raise
-    except MemoryError as error:
-        raise SolverError(f"{solver.name} ran out of memory. Use a smaller picture or budget.") from error
-    except (Exception, SystemExit) as error:
-        raise SolverError(
-            f"{solver.name} failed while {doing} ({type(error).__name__}: {error}). Report this to its author."
-        ) from error
-
-
 def _check_fit(solver: Solver, image: Image, budget: Budget) -> None:
     if budget.kind not in (kinds := budget_kinds(solver)):
         raise BudgetError(unsupported_budget(solver.name, budget.kind, kinds))
     if solver.most_samples and image.pixels.size > solver.most_samples:
         raise SolverError(
             f"{solver.name} takes at most {solver.most_samples:,} samples, and this picture has {image.pixels.size:,}. "
-            "Crop it, or use greedy:norm=inf,refine=true."
+            "Crop it, or use another solver."
         )
     if image.planes not in solver.planes:
         taken = _either([COLOUR_NAMES[planes] for planes in solver.planes])

@@ -12,12 +12,13 @@ import traceback
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from wavedesk.host import checks, existing, messages, rehearsal, run, sources
+from wavedesk.host import checks, existing, messages, rehearsal, run, scoring, sources
 from wavedesk.host.registry import Registry
 from wavedesk.imaging.read import Opened, load_frame, read_frame
 from wavedesk.model.errors import BudgetTooSmall, Error, SolverError, UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.solver import Cancelled
+from wavedesk.model.spec import Spec
 
 _PROGRESS_INTERVAL = 0.05
 _NICENESS = 10
@@ -105,6 +106,8 @@ class _Worker:
             if isinstance(request, messages.Check):
                 for solver in request.solvers:
                     registry.resolve(solver)
+                for metric in request.metrics:
+                    registry.metric(metric)
                 return messages.Finished(None)
             if isinstance(request, messages.Load):
                 return messages.Finished(_load(registry, request))
@@ -123,6 +126,10 @@ class _Worker:
             self._image = image = request.image or self._image
             assert image is not None
             progress(0, "Starting")
+            if isinstance(request, messages.Measure):
+                return messages.Finished(
+                    scoring.measure(registry, request.metric, image, request.decoded, request.with_map)
+                )
             if isinstance(request, messages.Judge):
                 result = existing.judge(registry, image, request.name, request.data)
             else:
@@ -145,6 +152,8 @@ class _Worker:
             return messages.Stopped()
         except Error as error:
             trace = "".join(traceback.format_exception(error.__cause__)) if error.__cause__ else ""
+            if trace and _is_for_its_author(registry, request):
+                print(trace, end="", file=sys.stderr, flush=True)
             is_wrong = isinstance(error, UsageError)
             is_refusal = is_wrong or not (isinstance(error, SolverError) and error.__cause__)
             nearest = float(error.smallest) if isinstance(error, BudgetTooSmall) else None
@@ -155,11 +164,35 @@ class _Worker:
             return messages.Failed(f"The run failed ({type(error).__name__}: {error}).", traceback.format_exc())
 
 
+def _is_for_its_author(registry: Registry, request: messages.Request) -> bool:
+    """Whether a failure's traceback should be printed: it is of a whole run, by another's plugin."""
+    if isinstance(request, messages.Compress) and not request.tiles:
+        name = Spec.name_in(request.solver)
+    elif isinstance(request, messages.Measure):
+        name = request.metric
+    else:
+        return False
+    others = (plugin for plugin in registry.catalogue().plugins if plugin.origin != sources.DISTRIBUTION)
+    return any(name in names for plugin in others for names in plugin.offers.values())
+
+
 def _load(registry: Registry, request: messages.Load) -> Opened:
     how = request.preparation
     if isinstance(request.source, bytes):
         return read_frame(request.source, request.name, how.frame, how.bands, how.keep_metadata, registry.formats)
     return load_frame(request.source, how.frame, how.bands, how.keep_metadata, registry.formats, request.name)
+
+
+def _mend_standard_error() -> None:
+    """A program with no console has none, or one that cannot be written. A plugin must still be able to print."""
+    try:
+        os.write(2, b"")
+    except OSError:
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        if nowhere != 2:
+            os.dup2(nowhere, 2)
+        os.set_inheritable(2, True)
+    sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace", closefd=False)
 
 
 def main() -> None:
@@ -168,10 +201,12 @@ def main() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     if hasattr(os, "nice"):
         os.nice(_NICENESS)  # the window comes first
+    _mend_standard_error()
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # A plugin's prints and reads must not touch the pipes.
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    sys.stdout = sys.stderr
     with contextlib.suppress(EOFError):
         _Worker(inbox, outbox).serve()
 

@@ -120,7 +120,7 @@ class Solver(ABC):
 
     def stream(self, chunks: Iterable[np.ndarray], options: Any, terms: int) -> Synopsis:
         """Summarise a signal in one pass. The chunks are rows of finite doubles, and there is at least one."""
-        raise UsageError(f"{self.name} cannot read a stream. Use greedy or haar-fptas.")
+        raise UsageError(f"{self.name} cannot read a stream. `wavedesk stream --help` names those that can.")
 
     @abstractmethod
     def encode(self, job: Job) -> Encoded | bytes:

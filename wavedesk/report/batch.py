@@ -1,6 +1,6 @@
 """A batch's runs gathered into rows, a CSV and a report. The command line and the window share it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,14 +15,17 @@ from wavedesk.report.spreadsheet import to_csv
 
 
 def find_pictures(paths: Iterable[Path], catalogue: Catalogue) -> list[Path]:
-    """Files as given, and from each folder and those below it the files that are pictures by name or by content."""
+    """Those that are pictures by name or by content."""
+    return find_files(paths, lambda path: _is_picture(path, catalogue), "pictures")
+
+
+def find_files(paths: Iterable[Path], is_wanted: Callable[[Path], bool], what: str) -> list[Path]:
+    """Files as given, and the wanted ones from each folder and those below it."""
     found = []
     for path in paths:
-        inside = (
-            sorted(each for each in _visible_files(path) if _is_picture(each, catalogue)) if path.is_dir() else [path]
-        )
+        inside = sorted(filter(is_wanted, _visible_files(path))) if path.is_dir() else [path]
         if not inside:
-            raise FileError(f"The folder {path} holds no pictures. Choose another.")
+            raise FileError(f"The folder {path} holds no {what}. Choose another.")
         found += inside
     return list(dict.fromkeys(found))
 
@@ -53,7 +56,13 @@ class Gathering:
     """Takes runs in any order. Pixels are let go as soon as a picture's section of the report is made."""
 
     def __init__(
-        self, solvers: Sequence[str], catalogue: Catalogue, command: str, csv: Path | None, report: Path | None
+        self,
+        solvers: Sequence[str],
+        catalogue: Catalogue,
+        command: str,
+        csv: Path | None,
+        report: Path | None,
+        metrics: Sequence[str] = (),
     ) -> None:
         self._group_size, self._csv, self._report = len(solvers), csv, report
         self._rows: dict[int, Row] = {}
@@ -63,7 +72,8 @@ class Gathering:
         if report:
             from wavedesk.report.page import Page
 
-            self._page = Page("WaveDesk comparison", command, labels={each: catalogue.label(each) for each in solvers})
+            labels = {each: catalogue.label(each) for each in solvers}
+            self._page = Page("WaveDesk comparison", command, "", labels, list(map(catalogue.metric, metrics)))
 
     @property
     def rows(self) -> list[Row]:
@@ -72,7 +82,9 @@ class Gathering:
     def take(self, run: Run) -> None:
         name = str(run.picture)
         self._rows[run.order] = (
-            Row.of(name, run.result) if run.result else Row(name, run.solver, run.budget, error=run.error)
+            Row.of(name, run.result).with_scores(run.scores)
+            if run.result
+            else Row(name, run.solver, run.budget, error=run.error)
         )
         if self._page:
             self._groups.setdefault(run.order // self._group_size, []).append(run)
@@ -100,7 +112,9 @@ class Gathering:
                 self._next_group = max(self._next_group, number + 1)
                 results = [run.result for run in runs if run.result]
                 rows = [self._in_plain_words(self._rows[run.order]) for run in runs]
-                self._page.add(runs[0].budget, rows, runs[0].original, results)
+                self._page.add(
+                    runs[0].budget, rows, runs[0].original, results, scores={run.solver: run.scores for run in runs}
+                )
 
     def _in_plain_words(self, row: Row) -> Row:
         return replace(row, error=self._catalogue.reworded(row.solver, row.error)) if row.error else row

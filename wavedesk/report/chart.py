@@ -52,10 +52,10 @@ def _axis(
         decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         ticks = [digit * 10.0**decade for decade in decades for digit in ((1, 2, 5) if high / low < 300 else (1,))]
     else:
-        low, high = 0, max(values) * 1.05 or 1
-        unit = 10.0 ** math.floor(math.log10(high / 6))
-        step = next(digit * unit for digit in (1, 2, 5, 10) if high / (digit * unit) <= 6)
-        ticks = [step * count for count in range(7)]
+        low, high = min(0, *values) * 1.05, max(0, *values) * 1.05 or 1
+        unit = 10.0 ** math.floor(math.log10((high - low) / 6))
+        step = next(digit * unit for digit in (1, 2, 5, 10) if (high - low) / (digit * unit) <= 6)
+        ticks = [step * count for count in range(-6, 7)]
     warp = math.log if log else float
 
     def place(value: float) -> float:

@@ -1,8 +1,8 @@
 """The command line that reproduces a result."""
 
-import os
+import re
 import shlex
-import subprocess
+import sys
 from collections.abc import Sequence
 
 from wavedesk.model.budget import Budget, budget_text
@@ -29,4 +29,13 @@ def _as_path(name: str) -> str:
 
 
 def _join(words: list[str]) -> str:
-    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["wavedesk", *words])
+    return " ".join(map(quoted, ["wavedesk", *words]))
+
+
+def quoted(word: str) -> str:
+    """For this system's shell. On Windows that is cmd or PowerShell, which both act on much more than spaces."""
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    if re.fullmatch(r"[\w.:/\\+-]+", word):
+        return word
+    return '"' + re.sub(r'(\\*)("|\Z)', lambda found: 2 * found[1] + '\\"' * bool(found[2]), word) + '"'

@@ -1,6 +1,7 @@
 """Errors as pictures and as distributions."""
 
 import zlib
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +65,11 @@ def pixel_errors(original: Image, decoded: Image, plane: int | None = None) -> n
 def shades(errors: np.ndarray, top: float) -> np.ndarray:
     """From 0 up to 255 for `top`, by square roots, or one bad pixel would black out the rest."""
     return (np.sqrt(np.minimum(errors, top) / np.float32(top or 1)) * 255 + 0.5).astype(np.uint8)
+
+
+def top_of(maps: Iterable[np.ndarray]) -> float:
+    """The end of a scale that they can share."""
+    return max((float(each.max()) for each in maps), default=0) or 1
 
 
 def coloured(levels: np.ndarray, holes: np.ndarray | None = None) -> np.ndarray:

@@ -1,14 +1,18 @@
 """One self-contained HTML report."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from wavedesk.imaging import display, metrics, write
+from wavedesk.host.catalogue import MetricInfo
+from wavedesk.imaging import display, write
+from wavedesk.imaging.metrics import peak_of
 from wavedesk.model import units
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image, adopt, describe, tags_of
+from wavedesk.model.metric import Measurement, Score
 from wavedesk.model.result import Result
 from wavedesk.report import loupes, maps, ranking, verdict, words
+from wavedesk.report.bjontegaard import rates
 from wavedesk.report.chart import Chart, chart
 from wavedesk.report.markup import png_uri, templates, uri
 from wavedesk.report.rows import NORMS, Row
@@ -40,12 +44,21 @@ class _Section:
     tails: Chart | None = None
     size: tuple[int, int] = (1, 1)
     loupes: list[tuple[int, int, int, int]] = field(default_factory=list)
+    metric_maps: list[tuple[str, float, list[_Shown]]] = field(default_factory=list)  # title, scale, maps
 
 
 class Page:
     """Add each picture's results as they come; only their encoded pictures are kept."""
 
-    def __init__(self, title: str, command: str, caption: str = "", labels: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        title: str,
+        command: str,
+        caption: str = "",
+        labels: Mapping[str, str] | None = None,
+        metrics: Sequence[MetricInfo] = (),
+    ) -> None:
+        self._metrics = metrics
         self._title, self._command, self._caption, self._labels = title, command, caption, labels or {}
         self._sections: list[_Section] = []
         self._room = _PICTURE_BYTES
@@ -58,10 +71,12 @@ class Page:
         results: list[Result],
         places: Sequence[loupes.Place] | None = None,
         side: int | None = None,
+        scores: Mapping[str, Mapping[str, Score]] | None = None,
     ) -> None:
         """One picture under one budget. `results` are those of the rows that did not fail.
 
         `places` are where the loupes go, and `side` how many pixels each shows across. With None they are found.
+        `scores` are by solver and metric.
         """
         section = _Section(rows[0].picture, budget, rows, describe(original) if original else "")
         self._sections.append(section)
@@ -84,25 +99,47 @@ class Page:
             tails[label] = list(zip(*maps.tail(original, result.image, result.errors.max_abs), strict=True))
         section.tails = chart("Share of samples off by this much or more", "error", tails, log_x=False, log_y=True)
         self._room -= sum(len(each.picture) + len(each.exact) + len(each.error_map) for each in section.shown)
+        for metric in self._metrics:
+            self._add_maps(
+                section, metric.title, {solver: each.get(metric.name) for solver, each in (scores or {}).items()}
+            )
 
-    def html(self, curve_rows: Iterable[Row] = ()) -> bytes:
+    def _add_maps(self, section: _Section, title: str, scores: Mapping[str, Score | None]) -> None:
+        found = {
+            solver: each.map
+            for solver, each in scores.items()
+            if isinstance(each, Measurement) and each.map is not None
+        }
+        if found:
+            top = maps.top_of(found.values())
+            shown = [
+                _Shown(self._label(solver), png_uri(maps.coloured(maps.shades(each, top))))
+                for solver, each in found.items()
+            ]
+            section.metric_maps.append((title, top, shown))
+            self._room -= sum(len(each.picture) for each in shown)
+
+    def html(self, curve_rows: Sequence[Row] = ()) -> bytes:
         """`curve_rows` are further runs on the same picture, at other budgets."""
         rows = [row for section in self._sections for row in section.rows]
         is_batch = len({section.picture for section in self._sections}) > 1
         points = curve_points(rows) if is_batch else [row for row in (*rows, *curve_rows) if row.error is None]
         solvers = dict.fromkeys(row.solver for row in rows if row.error is None)
+        titles = {key: f"{symbol} {name} error" + ", mean % of range" * is_batch for key, symbol, name in NORMS}
+        titles |= {metric.name: metric.title + ", mean" * is_batch for metric in self._metrics}
+
+        def line(solver: str, key: str) -> list[tuple[float, float]]:
+            return [(row.bpp or 0, row.figure(key)) for row in points if row.solver == solver]
+
         curves = [
             chart(
-                f"{symbol} {name} error" + ", mean % of range" * is_batch,
+                title,
                 "bits per pixel",
-                {
-                    self._label(s): [(row.bpp or 0, getattr(row, key)) for row in points if row.solver == s]
-                    for s in solvers
-                },
+                {self._label(each): line(each, key) for each in solvers},
                 log_x=True,
                 log_y=False,
             )
-            for key, symbol, name in NORMS
+            for key, title in titles.items()
         ]
         environment = templates("wavedesk.report")
         environment.filters.update(
@@ -121,6 +158,11 @@ class Page:
             summaries=summarise(rows) if is_batch else [],
             curves=[each for each in curves if each],
             norms=NORMS,
+            metrics=self._metrics,
+            is_best_in=ranking.is_best_in,
+            rates=rates(
+                rows if not curve_rows else [row for each in solvers for row in curve_rows if row.solver == each]
+            ),
             viridis=maps.VIRIDIS,
             stars=ranking.stars,
             exclusion=ranking.exclusion,
@@ -142,6 +184,6 @@ def _shown(label: str, image: Image, levels: tuple[float, float], squares: list[
         png_uri(screen[top : top + height, left : left + width].copy()) for left, top, width, height in squares
     ]
     image = adopt(image.pixels, image.profile, missing=image.missing, tags=replace(tags_of(image), metadata={}))
-    if image.pixels.dtype.kind == "u" and image.missing is None and levels == (0, metrics.peak_of(image)):
+    if image.pixels.dtype.kind == "u" and image.missing is None and levels == (0, peak_of(image)):
         return _Shown(label, uri("png", write.png(image)), close_ups=close_ups)
     return _Shown(label, png_uri(screen), uri("tiff", write.tiff(image)), close_ups=close_ups)

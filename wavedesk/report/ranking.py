@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from wavedesk.host.catalogue import MetricInfo
 from wavedesk.model.budget import Budget, byte_limit
 from wavedesk.model.units import format_at_most, format_number, format_size
 from wavedesk.report.rows import NORMS, Row
@@ -47,3 +48,11 @@ def stars(row: Row, rivals: Iterable[Row], budget: Budget) -> set[str]:
     """The figures in which a row is best. `rivals` include it."""
     best = lowest((rival for rival in rivals if is_ranked(rival, budget)), budget)
     return {key for key, value in best.items() if getattr(row, key) == value and is_ranked(row, budget)}
+
+
+def is_best_in(metric: MetricInfo, row: Row, rivals: Iterable[Row], budget: Budget) -> bool:
+    """Whether it earns a star, on the same terms as in an error. Every rival must have been measured."""
+    ranked = [rival for rival in rivals if is_ranked(rival, budget)]
+    values = [value for rival in ranked if (value := rival.metrics.get(metric.name)) is not None]
+    is_contest = "rms" in lowest(ranked, budget) and len(values) == len(ranked) and is_ranked(row, budget)
+    return is_contest and row.metrics.get(metric.name) == (max if metric.higher_is_better else min)(values)

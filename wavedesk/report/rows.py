@@ -2,10 +2,12 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from wavedesk.model.budget import Budget
+from wavedesk.model.metric import Score
 from wavedesk.model.result import Certificate, Errors, Result
 
 NORMS = (("mean_abs", "ℓ1", "average"), ("rms", "ℓ2", "RMS"), ("max_abs", "ℓ∞", "worst pixel"))
@@ -33,6 +35,7 @@ class Row:
     notices: tuple[str, ...] = ()
     error: str | None = None
     peak: float | None = None
+    metrics: dict[str, float | None] = field(default_factory=dict)
 
     @classmethod
     def of(cls, picture: str, result: Result) -> "Row":
@@ -52,9 +55,20 @@ class Row:
             **asdict(result.errors),
         )
 
+    def figure(self, key: str) -> float:
+        """A further metric or one of its own figures, or NaN."""
+        value = self.metrics[key] if key in self.metrics else getattr(self, key, None)
+        return value if isinstance(value, int | float) else math.nan
+
     def with_errors(self, errors: Errors) -> "Row":
         """The same file, measured over some part of the picture."""
         return replace(self, regions=None, **asdict(errors))
+
+    def with_scores(self, scores: Mapping[str, Score]) -> "Row":
+        """A metric that failed has None, and a notice."""
+        values = {name: None if isinstance(score, str) else score.value for name, score in scores.items()}
+        failures = (score for score in scores.values() if isinstance(score, str))
+        return replace(self, metrics=self.metrics | values, notices=(*self.notices, *failures))
 
     def record(self) -> dict[str, Any]:
         """Strict JSON has no infinity: an exact result's PSNR is null, and the ℓ∞ norm is "inf"."""

@@ -13,11 +13,25 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def to_csv(rows: Iterable[Row], budget: Budget | None = None) -> bytes:
-    """The last column notes any weights or, given the comparison's `budget`, why a file is not ranked under it."""
+    """The note is of any weights or failed metrics or, given the comparison's `budget`, why a file is not ranked."""
+    rows = list(rows)
+    metrics = list(dict.fromkeys(name for row in rows for name in row.metrics))
     stream = io.StringIO()
     writer = csv.writer(stream)
     writer.writerow(
-        ["picture", "solver", "budget_kind", "budget", *_FIGURES, "achieved", "lower_bound", "seconds", "error", "note"]
+        [
+            "picture",
+            "solver",
+            "budget_kind",
+            "budget",
+            *_FIGURES,
+            "achieved",
+            "lower_bound",
+            "seconds",
+            "error",
+            "note",
+            *metrics,
+        ]
     )
     for row in rows:
         proof = (row.certificate.achieved, row.certificate.lower_bound) if row.certificate else (None, None)
@@ -25,7 +39,10 @@ def to_csv(rows: Iterable[Row], budget: Budget | None = None) -> bytes:
         cells = [row.picture, row.solver, row.budget.kind, row.budget.value, *figures, *proof, row.seconds, row.error]
         note = exclusion(row, budget) if budget and row.error is None else ""
         note = note or "Solved under weights; the errors are of the whole picture" * bool(row.regions)
-        writer.writerow(map(_as_text, [*cells, note]))
+        failures = [notice for notice in row.notices if notice.split(" ")[0] in row.metrics]
+        writer.writerow(
+            map(_as_text, [*cells, " ".join(filter(None, [note, *failures])), *map(row.metrics.get, metrics)])
+        )
     return stream.getvalue().encode(errors="replace")
 
 

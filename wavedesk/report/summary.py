@@ -53,6 +53,8 @@ def _summary(budget: Budget, rows: list[Row]) -> Summary:
         return Summary(budget, [], "No picture was finished by every solver, so there is nothing to compare.")
     count = f"{len(common)} picture{'s' * (len(common) > 1)}"
     sentences = [f"Means over the {count} that all these solvers finished. Errors are in % of each picture's range."]
+    if any(row.metrics for row in rows):
+        sentences.append("Further metrics keep their own units, and have a mean only where none is missing.")
     if any(row.regions for row in rows):
         sentences.append("They cover whole pictures, without the weights.")
     done = {row.picture for row in rows if row.error is None}
@@ -76,7 +78,9 @@ def _means(groups: Groups, pictures: list[str]) -> list[Row]:
         if pooled:
             squares = statistics.fmean(_share(row, "rms") ** 2 for row in rows)
             figures["psnr"] = -10 * math.log10(squares) if squares else math.inf
-        means.append(Row("Mean", solver, budget, **figures))  # type: ignore[arg-type]
+        scores = {name: [row.metrics.get(name) for row in rows] for name in rows[0].metrics}
+        metrics = {name: None if None in each else statistics.fmean(each) for name, each in scores.items()}  # type: ignore[arg-type]
+        means.append(Row("Mean", solver, budget, metrics=metrics, **figures))  # type: ignore[arg-type]
     return means
 
 

@@ -1,28 +1,31 @@
 """Rows as a table for the terminal."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from wavedesk.host import usual
+from wavedesk.host.catalogue import MetricInfo
 from wavedesk.model.units import format_number, format_seconds
-from wavedesk.report.ranking import stars
+from wavedesk.report.bjontegaard import Rates, rates
+from wavedesk.report.ranking import is_best_in, stars
 from wavedesk.report.rows import NORMS, Row
 from wavedesk.report.summary import summarise
 from wavedesk.report.verdict import rule_remark
 from wavedesk.report.words import certificate_headline, region_figures
 
 
-def tables(rows: list[Row]) -> Iterator[RenderableType]:
+def tables(rows: list[Row], metrics: Sequence[MetricInfo] = ()) -> Iterator[RenderableType]:
     """A table for each picture and budget. Everything is `Text`, so that brackets in names are not markup."""
     for (picture, budget), grouped in itertools.groupby(rows, lambda row: (row.picture, row.budget)):
         group = list(grouped)
         yield Text(f"{picture} at {budget}", style="bold")
         if measured := [row for row in group if row.error is None]:
-            yield _table(measured)
+            yield _table(measured, metrics)
         for row in group:
             if headline := certificate_headline(row.certificate):
                 yield Text(f"{row.solver}: {headline}", style="dim")
@@ -32,30 +35,45 @@ def tables(rows: list[Row]) -> Iterator[RenderableType]:
                 yield Text(f"{row.solver}: {notice}", style="yellow")
             if row.error:
                 yield Text(f"{row.solver} failed: {row.error}", style="red")
-        if remark := rule_remark([(row.solver, row) for row in measured], "haar-fptas, or greedy with refine=true"):
+        if remark := rule_remark([(row.solver, row) for row in measured], usual.BEYOND_THE_RULE):
             yield Text(remark, style="dim")
         yield Text()
     if len({row.picture for row in rows}) > 1:
         for summary in summarise(rows):
             yield Text(f"Means at {summary.budget}", style="bold")
             if summary.means:
-                yield _table(summary.means, unit="%")
+                yield _table(summary.means, metrics, unit="%")
             yield Text(summary.note, style="dim")
             yield Text()
+    if found := rates(rows):
+        yield Text(f"BD-rate against {found.anchor}", style="bold")
+        yield _rates(found)
+        yield Text(found.note, style="dim")
 
 
-def _table(rows: list[Row], unit: str = "") -> Table:
+def _headed(*headings: str) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     table.add_column("solver", overflow="fold")
-    for heading in (
-        "bytes",
-        "terms",
-        *(f"{symbol}\n{name.split()[0]}" for _, symbol, name in NORMS),
-        "PSNR",
-        "SSIM",
-        "time",
-    ):
+    for heading in headings:
         table.add_column(heading, justify="right", no_wrap=True)
+    return table
+
+
+def _rates(found: Rates) -> Table:
+    table = _headed(*found.metrics)
+    for solver, cells in found.cells.items():
+        table.add_row(Text(solver), *cells)
+    return table
+
+
+def _score(metric: MetricInfo, row: Row, rivals: list[Row]) -> Text:
+    text = "–" if (value := row.metrics.get(metric.name)) is None else format_number(value)
+    return Text(f"*{text}", "bold green") if is_best_in(metric, row, rivals, row.budget) else Text(text)
+
+
+def _table(rows: list[Row], metrics: Sequence[MetricInfo], unit: str = "") -> Table:
+    errors_named = (f"{symbol}\n{name.split()[0]}" for _, symbol, name in NORMS)
+    table = _headed("bytes", "terms", *errors_named, "PSNR", "SSIM", *(metric.name for metric in metrics), "time")
     for row in rows:
         starred = stars(row, rows, row.budget)
         figures = {"bytes": f"{row.bytes:,.0f}"} | {key: format_number(getattr(row, key)) + unit for key, _, _ in NORMS}
@@ -69,6 +87,7 @@ def _table(rows: list[Row], unit: str = "") -> Table:
             *errors,
             format_number(row.psnr or 0),
             f"{row.ssim:.3f}",
+            *(_score(metric, row, rows) for metric in metrics),
             format_seconds(row.seconds or 0),
         )
     return table

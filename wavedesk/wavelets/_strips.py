@@ -23,7 +23,7 @@ _STRIPS_A_TASK = 16
 _LEAST_SAMPLES = 2_000_000
 _ENOUGH_SAMPLED = 2000  # terms in a sample, for its threshold to be near the true one
 # The rounds, and how many of the last are counted exactly. The average settles far sooner than the worst pixel.
-_ROUNDS = {1: (56, 2), math.inf: (100, 12)}
+_ROUNDS = {1: (56, 2), math.inf: (76, 8)}
 _HALF = np.float32(0.5)
 
 

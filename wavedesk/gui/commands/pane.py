@@ -10,7 +10,7 @@ from wavedesk.gui.saving import Saving
 from wavedesk.gui.state.comparison import Comparison
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.pane import Status
-from wavedesk.gui.state.presets import PAPERS_RULE
+from wavedesk.host.usual import PAPERS_RULE
 from wavedesk.model.spec import Spec
 
 

@@ -66,7 +66,9 @@ def menu(
 
     def more() -> list[Item]:
         items: list[Item] = ["blind_test", "papers_rule", None]
-        for group in (*built_in(), settings.presets):
+        offered = (each for plugin in comparison.catalogue.plugins for each in plugin.presets)
+        of_plugins = [Preset(name=each.name, solvers=tuple(each.solvers), budget=each.budget) for each in offered]
+        for group in (*built_in(), *[of_plugins] * bool(of_plugins), settings.presets):
             items += [*(entry(preset.name, functools.partial(use, preset)) for preset in group), None]
         items.append(entry("Save These Panes as a Preset…", save_preset, enabled=bool(comparison.setup.solvers)))
         removals = [

@@ -4,9 +4,11 @@ import functools
 from collections.abc import Callable
 
 from wavedesk.gui.commands.declared import Command, Item, Menu, entry
+from wavedesk.gui.dialogs import Dialogs
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.panels import TABS, Panels
 from wavedesk.gui.state.settings import Settings
+from wavedesk.host.catalogue import is_relative
 from wavedesk.report import loupes
 
 _MODES = {
@@ -19,10 +21,11 @@ _LAYERS = {
     "error": ("&Error Map", "E"),
     "threshold": ("Beyond a &Threshold", "T"),
     "terms": ("Pla&ces of Terms", "C"),
+    "metric": ("Map of the &Metric", "Shift+E"),
 }
 
 
-def menu(desk: Desk, panels: Panels, settings: Settings, set_theme: Callable[[str], object]) -> Menu:
+def menu(desk: Desk, panels: Panels, dialogs: Dialogs, settings: Settings, set_theme: Callable[[str], object]) -> Menu:
     inspection = desk.inspection
 
     def mode(name: str, title: str, key: str, icon: str) -> Command:
@@ -43,6 +46,7 @@ def menu(desk: Desk, panels: Panels, settings: Settings, set_theme: Callable[[st
             *(mode(name, *parts) for name, parts in _MODES.items()),
             None,
             _layers(desk),
+            _metrics(desk, dialogs),
             Command(
                 "peek",
                 "&Original in Every Pane (hold O)",
@@ -94,6 +98,7 @@ def _layers(desk: Desk) -> Menu:
             title,
             lambda: inspection.set(layer=name),
             [key],
+            enabled=lambda: name != "metric" or inspection.view.metric,
             checked=lambda: inspection.view.layer == name,
             group="layer",
         )
@@ -124,6 +129,33 @@ def _layers(desk: Desk) -> Menu:
         "layers-outline",
         lambda: inspection.view.layer != "picture" or inspection.view.plane is not None,
     )
+
+
+def _metrics(desk: Desk, dialogs: Dialogs) -> Menu:
+    inspection = desk.inspection
+
+    def ask() -> None:
+        catalogue = desk.comparison.catalogue
+        if name := (dialogs.text("Another metric", "Its name, as in l3 or p95:") or "").strip().lower()[:64]:
+            if any(name == each.name or is_relative(each.other_names, name) for each in catalogue.metrics):
+                inspection.set(metric=name)
+            else:
+                desk.notices.complain(str(catalogue.unknown(name, "metric")))
+
+    def items() -> list[Item]:
+        titles = {
+            each.name: each.title for each in filter(None, [*desk.comparison.catalogue.metrics, desk.scores.metric])
+        }
+        return [
+            *(
+                entry(title, functools.partial(inspection.set, metric=name), inspection.view.metric == name)
+                for name, title in ({"": "None"} | titles).items()
+            ),
+            None,
+            entry("Another…", ask),
+        ]
+
+    return Menu("metrics", "Further &Metric", items, "eye-check-outline", lambda: inspection.view.metric)
 
 
 def _loupes(desk: Desk) -> list[Item]:

@@ -1,21 +1,21 @@
 """One picture, one budget and some panes. It keeps every pane's result in step with the settings."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 
 from wavedesk.exhibit.setup import MOST_PANES, Key, Setup, Source
 from wavedesk.gui.state import budgets, glimpse
 from wavedesk.gui.state.pane import Pane, Status
 from wavedesk.gui.state.picture import Origin, Picture
-from wavedesk.gui.state.presets import NORM_SOLVERS
 from wavedesk.gui.state.signal import Signal
 from wavedesk.host import messages
 from wavedesk.host.cache import ResultCache
-from wavedesk.host.catalogue import Catalogue, SolverInfo
+from wavedesk.host.catalogue import Catalogue, PluginInfo, SolverInfo
 from wavedesk.host.pool import Pool, Ticket
 from wavedesk.host.run import unsupported_budget
 from wavedesk.host.sources import DISTRIBUTION
+from wavedesk.host.usual import NORM_SOLVERS
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
@@ -53,6 +53,7 @@ class Comparison:
         self.pane_progressed: Signal[[]] = Signal()  # and nothing else about it has changed
         self.selection_changed: Signal[[]] = Signal()
         self.catalogue_changed: Signal[[]] = Signal()
+        self.reloaded: Signal[[Sequence[PluginInfo]]] = Signal()  # those that changed, as they were and as they are
 
         self.pool, self._post = pool, post
         self._cache = ResultCache(_CACHE_BYTES)
@@ -231,11 +232,10 @@ class Comparison:
         ticket = self.pool.submit(request, lambda event: self._post(lambda: deliver(event)), background, quick)
         return ticket
 
-    def reload_plugins(self) -> None:
-        """Load every plugin afresh, and solve again with those that are not built in."""
-        self.last_failures.clear()
+    def reload_plugins(self, only_changed: bool = False) -> None:
+        """Load every plugin afresh, and solve again with those that are not built in, or whose files have changed."""
         self.pool.restart().add_done_callback(
-            lambda found: self._post(lambda: self._take_catalogue(found, reloaded=True))
+            lambda found: self._post(lambda: self._take_catalogue(found, only_changed))
         )
 
     def offered_solvers(self) -> list[SolverInfo]:
@@ -252,30 +252,35 @@ class Comparison:
             self.picture.weights = self.own_weights
             self.picture.is_pinned |= self.own_weights is not None
 
-    def _take_catalogue(self, found: Future[Catalogue], reloaded: bool = False) -> None:
-        if found.exception() is None:
-            self.catalogue = found.result()
-            ours = {
-                name for plugin in self.catalogue.plugins if plugin.origin == DISTRIBUTION for name in plugin.solvers
-            }
-            changed = [
-                pane for pane in self.panes if reloaded and pane.solver and Spec.name_in(pane.solver) not in ours
-            ]
-            if reloaded:
-                self._cache.clear()
-                # Kept results stay only where nothing could make them again.
-                stale = {info.name for info in self.catalogue.solvers} - ours
-                kept = self.picture.kept if self.picture else {}
-                for key in [key for key in kept if Spec.name_in(key.source.name) in stale]:
-                    del kept[key]
-            self.catalogue_changed.emit()
-            self._solve(
-                *(
-                    pane
-                    for pane in self.panes
-                    if pane in changed or pane.status is Status.FAILED or self._objection(pane)
-                )
+    def _take_catalogue(self, found: Future[Catalogue], only_changed: bool = False) -> None:
+        if found.exception() is not None:
+            return
+        before, self.catalogue = self.catalogue.plugins, found.result()
+        now = self.catalogue.plugins
+        changed = [
+            plugin
+            for plugin in (*before, *now)
+            if before
+            and (plugin not in before or plugin not in now or not (only_changed or plugin.origin == DISTRIBUTION))
+        ]
+        stale = {name for plugin in changed for name in plugin.solvers}
+        self._cache.forget(lambda result: Spec.name_in(result.solver) in stale)
+        self.last_failures = {name: text for name, text in self.last_failures.items() if name not in stale}
+        # Kept results stay only where nothing could make them again.
+        kept = self.picture.kept if self.picture else {}
+        for key in [
+            key for key in kept if (name := Spec.name_in(key.source.name)) in stale and self.catalogue.get(name)
+        ]:
+            del kept[key]
+        self.catalogue_changed.emit()
+        self.reloaded.emit(changed)
+        self._solve(
+            *(
+                pane
+                for pane in self.panes
+                if Spec.name_in(pane.solver) in stale or pane.status is Status.FAILED or self._objection(pane)
             )
+        )
 
     def _objection(self, pane: Pane) -> str:
         info = self.catalogue.get(Spec.name_in(pane.solver))

@@ -1,10 +1,13 @@
 """Each pane's error at a range of sizes, filled in while nothing else is being solved."""
 
 import functools
+from collections.abc import Sequence
 
 from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.inspection import Inspection
 from wavedesk.gui.state.signal import Signal
 from wavedesk.host import messages
+from wavedesk.host.catalogue import PluginInfo
 from wavedesk.host.pool import Ticket
 from wavedesk.model.budget import Budget
 from wavedesk.model.spec import Spec
@@ -17,8 +20,8 @@ _BITS_PER_PIXEL = (0.5, 2.0, 0.125, 1.0, 0.25, 4.0)
 class Curves:
     """It works only while someone `wants` it, one run at a time, and drops that run for any interactive work."""
 
-    def __init__(self, comparison: Comparison) -> None:
-        self._comparison = comparison
+    def __init__(self, comparison: Comparison, inspection: Inspection) -> None:
+        self._comparison, self._inspection = comparison, inspection
         self._rows: dict[tuple[str, Budget], Row] = {}
         self._ticket: Ticket | None = None
         self._wanted_by: set[str] = set()
@@ -26,7 +29,8 @@ class Curves:
         comparison.picture_changed.connect(self._forget)
         self._weights = comparison.weights
         comparison.pane_changed.connect(lambda _: self._advance())
-        comparison.catalogue_changed.connect(self._forget)
+        comparison.reloaded.connect(self._on_reload)
+        inspection.changed.connect(self._advance)
 
     def want(self, who: str, wanted: bool) -> None:
         (self._wanted_by.add if wanted else self._wanted_by.discard)(who)
@@ -39,7 +43,20 @@ class Curves:
     def missing(self) -> list[tuple[str, Budget]]:
         solvers = dict.fromkeys(pane.solver for pane in self._comparison.panes if pane.solver)
         runs = ((solver, self._budget(solver, bits)) for bits in _BITS_PER_PIXEL for solver in solvers)
-        return [(solver, budget) for solver, budget in runs if budget and (solver, budget) not in self._rows]
+        return [(solver, budget) for solver, budget in runs if budget and self._lacks(solver, budget)]
+
+    def _lacks(self, solver: str, budget: Budget) -> bool:
+        row, metric = self._rows.get((solver, budget)), self._inspection.view.metric
+        return row is None or bool(metric and row.error is None and metric not in row.metrics)
+
+    def _on_reload(self, plugins: Sequence[PluginInfo]) -> None:
+        stale, has_metrics = {name for each in plugins for name in each.solvers}, any(each.metrics for each in plugins)
+        kept = (
+            key
+            for key, row in self._rows.items()
+            if Spec.name_in(key[0]) not in stale and not (has_metrics and row.metrics)
+        )
+        self._take({key: self._rows[key] for key in kept})
 
     def _budget(self, solver: str, bits: float) -> Budget | None:
         info, image = self._comparison.catalogue.get(Spec.parse(solver).name), self._comparison.original
@@ -52,7 +69,10 @@ class Curves:
         return Budget("max_error", round(8 / bits))
 
     def _forget(self) -> None:
-        self._rows.clear()
+        self._take({})
+
+    def _take(self, rows: dict[tuple[str, Budget], Row]) -> None:
+        self._rows = rows
         self._stop()
         self._advance()
         self.changed.emit()
@@ -75,13 +95,19 @@ class Curves:
             self._ticket = comparison.submit(request, functools.partial(self._hear, request), background=True)
 
     def _hear(self, request: messages.Compress, event: messages.Event) -> None:
-        if isinstance(event, messages.Finished):
-            row = Row.of("", event.outcome)
-        elif isinstance(event, messages.Failed):
-            row = Row("", request.solver, request.budget, error=event.message)
-        else:
-            return
-        self._rows[request.solver, request.budget] = row
-        self._stop()
-        self._advance()
-        self.changed.emit()
+        if isinstance(event, messages.Failed):
+            self._add(Row("", request.solver, request.budget, error=event.message))
+        elif isinstance(event, messages.Finished) and (metric := self._inspection.view.metric):
+            hear = functools.partial(self._hear_score, Row.of("", event.outcome), metric)
+            measure = messages.Measure(request.image, event.outcome.image, metric)
+            self._stop()
+            self._ticket = self._comparison.submit(measure, hear, background=True)
+        elif isinstance(event, messages.Finished):
+            self._add(Row.of("", event.outcome))
+
+    def _hear_score(self, row: Row, metric: str, event: messages.Event) -> None:
+        if (score := messages.score_in(event)) is not None:
+            self._add(row.with_scores({metric: score}))
+
+    def _add(self, row: Row) -> None:
+        self._take(self._rows | {(row.solver, row.budget): row})

@@ -20,6 +20,7 @@ from wavedesk.gui.state.loupes import Loupes
 from wavedesk.gui.state.notices import Notices
 from wavedesk.gui.state.pane import Pane, Status
 from wavedesk.gui.state.questions import Questions
+from wavedesk.gui.state.scores import Scores
 from wavedesk.gui.state.settings import Settings
 from wavedesk.gui.state.signal import Signal
 from wavedesk.gui.state.writer import Writer
@@ -27,6 +28,7 @@ from wavedesk.host import messages
 from wavedesk.host.pool import Pool
 from wavedesk.imaging import metrics
 from wavedesk.model.image import Image, tags_of
+from wavedesk.model.metric import Score
 from wavedesk.model.result import Errors
 from wavedesk.report import maps
 
@@ -48,7 +50,8 @@ class Desk:
         self.audience = Audience(inspection)
         comparison.attention = self._attention
         self.writer = Writer(comparison, notices, run)
-        self.curves = Curves(comparison)
+        self.curves = Curves(comparison, inspection)
+        self.scores = Scores(comparison, inspection)
         self._marking: list[Callable[[bytes | None, Image], bytes | None]] = []
         self.drawings: Derived[layers.Drawing] = Derived(self._draw, run)
         self._selections: Derived[Errors] = Derived(metrics.compare_inside, run)
@@ -70,6 +73,7 @@ class Desk:
             self.loupes.changed,
             self.audience.changed,
             self._selections.changed,
+            self.scores.changed,
         ):
             signal.connect(self._on_change)
 
@@ -88,10 +92,18 @@ class Desk:
             if audience.is_present and not audience.sees_all:
                 labels = setup.plain_labels(comparison.catalogue)
             entries = [
-                Entry(label, pane.result, self._errors(pane), pane.is_stale, pane.note, pane.status is Status.RUNNING)
+                Entry(
+                    label,
+                    pane.result,
+                    self._errors(pane),
+                    pane.is_stale,
+                    pane.note,
+                    pane.status is Status.RUNNING,
+                    self.scores.of(pane),
+                )
                 for label, pane in zip(labels, comparison.panes, strict=True)
             ]
-            self._standings = Standings(comparison.budget, entries, selection and selection[2:])
+            self._standings = Standings(comparison.budget, entries, selection and selection[2:], self.scores.metric)
         return self._standings
 
     def entry(self, pane: Pane) -> Entry:
@@ -101,6 +113,10 @@ class Desk:
     def in_view(self) -> list[Entry]:
         panes = self.comparison.panes if self.inspection.mode == "grid" else filter(None, self.inspection.pair)
         return list(map(self.entry, panes))
+
+    @property
+    def map_scale(self) -> float:
+        return self.scores.top if self.inspection.view.layer == "metric" else self.inspection.error_scale
 
     def snapshot(self) -> Snapshot:
         """With no outcomes yet."""
@@ -117,6 +133,8 @@ class Desk:
             locate=self.locate,
             caption=scene.caption if scene else "",
             area=self.viewport.in_view(),
+            metric=self.scores.metric,
+            score=comparison.pool.score,
         )
 
     def drawing(self, pane: Pane | None) -> layers.Drawing | None:
@@ -133,11 +151,12 @@ class Desk:
             if pane is None or ((pane.preview or glimpse) and inspection.view.layer == "terms")
             else inspection.view.layer
         )
-        amount = inspection.error_scale if layer == "error" else inspection.threshold if layer == "threshold" else 0
+        score = self.scores.of(pane) if pane and layer == "metric" else None
+        amount = self.map_scale if layer == "error" or score else inspection.threshold if layer == "threshold" else 0
         weights = self.comparison.weights if pane is None and not inspection.peeking else None
         data = pane.result.data if pane and pane.result and layer == "terms" else b""
         look = layers.Look(layer, inspection.view.plane, inspection.levels, amount, weights)
-        return self.drawings.get(pane, original, image, look, data, glimpse, stale_too=True)
+        return self.drawings.get(pane, original, image, look, data, glimpse, score, stale_too=True)
 
     def tail(self, pane: Pane) -> maps.Tail | None:
         result = pane.result
@@ -204,11 +223,17 @@ class Desk:
         return self.comparison.pool.ask(messages.Locate(data))
 
     def _draw(
-        self, original: Image, image: Image, look: layers.Look, data: bytes, glimpse: Glimpse | None
+        self,
+        original: Image,
+        image: Image,
+        look: layers.Look,
+        data: bytes,
+        glimpse: Glimpse | None,
+        score: Score | None,
     ) -> layers.Drawing:
         """A glimpse lies over the last result or, with none, over the original, which is dimmed as it is no result."""
         drawing = layers.draw(
-            original, glimpse.over(image) if glimpse else image, look, functools.partial(self.locate, data)
+            original, glimpse.over(image) if glimpse else image, look, functools.partial(self.locate, data), score
         )
         if glimpse is None:
             return drawing

@@ -13,6 +13,7 @@ from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.draft import Draft
 from wavedesk.gui.state.fetch import Wanted
 from wavedesk.gui.state.pane import Status
+from wavedesk.model.result import Result
 from wavedesk.report import command
 from wavedesk.report.rows import Row
 
@@ -45,10 +46,13 @@ class Exporting:
     def report(self, path: Path) -> None:
         comparison, curves = self._comparison, self._desk.curves
         solvers = comparison.setup.solvers
-        flags = [*self._flags(), "--report", "report.html"]
+        flags = [*self._flags(), *self._desk.scores.flags, "--report", "report.html"]
         line = command.compare_command([self._picture_path()], solvers, [comparison.budget], flags)
-        known = [row for solver in dict.fromkeys(solvers) for row in curves.rows(solver)]
-        points = [Key(Source(name=solver), budget, comparison.weights) for solver, budget in curves.missing()]
+        missing = curves.missing()
+        known = [
+            row for each in dict.fromkeys(solvers) for row in curves.rows(each) if (each, row.budget) not in missing
+        ]
+        points = [Key(Source(name=solver), budget, comparison.weights) for solver, budget in missing]
         self._export(path, lambda snapshot, rows: exports.report(snapshot, line, known + rows), points)
 
     def deck(self, path: Path, suffix: str) -> None:
@@ -57,7 +61,7 @@ class Exporting:
         draft = Draft(desk, for_slides=True)
 
         def make() -> bytes:
-            return exports.deck(slides_of(draft.saved(), catalogue, desk.locate), suffix)
+            return exports.deck(slides_of(draft.saved(), catalogue, desk.comparison.pool), suffix)
 
         desk.writer.write(path, make, lambda: self._on_written(path), draft.lacking, draft.take)
 
@@ -78,7 +82,7 @@ class Exporting:
         )
 
     def _export(self, path: Path, make: Callable[[Snapshot, list[Row]], bytes], points: Sequence[Key] = ()) -> None:
-        """`points` are further runs, of which only the rows are kept."""
+        """`points` are further runs, of which only the rows are kept, unless a metric is still to be measured."""
         comparison = self._comparison
         if (picture := comparison.picture) is None:
             return
@@ -87,18 +91,23 @@ class Exporting:
             for pane in comparison.panes
             if pane.status is not Status.RUNNING and not pane.ticket
         }
-        snapshot, rows = self._desk.snapshot(), list[Row]()
+        snapshot, further = self._desk.snapshot(), list[Row | Result]()
         unfinished = [key for key in Key.all_of(snapshot.setup) if key not in outcomes]
 
         def take(wanted: Wanted, outcome: Outcome) -> None:
             if wanted.key in unfinished:
                 outcomes[wanted.key] = outcome
             elif not isinstance(outcome, str):
-                rows.append(Row.of("", outcome))
+                further.append(outcome if snapshot.metric else Row.of("", outcome))
+
+        def row(point: Row | Result) -> Row:
+            if isinstance(point, Row):
+                return point
+            return Row.of("", point).with_scores({snapshot.view.metric: snapshot.score_of(point) or ""})
 
         self._desk.writer.write(
             path,
-            lambda: make(dataclasses.replace(snapshot, outcomes=outcomes), rows),
+            lambda: make(dataclasses.replace(snapshot, outcomes=outcomes), list(map(row, further))),
             lambda: self._on_written(path),
             [Wanted(picture, key) for key in dict.fromkeys((*unfinished, *points))],
             take,

@@ -4,18 +4,13 @@ from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.state.budgets import Scale, usual_terms
 from wavedesk.gui.state.picture import Picture
 from wavedesk.host.catalogue import Catalogue
+from wavedesk.host.usual import BOUNDED, NORM_SOLVERS, PAPERS_RULE, solvers_for
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
-from wavedesk.model.spec import Spec
-
-NORM_SOLVERS = ("greedy:norm=1,refine=true", "greedy:norm=2", "haar-fptas")
-PAPERS_RULE = "greedy:norm=inf"
-BOUNDED = "wavelet-codec:norm=inf"
 
 _TEXT, _CAMERA, _EMBLEM = "Text on a gradient", "Cameraman", "Emblem with transparency"
 _RULES = ("greedy:norm=1", "greedy:norm=2", PAPERS_RULE)
 _HALF_BIT, _ONE_BIT = Budget("bpp", 0.5), Budget("bpp", 1)
-_RIVALS = ("jpeg", "avif", "jpeg-xl", "jpeg2000")  # the later ones stand in for those that refuse a picture
 _LEAST_FILE = 800  # bytes: the standard codecs' headers leave no room below this
 _FACE = (0.31, 0.14, 0.33, 0.29)  # the cameraman's, as shares of the picture; in most others it is near the subject
 
@@ -25,15 +20,14 @@ def which_norm(image: Image) -> Preset:
 
 
 def which_codec(image: Image, catalogue: Catalogue) -> Preset:
-    rivals = [name for name in _RIVALS if takes(name, image, catalogue)][:2]
     budget = _HALF_BIT if image.height * image.width / 16 > _LEAST_FILE else Budget("size", _LEAST_FILE)
-    return Preset(name="Which codec?", solvers=(BOUNDED, "wavelet-codec:norm=2", *rivals), budget=budget)
+    return Preset(name="Which codec?", solvers=solvers_for("size", image, catalogue), budget=budget)
 
 
 def make_it_small(picture: Picture, catalogue: Catalogue, liked: str) -> Preset:
     """In the `liked` format, or else in the best known that can carry the picture."""
     image = picture.image
-    solver = next((each for each in (liked, "jpeg", "webp") if each and takes(each, image, catalogue)), BOUNDED)
+    solver = next((each for each in (liked, "jpeg", "webp") if each and catalogue.takes(each, image)), BOUNDED)
     one_bit, before = image.height * image.width / 8, picture.size_before
     # A file that is already small has less to give.
     size = max(min(before / 4, one_bit), min(0.75 * before, one_bit / 2), _LEAST_FILE)
@@ -48,12 +42,6 @@ def formats(image: Image, catalogue: Catalogue) -> dict[str, str]:
         if info.native_suffix and info.takes(image)
     }
     return native | {BOUNDED: "WaveDesk (.wdz)"}
-
-
-def takes(solver: str, image: Image, catalogue: Catalogue) -> bool:
-    """Until the solvers are listed, any may."""
-    info = catalogue.get(Spec.name_in(solver))
-    return info.takes(image) if info else not catalogue.solvers
 
 
 def more(image: Image) -> list[list[Preset]]:

@@ -8,6 +8,7 @@ from wavedesk.gui.state.derived import Run
 from wavedesk.gui.state.inspection import Inspection
 from wavedesk.gui.state.picture import Picture
 from wavedesk.gui.state.settings import Settings
+from wavedesk.host import usual
 from wavedesk.model.budget import Budget
 
 NORM, CODEC, SMALL = "norm", "codec", "small"
@@ -62,16 +63,16 @@ class Questions:
     def carried_to(self, picture: Picture) -> Setup:
         """The same panes for another picture. Terms keep their share of the samples, and files go."""
         comparison, asked = self._comparison, self.asked
-        solvers, budget = comparison.setup.solvers or presets.NORM_SOLVERS, comparison.budget
+        solvers, budget = comparison.setup.solvers or usual.NORM_SOLVERS, comparison.budget
         if (before := comparison.picture) and budget.kind == "terms":
             share = min(budget.value / before.image.pixels.size, 1)
             budget = Budget("terms", max(1, round(share * picture.image.pixels.size)))
         elif not before and not comparison.has_budget:
             budget = presets.which_norm(picture.image).budget
         if before and asked in (CODEC, SMALL):
-            usual, new = self._preset(asked, before), self._preset(asked, picture)
-            budget = new.budget if budget == usual.budget else budget
-            if asked == CODEC or not presets.takes(solvers[0], picture.image, comparison.catalogue):
+            old, new = self._preset(asked, before), self._preset(asked, picture)
+            budget = new.budget if budget == old.budget else budget
+            if asked == CODEC or not comparison.catalogue.takes(solvers[0], picture.image):
                 solvers = new.solvers
         return Setup(
             panes=tuple(Source(name=solver) for solver in solvers),

@@ -20,3 +20,11 @@ def remedy(comparison: Comparison, pane: Pane) -> Offer | None:
         like = next((other.current for other in comparison.panes if other.current), None)
         return Offer(f"Use a {KIND_NAMES[kind]} budget", lambda: comparison.set_budget_kind(kind, like))
     return None
+
+
+def traceback_of(comparison: Comparison, pane: Pane) -> str:
+    """Of its failure or, if its solver is unknown, of the plugins that would not load."""
+    if pane.status is not Status.FAILED or pane.failure is None:
+        return ""
+    blamed = (plugin for plugin in comparison.catalogue.plugins if plugin.problem in pane.failure.message)
+    return pane.failure.traceback or "\n".join(plugin.traceback for plugin in blamed if plugin.traceback)

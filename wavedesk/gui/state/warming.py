@@ -1,10 +1,9 @@
 """While the window is idle, a worker compiles the solvers that the next question is likely to need."""
 
-from wavedesk.gui.state import presets
 from wavedesk.gui.state.comparison import Comparison
-from wavedesk.host import messages
+from wavedesk.host import messages, usual
 
-_LIKELY = (*presets.NORM_SOLVERS, presets.BOUNDED)
+_LIKELY = (*usual.NORM_SOLVERS, usual.BOUNDED)
 
 
 class Warming:

@@ -1,5 +1,6 @@
 """The plots: error against size, and the distribution of errors. Importing pyqtgraph is slow, so this loads late."""
 
+import html
 import math
 
 import numpy as np
@@ -15,7 +16,7 @@ from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.settings import Settings
 from wavedesk.gui.widgets.labels import FittingLabel, Label, swatch
 from wavedesk.report.maps import SERIES
-from wavedesk.report.rows import NORMS, Row
+from wavedesk.report.rows import NORMS
 
 METRICS = {**{key: f"{symbol} {name} error" for key, symbol, name in NORMS}, "psnr": "PSNR, dB", "ssim": "SSIM"}
 _REDRAW_DELAY = 40  # ms, to gather changes that come together
@@ -113,6 +114,19 @@ class CurvesPlot(_Plot):
         self.plot.getViewBox().setLimits(minXRange=1.2)  # decades, so that the axis always has some numbers
         self.plot.scene().sigMouseClicked.connect(self._on_click)
         desk.curves.changed.connect(self.schedule)
+        desk.scores.changed.connect(self.schedule)
+        desk.inspection.changed.connect(self._offer_metric)
+        self._offer_metric()
+
+    def _offer_metric(self) -> None:
+        """The further metric is last in the list, and is plotted as soon as it is chosen."""
+        metric = self._desk.scores.metric
+        if self.choice.itemData(len(METRICS)) != (metric and metric.name):
+            self.choice.removeItem(len(METRICS))
+            if metric:
+                self.choice.addItem(metric.title, metric.name)
+            self.choice.setCurrentIndex(len(METRICS) if metric else max(0, self.choice.findData(self._settings.metric)))
+            self.schedule()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._desk.curves.want("plot", True)
@@ -121,7 +135,8 @@ class CurvesPlot(_Plot):
         self._desk.curves.want("plot", False)
 
     def _on_metric(self) -> None:
-        self._settings.metric = self.choice.currentData()
+        if self.choice.currentData() in METRICS:
+            self._settings.metric = self.choice.currentData()
         self.schedule()
 
     def _on_click(self, event: MouseClickEvent) -> None:
@@ -139,19 +154,18 @@ class CurvesPlot(_Plot):
     def _titles(self) -> tuple[str, str]:
         waiting = len(self._desk.curves.missing())
         self.hint.setText(f"Whole picture. Click to set the budget.{f' {waiting} points to come.' if waiting else ''}")
-        return "bits per pixel", self.choice.currentText()
+        return "bits per pixel", html.escape(self.choice.currentText())
 
     def _draw_pane(self, index: int) -> None:
         pane, colour = self._desk.comparison.panes[index], SERIES[index]
+        entry = self._desk.entry(pane)
         line = {"pen": pg.mkPen(colour, width=2), "symbolSize": 5, "symbolBrush": colour, "symbolPen": None}
         ring = {"pen": None, "symbolSize": 12, "symbolBrush": None, "symbolPen": pg.mkPen(colour, width=2)}
         for rows, style in (
             (self._desk.curves.rows(pane.solver), line),
-            ([Row.of("", pane.current)] if pane.current else [], ring),
+            ([self._desk.standings.scored(entry, entry.row)] if entry.row else [], ring),
         ):
-            points = [
-                (row.bpp, value) for row in rows if math.isfinite(value := getattr(row, self.choice.currentData()))
-            ]
+            points = [(row.bpp, value) for row in rows if math.isfinite(value := row.figure(self.choice.currentData()))]
             if points:
                 self.plot.plot(*np.array(points).T, symbol="o", antialias=True, **style)
 

@@ -18,7 +18,7 @@ from wavedesk.gui import theme
 from wavedesk.gui.state.comparison import Comparison
 from wavedesk.gui.widgets.labels import Label
 from wavedesk.host import sources
-from wavedesk.host.catalogue import PluginInfo
+from wavedesk.host.catalogue import DISABLED, PluginInfo
 from wavedesk.model.errors import Error
 
 
@@ -50,7 +50,7 @@ class PluginsDialog(QDialog):
         column.addWidget(buttons)
 
         buttons.rejected.connect(self.reject)
-        self.reload.clicked.connect(comparison.reload_plugins)
+        self.reload.clicked.connect(lambda: comparison.reload_plugins())
         folder.clicked.connect(self._open_folder)
         self.list.currentItemChanged.connect(self._show_details)
         self.list.itemChanged.connect(self._on_tick)
@@ -65,14 +65,14 @@ class PluginsDialog(QDialog):
         with QSignalBlocker(self.list):
             self.list.clear()
             for plugin in self._plugins:
-                is_off = plugin.problem == sources.DISABLED
+                is_off = plugin.problem == DISABLED
                 state = (
                     "Disabled"
                     if is_off
                     else "Loaded"
                     if not plugin.problem
                     else "Partly loaded"
-                    if plugin.solvers or plugin.formats
+                    if plugin.offers
                     else "Failed"
                 )
                 item = QTreeWidgetItem(self.list, [plugin.name, state, plugin.version, plugin.origin])
@@ -87,8 +87,7 @@ class PluginsDialog(QDialog):
             plugin = self._plugins[row]
             failures = (self._comparison.last_failures.get(name, "") for name in plugin.solvers)
             parts = (
-                f"Solvers: {', '.join(plugin.solvers)}" * bool(plugin.solvers),
-                f"Reads: {', '.join(known.name for known in plugin.formats)}" * bool(plugin.formats),
+                *(f"{kind}: {', '.join(names)}" for kind, names in plugin.offers.items()),
                 plugin.problem,
                 plugin.traceback,
                 *failures,
@@ -102,7 +101,7 @@ class PluginsDialog(QDialog):
             )
         except Error as error:
             self._complain(str(error))
-        self._comparison.reload_plugins()
+        self._comparison.reload_plugins(only_changed=True)
 
     def _open_folder(self) -> None:
         try:

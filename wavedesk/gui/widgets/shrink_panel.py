@@ -11,6 +11,7 @@ from wavedesk.gui.widgets.budget_bar import BudgetField, BudgetSlider
 from wavedesk.gui.widgets.figure import Figure, Reading
 from wavedesk.gui.widgets.labels import Label, Paragraph
 from wavedesk.gui.widgets.side_panel import SidePanel, action_button
+from wavedesk.host import usual
 from wavedesk.model.units import format_number, format_size
 from wavedesk.report.words import as_sentences, share_saved
 
@@ -67,7 +68,7 @@ class ShrinkPanel(SidePanel):
                 self.format.addItem(title, solver)
         self.format.setCurrentIndex(self.format.findData(pane.solver))
         notices = as_sentences(pane.result.notices if pane.result else ())
-        self.hint.setText(" ".join([*[_OURS] * (pane.solver == presets.BOUNDED), *notices]))
+        self.hint.setText(" ".join([*[_OURS] * (pane.solver == usual.BOUNDED), *notices]))
         self.hint.setVisible(bool(self.hint.text()))
         self._show_sizes(picture, len(pane.result.data) if pane.result else None, pane.is_stale)
 

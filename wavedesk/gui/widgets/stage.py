@@ -19,7 +19,7 @@ class Stage(QStackedWidget):
     def __init__(self, desk: Desk, fill_menu: Callable[[QMenu], None] | None, scale: float = 1) -> None:
         super().__init__()
         self._desk, self._has_controls = desk, fill_menu is not None
-        measures = Measures(scale, None if fill_menu else desk.audience)
+        measures = Measures(scale, desk, for_audience=fill_menu is None)
         self.grid, self.duel = Grid(desk, fill_menu, measures), Duel(desk, measures, self._has_controls)
         self.addWidget(self.grid)
         self.addWidget(self.duel)

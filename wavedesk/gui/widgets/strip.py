@@ -6,9 +6,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from wavedesk.exhibit.standings import Entry, Standings
+from wavedesk.exhibit.standings import METRIC, Entry, Standings
 from wavedesk.gui import theme
-from wavedesk.gui.state.audience import Audience
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.pane import Pane, Status
 from wavedesk.gui.state.picture import Picture
@@ -25,28 +24,34 @@ _ERRORS = {
 }
 # In lines of text:
 _ONE_ROW, _ONE_ROW_BRIEF = 41, 31  # the width from which everything fits in one row, with three errors or one
-_NAME, _METER = 11.5, 9.6
+_NAME, _METER, _SCORE = 11.5, 9.6, 7
 
 
 class Measures:
-    """A strip's dimensions, which follow the font and, before an `audience`, how many errors it is shown."""
+    """A strip's dimensions, which follow the font and, how many figures it has."""
 
-    def __init__(self, scale: float, audience: Audience | None) -> None:
-        self.scale, self._audience = scale, audience
+    def __init__(self, scale: float, desk: Desk, for_audience: bool) -> None:
+        self.scale, self._desk, self._for_audience = scale, desk, for_audience
         self.line = QFontMetrics(scaled_font(scale)).height()
         self.row = QFontMetrics(scaled_font(1.1 * scale, bold=True)).height() + round(7 * scale)
         self.pad = round(0.7 * self.line)
 
     @property
     def keys(self) -> Sequence[str]:
-        return self._audience.figures if self._audience else tuple(_ERRORS)
+        keys = self._desk.audience.figures if self._for_audience else tuple(_ERRORS)
+        return (*keys, METRIC) if len(keys) > 1 and self._desk.inspection.view.metric else keys
 
     @property
     def narrowest(self) -> int:
-        return (13 if len(self.keys) == 1 else 19) * self.line
+        return (13 if len(self.keys) == 1 else 19 + 5 * (METRIC in self.keys)) * self.line
 
     def rows(self, width: int) -> int:
-        return 1 if width >= (_ONE_ROW_BRIEF if len(self.keys) == 1 else _ONE_ROW) * self.line else 2
+        return (
+            1
+            if width
+            >= (_ONE_ROW_BRIEF if len(self.keys) == 1 else _ONE_ROW + _SCORE * (METRIC in self.keys)) * self.line
+            else 2
+        )
 
     def height(self, width: int) -> int:
         return self.row + self.line if self.rows(width) == 1 else 2 * self.row + self.pad + 1
@@ -73,7 +78,7 @@ class Strip(QWidget):
             self.title.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
             self.title.setProperty("dropping", True)
         self.meter = Figure(scale, is_meter=True, usual="00.0 kB")
-        self.errors = {key: Figure(scale, usual="00 ★" if key == "max_abs" else "0.00 ★") for key in _ERRORS}
+        self.errors = {key: Figure(scale, usual="00 ★" if key == "max_abs" else "0.00 ★") for key in (*_ERRORS, METRIC)}
         self.facts = FittingLabel(0.95 * scale, role=theme.MUTED)
         for child in (self.meter, *self.errors.values(), self.facts):
             child.setParent(self)
@@ -89,7 +94,11 @@ class Strip(QWidget):
             entry, standings = desk.entry(pane), desk.standings
             self.meter.show_reading(_size(standings, entry, picture))
             for key, figure in self.errors.items():
-                figure.show_reading(_error(standings, entry, key, is_alone=len(keys) == 1))
+                figure.show_reading(
+                    _score(standings, entry)
+                    if key == METRIC
+                    else _error(standings, entry, key, is_alone=len(keys) == 1)
+                )
         elif picture:
             size = f"{format_size(picture.size_before)} {'file' if picture.file_size else 'uncompressed'}"
             facts = (size,) if len(keys) == 1 else (picture.name, describe(picture.image), size)
@@ -132,9 +141,11 @@ class Strip(QWidget):
             name, errors_left = inner - meter, pad
         if not is_brief:
             self.meter.setGeometry(pad + name, top, meter, row)
-        step = (self.width() - pad - errors_left + gap) // len(figures)
+        has_score = METRIC in self._measures.keys  # which comes last, and has the longest caption
+        step = int((self.width() - pad - errors_left + gap) / (len(figures) + 0.6 * has_score))
         for index, figure in enumerate(figures):
-            figure.setGeometry(errors_left + index * step, errors_top, step - gap, row)
+            width = round(1.6 * step) if figure is self.errors[METRIC] else step
+            figure.setGeometry(errors_left + index * step, errors_top, width - gap, row)
         self._place_title(pad - 4, top + is_one_row, name if self.facts.isHidden() else inner, row)
         left = self.title.geometry().right() + pad if is_one_row else pad
         self.facts.setAlignment(
@@ -206,4 +217,19 @@ def _error(standings: Standings, entry: Entry, key: str, is_alone: bool) -> Read
         theme.BEST if is_best else theme.TEXT,
         entry.is_stale,
         tip=meaning + " The star marks the lowest." * is_best,
+    )
+
+
+def _score(standings: Standings, entry: Entry) -> Reading:
+    if (metric := standings.metric) is None:
+        return Reading()
+    way, arrow = ("Higher", "↑") if metric.higher_is_better else ("Lower", "↓")
+    captions = (f"{metric.title} {arrow}", metric.title, *(metric.title[:length] + "…" for length in (12, 8, 5)))
+    tip = f"{metric.title}, of the whole picture. {way} is better. {metric.summary}"
+    if (found := entry.measurement) is None:
+        is_coming = entry.score is None and (entry.is_solving or (entry.result and not entry.is_stale))
+        return Reading(captions, "…" if is_coming else "–", tip=entry.score if isinstance(entry.score, str) else tip)
+    is_best, bar = METRIC in standings.stars(entry), [(standings.share(entry, METRIC), None)]
+    return Reading(
+        captions, format_number(found.value) + " ★" * is_best, bar, theme.BEST if is_best else theme.TEXT, tip=tip
     )

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
+from wavedesk.exhibit.standings import METRIC
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.pane import Pane
 from wavedesk.model.units import format_number, format_seconds
@@ -17,6 +18,7 @@ _HEADINGS = (
     *(f"{symbol} {name}" for _, symbol, name in NORMS),
     "PSNR",
     "SSIM",
+    "",  # the further metric
     "Errors cover",
     "Time",
     "Probe",
@@ -46,6 +48,9 @@ class Table(QTableWidget):
         if not self.isVisible():
             return
         panes = self._desk.comparison.panes
+        metric, column = self._desk.scores.metric, _HEADINGS.index("")
+        self.setHorizontalHeaderItem(column, QTableWidgetItem(f"{metric.title}, whole picture" if metric else ""))
+        self.setColumnHidden(column, metric is None)
         self.setRowCount(len(panes))
         for row, pane in enumerate(panes):
             for column, text in enumerate(self._cells(pane)):
@@ -71,6 +76,7 @@ class Table(QTableWidget):
             *("★ " * (key in starred) + format_number(getattr(errors, key)) for key, _, _ in NORMS),
             format_number(errors.psnr),
             f"{errors.ssim:.4f}".replace("nan", ""),
+            "★ " * (METRIC in starred) + format_number(entry.measurement.value) if entry.measurement else "",
             standings.coverage.removeprefix("the "),
             format_seconds(result.seconds) if pane.solver else "",
             desk.reading(pane) or standings.exclusion(entry),

@@ -36,7 +36,7 @@ class ErrorScale(QWidget):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._inspection = desk.inspection
+        self._desk = desk
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         desk.changed.connect(self._refresh)
         self.hide()
@@ -45,13 +45,13 @@ class ErrorScale(QWidget):
         return QSize(14 * self.fontMetrics().height(), self.fontMetrics().height() + 4)
 
     def _refresh(self) -> None:
-        self.setAccessibleName(f"Error scale from 0 to {format_number(self._inspection.error_scale)}")
-        self.setVisible(self._inspection.view.layer == "error")
+        self.setAccessibleName(f"Error scale from 0 to {format_number(self._desk.map_scale)}")
+        self.setVisible(self._desk.inspection.view.shows_maps)
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            _paint_scale(painter, QRectF(self.rect()), self._inspection.error_scale)
+            _paint_scale(painter, QRectF(self.rect()), self._desk.map_scale)
 
 
 class ViewBar(QWidget):
@@ -106,7 +106,7 @@ class ViewBar(QWidget):
         has_range = image is not None and (image.pixels.itemsize > 1 or inspection.natural_levels != (0, 255))
         wanted = {
             "Beyond": inspection.view.layer == "threshold",
-            "Range": has_range and inspection.view.layer != "error",
+            "Range": has_range and not inspection.view.shows_maps,
             "Weight": inspection.painting,
             "Wipe": inspection.mode == "wipe",
         }

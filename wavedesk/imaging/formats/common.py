@@ -7,6 +7,7 @@ import PIL.Image
 from PIL import GifImagePlugin, PsdImagePlugin, WebPImagePlugin
 
 from wavedesk.imaging.formats.stored import EXIF_ORIENTATION, Stored, check_frame, check_size
+from wavedesk.imaging.trailer import planes_in
 from wavedesk.model.errors import FileError
 
 _OTHERS = ("QOI", "DDS", "ICNS", "SUN", "XPM", "ICO", "CUR", "PCX", "SGI", "DIB", "XBM", "TGA")
@@ -68,7 +69,7 @@ def read_webp(data: bytes, frame: int) -> Stored:
     if len(data) < 7 + int.from_bytes(data[4:8], "little"):
         raise EOFError
     stored = read_with_pillow(WebPImagePlugin.WebPImageFile(io.BytesIO(data)), frame)
-    stored.planes = data[-1] if data[-10:-1] == b"wdpl\2\0\0\0\0" else None
+    stored.planes = planes_in(data)
     return stored
 
 

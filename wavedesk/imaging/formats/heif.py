@@ -7,7 +7,8 @@ import numpy as np
 
 from wavedesk.imaging import boxes
 from wavedesk.imaging.formats.common import describe, read_with_pillow
-from wavedesk.imaging.formats.stored import GAIN_MAP, Stored, check_boxes, check_frame, check_size, planes_in_box
+from wavedesk.imaging.formats.stored import GAIN_MAP, Stored, check_boxes, check_frame, check_size
+from wavedesk.imaging.trailer import planes_in
 from wavedesk.model.errors import FileError
 
 _HIGH_DEPTH, _TWELVE_BITS, _MONOCHROME = 0x40, 0x20, 0x10
@@ -33,7 +34,7 @@ def read_avif(data: bytes, frame: int) -> Stored:
         stored.pixels = decoded[frame] if is_animated and stored.frames > 1 else decoded
     if stored.pixels.itemsize > 1:
         stored.bits = 12 if flags & _TWELVE_BITS else 10
-    stored.planes = planes_in_box(data)
+    stored.planes = planes_in(data)
     if aperture := next((body for kind, body in _properties(data, primary_only=True) if kind == b"clap"), None):
         _crop(stored, aperture)
     _note_colours(data, stored)

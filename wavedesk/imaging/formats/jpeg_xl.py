@@ -4,8 +4,9 @@ import imagecodecs
 import numpy as np
 
 from wavedesk.imaging import boxes, icc, profiles
-from wavedesk.imaging.formats.stored import GAIN_MAP, Stored, check_boxes, check_frame, check_size, planes_in_box
+from wavedesk.imaging.formats.stored import GAIN_MAP, Stored, check_boxes, check_frame, check_size
 from wavedesk.imaging.jxl import header as jxl
+from wavedesk.imaging.trailer import planes_in
 
 
 def read_jpeg_xl(data: bytes, frame: int) -> Stored:
@@ -21,7 +22,7 @@ def read_jpeg_xl(data: bytes, frame: int) -> Stored:
     colours = 1 if header.is_grey else 3
     frames = _frames(imagecodecs.jpegxl_decode(stream), header, colours + (jxl.ALPHA in kinds))  # already upright
     check_frame(frame, len(frames))
-    stored = Stored(frames[frame], frames=len(frames), profile=header.profile, planes=planes_in_box(data))
+    stored = Stored(frames[frame], frames=len(frames), profile=header.profile, planes=planes_in(data))
     if is_converted:
         _convert(stored, header, colours)
     elif stored.pixels.dtype.kind == "u":

@@ -48,8 +48,3 @@ def check_boxes(data: bytes) -> None:
     needed = (b"meta", b"moov", b"mdat", b"jp2h", b"jp2c", b"jxlc", b"jxlp")
     if any(box.end > len(data) and box.kind in needed for box in boxes.boxes(data)):
         raise EOFError
-
-
-def planes_in_box(data: bytes) -> int | None:
-    """`Stored.planes`, from the box that ends an AVIF or JPEG XL file of ours."""
-    return data[-1] if data[-9:-1] == b"freewdpl" else None

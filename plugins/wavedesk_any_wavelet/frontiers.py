@@ -12,7 +12,7 @@ import numpy as np
 
 import wavedesk
 from wavedesk.wavelets import Basis
-from wavedesk_greedy.blocks import Block, Group, grouped
+from wavedesk_any_wavelet.blocks import Block, Group, grouped
 
 EXACT_SAMPLES = 1024  # up to here every number of terms is tried in every block
 _MOST_LEAVES = 2000

@@ -1,4 +1,4 @@
-"""Guha and Harb's greedy rule, and their other solvers for any wavelet."""
+"""Guha and Harb's solvers that work with any wavelet, each in the module of its name."""
 
 from collections.abc import Iterable
 
@@ -66,7 +66,7 @@ class Greedy(_OfTerms):
         return options.refine
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
-        from wavedesk_greedy.rule import encode
+        from wavedesk_any_wavelet.greedy import encode
 
         return encode(job)
 
@@ -91,7 +91,7 @@ class Universal(_OfTerms):
     budgets = ("terms",)
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
-        from wavedesk_greedy.universal import encode
+        from wavedesk_any_wavelet.universal import encode
 
         return encode(job)
 
@@ -109,18 +109,18 @@ class BestBasis(wavedesk.Solver):
     budgets = ("terms", "size")
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
-        from wavedesk_greedy.best_basis import encode
+        from wavedesk_any_wavelet.best_basis import encode
 
         return encode(job)
 
     def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
-        from wavedesk_greedy.best_basis import read
+        from wavedesk_any_wavelet.best_basis import read
 
         basis, terms, _ = read(payload, header)
         return basis.places(terms.positions)
 
     def decode(self, payload: bytes, header: wavedesk.Header) -> np.ndarray:
-        from wavedesk_greedy.best_basis import decode
+        from wavedesk_any_wavelet.best_basis import decode
 
         return decode(payload, header)
 
@@ -136,7 +136,7 @@ class Qptas(_OfTerms):
     most_samples = 64
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
-        from wavedesk_greedy.qptas import encode
+        from wavedesk_any_wavelet.qptas import encode
 
         return encode(job)
 

@@ -20,8 +20,8 @@ from wavedesk.coding import (
     step_size,
 )
 from wavedesk.wavelets import Basis, Ranking, Terms
-from wavedesk_greedy.blocks import Block, grouped, leaves
-from wavedesk_greedy.frontiers import best_plan, ranks
+from wavedesk_any_wavelet.blocks import Block, grouped, leaves
+from wavedesk_any_wavelet.frontiers import best_plan, ranks
 
 _DEAD_ZONE = 0.65
 

@@ -1,0 +1,87 @@
+"""Each pane's figure in the chosen metric. It is measured by a request of its own, once the pane's are done."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.inspection import Inspection
+from wavedesk.gui.state.pane import Pane
+from wavedesk.gui.state.signal import Signal
+from wavedesk.host import messages
+from wavedesk.host.catalogue import MetricInfo, PluginInfo
+from wavedesk.host.pool import Ticket
+from wavedesk.model.metric import Score
+
+
+@dataclass
+class _Slot:
+    request: messages.Measure
+    ticket: Ticket | None = None
+    score: Score | None = None
+    top: float = 0.0
+
+
+class Scores:
+    def __init__(self, comparison: Comparison, inspection: Inspection) -> None:
+        self._comparison, self._inspection = comparison, inspection
+        self._slots: dict[Pane, _Slot] = {}
+        self.changed: Signal[[]] = Signal()
+        comparison.pane_changed.connect(lambda _: self._advance())
+        comparison.reloaded.connect(self._on_reload)
+        for signal in (comparison.panes_changed, inspection.changed):
+            signal.connect(self._advance)
+
+    @property
+    def metric(self) -> MetricInfo | None:
+        return self._comparison.catalogue.metric(name) if (name := self._inspection.view.metric) else None
+
+    @property
+    def flags(self) -> list[str]:
+        """For the command line."""
+        return ["--metric", metric.name] if (metric := self.metric) else []
+
+    @property
+    def is_settled(self) -> bool:
+        return all(slot.score is not None for slot in self._slots.values())
+
+    @property
+    def top(self) -> float:
+        """Of the scale that the maps share."""
+        return max((slot.top for slot in self._slots.values()), default=0) or 1
+
+    def of(self, pane: Pane) -> Score | None:
+        slot = self._slots.get(pane)
+        return slot.score if slot and self._is_current(pane, slot) else None
+
+    def _is_current(self, pane: Pane, slot: _Slot) -> bool:
+        is_shown = pane in self._comparison.panes and pane.current and pane.current.image is slot.request.decoded
+        return bool(is_shown) and slot.request.metric == self._inspection.view.metric
+
+    def _on_reload(self, plugins: Sequence[PluginInfo]) -> None:
+        self._advance(afresh=any(plugin.metrics for plugin in plugins))
+
+    def _advance(self, afresh: bool = False) -> None:
+        comparison, metric = self._comparison, self._inspection.view.metric
+        for pane, slot in list(self._slots.items()):
+            if afresh or not self._is_current(pane, slot):
+                del self._slots[pane]
+                if slot.ticket:
+                    slot.ticket.cancel()
+        for pane in comparison.panes:
+            if metric and pane.current and not pane.ticket and pane not in self._slots:
+                slot = self._slots[pane] = _Slot(
+                    messages.Measure(comparison.original, pane.current.image, metric, True)
+                )
+                slot.ticket = comparison.submit(slot.request, functools.partial(self._hear, slot))
+
+    def _hear(self, slot: _Slot, event: messages.Event) -> None:
+        if isinstance(event, messages.Finished):
+            slot.score, slot.top = event.outcome, 0.0 if event.outcome.map is None else float(event.outcome.map.max())
+        elif isinstance(event, messages.Failed):
+            slot.score = event.message
+        else:
+            return
+        if slot.ticket:
+            slot.ticket.cancel()
+        self.changed.emit()
