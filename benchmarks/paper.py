@@ -60,7 +60,7 @@ def streams() -> None:
         lines = ([sys.executable, "-P", "-c", STREAM, str(count), solver, str(terms)] for count in (10**4, short, long))
         _, few, many = (list(map(float, subprocess.check_output(line).split())) for line in lines)
         report(f"Stream, {solver}: memory for {long:,} values over {short:,}", many[0] / few[0], at_most=1.1)
-        report("  microseconds a value", 1e6 * many[1] / long)
+        report("  microseconds a value", 1e6 * many[1] / long, at_most=10)
 
 
 def achieved(signal: np.ndarray, values: str, terms: int) -> float:

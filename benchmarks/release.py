@@ -20,6 +20,7 @@ _ROOT = Path(__file__).resolve().parents[1]
 _SOLVE = """
 import json, sys, time, numpy, wavedesk
 image, solver, budget = wavedesk.Image(numpy.load(sys.argv[1])), sys.argv[2], json.loads(sys.argv[3])
+wavedesk.compress(wavedesk.Image(image.pixels[:64, :64]), solver, bpp=8)  # loads the libraries
 started = time.perf_counter()
 result = wavedesk.compress(image, solver, **budget)
 seconds = time.perf_counter() - started

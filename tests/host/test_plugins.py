@@ -106,3 +106,9 @@ def test_nothing_is_loaded_from_the_working_directory_or_beside_the_picture(tmp_
     monkeypatch.setenv("WAVEDESK_PLUGIN_PATH", os.pathsep)
     assert command("compare", "one.png", "-s", "greedy", "--terms", "2", cwd=tmp_path).returncode == 0
     assert not (tmp_path / "sprung").exists()
+
+
+def test_a_plugin_that_was_disabled_under_its_released_name_stays_so(home):
+    (home / "plugins.json").write_text('{"version": 1, "disabled": ["wavedesk-app:greedy"]}')
+    listed = command("solvers").stdout.splitlines()
+    assert "svd" in listed and not {"greedy", "qptas"} & set(listed)

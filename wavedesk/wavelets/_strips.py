@@ -21,9 +21,11 @@ _LEVELS = 4
 _ROWS = 1 << _LEVELS
 _STRIPS_A_TASK = 16
 _LEAST_SAMPLES = 2_000_000
+_LONG_STRIDE = 251  # a prime, so that it falls on every column
 _ENOUGH_SAMPLED = 2000  # terms in a sample, for its threshold to be near the true one
 # The rounds, and how many of the last are counted exactly. The average settles far sooner than the worst pixel.
-_ROUNDS = {1: (56, 2), math.inf: (76, 8)}
+_ROUNDS = {1: (56, 2), math.inf: (100, 10)}
+_CAREFUL_ROUNDS = 36  # before the last so many, a rougher threshold will do
 _HALF = np.float32(0.5)
 
 
@@ -76,7 +78,7 @@ def refined(
         threshold, terms = (
             _strongest(work, count)
             if is_exact or count < _ENOUGH_SAMPLED * SAMPLE_STRIDE
-            else (_sampled_threshold(work, count), None)
+            else (_sampled_threshold(work, count, is_rough=index < rounds - _CAREFUL_ROUNDS), None)
         )
         coarse = corner * (np.abs(corner) > threshold)
         coarse_basis._each(coarse, inverse=True)
@@ -93,9 +95,9 @@ def refined(
     return best
 
 
-def _sampled_threshold(work: np.ndarray, count: int) -> float:
-    sample = np.abs(work.ravel()[::SAMPLE_STRIDE])
-    rank = count // SAMPLE_STRIDE + 1
+def _sampled_threshold(work: np.ndarray, count: int, is_rough: bool = False) -> float:
+    stride = _LONG_STRIDE if is_rough and count > 2 * _ENOUGH_SAMPLED * _LONG_STRIDE else SAMPLE_STRIDE
+    sample, rank = np.abs(work.ravel()[::stride]), count // stride + 1
     return float(np.partition(sample, -rank)[-rank]) if rank <= len(sample) else 0.0
 
 
