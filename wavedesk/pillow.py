@@ -4,6 +4,7 @@
 Pillow has no deep colour, so 16-bit colour opens as 8-bit, and float colour is refused.
 """
 
+from difflib import get_close_matches
 from typing import IO, Any
 
 import numpy as np
@@ -56,6 +57,9 @@ class _Decoder(PIL.ImageFile.PyDecoder):
 
 def _save(picture: PIL.Image.Image, file: IO[bytes], _: object) -> None:
     settings = picture.encoderinfo
+    for key in settings.keys() - KIND_NAMES.keys():  # Pillow's own are passed over, as by any format
+        if meant := get_close_matches(key, KIND_NAMES, n=1, cutoff=0.8):
+            raise wavedesk.UsageError(f"There is no budget called {key}. Did you mean {meant[0]}?")
     budget = {kind: settings[kind] for kind in KIND_NAMES if settings.get(kind) is not None} or {"max_error": 0}
     profile = settings.get("icc_profile", picture.info.get("icc_profile"))
     if picture.mode in ("1", "P", "PA", "RGBX", "RGBa"):

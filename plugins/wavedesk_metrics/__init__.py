@@ -38,7 +38,7 @@ class Flip(wavedesk.Metric):
 
 
 class _OfErrors(wavedesk.Metric):
-    """A family whose names are a letter and a number."""
+    """A family whose names are a letter and a number. Its map has the errors that reach its value."""
 
     def __init__(self, name: str) -> None:
         self.name, self._number = name, float(name[1:])
@@ -50,7 +50,8 @@ class _OfErrors(wavedesk.Metric):
         exact = np.float32 if original.pixels.dtype.kind == "u" else np.float64
         errors = np.abs(np.subtract(original.pixels, decoded.pixels, dtype=exact))
         counted = errors.ravel() if original.missing is None else errors[~original.missing]
-        return wavedesk.Measurement(self._of(counted), errors.max(axis=2))
+        value, worst = self._of(counted), errors.max(axis=2)
+        return wavedesk.Measurement(value, worst * (worst >= value))
 
     def _of(self, errors: np.ndarray) -> float:
         raise NotImplementedError

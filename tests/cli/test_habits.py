@@ -41,7 +41,7 @@ def test_a_folder_goes_there_and_back_and_a_bad_file_costs_only_itself(here):
         save_picture(image, here / "in" / name)
     (here / "in" / "bad.png").write_text("not a picture")
     done = command("compress", "in", "--max-error", 0, "-o", "small")
-    assert done.returncode == 1 and "bad.png" in done.stderr and "3 of 4 pictures" in done.stdout
+    assert done.returncode == 1 and "bad.png" in done.stderr and "Compressed 3 of 4" in done.stdout
     (here / "small" / "cut.wdz").write_bytes(b"\x89WDZ")
     done = command("decompress", "small", "-o", "back")
     assert done.returncode == 1 and "cut.wdz" in done.stderr
@@ -81,3 +81,12 @@ def test_pillow_converts_palettes_and_deep_colour_and_refuses_damage():
     assert PIL.Image.open(io.BytesIO(deep.data)).getpixel((0, 0)) == (99, 99, 99)
     with pytest.raises(OSError, match="damaged"):
         PIL.Image.open(io.BytesIO(deep.data[:-1]))
+
+
+def test_a_second_run_on_a_folder_leaves_out_the_first_ones_files(here):
+    PIL.Image.open("photo.png").save("other.jpg")
+    for flags, status in (([], 0), ([], 1), (["--force"], 0)):
+        assert command("compress", ".", "-s", "jpeg", "--bpp", 3, *flags).returncode == status
+        assert {file.name for file in here.iterdir()} == {"photo.png", "photo.jpg", "other.jpg", "other-small.jpg"}
+    assert command("compress", "photo.png", "-s", "jpeg", "--bpp", 3, "-o", "new/").returncode == 0
+    assert (here / "new" / "photo.jpg").is_file()

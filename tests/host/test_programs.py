@@ -78,6 +78,12 @@ def test_a_format_of_its_own_needs_no_shell_and_leaves_nothing_behind(install, t
         (in_python("pass"), "wrote no file"),
         (in_python("import time; time.sleep(600)") + "timeout = 0.3", "timeout of 0.3 s"),
         (in_python("import sys; open(sys.argv[2], 'w').write('junk')"), "Check suffix and decode"),
+        (in_python("import sys; sys.exit('Bad flag. ' + 'help ' * 900)"), "said: “Bad flag."),
+        (
+            in_python("import sys; open(sys.argv[2], 'w').write('x' * 999 * int(sys.argv[3]))", "{setting}")
+            + "setting = {smallest = 9, largest = 1}",
+            "Swap it",
+        ),
         ('encode = ["no-such-program", "{input}", "{output}"]', "was not found"),
         ('encode = "cwebp {input} -o {output}"', "list of words"),
         ('encode = ["cwebp", "{input}"]', "must have {output}"),
@@ -117,3 +123,4 @@ def test_the_new_recipe_works_as_written_and_is_never_overwritten(tmp_path):
     done = command("compress", "photo.png", "-s", "my-webp", "--bpp", 2, cwd=tmp_path)
     assert done.returncode == 0 and wavedesk.load(tmp_path / "photo.webp").width == 96
     assert command("plugin", "new", "--command", "my-webp", cwd=tmp_path).returncode == 2
+    assert command("plugin", "check", "my-webp").returncode == 0

@@ -30,7 +30,7 @@ MaxError = Annotated[
     typer.Option("--max-error", metavar="E", help="The smallest file with no sample off by more than E."),
 ]
 Output = Annotated[
-    Path | None,
+    str | None,
     typer.Option("--output", "-o", metavar="FILE|FOLDER", help="By default each file goes beside its source."),
 ]
 Force = Annotated[bool, typer.Option("--force", "-f", help="Replace files that already have the outputs' names.")]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wavedesk.cli import common
-from wavedesk.cli.outputs import Outputs
+from wavedesk.cli.outputs import Outputs, earlier_outputs
 from wavedesk.host import container, usual
 from wavedesk.host.batch import Run, run_batch
 from wavedesk.host.pool import Pool
@@ -65,12 +65,17 @@ def compress(
     with Pool(1, cores(), timeout) as pool:
         catalogue = pool.catalogue.result()
         pictures = find_pictures(paths, catalogue)
+        info = catalogue.get(Spec.name_in(chosen))
+        suffix = (info and info.native_suffix) or container.SUFFIX
+        if output is None and (earlier := earlier_outputs(pictures, paths, suffix)):
+            common.tell(f"Left out {len(earlier)} that seem to be earlier outputs, such as {min(earlier)}.")
+            pictures = [picture for picture in pictures if picture not in earlier]
         outputs = Outputs(paths, [*pictures, *filter(None, [weights])], output, force)
         common.check_solvers(pool, [chosen], metrics)
-        info, mask = catalogue.get(Spec.name_in(chosen)), read_file(weights) if weights else None
+        mask = read_file(weights) if weights else None
         for picture in pictures:
             try:
-                outputs.free(picture, (info and info.native_suffix) or container.SUFFIX)
+                outputs.free(picture, suffix)
             except Error as error:
                 fail(picture, str(error))
         waiting = [picture for picture in pictures if picture not in rows]
@@ -92,7 +97,7 @@ def compress(
     elif outputs.is_many and done:
         before, after = sum(picture.stat().st_size for picture in done), sum(rows[each].bytes or 0 for each in done)
         saved = f"{format_size(before - after)} saved, " * (before > after) + share_saved(after, before)[0]
-        print(f"{len(done)} of {len(pictures)} pictures, from {format_size(before)} to {format_size(after)}: {saved}")
+        print(f"Compressed {len(done)} of {len(pictures)}, from {format_size(before)} to {format_size(after)}: {saved}")
     if done and solver is None and budget.kind in ("size", "bpp"):
         common.tell(_BETTER)
     if interrupted.is_set() or len(done) < len(pictures):
@@ -112,7 +117,7 @@ def _save(run: Run, outputs: Outputs, is_quiet: bool) -> Row:
         size, *details = _lines(row, tags_of(run.original).unit)
         print(f"{path}: {size}" + f", worst pixel {format_number(row.max_abs or 0)}" * outputs.is_many)
         for line in details[1 : 1 + bool(row.metrics)] if outputs.is_many else details:
-            print(line)
+            print("  " * outputs.is_many + line)
     return row
 
 

@@ -74,7 +74,7 @@ def _many(files: list[Path], outputs: Outputs) -> None:
             print(path)
             for notice in notices:
                 common.tell(f"{path}: {notice}")
-    print(f"{done} of {len(files)} files decompressed")
+    print(f"Decompressed {done} of {len(files)}")
     if done < len(files):
         raise typer.Exit(common.INTERRUPTED if interrupted.is_set() else 1)
 

@@ -1,6 +1,7 @@
 """Where each of a command's files goes."""
 
 import collections
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,20 +9,23 @@ from wavedesk.cli import common
 from wavedesk.imaging.files import same_file
 from wavedesk.model.errors import FileError, UsageError
 
+_SMALL = "-small"
+
 
 class Outputs:
-    """One file may be `named` outright. Otherwise each is named after its source, beside it or in the `named` folder.
+    """`output` may name one file outright. Otherwise each is named after its source, beside it or in that folder.
 
     `given` are the files and folders on the command line, and `sources` the files that they stand for.
     """
 
-    def __init__(self, given: Sequence[Path], sources: Sequence[Path], named: Path | None, force: bool) -> None:
+    def __init__(self, given: Sequence[Path], sources: Sequence[Path], output: str | None, force: bool) -> None:
+        named, is_folder = Path(output) if output else None, bool(output and output.endswith(("/", os.sep)))
         self.is_many = len(given) > 1 or given[0].is_dir()
-        self.file = named if named and not self.is_many and not named.is_dir() else None
+        self.file = named if named and not self.is_many and not (is_folder or named.is_dir()) else None
         self._force, self._sources, self._written = force, {source.resolve() for source in sources}, set[Path]()
         if self.file:
             common.check_output(self.file, *sources)
-        elif named and (named.is_file() or (named.suffix and not named.is_dir())):
+        elif named and (named.is_file() or (named.suffix and not (is_folder or named.is_dir()))):
             raise UsageError(f"With several files, -o names a folder, and {named} is none. Leave it out, or name one.")
         places = {source: named / _inside(source, given) if named else source for source in sources}
         stems = collections.Counter(str(place.with_name(place.stem)).lower() for place in places.values())
@@ -38,9 +42,11 @@ class Outputs:
         stem = self._stems[source]
         path = stem.with_name(stem.name + suffix)
         if same_file(path, source):
-            path = stem.with_name(f"{stem.name}-small{suffix}")
+            path = stem.with_name(f"{stem.name}{_SMALL}{suffix}")
         if path.resolve() in self._sources | self._written:
-            raise FileError(f"{path} is another of this command's files. Run {source} alone, and name a file with -o.")
+            raise FileError(
+                f"{source} would become {path}, which this command also reads or writes. Run it alone, with -o."
+            )
         if path.exists() and not self._force:
             raise FileError(f"{path} already exists. Add --force to replace it, or choose another place with -o.")
         return path
@@ -56,6 +62,13 @@ class Outputs:
                 f"Cannot create {path.parent}: {str(error.strerror).lower()}. Choose another place."
             ) from None
         return path
+
+
+def earlier_outputs(found: Sequence[Path], given: Sequence[Path], suffix: str) -> set[Path]:
+    """Those from a folder that have the name which another's output would. A second run must not take them in."""
+    outputs = {each.with_name(each.stem + _SMALL * (each.suffix == suffix) + suffix) for each in found}
+    outputs |= {each.with_name(each.name + suffix) for each in found}
+    return outputs.intersection(found).difference(given)
 
 
 def _inside(source: Path, given: Sequence[Path]) -> Path:

@@ -58,6 +58,8 @@ def new(
         )
     main_file = next(iter(files.values()))
     print(f"Wrote the solver {name} to {main_file}. Next:")
+    if command:
+        print("  edit it: as written, it runs cwebp")
     if not command:
         print(f"  pip install --editable {quoted(str(folder.absolute()))}")
     elif main_file.resolve() not in sources.loose_files():

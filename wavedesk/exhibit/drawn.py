@@ -60,15 +60,14 @@ def mark_loupes(paper: Paper, box: Box, area: Box, snapshot: Snapshot, line: flo
             _tag(paper, x - half, y - half - line if y - half - line > box.top else y - half, number, line)
 
 
-def draw_error_scale(paper: Paper, box: Box, top: float, ink: str) -> None:
-    ends = 4 * box.height
-    bar = (box.left + ends, box.top, box.width - 2 * ends, box.height)
+def draw_error_scale(paper: Paper, box: Box, snapshot: Snapshot, ink: str) -> None:
+    name, top, size = f"{snapshot.scale_name} 0", snapshot.error_scale, 0.65 * box.height
+    before, after = max(4 * box.height, 0.65 * size * len(name)), 4 * box.height
+    bar = (box.left + before, box.top, max(box.width - before - after, 3 * box.height), box.height)
     paper.picture(bar, PIL.Image.fromarray(maps.coloured(np.arange(256)[None])))
-    paper.write((box.left, box.top, ends - 6, box.height), "Error 0", 0.65 * box.height, ink, side="right")
-    paper.write(bar, format_number(top / 4), 0.65 * box.height, "#ffffff", side="centre")  # it goes by square roots
-    paper.write(
-        (box.left + box.width - ends + 6, box.top, ends, box.height), format_number(top), 0.65 * box.height, ink
-    )
+    paper.write((box.left, box.top, before - 6, box.height), name, size, ink, side="right")
+    paper.write(bar, format_number(top / 4), size, "#ffffff", side="centre")  # it goes by square roots
+    paper.write((bar[0] + bar[2] + 6, box.top, after, box.height), format_number(top), size, ink)
 
 
 def _tag(paper: Paper, left: float, top: float, number: int, line: float) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from wavedesk.exhibit.painting import marked
 from wavedesk.exhibit.setup import View
+from wavedesk.host.catalogue import MetricInfo
 from wavedesk.imaging import display
 from wavedesk.model.image import Image
 from wavedesk.model.metric import Measurement, Score
@@ -49,6 +50,11 @@ class Drawing(NamedTuple):
 def error_scale(results: Iterable[Result]) -> float:
     """The top of the error maps, which all panes share."""
     return max((result.errors.max_abs for result in results), default=0) or 1
+
+
+def scale_name(view: View, metric: MetricInfo | None) -> str:
+    """What the maps on show are of."""
+    return f"{metric.title[:20]} map" if metric and view.layer == "metric" else "Error"
 
 
 def threshold(view: View, peak: float) -> float:

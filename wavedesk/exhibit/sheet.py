@@ -6,7 +6,7 @@ from wavedesk.exhibit import drawn, layout
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.paper import Paper
 from wavedesk.exhibit.snapshot import Snapshot
-from wavedesk.exhibit.standings import Entry, Standings
+from wavedesk.exhibit.standings import METRIC, Entry, Standings
 from wavedesk.model.image import describe
 from wavedesk.model.units import format_number, format_size
 from wavedesk.report.rows import NORMS
@@ -48,7 +48,7 @@ def sheet(snapshot: Snapshot) -> Paper:
             place = (box.left, box.top + height + rack + (number + 0.25) * line, width, line)
             paper.write(place, text, (0.6 if number else 0.72) * line, _INK, bold=not number)
     if foot:
-        drawn.draw_error_scale(paper, Box(gap, paper.height - foot, width, line), snapshot.error_scale, _INK)
+        drawn.draw_error_scale(paper, Box(gap, paper.height - foot, width, line), snapshot, _INK)
     return paper
 
 
@@ -67,9 +67,17 @@ def _lines(standings: Standings, entry: Entry) -> list[str]:
         " · ".join(figures),
         f"Errors cover {standings.coverage} · PSNR {format_number(errors.psnr)} dB",
         f"Whole file {size} · {result.bpp:.3g} bpp",
+        *_score(standings, entry),
         *([region_figures(result.regions)] if result.regions else []),
         standings.exclusion(entry) or " ".join(result.notices) or proved,
     ]
+
+
+def _score(standings: Standings, entry: Entry) -> list[str]:
+    if not (standings.metric and entry.measurement):
+        return []
+    star = " ★" * (METRIC in standings.stars(entry))
+    return [f"{standings.metric.title} of the whole picture {format_number(entry.measurement.value)}{star}"]
 
 
 def _awkwardness(count: int, columns: int, cell_shape: float) -> float:

@@ -40,9 +40,7 @@ def page(slide: Snapshot) -> Paper:
     foot = Box(stage.left, slides.HEIGHT - 38, stage.width, 28)
     paper.write(foot, slide.credit, 17, _MUTED)
     if slide.view.shows_maps:
-        drawn.draw_error_scale(
-            paper, Box(foot.left + foot.width - 560, foot.top, 560, foot.height), slide.error_scale, _INK
-        )
+        drawn.draw_error_scale(paper, Box(foot.left + foot.width - 560, foot.top, 560, foot.height), slide, _INK)
     return paper
 
 

@@ -77,6 +77,10 @@ class Snapshot:
             return maps.top_of(each.map for each in found if each and each.map is not None)
         return layers.error_scale(self.results)
 
+    @property
+    def scale_name(self) -> str:
+        return layers.scale_name(self.view, self.metric)
+
     def score_of(self, result: Result, with_map: bool = False) -> Score | None:
         if self.metric and self.score:
             return self.score(messages.Measure(self.original, result.image, self.metric.name, with_map))

@@ -163,12 +163,20 @@ class Catalogue:
         """A plugin that failed to load comes first, unless the name looks like a slip for another."""
         known = [each.name for each in self.solvers] if kind == "solver" else [each.name for each in self.metrics]
         absent = f"There is no {kind} called {name!r}."
+        hint = suggestion(name, known)
+        if kind == "metric":
+            families = (
+                f"{each.name}: {each.summary}" for each in self.metrics if each.other_names and each.name[0] == name[:1]
+            )
+            is_built_in = name.lower() in ("psnr", "ssim")
+            hint = "PSNR and SSIM are always measured." if is_built_in else " ".join([hint, *families])
         broken = [plugin for plugin in self.plugins if plugin.problem]
-        likely = [plugin for plugin in broken if get_close_matches(name, [plugin.name.lower()])]
+        nearest = get_close_matches(name, [plugin.name.lower() for plugin in broken], n=1)
+        likely = [plugin for plugin in broken if plugin.name.lower() in nearest]
         if not likely and not get_close_matches(name.lower(), known, cutoff=0.75):
             likely = [plugin for plugin in broken if plugin.problem != DISABLED]
         problems = [f"The plugin {plugin.name} has a problem: {plugin.problem}" for plugin in likely or broken]
-        return UsageError(" ".join([*problems, absent] if likely else [absent, suggestion(name, known), *problems]))
+        return UsageError(" ".join([*problems, absent] if likely else [absent, hint, *problems]))
 
 
 def is_relative(other_names: str, name: str) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from wavedesk.host import messages, proofs, run
 from wavedesk.host.catalogue import OptionInfo, budget_kinds, describe_solver
 from wavedesk.host.pool import Pool
+from wavedesk.host.program import Program
 from wavedesk.host.registry import Registry
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import BudgetTooSmall, Error, SolverError, UsageError
@@ -81,6 +82,8 @@ def _saying(context: str) -> Iterator[None]:
 def round_trip(subject: Subject) -> None:
     """Its files decode in a fresh process to the pixels that were measured."""
     results = subject.solve_each_kind(subject.picture())
+    if isinstance(subject.solver, Program):  # it was decoded from its file alone, and no state can outlive a run
+        return
     with Pool(1, 1) as fresh, _saying("In a fresh process"):
         if any(fresh.ask(messages.Decompress(result.data)) != result.image for result in results):
             raise SolverError("the file decodes to other pixels. Put all that decode needs in the payload.")

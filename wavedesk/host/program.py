@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import tempfile
@@ -21,13 +22,14 @@ from wavedesk.host.recipe import Recipe
 from wavedesk.imaging import write
 from wavedesk.imaging.read import read_frame
 from wavedesk.imaging.standardise import with_planes
-from wavedesk.model.errors import FileError, SolverError
+from wavedesk.model.errors import BudgetTooSmall, FileError, SolverError
 from wavedesk.model.format import Format, Frame
 from wavedesk.model.solver import Encoded, Header, Job
 from wavedesk.search.ladders import Ladder, best_on_ladders
 
 _POLL = 0.05
-_MOST_SAID = 400  # characters from the end of a program's output
+_MOST_SAID = 400  # characters
+_WORDS_SAID = 25  # from each end of a program's output
 _NO_FILE = "(?!)"  # a signature that nothing matches
 
 
@@ -63,6 +65,13 @@ class Program(NativeSolver):
                 best.payload, Header(shape=job.image.pixels.shape, dtype=job.image.pixels.dtype)
             )  # or say why not
             return best
+        except BudgetTooSmall:
+            ladder = self._ladders(job)[0]
+            if ladder.top > 1 and len(ladder.encode(ladder.top)) < len(ladder.encode(1)) / 2:
+                raise SolverError(
+                    f"In {self._file.name}, largest gives the smaller file. Swap it with smallest."
+                ) from None
+            raise
         finally:
             self._tick = bool
 
@@ -93,12 +102,10 @@ class Program(NativeSolver):
             how = self._wait([self._located(words[0]), *line], log)
             if not how and target.is_file() and (made := target.read_bytes()):
                 return made
-            said = " ".join(log.read_bytes()[-4 * _MOST_SAID :].decode(errors="replace").split())[-_MOST_SAID:]
-            said = said.replace(folder + os.sep, "")
-            raise SolverError(
-                f"The program {Path(words[0]).name} {how or 'wrote no file'}{f', and said: “{said}”' * bool(said)}. "
-                f"Check {self._file.name}."
-            )
+            said = _gist(log.read_bytes().decode(errors="replace"))
+            message = f"{shlex.join([Path(words[0]).name, *line])[:_MOST_SAID]} {how or 'wrote no file'}"
+            message += f", and said: “{said}”" * bool(said)
+            raise SolverError(f"{message.replace(folder + os.sep, '')}. Check {self._file.name}.")
 
     def _located(self, program: str) -> str:
         """A path counts from the recipe's folder. A bare name is sought on the PATH, never in the working folder."""
@@ -135,6 +142,12 @@ class Program(NativeSolver):
                 kill_descendants(process.pid)
                 process.kill()
                 process.wait()
+
+
+def _gist(output: str) -> str:
+    """Some programs put the error first, before a page of help, and others last."""
+    words = [word[:_MOST_SAID] for word in output.split()]
+    return " ".join(words if len(words) <= 2 * _WORDS_SAID else [*words[:_WORDS_SAID], "…", *words[-_WORDS_SAID:]])
 
 
 class _Decoder(Format):

@@ -63,7 +63,10 @@ def _fault(invalid: pydantic.ValidationError) -> str:
     error = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
     key = ".".join(map(str, error["loc"][:2]))
     if error["type"] == "extra_forbidden":
-        return f"there is no key called {key}. The keys are {', '.join(Recipe.model_fields)}"
+        known = Setting.model_fields if key.startswith("setting.") else Recipe.model_fields
+        return f"there is no key called {key}. Choose from {', '.join(known)}"
+    if key == "suffix" and error["type"] != "missing":
+        return 'suffix must be a point and some letters, as in ".webp"'
     if error["type"] == "list_type" and key in ("encode", "decode"):
         return (
             f'{key} must be a list of words, as in ["cwebp", "{{input}}", "-o", "{{output}}"], since no shell runs it'

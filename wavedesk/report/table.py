@@ -39,11 +39,13 @@ def tables(rows: list[Row], metrics: Sequence[MetricInfo] = ()) -> Iterator[Rend
             yield Text(remark, style="dim")
         yield Text()
     if len({row.picture for row in rows}) > 1:
-        for summary in summarise(rows):
+        summaries = summarise(rows)
+        for summary, following in itertools.zip_longest(summaries, summaries[1:]):
             yield Text(f"Means at {summary.budget}", style="bold")
             if summary.means:
                 yield _table(summary.means, metrics, unit="%")
-            yield Text(summary.note, style="dim")
+            if not following or following.note != summary.note:
+                yield Text(summary.note, style="dim")
             yield Text()
     if found := rates(rows):
         yield Text(f"BD-rate against {found.anchor}", style="bold")

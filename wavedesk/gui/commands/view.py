@@ -134,11 +134,15 @@ def _layers(desk: Desk) -> Menu:
 def _metrics(desk: Desk, dialogs: Dialogs) -> Menu:
     inspection = desk.inspection
 
+    def choose(name: str) -> None:
+        desk.notices.complain("")
+        inspection.set(metric=name)
+
     def ask() -> None:
         catalogue = desk.comparison.catalogue
         if name := (dialogs.text("Another metric", "Its name, as in l3 or p95:") or "").strip().lower()[:64]:
             if any(name == each.name or is_relative(each.other_names, name) for each in catalogue.metrics):
-                inspection.set(metric=name)
+                choose(name)
             else:
                 desk.notices.complain(str(catalogue.unknown(name, "metric")))
 
@@ -148,7 +152,7 @@ def _metrics(desk: Desk, dialogs: Dialogs) -> Menu:
         }
         return [
             *(
-                entry(title, functools.partial(inspection.set, metric=name), inspection.view.metric == name)
+                entry(title, functools.partial(choose, name), inspection.view.metric == name)
                 for name, title in ({"": "None"} | titles).items()
             ),
             None,

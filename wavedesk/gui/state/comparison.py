@@ -20,6 +20,7 @@ from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
+from wavedesk.search.tiles import Tiles
 
 _CACHE_BYTES = 256_000_000
 
@@ -308,8 +309,8 @@ class Comparison:
                 pane.status, pane.result = Status.UNSUPPORTED, None
             else:
                 pane.status = Status.RUNNING
-                if not pane.was_quick and (first := glimpse.request(picture.image, key, attention)):
-                    hear = functools.partial(self._hear_glimpse, picture, pane, first)
+                if not pane.was_quick and (first := glimpse.request(picture.image, key, attention)) and first.tiles:
+                    hear = functools.partial(self._hear_glimpse, picture, pane, first.tiles)
                     pane.ticket = self.submit(first, hear, quick=not any(each.was_quick for each in panes))
                 else:
                     self._solve_whole(picture, pane)
@@ -320,16 +321,18 @@ class Comparison:
         request = self.key(pane).request(picture.image, previews=True)
         pane.ticket = self.submit(request, functools.partial(self._hear, picture, pane), quick=pane.was_quick)
 
-    def _hear_glimpse(self, picture: Picture, pane: Pane, request: messages.Compress, event: messages.Event) -> None:
+    def _hear_glimpse(self, picture: Picture, pane: Pane, tiles: Tiles, event: messages.Event) -> None:
         """Whatever comes of it, the whole picture follows."""
         if isinstance(event, messages.Progress):
             return
         if isinstance(event, messages.Compiling):
             pane.take(event)
+        elif isinstance(event, messages.Preview):
+            pane.glimpse = glimpse.Glimpse(tiles, event.image.pixels)
         else:
             pane.stop()
-            if isinstance(event, messages.Finished) and request.tiles:
-                pane.glimpse = glimpse.Glimpse(request.tiles, event.outcome.image.pixels)
+            if isinstance(event, messages.Finished):
+                pane.glimpse = glimpse.Glimpse(tiles, event.outcome.image.pixels)
             self._solve_whole(picture, pane)
         self.pane_changed.emit(pane)
 

@@ -50,6 +50,6 @@ def request(image: Image, key: Key, attention: Attention) -> messages.Compress |
     if tiles is None:
         return None
     try:
-        return messages.Compress(tiles.of(image), key.source.name, tiles.budget(key.budget), False, key.weights, tiles)
+        return messages.Compress(tiles.of(image), key.source.name, tiles.budget(key.budget), True, key.weights, tiles)
     except UsageError:  # the tiles hold no data
         return None

@@ -68,7 +68,8 @@ class Loupes:
             return
         count, is_solving = loupes.count_for(len(panes)), any(pane.status is Status.RUNNING for pane in panes)
         is_unfinished = not self._are_real or len(self._found) != count
-        if is_solving and not is_unfinished:
+        is_previewed = len(self._found) == count and any(pane.glimpse for pane in panes)  # its tiles are under them
+        if is_previewed or (is_solving and not is_unfinished):
             return
         self._spots.keep_only(*panes)
         spots = [self._spots.get(pane, original, pane.current.image) for pane in panes if pane.current]

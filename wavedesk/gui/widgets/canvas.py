@@ -244,4 +244,6 @@ class Canvas(QWidget):
 def _state(pane: Pane) -> str:
     if pane.preview:
         return "Preview"
-    return f"Preview of {len(pane.glimpse.tiles.corners)} tiles" if pane.glimpse else "Out of date" * pane.is_stale
+    if pane.glimpse:
+        return f"Preview of a few tiles\nThe rest is {'out of date' if pane.result else 'not yet solved'}"
+    return "Out of date" * pane.is_stale

@@ -142,9 +142,9 @@ class Strip(QWidget):
         if not is_brief:
             self.meter.setGeometry(pad + name, top, meter, row)
         has_score = METRIC in self._measures.keys  # which comes last, and has the longest caption
-        step = int((self.width() - pad - errors_left + gap) / (len(figures) + 0.6 * has_score))
+        step = int((self.width() - pad - errors_left + gap) / (len(figures) + 0.8 * has_score))
         for index, figure in enumerate(figures):
-            width = round(1.6 * step) if figure is self.errors[METRIC] else step
+            width = round(1.8 * step) if figure is self.errors[METRIC] else step
             figure.setGeometry(errors_left + index * step, errors_top, width - gap, row)
         self._place_title(pad - 4, top + is_one_row, name if self.facts.isHidden() else inner, row)
         left = self.title.geometry().right() + pad if is_one_row else pad
@@ -224,7 +224,7 @@ def _score(standings: Standings, entry: Entry) -> Reading:
     if (metric := standings.metric) is None:
         return Reading()
     way, arrow = ("Higher", "↑") if metric.higher_is_better else ("Lower", "↓")
-    captions = (f"{metric.title} {arrow}", metric.title, *(metric.title[:length] + "…" for length in (12, 8, 5)))
+    captions = (f"{arrow} {metric.title}", *(f"{arrow} {metric.title[:length]}…" for length in (12, 7, 4)), arrow)
     tip = f"{metric.title}, of the whole picture. {way} is better. {metric.summary}"
     if (found := entry.measurement) is None:
         is_coming = entry.score is None and (entry.is_solving or (entry.result and not entry.is_stale))

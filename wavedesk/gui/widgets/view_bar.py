@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSizePolicy, QSlider, QSpinBox, QToolButton, QWidget
 
+from wavedesk.exhibit.layers import scale_name
 from wavedesk.gui import theme
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.widgets.labels import Label
@@ -16,9 +17,9 @@ from wavedesk.report.maps import VIRIDIS
 _NOTCHES = 200
 
 
-def _paint_scale(painter: QPainter, box: QRectF, top: float) -> None:
+def _paint_scale(painter: QPainter, box: QRectF, name: str, top: float) -> None:
     """The error maps' colours between their two labels, in the painter's font and pen."""
-    labels = ("Error 0", format_number(top))
+    labels = (f"{name} 0", format_number(top))
     left, right = (painter.fontMetrics().horizontalAdvance(label) + 6 for label in labels)
     painter.drawText(box, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter, labels[0])
     painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, labels[1])
@@ -41,17 +42,25 @@ class ErrorScale(QWidget):
         desk.changed.connect(self._refresh)
         self.hide()
 
+    @property
+    def _name(self) -> str:
+        return scale_name(self._desk.inspection.view, self._desk.scores.metric)
+
     def sizeHint(self) -> QSize:
-        return QSize(14 * self.fontMetrics().height(), self.fontMetrics().height() + 4)
+        return QSize(
+            12 * self.fontMetrics().height() + self.fontMetrics().horizontalAdvance(self._name),
+            self.fontMetrics().height() + 4,
+        )
 
     def _refresh(self) -> None:
-        self.setAccessibleName(f"Error scale from 0 to {format_number(self._desk.map_scale)}")
+        self.setAccessibleName(f"{self._name} scale from 0 to {format_number(self._desk.map_scale)}")
         self.setVisible(self._desk.inspection.view.shows_maps)
+        self.updateGeometry()
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            _paint_scale(painter, QRectF(self.rect()), self._desk.map_scale)
+            _paint_scale(painter, QRectF(self.rect()), self._name, self._desk.map_scale)
 
 
 class ViewBar(QWidget):
