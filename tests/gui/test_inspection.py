@@ -80,7 +80,7 @@ def test_the_worst_pixel_is_found_and_probed_in_every_pane(window):
     y += -1 if y else 1
     window.commands["tab_2"].trigger()
     for index in range(3):
-        values, errors = window.drawer.table.item(index, 11).text().split("(")
+        values, errors = window.drawer.table.item(index, 12).text().split("(")
         assert list(map(int, values.split())) == pixels(window, index)[y, x].tolist()
         assert (
             list(map(int, errors[:-1].split()))

@@ -124,7 +124,7 @@ def test_the_audience_sees_plain_names_and_one_figure_and_a_clicker_works(many):
     assert ". " not in show.sentence.text()
     QTest.keyClick(show, Qt.Key.Key_R)
     QTest.keyClick(show, Qt.Key.Key_D)
-    assert all(figure.isVisible() for figure in strip.errors.values())
+    assert [key for key, figure in strip.errors.items() if figure.isVisible()] == ["mean_abs", "rms", "max_abs"]
     QTest.keyClick(show, Qt.Key.Key_D)
     answer_dialogs(lambda: QTest.mouseDClick(strip, Qt.MouseButton.LeftButton), "Ours & best")
     assert (strip.title.accessibleName(), show.sentence.text()) == ("Ours & best", "About One")

@@ -44,7 +44,7 @@ def test_a_selection_is_named_wherever_its_figures_stand(window, photo, tmp_path
     gaps = (window.comparison.panes[0].current.image.pixels - wavedesk.load(photo).pixels.astype(float))[20:35, 10:40]
     first = written.index("Greedy ℓ1")
     assert f"average {format_number(np.abs(gaps).mean())}" in written[first + 1]
-    texts = (written[first + 2], written[0], window.drawer.table.item(0, 9).text(), card(window, 0).canvas.badge)
+    texts = (written[first + 2], written[0], window.drawer.table.item(0, 10).text(), card(window, 0).canvas.badge)
     assert [text for text in texts if "30×15 selection" not in text] == []
 
 

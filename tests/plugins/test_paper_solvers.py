@@ -152,9 +152,9 @@ def test_qptas_reaches_16_samples_with_4_terms(shape, wavelet):
     assert certificate.lower_bound - 1e-4 <= optimum <= certificate.achieved + 1e-4 <= 1.05 * optimum + 2e-4
 
 
-@pytest.mark.parametrize(("length", "terms"), [(65, 1), (64, 9)])
-def test_qptas_refuses_what_would_explode(length, terms):
-    with pytest.raises(wavedesk.SolverError, match="refine=true"):
+@pytest.mark.parametrize(("length", "terms", "remedy"), [(65, 1, "at most 64 samples.*Crop"), (64, 9, "refine=true")])
+def test_qptas_refuses_what_would_explode(length, terms, remedy):
+    with pytest.raises(wavedesk.SolverError, match=remedy):
         wavedesk.compress(picture(1, length), "qptas", terms=terms)
 
 
