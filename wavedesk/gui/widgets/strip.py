@@ -28,7 +28,7 @@ _NAME, _METER, _SCORE = 11.5, 9.6, 7
 
 
 class Measures:
-    """A strip's dimensions, which follow the font and, how many figures it has."""
+    """A strip's dimensions, which follow the font and how many figures it has."""
 
     def __init__(self, scale: float, desk: Desk, for_audience: bool) -> None:
         self.scale, self._desk, self._for_audience = scale, desk, for_audience
