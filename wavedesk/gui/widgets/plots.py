@@ -40,8 +40,8 @@ class _Plot(QWidget):
         self.plot.hideButtons()
         self.plot.getPlotItem().ctrlMenu.setParent(self, Qt.WindowType.Popup)  # or it would outlive the window
         self.plot.setLogMode(x=log_axis == "bottom", y=log_axis == "left")
-        for side in ("bottom", "left"):  # only now: called later, it rescales the numbers to suit the range
-            self.plot.getAxis(side).enableAutoSIPrefix(False)
+        for edge in ("bottom", "left"):  # only now: called later, it rescales the numbers to suit the range
+            self.plot.getAxis(edge).enableAutoSIPrefix(False)
         self.plot.showGrid(True, True, 0.15)
         self._keys: list[tuple[Label, FittingLabel]] = []
         self._key_box = QVBoxLayout()
