@@ -5,6 +5,7 @@ import io
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ import wavedesk
 
 PEAK_MEMORY = """
 import resource, sys, wavedesk
-wavedesk.compress(wavedesk.load(sys.argv[1]), "wavelet-codec:norm=inf", **{sys.argv[2]: sys.argv[3]})
+wavedesk.compress(wavedesk.load(sys.argv[1]), sys.argv[2], **{sys.argv[3]: sys.argv[4]})
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 """
 
@@ -38,26 +39,37 @@ def speed_ratios(image: wavedesk.Image, solver: str, budget: dict[str, float]) -
     )
 
 
-def speed(images: list[wavedesk.Image]) -> None:
-    for norm, budget, limit in (
-        ("inf", {"max_error": 4.0}, 4),
-        ("inf", {"max_error": 1.0}, 4),
-        ("inf", {"bpp": 1.0}, 10),
-        ("2", {"bpp": 1.0}, 10),
-    ):
-        encoding, decoding = zip(
-            *(speed_ratios(image, f"wavelet-codec:norm={norm}", budget) for image in images[::2]), strict=True
-        )
-        report(f"norm={norm}, {budget}: encoding time over JPEG 2000", geometric_mean(encoding), at_most=limit)
-        report("  decoding time", geometric_mean(decoding), at_most=1.5)
+def speed(images: list[wavedesk.Image], effort: str) -> None:
+    """The limits are on encoding to a bound, encoding to a size, and decoding."""
+    to_bound, to_size, to_decode = {"normal": (4, 10, 1.5), "max": (60, None, 15)}[effort]
+    bounds = [("inf", {"max_error": bound}) for bound in ((1.0, 4.0) if effort == "normal" else (0.0, 1.0, 4.0, 16.0))]
+    for norm, budget in (*bounds, ("inf", {"bpp": 1.0}), ("2", {"bpp": 1.0})):
+        solver = f"wavelet-codec:norm={norm},effort={effort}"
+        encoding, decoding = zip(*(speed_ratios(image, solver, budget) for image in images), strict=True)
+        limit = to_size if "bpp" in budget else to_bound
+        report(f"{solver}, {budget}: encoding", geometric_mean(encoding), at_most=limit)
+        report("  decoding, both over JPEG 2000's time", geometric_mean(decoding), at_most=to_decode)
+
+
+def memory(image: wavedesk.Image) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        np.save(path := Path(folder) / "large.npy", mosaic(images, 4000, 6000).pixels)
-        for budget_words in (("max_error", "4"), ("bpp", "1")):
-            peak = int(subprocess.check_output([sys.executable, "-P", "-c", PEAK_MEMORY, path, *budget_words]))
-            report(f"24 megapixels, {' '.join(budget_words)}: peak memory", peak / 1e9, at_most=2, unit="GB")
+        np.save(path := Path(folder) / "large.npy", image.pixels)
+        for options, budget, limit in (
+            ("norm=inf", "max_error 4", 2),
+            ("norm=inf", "bpp 1", 2),
+            ("effort=max", "max_error 4", 3),
+            ("effort=max", "max_error 0", 3),
+            ("effort=max", "bpp 1", 3),
+        ):
+            line = [sys.executable, "-P", "-c", PEAK_MEMORY, str(path), f"wavelet-codec:{options}", *budget.split()]
+            started, peak = time.perf_counter(), int(subprocess.check_output(line))
+            report(f"24 megapixels, {options}, {budget}: peak memory", peak / 1e9, at_most=limit, unit="GB")
+            report("  time", time.perf_counter() - started, unit="s")
 
 
 if __name__ == "__main__":
     data = data_folder(__doc__)
     kodak = list(pictures(data / "kodak").values())
-    speed(kodak)
+    speed(kodak[::2], "normal")
+    speed(kodak[::3], "max")
+    memory(mosaic(kodak, 4000, 6000))

@@ -10,7 +10,7 @@ import tarfile
 import tempfile
 import time
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,13 @@ result = wavedesk.compress(image, solver, **budget)
 seconds = time.perf_counter() - started
 errors = {key: getattr(result.errors, key) for key in ("mean_abs", "rms", "max_abs")}
 print(json.dumps({"seconds": seconds, "solving": result.seconds, "bytes": len(result.data), **errors}))
+"""
+_SIZES = """
+import json, pathlib, sys, wavedesk
+folder, solver, kind, values = sys.argv[1], sys.argv[2], sys.argv[3], json.loads(sys.argv[4])
+images = map(wavedesk.load, sorted(pathlib.Path(folder).glob("*.png")))
+results = ((wavedesk.compress(image, solver, **{kind: value}) for value in values) for image in images)
+print(json.dumps([[(len(result.data), result.errors.psnr) for result in row] for row in results]))
 """
 
 
@@ -51,6 +58,10 @@ class Version:
 
     def solve(self, pixels: Path, solver: str, **budget: float) -> dict[str, Any]:
         return json.loads(self.python("-c", _SOLVE, pixels, solver, json.dumps(budget)))
+
+    def sizes(self, folder: Path, solver: str, kind: str, values: Sequence[float]) -> list[list[tuple[float, float]]]:
+        """For each picture and budget, the file's size and PSNR."""
+        return json.loads(self.python("-c", _SIZES, folder, solver, kind, json.dumps(values)))
 
     @contextlib.contextmanager
     def on_a_new_machine(self) -> Iterator["Version"]:

@@ -10,7 +10,7 @@ datas, plugins = collect_entry_point("wavedesk")
 ours = ["wavedesk", *plugins]
 analysis = Analysis(
     [os.path.join(SPECPATH, "bundle_entry.py")],
-    datas=datas + collect_data_files("wavedesk") + collect_data_files("qtawesome"),
+    datas=datas + [file for package in (*ours, "qtawesome") for file in collect_data_files(package)],
     hiddenimports=[
         *(module for package in (*ours, "imagecodecs", "pydantic") for module in collect_submodules(package)),
         "pywt._extensions._cwt",

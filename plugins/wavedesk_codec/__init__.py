@@ -2,8 +2,10 @@
 
 import dataclasses
 import math
+from typing import Literal
 
 import numpy as np
+import pydantic
 
 import wavedesk
 
@@ -12,6 +14,9 @@ PAYLOAD_VERSION = 2
 
 class CodecOptions(wavedesk.Options):
     norm: wavedesk.Norm = 2
+    effort: Literal["normal", "max"] = pydantic.Field(
+        "normal", description="At max the file is smaller, and takes many times as long to write and to read."
+    )
 
 
 class WaveletCodec(wavedesk.Solver):
@@ -31,7 +36,10 @@ class WaveletCodec(wavedesk.Solver):
         return True
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
-        from wavedesk_codec.search import encode
+        if job.options.effort == "max":
+            from wavedesk_codec.patient import encode
+        else:
+            from wavedesk_codec.search import encode
 
         encoded = encode(job)
         if job.weights is not None and job.budget.kind == "size" and math.isfinite(job.options.norm):

@@ -24,6 +24,10 @@ _STRIP_ROWS = 256
 _SAMPLE_STRIDE = 61
 _USUAL_ZONE = 0.68  # steps, below which a typical coefficient is dropped
 
+Steps = list[tuple[Band, int]]
+EncodeBands = Callable[[np.ndarray], tuple[bytes, dict[str, float]]]
+DecodeBands = Callable[[bytes, int, int, int], np.ndarray]
+
 
 @dataclasses.dataclass(frozen=True)
 class Tuning:
@@ -47,18 +51,22 @@ class Layer:
     biases: tuple[int, int]
     multiples: np.ndarray
 
+    @property
+    def step(self) -> int:
+        return _whole_step(self.code)
+
     @classmethod
-    def read(cls, reader: Reader, shape: tuple[int, int, int]) -> "Layer":
+    def read(cls, reader: Reader, shape: tuple[int, int, int], decode: DecodeBands = decode_bands) -> "Layer":
         height, width, planes = shape
         colours = [reader.number(-_COLOUR_ONE, _COLOUR_ONE) for _ in range(9 * (planes > 2))]
         code, tilt = reader.number(-4096, 4096), reader.number(-64, 64)
         biases = reader.number(-32, 32), reader.number(-32, 32)
         return cls(
-            _mixing(np.array(colours), planes), code, tilt, biases, decode_bands(reader.block(), planes, height, width)
+            _mixing(np.array(colours), planes), code, tilt, biases, decode(reader.block(), planes, height, width)
         )
 
-    def packed(self) -> tuple[bytes, dict[str, float]]:
-        stream, bits = encode_bands(self.multiples)
+    def packed(self, encode: EncodeBands = encode_bands) -> tuple[bytes, dict[str, float]]:
+        stream, bits = encode(self.multiples)
         colours = self.colours[:3, :3].ravel().tolist() if len(self.colours) > 2 else []
         return pack(*colours, self.code, self.tilt, *self.biases, stream), bits
 
@@ -74,7 +82,9 @@ class Layer:
 
         _each_plane(rebuild, self.multiples)
         picture = np.empty((height, width, planes), sample_type)
-        _in_strips(lambda *rows: _to_samples(self.multiples, self.colours, _shift(top), top, picture, *rows), height)
+        in_strips(
+            lambda *rows: _to_samples(self.multiples, self.colours, working_shift(top), top, picture, *rows), height
+        )
         return picture
 
 
@@ -83,11 +93,11 @@ class Analysis:
 
     def __init__(self, samples: np.ndarray, top: int) -> None:
         height, width, planes = samples.shape
-        self._shift = _shift(top)
+        self._shift = working_shift(top)
         self._colours = _mixing(_principal_colours(samples) if planes > 2 else np.empty(0), planes)
         self._coefficients = np.empty((planes, height, width), np.int32)
         unmixing = np.linalg.inv(self._colours / _COLOUR_ONE) * 2.0**self._shift
-        _in_strips(lambda *rows: _from_samples(samples, unmixing, (top + 1) // 2, self._coefficients, *rows), height)
+        in_strips(lambda *rows: _from_samples(samples, unmixing, (top + 1) // 2, self._coefficients, *rows), height)
         _each_plane(lambda plane: transform(plane, inverse=False), self._coefficients)
 
     def step_keeping(self, count: int) -> float:
@@ -107,8 +117,7 @@ class Analysis:
 
     def quantised(self, step: float, tuning: Tuning) -> Layer:
         """`step` is in sample units."""
-        code = min(max(step_code(step * 2**self._shift), 0), 4096)
-        steps = _steps(*self._coefficients.shape[1:], code, tuning.tilt)
+        code, steps = self._steps_for(step, tuning.tilt)
         multiples = np.empty_like(self._coefficients)
 
         def quantise(plane: int) -> np.ndarray:
@@ -123,8 +132,18 @@ class Analysis:
         ones, larger = np.rint(_BIAS_ONE * sums[:, 0] / np.maximum(sums[:, 1], 1)).clip(-32, 32).astype(int).tolist()
         return Layer(self._colours, code, tuning.tilt, (ones, larger), multiples)
 
+    def chosen(self, step: float, choose: Callable[[np.ndarray, Steps], np.ndarray]) -> Layer:
+        """With the multiples that `choose` gives for the coefficients and their steps."""
+        code, steps = self._steps_for(step, 0)
+        return Layer(self._colours, code, 0, (0, 0), choose(self._coefficients, steps))
 
-def _shift(top: int) -> int:
+    def _steps_for(self, step: float, tilt: int) -> tuple[int, Steps]:
+        code = min(max(step_code(step * 2**self._shift), 0), 4096)
+        return code, _steps(*self._coefficients.shape[1:], code, tilt)
+
+
+def working_shift(top: int) -> int:
+    """How many binary places working units have below a sample's."""
     return _WORKING_BITS - top.bit_length()
 
 
@@ -133,7 +152,7 @@ def _each_plane(work: Callable[[np.ndarray], None], planes: np.ndarray) -> None:
         in_parallel(work, group)
 
 
-def _in_strips(work: Callable[[int, int], None], height: int) -> None:
+def in_strips(work: Callable[[int, int], None], height: int) -> None:
     in_parallel(lambda first: work(first, min(first + _STRIP_ROWS, height)), range(0, height, _STRIP_ROWS))
 
 
@@ -156,15 +175,19 @@ def _principal_colours(samples: np.ndarray) -> np.ndarray:
     return np.rint(_COLOUR_ONE * np.linalg.eigh(np.einsum("ij,ik->jk", changes, changes)).eigenvectors[:, ::-1])
 
 
-def _steps(height: int, width: int, code: int, tilt: int) -> list[tuple[Band, int]]:
+def _steps(height: int, width: int, code: int, tilt: int) -> Steps:
     """Each band's step in working units."""
     steps = []
     for band in Basis("haar", height, width).bands:
         details = band.orientation.bit_count()
         halvings = sum(min(band.level, (side - 1).bit_length()) for side in (height, width)) - details
-        size = step_size(code + _PER_HALVING * halvings + _PER_DETAIL * details - tilt * (band.level - 1))
-        steps.append((band, min(max(math.floor(size), 1), _LARGEST_STEP)))
+        own = code + _PER_HALVING * halvings + _PER_DETAIL * details - tilt * (band.level - 1)
+        steps.append((band, _whole_step(own)))
     return steps
+
+
+def _whole_step(code: int) -> int:
+    return min(max(math.floor(step_size(code)), 1), _LARGEST_STEP)
 
 
 @kernel

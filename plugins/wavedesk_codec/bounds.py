@@ -71,3 +71,12 @@ def read(reader: Reader, height: int, width: int, top: int) -> np.ndarray:
 @inline
 def sign_class(value: int) -> int:
     return wide(value > 0) + wide(value >= 0)
+
+
+@inline
+def steps_to(miss: int, bound: int) -> int:
+    """How many steps of twice the bound plus one bring a miss within the bound."""
+    if abs(miss) <= bound:
+        return 0
+    steps = (abs(miss) + bound) // (2 * bound + 1)
+    return steps if miss > 0 else -steps

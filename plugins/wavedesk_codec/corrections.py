@@ -47,7 +47,8 @@ def encode(samples: np.ndarray, picture: np.ndarray, bounds: np.ndarray, top: in
     """Bring `picture` within `bounds` of `samples`, in place, and return the fields that do so."""
     steps = Steps.fitted(samples, picture, int(bounds.max()))
     model = functools.partial(_model, Strip.whole(samples, picture, bounds, top), steps)
-    return steps.packed() + encode_parts(model, parts, _CONTEXTS, _CHANNELS, samples.size)[0]
+    # A coder that runs out of room starts again, and would then find nothing left to correct. So it gets ample.
+    return steps.packed() + encode_parts(model, parts, _CONTEXTS, _CHANNELS, 2 * samples.nbytes)[0]
 
 
 def apply(reader: Reader, picture: np.ndarray, bounds: np.ndarray, top: int, payload_version: int) -> None:

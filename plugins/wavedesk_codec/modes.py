@@ -1,5 +1,6 @@
 """The ways to code one picture on one grid, and which of them are worth trying at a bound."""
 
+import dataclasses
 import enum
 import functools
 from collections.abc import Callable
@@ -50,7 +51,7 @@ class Modes:
             return None
         tops = ((2 * strip + 1) * height // (2 * _SAMPLE_STRIPS) for strip in range(_SAMPLE_STRIPS))
         strips = np.concatenate([self.samples[top : top + _STRIP_ROWS] for top in tops])
-        return Modes(self._writer.for_other(strips), None, self.is_drawing, lambda: None)
+        return Modes(dataclasses.replace(self._writer, samples=strips), None, self.is_drawing, lambda: None)
 
     @functools.cached_property
     def analysis(self) -> Analysis:
@@ -86,13 +87,13 @@ class Modes:
 
     def wavelet(self, step: float, tuning: Tuning) -> wavedesk.Encoded:
         self._tick()
-        return self._writer.wavelet(self.analysis.quantised(step, tuning))
+        return self._writer.wavelet(self._writer.quantised(self.analysis, step, tuning))
 
     def corrected(self, bound: int, coarseness: float = 1.0) -> Candidate:
         """`coarseness` is the wavelet step over the usual one for this bound."""
         self._tick()
         step = coarseness * (_TIGHT_RATIO if bound < _FIRST_LOOSE_BOUND else _LOOSE_RATIO) * (bound + 0.5)
-        found = self._writer.corrected(self.analysis.quantised(step, Tuning()), self._bounds(bound))
+        found = self._writer.corrected(self._writer.quantised(self.analysis, step, Tuning()), self._bounds(bound))
         return found._replace(coarseness=coarseness)
 
     def predicted(self, bound: int) -> Candidate:

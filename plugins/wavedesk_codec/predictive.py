@@ -12,7 +12,7 @@ import numpy as np
 from wavedesk.coding import Coder, code_integer, decode_parts, encode_parts, has_run_out, part_count, size_class
 from wavedesk.kernels import inline, kernel, unsigned, wide
 from wavedesk_codec import copies
-from wavedesk_codec.bounds import BLOCK, Strip, sign_class
+from wavedesk_codec.bounds import BLOCK, Strip, sign_class, steps_to
 from wavedesk_codec.copies import KEY_MARGIN, Copier, code_copy, mix, slot_of
 
 _HASHED_CONTEXTS = 2048
@@ -125,7 +125,7 @@ def _predict(
         signs = (sign_class(left) * 3 + sign_class(up)) * 3 + sign_class(previous)
         multiple = code_integer(
             coder,
-            _steps_to(wide(source[unsigned(at - planes)]) - guess, bound) if strip.encoding else 0,
+            steps_to(wide(source[unsigned(at - planes)]) - guess, bound) if strip.encoding else 0,
             _BY_ACTIVITY + turn * 38 + size_class(near + 2 * abs(previous) + (texture >> 1)),
             _BY_NEIGHBOURS + (turn * 16 + min(size_class(near), 15)) * 16 + beside,
             _BY_VALUES + slot_of(hashed) % _HASHED_CONTEXTS,
@@ -154,12 +154,3 @@ def _record(here: np.ndarray, above: np.ndarray, at: int, planes: int) -> int:
     """How badly a predictor has done nearby, from its misses."""
     west, north, corner, ahead = _around(here, above, at, planes)
     return min(west + north + corner + ahead + 1, 1 << 14) ** 2
-
-
-@inline
-def _steps_to(miss: int, bound: int) -> int:
-    """How many steps of twice the bound plus one bring a miss within the bound."""
-    if abs(miss) <= bound:
-        return 0
-    steps = (abs(miss) + bound) // (2 * bound + 1)
-    return steps if miss > 0 else -steps

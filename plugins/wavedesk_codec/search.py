@@ -1,6 +1,7 @@
 """Choosing the mode, the bound and the step for a budget."""
 
 import contextlib
+import dataclasses
 import functools
 import itertools
 import math
@@ -34,6 +35,7 @@ _BITS_PER_TERM = 5.2
 _LOOSER, _TRUER = 1.15, 0.7
 _SPARE_WORTH_FILLING, _MOST_SPARE = 0.015, 0.3
 _NEAR_MISS, _COARSER = 1.015, 1.1  # a file this much too large may fit with a step this much coarser
+_AS_FOR_SQUARES = "Here ℓ1 and ℓ2 coincide: nothing that it tried had a lower average error than its file for ℓ2."
 
 AtCode = Callable[[int], wavedesk.Encoded]
 
@@ -46,21 +48,49 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
 
     if job.budget.kind == "max_error":
         return _within(job, job.budget.value, tick)
+    return for_size(job, Modes.of(job, grid_for(job.image, None)[0], tick), exactly=lambda: _within(job, 0, tick))
+
+
+def for_size(
+    job: wavedesk.Job,
+    modes: Modes,
+    rival: wavedesk.Encoded | None = None,
+    exactly: Callable[[], wavedesk.Encoded] | None = None,
+) -> wavedesk.Encoded:
+    """The closest of what `modes` can make and `rival`. `exactly` makes a float picture's lossless payload."""
     size, norm = int(job.budget.value), job.options.norm
-    search = _SizeSearch(Modes.of(job, grid_for(job.image, None)[0], tick), size)
-    is_float = job.image.pixels.dtype.kind == "f"
-    if math.isinf(norm) or job.weights is not None:  # weights act through the bounds
+    search, is_float = _SizeSearch(modes, size), job.image.pixels.dtype.kind == "f"
+    by_bound = math.isinf(norm) or job.weights is not None  # weights act through the bounds
+    if by_bound:
         found = [search.for_worst_pixel()]
     else:
         found = search.for_norm(norm, _NEAR_LOSSLESS_FLOAT_STEP if is_float else _NEAR_LOSSLESS_STEP)
-    if search.reached_exact and is_float and len((exact := _within(job, 0, tick)).payload) <= size:
+    if exactly and search.reached_exact and is_float and len((exact := exactly()).payload) <= size:
         found.append(exact)  # the others are exact on the grid, but not as floats
+    found += [dataclasses.replace(rival, notices=[])] if rival else []
+    if by_bound or norm >= 2:
+        return _closest(job, found, math.inf if by_bound else norm)
+    best = _closest(job, found + ([] if rival else search.for_average()), norm)
+    if best is not _closest(job, found, 2):
+        return best
+    return rival if rival and best is found[-1] else dataclasses.replace(best, notices=[_AS_FOR_SQUARES])
+
+
+def header_of(job: wavedesk.Job) -> wavedesk.Header:
+    pixels = job.image.pixels
+    return wavedesk.Header(shape=pixels.shape, dtype=pixels.dtype, payload_version=PAYLOAD_VERSION)
+
+
+def _closest(job: wavedesk.Job, found: list[wavedesk.Encoded], norm: float) -> wavedesk.Encoded:
+    """Of two that are equally close in the norm, the one with less squared error, and then the smaller."""
     if len(found) == 1:
         return found[0]
-    header = wavedesk.Header(
-        shape=job.image.pixels.shape, dtype=job.image.pixels.dtype, payload_version=PAYLOAD_VERSION
-    )
-    return min(found, key=lambda each: (measured_error(job, decode(each.payload, header), norm), len(each.payload)))
+
+    def errors(each: wavedesk.Encoded) -> tuple[float, ...]:
+        decoded = decode(each.payload, header_of(job))
+        return *(measured_error(job, decoded, p) for p in dict.fromkeys((norm, 2))), len(each.payload)
+
+    return min(found, key=errors)
 
 
 def _within(job: wavedesk.Job, error: float, tick: Callable[[], None]) -> wavedesk.Encoded:
@@ -78,7 +108,7 @@ def _within(job: wavedesk.Job, error: float, tick: Callable[[], None]) -> wavede
     for rung in _rungs(min(error, span), digits, whole=pixels.dtype.kind == "u"):
         grid, bound = grid_for(job.image, rung)
         modes = modes_on(grid)
-        found = _preferred(modes.candidates(bound, modes.likely(bound)))
+        found = preferred(modes.candidates(bound, modes.likely(bound)))
         if best is None or found.size <= best.size:
             best = found
         if found.size >= (1 + _scatter(found, modes)) * best.size:
@@ -105,7 +135,7 @@ def _scatter(found: Candidate, modes: Modes) -> float:
     return scatter if found.size < _STEADY_SIZE else 0.0
 
 
-def _preferred(found: list[Candidate]) -> Candidate:
+def preferred(found: list[Candidate]) -> Candidate:
     limit = _NEARLY_AS_SMALL * _smallest(found).size
     near = (each for each in found if each.size <= limit)
     return min(near, key=lambda each: (each.size * each.rms**_RMS_EXPONENT, each.size))
@@ -120,6 +150,8 @@ class _SizeSearch:
 
     def __init__(self, modes: Modes, size: int) -> None:
         self._modes, self._size = modes, size
+        self._pixel_count = math.prod(modes.samples.shape[:2])
+        self._step = (modes.top + 1) / 18 * (8 * size / self._pixel_count) ** -0.8
         self.reached_exact = False
 
     def lowest_bound(self, allowed: Mode | None = None) -> tuple[int, list[Candidate]]:
@@ -185,24 +217,14 @@ class _SizeSearch:
         return [each for each in found if each.size <= self._size]
 
     def for_norm(self, norm: float, near_lossless_step: float) -> list[wavedesk.Encoded]:
-        """The payloads that may have the lowest error in a finite norm."""
-        modes, size = self._modes, self._size
-        pixel_count = math.prod(modes.samples.shape[:2])
-        span = _COARSEST * 8 * (modes.top + 1) * math.sqrt(pixel_count)
-        step = (modes.top + 1) / 18 * (8 * size / pixel_count) ** -0.8
-        found: list[wavedesk.Encoded] = []
-        refusals = []
-        for tuning in (Tuning(), *_AVERAGE_TUNINGS) if norm < 2 else (Tuning(),):
-            at_code = functools.cache(functools.partial(self._wavelet, tuning))
-            try:
-                step, encoded = (pixel_count >= _LARGE and self._by_count(at_code)) or self._by_step(
-                    at_code, span, step
-                )
-                found.append(encoded)
-            except wavedesk.BudgetTooSmall as refusal:
-                refusals.append(refusal)
+        """The payloads that may have the lowest error in a finite norm. Below ℓ2, `for_average` has more."""
+        modes, found, refusals = self._modes, [], []
+        try:
+            found.append(self._tuned(Tuning()))
+        except wavedesk.BudgetTooSmall as refusal:
+            refusals.append(refusal)
         # Prediction can win on drawings and near lossless, and a bound helps any norm above ℓ2.
-        any_mode = norm > 2 or step < near_lossless_step
+        any_mode = norm > 2 or self._step < near_lossless_step
         if any_mode or modes.is_drawing or not found:
             try:
                 candidates = self.lowest_bound(None if any_mode else Mode.PREDICTED)[1]
@@ -212,6 +234,21 @@ class _SizeSearch:
         if not found:
             raise min(refusals, key=lambda refusal: refusal.smallest)
         return found
+
+    def for_average(self) -> list[wavedesk.Encoded]:
+        found = []
+        for tuning in _AVERAGE_TUNINGS:
+            with contextlib.suppress(wavedesk.BudgetTooSmall):
+                found.append(self._tuned(tuning))
+        return found
+
+    def _tuned(self, tuning: Tuning) -> wavedesk.Encoded:
+        """The wavelet layer alone. The search starts from the last step that fitted."""
+        at_code = functools.cache(functools.partial(self._wavelet, tuning))
+        span = _COARSEST * 8 * (self._modes.top + 1) * math.sqrt(self._pixel_count)
+        by_count = self._pixel_count >= _LARGE and self._by_count(at_code)
+        self._step, encoded = by_count or self._by_step(at_code, span, self._step)
+        return encoded
 
     def _wavelet(self, tuning: Tuning, code: int) -> wavedesk.Encoded:
         return self._modes.wavelet(step_size(code), tuning)

@@ -50,6 +50,14 @@ def test_each_mode_keeps_a_bound_that_varies_by_block(image, seed, mode):
     assert (gaps <= bounds.repeat(8, 0).repeat(8, 1)[: image.height, : image.width]).all()
 
 
+@pytest.mark.parametrize(("dtype", "top"), [("uint8", 255), ("uint16", 65535), ("uint32", 2**24 - 1)])
+def test_corrections_that_take_more_room_than_the_samples_still_decode(dtype, top):
+    samples, bounds = np.random.default_rng(0).integers(0, top, (16, 24, 3), dtype), np.zeros((2, 3), np.int64)
+    fields = corrections.encode(samples, np.zeros_like(samples), bounds, top, 1)
+    corrections.apply(wavedesk.coding.Reader(fields), decoded := np.zeros_like(samples), bounds, top, 2)
+    np.testing.assert_array_equal(decoded, samples)
+
+
 @pytest.mark.parametrize("bound", [0, 1e-30, 1e30, 3e38])
 def test_the_ends_of_the_float_range(bound):
     largest = np.finfo(np.float32).max

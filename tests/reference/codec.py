@@ -7,29 +7,40 @@ import numpy as np
 from tests.reference.bands import bands_of, level_sizes, read_bands, step
 from tests.reference.corrections import correct
 from tests.reference.entropy import Coder, clamp, parts, row_of_numbers
+from tests.reference.learned_bands import read_learned_bands
+from tests.reference.learned_samples import read_samples
 from tests.reference.prediction import predict
+from tests.reference.restoring import restore
+
+
+def read_range(fields, header):
+    """`top`, `low` and `grain`."""
+    if header.dtype == "float32":
+        return fields.number(), fields.floats(1, 32)[0], fields.floats(1, 64)[0]
+    return {"uint8": 255, "uint16": 65535}[header.dtype], 0, 1
 
 
 def decode(fields, header):
-    if header.dtype == "float32":
-        top, low, grain = fields.number(), fields.floats(1, 32)[0], fields.floats(1, 64)[0]
-    else:
-        top = {"uint8": 255, "uint16": 65535}[header.dtype]
+    top, low, grain = read_range(fields, header)
     mode = fields.number()
-    if mode < 2:
-        samples = wavelet_layer(fields, header, top)
+    is_learned, form = mode > 3, mode % 4
+    assert 0 <= mode <= (6 if header.version > 1 and top < 2**24 else 3)
+    if form < 2:
+        samples = wavelet_layer(fields, header, top, is_learned)
     else:
         samples = np.zeros((header.height, header.width, header.planes), np.int64)
-    if mode > 0:
+    if form > 0:
         bounds = read_bounds(fields, header)
-        has_direction = mode == 1 and header.version > 1 and header.planes > 2
+        has_direction = form == 1 and header.version > 1 and header.planes > 2
         direction = [fields.number() if has_direction else 0 for _ in range(3)]
         streams = parts(fields.rest())
         for k, stream in enumerate(streams):
             first, last = len(bounds) * k // len(streams), len(bounds) * (k + 1) // len(streams)
             coder, part = Coder(stream), samples[8 * first : 8 * last]
-            if mode == 1:
+            if form == 1:
                 correct(coder, part, bounds[first:last], top, header.version, direction)
+            elif is_learned:
+                read_samples(coder, part, bounds[first:last], top)
             else:
                 predict(coder, part, bounds[first:last], top, mode)
             coder.finish()
@@ -51,12 +62,12 @@ def read_bounds(fields, header):
     return np.reshape(row_of_numbers(fields.block(), rows * columns), (rows, columns)).cumsum(axis=0).tolist()
 
 
-def wavelet_layer(fields, header, top):
+def wavelet_layer(fields, header, top, is_learned):
     mixing = 64 * np.eye(header.planes, dtype=np.int64)
     if header.planes > 2:
         mixing[:3, :3] = [[fields.number() for _ in range(3)] for _ in range(3)]
     code, tilt, first_bias, second_bias = (fields.number() for _ in range(4))
-    planes = read_bands(fields.block(), header)
+    planes = (read_learned_bands if is_learned else read_bands)(fields.block(), header)
     for band in bands_of(header.height, header.width):
         details = (0, 1, 1, 2)[band.orientation]
         halvings = sum(min(band.level, (side - 1).bit_length()) for side in (header.height, header.width)) - details
@@ -68,6 +79,14 @@ def wavelet_layer(fields, header, top):
         for h, w in reversed(level_sizes(header.height, header.width)):
             plane[:h, :w] = undo_columns(undo_columns(plane[:h, :w]).T).T
     total = planes.transpose(1, 2, 0) @ mixing.T
+    if not is_learned:
+        return samples_from(total, top)
+    grey, colour = fields.number(), fields.number()
+    assert 0 <= grey <= 32 and 0 <= colour <= 32
+    return restore(samples_from(total, 2**24 - 1), clamp(math.floor(step(code)), 1, 2**30), grey, colour, top)
+
+
+def samples_from(total, top):
     shift = 24 - top.bit_length()
     return np.clip((top + 1) // 2 + ((total + 2 ** (shift + 5)) >> (shift + 6)), 0, top)
 

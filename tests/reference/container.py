@@ -5,15 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tests.reference import codec, extras, svd, terms
+from tests.reference import codec, extras, records, squares, svd, terms
 from tests.reference.fields import Fields
 
 PAYLOADS = {
     "wavelet-codec": codec.decode,
     "greedy": terms.synopsis,
     "universal": terms.synopsis,
+    "qptas": terms.synopsis,
     "haar-fptas": terms.haar_fptas,
     "multiplane": terms.multiplane,
+    "spectrum": records.decode,
+    "bit-complexity": records.decode,
+    "best-basis": squares.decode,
     "svd": svd.decode,
 }
 

@@ -55,12 +55,17 @@ def level_map(header):
 
 
 def synopsis(fields, header):
+    name, coefficients, layout = read_synopsis(fields, header)
+    return undo_transform(coefficients, name), layout
+
+
+def read_synopsis(fields, header):
     name, layout = fields.block().decode("ascii"), fields.number()
     if layout >= 2:
         coefficients = stepped_terms(fields, header, by_plane=layout == 3)
     else:
         coefficients = listed_terms(fields, header, (32, 64)[layout])
-    return undo_transform(coefficients, name), layout
+    return name, coefficients, layout
 
 
 def listed_terms(fields, header, bits):
@@ -99,16 +104,21 @@ def haar_fptas(fields, header):
     return values, layout
 
 
+def read_cells(fields, levels):
+    """The width and peak of each level that has them."""
+    return {level: (width, step(fields.number())) for level in range(1, levels + 1) if (width := fields.number())}
+
+
+def cell_value(bits, width, peak):
+    return ((2 * bits.take(width) + 1) / 2**width - 1) * peak
+
+
 def multiplane(fields, header):
     if not (name := fields.block().decode("ascii")):
         return synopsis(fields, header)
     float_bits, count = fields.number(), fields.number()
     levels = level_map(header)
-    cells = {}
-    if not float_bits:
-        for level in range(1, levels.max() + 1):
-            if width := fields.number():
-                cells[level] = width, step(fields.number())
+    cells = {} if float_bits else read_cells(fields, levels.max())
     coefficients = np.zeros((header.planes, header.height, header.width))
     bits = Bits(fields.rest())
     for _ in range(count):
@@ -118,7 +128,6 @@ def multiplane(fields, header):
             if float_bits:
                 coefficients[plane].flat[index] = bits.real(float_bits)
             else:
-                width, peak = cells[levels.flat[index]]
-                coefficients[plane].flat[index] = ((2 * bits.take(width) + 1) / 2**width - 1) * peak
+                coefficients[plane].flat[index] = cell_value(bits, *cells[levels.flat[index]])
     bits.finish()
     return undo_transform(coefficients, name), float_bits

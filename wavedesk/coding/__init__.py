@@ -8,7 +8,7 @@ Its decoders raise `wavedesk.FileError` on damaged data. Importing it loads Numb
 
 from wavedesk.coding._bands import decode_bands, encode_bands
 from wavedesk.coding._compact import encode_compact
-from wavedesk.coding._entropy import Coder, code_flag, code_integer, has_run_out, size_class
+from wavedesk.coding._entropy import Coder, code_flag, code_integer, code_odds, has_run_out, size_class
 from wavedesk.coding._fit import decoded_error, encode_ranked
 from wavedesk.coding._numbers import decode_numbers, encode_numbers
 from wavedesk.coding._parts import decode_parts, encode_parts, part_count
@@ -34,6 +34,7 @@ __all__ = [
     "Reader",
     "code_flag",
     "code_integer",
+    "code_odds",
     "decode_bands",
     "decode_numbers",
     "decode_parts",

@@ -114,6 +114,17 @@ def code_flag(coder: Coder, flag: bool, context: int) -> bool:
 
 
 @inline
+def code_odds(coder: Coder, flag: bool, odds: int, account: int) -> tuple[int, int]:
+    """Code one yes or no by the caller's own log-odds, in 256ths. Returns it, and it less its chance, in 65,536ths.
+
+    Its bits count toward flags and zeros if `account` is 0, signs if 1, and magnitudes if 2.
+    """
+    chance = _chance(odds)
+    bit = _code_bit(coder, 1 if flag else 0, chance, account)
+    return bit, (bit << 16) - chance
+
+
+@inline
 def code_integer(
     coder: Coder, value: int, first: int, second: int, third: int, mixer: int, sign_context: int, nonzero: bool
 ) -> int:
@@ -159,7 +170,7 @@ def _code_mixed(coder: Coder, bit: int, first: int, second: int, third: int, mix
     one, two, three = counters[unsigned(first)], counters[unsigned(second)], counters[unsigned(third)]
     odds_one, odds_two, odds_three = _STRETCH[one >> 20], _STRETCH[two >> 20], _STRETCH[three >> 20]
     odds = (weights[0] * odds_one + weights[1] * odds_two + weights[2] * odds_three + weights[3] * 256) >> 16
-    chance = wide(_SQUASH[unsigned(min(max(odds, -_LOGIT_LIMIT), _LOGIT_LIMIT) + _LOGIT_LIMIT)])
+    chance = _chance(odds)
     bit = _code_bit(coder, bit, chance, account)
     miss = (bit << 16) - chance
     weights[0] += (odds_one * miss + (1 << 15)) >> 16
@@ -170,6 +181,11 @@ def _code_mixed(coder: Coder, bit: int, first: int, second: int, third: int, mix
     _learn(coder, second, wide(two), bit)
     _learn(coder, third, wide(three), bit)
     return bit
+
+
+@inline
+def _chance(odds: int) -> int:
+    return wide(_SQUASH[unsigned(min(max(odds, -_LOGIT_LIMIT), _LOGIT_LIMIT) + _LOGIT_LIMIT)])
 
 
 @inline

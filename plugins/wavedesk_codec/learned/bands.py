@@ -1,0 +1,200 @@
+"""Entropy coding of trellis-quantised coefficients, with odds from a network that sees some sixty others."""
+
+import functools
+
+import numpy as np
+
+from wavedesk.coding import Coder, code_flag, decode_parts, encode_parts, has_run_out
+from wavedesk.kernels import inline, kernel, unsigned, wide
+from wavedesk.wavelets import Band, Basis
+from wavedesk_codec.learned.fitted import layers
+from wavedesk_codec.learned.frame import AROUND, EARLIER, Frame
+from wavedesk_codec.learned.network import ONE, Network, code_learning, feed, squeezed
+from wavedesk_codec.learned.parts import Tick, part_count_for, unwatched
+from wavedesk_codec.learned.trellis import multiple_of, next_state
+
+RATE = 128
+FAMILIES = 4  # the first plane or a later one, by the quantiser
+GROUPS = 6  # of the first layer's weights: the first plane or a later one, by the orientation
+_LEVELS = 5
+_QUIET = 8  # below this weighted sum of nearby sizes, one plain flag tells a zero
+CONTEXTS = 3 * 3 * 2 * _QUIET
+
+# A group's slots: these, then one for each size and each signed value among the neighbours.
+_LEVEL, _THIRD_PLANE, _ODD, _PHASE, _ECHO = 0, _LEVELS, _LEVELS + 1, _LEVELS + 2, _LEVELS + 4
+_NEIGHBOURS = _ECHO + 4
+SLOTS = _NEIGHBOURS + 101
+_ECHO_TAPS = 6
+
+
+def encode(multiples: np.ndarray, tick: Tick) -> tuple[bytes, dict[str, float]]:
+    """The stream, and its bits by what they were spent on."""
+    parts = part_count_for(*multiples.shape[1:])
+    stream, bits = encode_parts(functools.partial(_model, multiples, tick), parts, CONTEXTS, 0, multiples.size)
+    return stream, dict(zip(("positions", "signs", "values"), bits, strict=True))
+
+
+def decode(stream: bytes, planes: int, height: int, width: int) -> np.ndarray:
+    multiples = np.zeros((planes, height, width), np.int32)
+    decode_parts(functools.partial(_model, multiples, unwatched), CONTEXTS, 0, stream)
+    return multiples
+
+
+def _model(multiples: np.ndarray, tick: Tick, parts: int, part: int, coder: Coder) -> None:
+    code_part(Network.starting_at(layers("bands"), RATE), multiples, tick, parts, part, coder)
+
+
+def code_part(network: Network, multiples: np.ndarray, tick: Tick, parts: int, part: int, coder: Coder) -> None:
+    """Code one part's share of the rows of every band, knowing nothing of the other parts."""
+    frame = Frame(*multiples.shape)
+    seen, sums = frame.zeros(np.int16), np.zeros((2, frame.width), np.int32)
+    for plane in range(frame.planes):
+        for band in Basis("haar", frame.height, frame.width).bands:
+            tick(band.height * band.width // parts)
+            rows = band.height * part // parts, band.height * (part + 1) // parts
+            where = frame.at(plane, band.top, band.left), frame.stride, frame.offset(0, 0, 1)
+            _code_band(
+                coder,
+                network,
+                multiples[plane],
+                band,
+                min(plane, 2),
+                *rows,
+                seen,
+                sums,
+                *where,
+                *_taps(frame, plane, band),
+            )
+
+
+@functools.lru_cache(256)
+def _taps(frame: Frame, plane: int, band: Band) -> tuple[np.ndarray, np.ndarray]:
+    """The neighbours on this level and on the one above: where each lies for the band's first coefficient, the slot
+    for its size, that for its signed value or -1, and its weight in telling whether the place is quiet.
+    """
+    bands = {each[:2]: each for each in Basis("haar", frame.height, frame.width).bands}
+    others = [orientation for orientation in (1, 2, 3) if orientation != band.orientation]
+    # The planes back, the levels up, the orientation, the places, and how many of those count with their sign.
+    sources = [
+        (0, 0, band.orientation, EARLIER[:14], 10),
+        (0, 0, others[0], AROUND, 9),
+        (0, 0, others[1], AROUND[:5], 3),
+        (1, 0, band.orientation, AROUND, 5),
+        (2, 0, band.orientation, AROUND[:5], 1),
+        (1, 0, others[0], AROUND[:1], 0),
+        (1, 0, others[1], AROUND[:1], 0),
+        (0, 1, band.orientation, AROUND, 5),
+        (0, 1, others[0], AROUND[:5], 0),
+        (0, 1, others[1], AROUND[:5], 0),
+    ]
+    taps: tuple[list[tuple[int, int, int, int]], ...] = ([], [])
+    slot = _NEIGHBOURS
+    for back, up, orientation, places, signed in sources:
+        source = bands.get((band.level + up, orientation))
+        is_known = back <= plane and (back or up or orientation <= band.orientation)
+        for rank, (down, across) in enumerate(places):
+            if source and is_known:
+                at = frame.at(plane - back, source.top + down, source.left + across)
+                weight = (
+                    rank == 0
+                    if back
+                    else (3 if rank < 2 else 2 if rank < 6 else 1)
+                    if source == band
+                    else 1 + (rank == 0)
+                )
+                taps[up].append((at, slot, slot + 1 if rank < signed else -1, weight))
+            slot += 1 + (rank < signed) * (1 + up)  # a parent's sign means one thing to even rows, and another to odd
+    assert slot == SLOTS, slot
+    near, above = (np.array(each, np.int64).reshape(-1, 4) for each in taps)
+    return near, above
+
+
+@kernel
+def _code_band(
+    coder: Coder,
+    network: Network,
+    multiples: np.ndarray,
+    band: Band,
+    kind: int,
+    first_row: int,
+    last_row: int,
+    seen: np.ndarray,
+    sums: np.ndarray,
+    corner: int,
+    stride: int,
+    plane_back: int,
+    near: np.ndarray,
+    above: np.ndarray,
+) -> None:
+    """`seen` has the `squeezed` multiples so far. `kind` counts the planes before, up to two."""
+    group, level = (3 * min(kind, 1) + max(band.orientation - 1, 0)) * SLOTS, min(band.level, _LEVELS) - 1
+    for row in range(first_row, last_row):
+        if has_run_out(coder):
+            return
+        line, state = multiples[band.top + row, band.left :], 0
+        _sum_sizes(sums[0, : band.width], seen, near, row * stride)
+        _sum_sizes(sums[1, : (band.width + 1) >> 1], seen, above, (row >> 1) * stride)
+        for column in range(band.width):
+            place, odd, value = row * stride + column, state & 1, wide(line[column])
+            index, at = (abs(value) + odd) >> 1, corner + place
+            busy = sums[0, column] + sums[1, column >> 1] + 3 * _size(seen[at - 1]) + 2 * _size(seen[at - 2])
+            is_quiet = busy < _QUIET
+            if not is_quiet or code_flag(coder, index != 0, ((kind * 3 + min(level, 2)) * 2 + odd) * _QUIET + busy):
+                phase = (column if band.orientation == 1 else row) & 1
+                count = _feed_taps(network, 0, group, seen, near, place, 0)
+                count = _feed_taps(network, count, group, seen, above, (row >> 1) * stride + (column >> 1), phase)
+                count = feed(network, count, group + _LEVEL + level, ONE)
+                count = feed(network, count, group + _THIRD_PLANE, ONE * (kind == 2))
+                count = feed(network, count, group + _ODD, ONE * odd)
+                count = feed(network, count, group + _PHASE, ONE * (column & 1))
+                count = feed(network, count, group + _PHASE + 1, ONE * (row & 1))
+                for back in range(kind):
+                    echo = _echo(seen, near, place, at, (back + 1) * plane_back)
+                    count = feed(network, count, group + _ECHO + 2 * back, echo)
+                    count = feed(network, count, group + _ECHO + 2 * back + 1, abs(echo))
+                family = 2 * min(kind, 1) + odd
+                index = code_learning(coder, network, count, family, index if value > 0 else -index, is_quiet)
+                value = multiple_of(abs(index), odd) * (1 if index > 0 else -1)
+                line[column], seen[unsigned(at)] = value, squeezed(value)
+            state = next_state(state, index)
+
+
+@inline
+def _sum_sizes(sums: np.ndarray, seen: np.ndarray, taps: np.ndarray, place: int) -> None:
+    """For a whole row before it is coded, so those of its own count as zero."""
+    for at in range(len(sums)):
+        sums[at] = 0
+    for tap in range(len(taps)):
+        source, weight = seen[unsigned(taps[tap, 0] + place) :], np.int32(taps[tap, 3])
+        for at in range(len(sums) if weight else 0):
+            sums[at] = np.int32(sums[at] + np.int32(weight * _size(source[at])))
+
+
+@inline
+def _size(value: int) -> np.int32:
+    return np.int32(abs(value) >> 7)
+
+
+@inline
+def _feed_taps(
+    network: Network, count: int, group: int, seen: np.ndarray, taps: np.ndarray, place: int, phase: int
+) -> int:
+    for tap in range(len(taps)):
+        value = wide(seen[unsigned(taps[tap, 0] + place)])
+        count = feed(network, count, group + taps[tap, 1], abs(value))
+        if taps[tap, 2] >= 0:
+            count = feed(network, count, group + taps[tap, 2] + phase, value)
+    return count
+
+
+@inline
+def _echo(seen: np.ndarray, near: np.ndarray, place: int, at: int, offset: int) -> int:
+    """An earlier plane's value here, scaled by how this plane has followed that one nearby."""
+    there = wide(seen[unsigned(at + offset)])
+    if not there:
+        return 0
+    along, energy = 0, ONE * ONE
+    for tap in range(_ECHO_TAPS):
+        other = wide(seen[unsigned(near[tap, 0] + place + offset)])
+        along, energy = along + other * seen[unsigned(near[tap, 0] + place)], energy + other * other
+    return 2 * there * along // energy
