@@ -11,7 +11,16 @@ from ssimulacra2 import compute_ssimulacra2
 import wavedesk
 from wavedesk.report.bjontegaard import delta_rate
 
-SOLVERS = ("jpeg", "wavelet-codec:norm=inf", "wavelet-codec:norm=2", "avif", "jpeg-xl", "greedy", "haar-fptas")
+SOLVERS = (
+    "jpeg",
+    "wavelet-codec:norm=inf",
+    "wavelet-codec:norm=2",
+    "wavelet-codec:effort=max",
+    "avif",
+    "jpeg-xl",
+    "greedy",
+    "haar-fptas",
+)
 METRICS, SIZES = ("ssimulacra2", "flip"), (0.5, 1, 2)
 
 

@@ -189,6 +189,11 @@ Request = Compress | Judge | Measure | Locate | Decompress | Load | Check | Exam
 Event = Compiling | Progress | Preview | Measured | Finished | Failed
 
 
+def is_held(image: Image) -> bool:
+    """Whether a worker keeps it for the next request. Sending a larger one again costs little beside solving it."""
+    return image.pixels.nbytes < 50_000_000
+
+
 def score_in(event: Event) -> Score | None:
     """What a `Measure` came to, if this event ends it."""
     return event.message if isinstance(event, Failed) else event.outcome if isinstance(event, Finished) else None

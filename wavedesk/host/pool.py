@@ -289,7 +289,7 @@ class Pool:
             if slot.image() is request.image:
                 request = dataclasses.replace(request, image=None)
             else:
-                slot.image = weakref.ref(request.image)
+                slot.image = weakref.ref(request.image) if messages.is_held(request.image) else lambda: None
         slot.ticket, slot.heard = ticket, time.monotonic()
         slot.enter(_State.ASKED)
         slot.solvers.add(ticket.solver)

@@ -5,6 +5,7 @@ from wavedesk.model.image import Image
 
 DEFAULT = "greedy"
 BOUNDED = "wavelet-codec:norm=inf"
+SMALLEST = "wavelet-codec:norm=inf,effort=max"
 LOWEST_RMS = "wavelet-codec:norm=2"
 NORM_SOLVERS = ("greedy:norm=1,refine=true", "greedy:norm=2", "haar-fptas")
 PAPERS_RULE = "greedy:norm=inf"

@@ -123,8 +123,9 @@ class _Worker:
                 return messages.Finished(None)
             if isinstance(request, messages.Locate):
                 return messages.Finished(existing.locate(registry, request.data))
-            self._image = image = request.image or self._image
+            image = request.image or self._image
             assert image is not None
+            self._image = image if messages.is_held(image) else None
             progress(0, "Starting")
             if isinstance(request, messages.Measure):
                 return messages.Finished(

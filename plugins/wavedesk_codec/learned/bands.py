@@ -1,6 +1,7 @@
 """Entropy coding of trellis-quantised coefficients, with odds from a network that sees some sixty others."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,21 @@ CONTEXTS = 3 * 3 * 2 * _QUIET
 # A group's slots: these, then one for each size and each signed value among the neighbours.
 _LEVEL, _THIRD_PLANE, _ODD, _PHASE, _ECHO = 0, _LEVELS, _LEVELS + 1, _LEVELS + 2, _LEVELS + 4
 _NEIGHBOURS = _ECHO + 4
-SLOTS = _NEIGHBOURS + 101
+# Of neighbours: the planes back; the levels up; the band's own orientation or which other; the places; how many of
+# those count with their sign; and their weights, of which the last serves for the rest.
+_SOURCES = (
+    (0, 0, 0, EARLIER[:14], 10, (3, 3, 2, 2, 2, 2, 1)),
+    (0, 0, 1, AROUND, 9, (2, 1)),
+    (0, 0, 2, AROUND[:5], 3, (2, 1)),
+    (1, 0, 0, AROUND, 5, (1, 0)),
+    (2, 0, 0, AROUND[:5], 1, (1, 0)),
+    (1, 0, 1, AROUND[:1], 0, (1,)),
+    (1, 0, 2, AROUND[:1], 0, (1,)),
+    (0, 1, 0, AROUND, 5, (2, 1)),
+    (0, 1, 1, AROUND[:5], 0, (2, 1)),
+    (0, 1, 2, AROUND[:5], 0, (2, 1)),
+)
+SLOTS = _NEIGHBOURS + sum(len(places) + signed * (1 + up) for _, up, _, places, signed, _ in _SOURCES)
 _ECHO_TAPS = 6
 
 
@@ -44,6 +59,23 @@ def _model(multiples: np.ndarray, tick: Tick, parts: int, part: int, coder: Code
     code_part(Network.starting_at(layers("bands"), RATE), multiples, tick, parts, part, coder)
 
 
+class _Site(NamedTuple):
+    """A band in a part's `Frame`. `seen` has the `squeezed` multiples so far, and `sums` is room for one row.
+
+    `kind` counts the planes before, up to two. `near` and `above` are its `_taps`.
+    """
+
+    band: Band
+    kind: int
+    corner: int
+    stride: int
+    plane_back: int
+    near: np.ndarray
+    above: np.ndarray
+    seen: np.ndarray
+    sums: np.ndarray
+
+
 def code_part(network: Network, multiples: np.ndarray, tick: Tick, parts: int, part: int, coder: Coder) -> None:
     """Code one part's share of the rows of every band, knowing nothing of the other parts."""
     frame = Frame(*multiples.shape)
@@ -51,20 +83,10 @@ def code_part(network: Network, multiples: np.ndarray, tick: Tick, parts: int, p
     for plane in range(frame.planes):
         for band in Basis("haar", frame.height, frame.width).bands:
             tick(band.height * band.width // parts)
-            rows = band.height * part // parts, band.height * (part + 1) // parts
             where = frame.at(plane, band.top, band.left), frame.stride, frame.offset(0, 0, 1)
-            _code_band(
-                coder,
-                network,
-                multiples[plane],
-                band,
-                min(plane, 2),
-                *rows,
-                seen,
-                sums,
-                *where,
-                *_taps(frame, plane, band),
-            )
+            site = _Site(band, min(plane, 2), *where, *_taps(frame, plane, band), seen, sums)
+            rows = band.height * part // parts, band.height * (part + 1) // parts
+            _code_band(coder, network, multiples[plane], site, *rows)
 
 
 @functools.lru_cache(256)
@@ -73,90 +95,62 @@ def _taps(frame: Frame, plane: int, band: Band) -> tuple[np.ndarray, np.ndarray]
     for its size, that for its signed value or -1, and its weight in telling whether the place is quiet.
     """
     bands = {each[:2]: each for each in Basis("haar", frame.height, frame.width).bands}
-    others = [orientation for orientation in (1, 2, 3) if orientation != band.orientation]
-    # The planes back, the levels up, the orientation, the places, and how many of those count with their sign.
-    sources = [
-        (0, 0, band.orientation, EARLIER[:14], 10),
-        (0, 0, others[0], AROUND, 9),
-        (0, 0, others[1], AROUND[:5], 3),
-        (1, 0, band.orientation, AROUND, 5),
-        (2, 0, band.orientation, AROUND[:5], 1),
-        (1, 0, others[0], AROUND[:1], 0),
-        (1, 0, others[1], AROUND[:1], 0),
-        (0, 1, band.orientation, AROUND, 5),
-        (0, 1, others[0], AROUND[:5], 0),
-        (0, 1, others[1], AROUND[:5], 0),
-    ]
+    orientations = [band.orientation, *(each for each in (1, 2, 3) if each != band.orientation)]
     taps: tuple[list[tuple[int, int, int, int]], ...] = ([], [])
     slot = _NEIGHBOURS
-    for back, up, orientation, places, signed in sources:
-        source = bands.get((band.level + up, orientation))
-        is_known = back <= plane and (back or up or orientation <= band.orientation)
+    for back, up, which, places, signed, weights in _SOURCES:
+        source = bands.get((band.level + up, orientations[which]))
+        is_known = back <= plane and (back or up or orientations[which] <= band.orientation)
         for rank, (down, across) in enumerate(places):
             if source and is_known:
                 at = frame.at(plane - back, source.top + down, source.left + across)
-                weight = (
-                    rank == 0
-                    if back
-                    else (3 if rank < 2 else 2 if rank < 6 else 1)
-                    if source == band
-                    else 1 + (rank == 0)
-                )
-                taps[up].append((at, slot, slot + 1 if rank < signed else -1, weight))
+                taps[up].append((at, slot, slot + 1 if rank < signed else -1, weights[min(rank, len(weights) - 1)]))
             slot += 1 + (rank < signed) * (1 + up)  # a parent's sign means one thing to even rows, and another to odd
-    assert slot == SLOTS, slot
     near, above = (np.array(each, np.int64).reshape(-1, 4) for each in taps)
     return near, above
 
 
 @kernel
-def _code_band(
-    coder: Coder,
-    network: Network,
-    multiples: np.ndarray,
-    band: Band,
-    kind: int,
-    first_row: int,
-    last_row: int,
-    seen: np.ndarray,
-    sums: np.ndarray,
-    corner: int,
-    stride: int,
-    plane_back: int,
-    near: np.ndarray,
-    above: np.ndarray,
-) -> None:
-    """`seen` has the `squeezed` multiples so far. `kind` counts the planes before, up to two."""
-    group, level = (3 * min(kind, 1) + max(band.orientation - 1, 0)) * SLOTS, min(band.level, _LEVELS) - 1
-    for row in range(first_row, last_row):
+def _code_band(coder: Coder, network: Network, multiples: np.ndarray, site: _Site, first: int, last: int) -> None:
+    band, seen, sums = site.band, site.seen, site.sums
+    contexts = (site.kind * 3 + min(band.level - 1, 2)) * 2
+    for row in range(first, last):
         if has_run_out(coder):
             return
         line, state = multiples[band.top + row, band.left :], 0
-        _sum_sizes(sums[0, : band.width], seen, near, row * stride)
-        _sum_sizes(sums[1, : (band.width + 1) >> 1], seen, above, (row >> 1) * stride)
+        _sum_sizes(sums[0, : band.width], seen, site.near, row * site.stride)
+        _sum_sizes(sums[1, : (band.width + 1) >> 1], seen, site.above, (row >> 1) * site.stride)
         for column in range(band.width):
-            place, odd, value = row * stride + column, state & 1, wide(line[column])
-            index, at = (abs(value) + odd) >> 1, corner + place
+            at, odd, value = site.corner + row * site.stride + column, state & 1, wide(line[column])
             busy = sums[0, column] + sums[1, column >> 1] + 3 * _size(seen[at - 1]) + 2 * _size(seen[at - 2])
-            is_quiet = busy < _QUIET
-            if not is_quiet or code_flag(coder, index != 0, ((kind * 3 + min(level, 2)) * 2 + odd) * _QUIET + busy):
-                phase = (column if band.orientation == 1 else row) & 1
-                count = _feed_taps(network, 0, group, seen, near, place, 0)
-                count = _feed_taps(network, count, group, seen, above, (row >> 1) * stride + (column >> 1), phase)
-                count = feed(network, count, group + _LEVEL + level, ONE)
-                count = feed(network, count, group + _THIRD_PLANE, ONE * (kind == 2))
-                count = feed(network, count, group + _ODD, ONE * odd)
-                count = feed(network, count, group + _PHASE, ONE * (column & 1))
-                count = feed(network, count, group + _PHASE + 1, ONE * (row & 1))
-                for back in range(kind):
-                    echo = _echo(seen, near, place, at, (back + 1) * plane_back)
-                    count = feed(network, count, group + _ECHO + 2 * back, echo)
-                    count = feed(network, count, group + _ECHO + 2 * back + 1, abs(echo))
-                family = 2 * min(kind, 1) + odd
+            index, is_quiet = (abs(value) + odd) >> 1, busy < _QUIET
+            if not is_quiet or code_flag(coder, index != 0, (contexts + odd) * _QUIET + busy):
+                count, family = _feed_all(network, site, row, column, odd), 2 * min(site.kind, 1) + odd
                 index = code_learning(coder, network, count, family, index if value > 0 else -index, is_quiet)
                 value = multiple_of(abs(index), odd) * (1 if index > 0 else -1)
                 line[column], seen[unsigned(at)] = value, squeezed(value)
             state = next_state(state, index)
+
+
+@inline
+def _feed_all(network: Network, site: _Site, row: int, column: int, odd: int) -> int:
+    band, seen, place = site.band, site.seen, row * site.stride + column
+    group, phase = (
+        (3 * min(site.kind, 1) + max(band.orientation - 1, 0)) * SLOTS,
+        column if band.orientation == 1 else row,
+    )
+    count = _feed_taps(network, 0, group, seen, site.near, place, 0)
+    count = _feed_taps(network, count, group, seen, site.above, (row >> 1) * site.stride + (column >> 1), phase & 1)
+    count = feed(network, count, group + _LEVEL + min(band.level, _LEVELS) - 1, ONE)
+    count = feed(network, count, group + _THIRD_PLANE, ONE * (site.kind == 2))
+    count = feed(network, count, group + _ODD, ONE * odd)
+    count = feed(network, count, group + _PHASE, ONE * (column & 1))
+    count = feed(network, count, group + _PHASE + 1, ONE * (row & 1))
+    for back in range(site.kind):
+        echo = _echo(seen, site.near, place, site.corner + place, (back + 1) * site.plane_back)
+        count = feed(network, count, group + _ECHO + 2 * back, echo)
+        count = feed(network, count, group + _ECHO + 2 * back + 1, abs(echo))
+    return count
 
 
 @inline

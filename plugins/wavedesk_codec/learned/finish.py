@@ -22,19 +22,19 @@ def fitted(layer: Layer, samples: np.ndarray, top: int, tick: Tick) -> tuple[Str
     fine = layer.render(WAVELET_TOP, np.dtype(np.uint32))
     found = changes(_colours(fine), layer.step, tick)
     rows = slice(None, None, max(1, samples[..., 0].size // _FITTED_PIXELS) | 1)
-    wanted = (_colours(samples)[rows] - float((top + 1) // 2)) * 2 ** working_shift(top) + 2**23 - _colours(fine)[rows]
-    wanted *= PER_STEP / layer.step
-    shared = np.broadcast_to(found[rows].mean(axis=2, keepdims=True), wanted.shape)
+    wanted = (_colours(samples)[rows] - float((top + 1) // 2)) * 2 ** working_shift(top) + 2**23
+    strengths = _best_strengths(found[rows], (wanted - _colours(fine)[rows]) * (PER_STEP / layer.step))
+    return strengths, _samples(fine, found, layer.step, strengths, top, samples.dtype)
+
+
+def _best_strengths(found: np.ndarray, wanted: np.ndarray) -> Strengths:
+    shared = np.broadcast_to(found.mean(axis=2, keepdims=True), wanted.shape)
     grey, colour = (
         round(min(max(_WHOLE * float((part * wanted).sum() / (np.square(part).sum() + 1)), 0), _STRONGEST))
-        for part in (shared, found[rows] - shared)
+        for part in (shared, found - shared)
     )
-    if (
-        np.square(wanted - (grey * shared + colour * (found[rows] - shared)) / _WHOLE).sum()
-        > _WORTH_IT * np.square(wanted).sum()
-    ):
-        grey = colour = 0
-    return (grey, colour), _samples(fine, found, layer.step, (grey, colour), top, samples.dtype)
+    left = wanted - (grey * shared + colour * (found - shared)) / _WHOLE
+    return (grey, colour) if np.square(left).sum() <= _WORTH_IT * np.square(wanted).sum() else (0, 0)
 
 
 def read(reader: Reader, layer: Layer, top: int, sample_type: np.dtype) -> np.ndarray:
@@ -72,16 +72,14 @@ def _round(
     start: int,
     end: int,
 ) -> None:
-    planes = fine.shape[2]
-    offset = ((top + 1) // 2 << shift) - 2**23 + (1 << shift >> 1)
+    colours = 3 if fine.shape[2] > 2 else 1
+    offset, colour = ((top + 1) // 2 << shift) - 2**23 + (1 << shift >> 1), colour * (colours == 3)
     for row in range(start, end):
         for column in range(fine.shape[1]):
             shared = wide(found[row, column, 0]) + found[row, column, 1] + found[row, column, 2]
-            for plane in range(planes):
-                thirds = grey * shared + (
-                    colour * (3 * found[row, column, plane] - shared) if planes > 2 and plane < 3 else 0
-                )
-                change = thirds * step // (3 * _WHOLE * PER_STEP) if plane < (3 if planes > 2 else 1) else 0
-                picture[row, column, plane] = min(
-                    max((wide(fine[row, column, plane]) + change + offset) >> shift, 0), top
-                )
+            for plane in range(fine.shape[2]):
+                value = wide(fine[row, column, plane]) + offset
+                if plane < colours:
+                    thirds = grey * shared + colour * (3 * found[row, column, plane] - shared)
+                    value += thirds * step // (3 * _WHOLE * PER_STEP)
+                picture[row, column, plane] = min(max(value >> shift, 0), top)

@@ -4,6 +4,7 @@ There are two quantisers, one of even multiples and one of odd multiples and zer
 parities of the indices before, so a row has the choices of a fine step at nearly the price of a coarse one.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ _PASSES = 3
 _BIT_WORTH = 0.25  # in squared steps of error
 _CONTEXTS, _RANKS = 24, 38
 _PRIOR = 0.2
+_ROUNDING = (0.35, 0.6)  # added to half a size for a first guess at its index, in each quantiser
 
 
 @inline
@@ -47,6 +49,20 @@ class _Work(NamedTuple):
     parities: np.ndarray
 
 
+class _Site(NamedTuple):
+    """A band in the `Frame` of `sizes`, which are those of the multiples so far. `before` has them as the last pass
+    left them, and is read for the other planes, so that no thread sees another's progress.
+    """
+
+    band: Band
+    per_step: float
+    corner: int
+    stride: int
+    taps: np.ndarray
+    sizes: np.ndarray
+    before: np.ndarray
+
+
 _SOURCES = np.array(
     [[next(s for s in range(STATES) if next_state(s, parity) == to) for parity in (0, 1)] for to in range(STATES)]
 )
@@ -59,41 +75,24 @@ def quantise(coefficients: np.ndarray, steps: Steps, tick: Tick) -> np.ndarray:
     sides, as the coder cannot, also counts what it does to the price of those after it.
     """
     frame, multiples = Frame(*coefficients.shape), np.empty_like(coefficients)
-    sizes = frame.zeros(np.uint8)
-    inside = frame.shaped(sizes)[:, MARGIN:-MARGIN, MARGIN:-MARGIN]
-    counts = np.zeros((frame.planes, 2, _CONTEXTS, 2, _RANKS), np.float32)
+    sizes, counts = frame.zeros(np.uint8), np.zeros((frame.planes, 2, _CONTEXTS, 2, _RANKS), np.float64)
+    for source, target in zip(coefficients, frame.shaped(sizes)[:, MARGIN:, MARGIN:], strict=True):
+        for band, step in steps:
+            halves = np.abs(source[band.area]) * np.float32(0.5 / step) + _ROUNDING[0]
+            target[band.area] = 2 * np.minimum(halves, 127).astype(np.uint8)
 
-    def run(plane: int, before: np.ndarray, is_first: bool) -> None:
-        prices = _prices(counts[plane]) * np.float32(_BIT_WORTH)
+    def run(is_first: bool, before: np.ndarray, plane: int) -> None:
+        prices, room = _prices(counts[plane]) * np.float32(_BIT_WORTH), _room(frame.width)
         counts[plane] = 0
-        room = _room(frame.width)
         for band, step in steps:
             tick(band.height * band.width // (2 * _PASSES))
             work = _Work(prices[int(band.level > 1)], counts[plane, int(band.level > 1)], *room)
             corner, taps = frame.at(plane, band.top, band.left), _taps(frame, steps, plane, band)
-            area = band.top, band.left, band.height, band.width
-            _band(
-                coefficients[plane],
-                multiples[plane],
-                *area,
-                step,
-                before,
-                sizes,
-                corner,
-                frame.stride,
-                taps,
-                work,
-                is_first,
-            )
+            site = _Site(band, 1 / step, corner, frame.stride, taps, sizes, before)
+            _pass(coefficients[plane], multiples[plane], site, work, is_first)
 
-    for plane in range(frame.planes):
-        for band, step in steps:
-            inside[plane][band.area] = 2 * np.minimum(
-                np.abs(coefficients[plane][band.area]) * np.float32(0.5 / step) + 0.35, 127
-            ).astype(np.uint8)
     for turn in range(_PASSES):
-        before = sizes.copy()  # of the other planes, so that no thread sees another's progress
-        in_parallel(lambda plane: run(plane, before, turn == 0), range(frame.planes))  # noqa: B023
+        in_parallel(functools.partial(run, turn == 0, sizes.copy()), range(frame.planes))
     return multiples
 
 
@@ -125,47 +124,39 @@ def _taps(frame: Frame, steps: Steps, plane: int, band: Band) -> np.ndarray:
 
 
 @kernel
-def _band(
-    coefficients: np.ndarray,
-    multiples: np.ndarray,
-    top: int,
-    left: int,
-    height: int,
-    width: int,
-    step: int,
-    before: np.ndarray,
-    sizes: np.ndarray,
-    corner: int,
-    stride: int,
-    taps: np.ndarray,
-    work: _Work,
-    only_count: bool,
-) -> None:
-    per_step = 1 / step
-    for row in range(height):
-        line, target, start = coefficients[top + row, left:], multiples[top + row, left:], corner + row * stride
-        for at in range(width):
-            work.contexts[at] = 0
-        for tap in range(len(taps)):
-            source, weight = (before if taps[tap, 2] else sizes)[start + taps[tap, 0] :], np.int32(taps[tap, 1])
-            for at in range(width):
-                work.contexts[at] += weight * source[at]
-        for at in range(width):
-            work.contexts[at] = min(size_class(work.contexts[at]), _CONTEXTS - 1)
-        if only_count:
-            for at in range(width):
-                rank = size_class(int(abs(line[at]) * per_step / 2 + 0.35))
-                work.counts[work.contexts[at], 0, rank] += 0.5
-                work.counts[work.contexts[at], 1, size_class(int(abs(line[at]) * per_step / 2 + 0.6))] += 0.5
+def _pass(coefficients: np.ndarray, multiples: np.ndarray, site: _Site, work: _Work, is_first: bool) -> None:
+    """The first pass has no prices, and only counts what plain rounding would give."""
+    band = site.band
+    for row in range(band.height):
+        line, start = coefficients[band.top + row, band.left :], site.corner + row * site.stride
+        _find_contexts(site, start, work.contexts[: band.width])
+        if is_first:
+            for at in range(band.width):
+                for odd in range(2):
+                    index = int(abs(line[at]) * site.per_step / 2 + _ROUNDING[odd])
+                    work.counts[work.contexts[at], odd, size_class(index)] += 0.5
             continue
-        state = _search(line, width, per_step, work)
-        for at in range(width - 1, -1, -1):
+        target, state = multiples[band.top + row, band.left :], _search(line, band.width, site.per_step, work)
+        for at in range(band.width - 1, -1, -1):
             parity = work.parities[at, unsigned(state)]
             state = _SOURCES[unsigned(state), parity]
             index = wide(work.indices[at, unsigned(2 * (state & 1) + parity)])
             size = multiple_of(index, state & 1)
-            target[at], sizes[unsigned(start + at)] = size if line[at] > 0 else -size, min(size, 255)
+            target[at], site.sizes[unsigned(start + at)] = size if line[at] > 0 else -size, min(size, 255)
             work.counts[unsigned(work.contexts[at]), state & 1, unsigned(size_class(index))] += 1
+
+
+@inline
+def _find_contexts(site: _Site, start: int, contexts: np.ndarray) -> None:
+    for at in range(len(contexts)):
+        contexts[at] = 0
+    for tap in range(len(site.taps)):
+        offset, weight, is_elsewhere = site.taps[tap, 0], np.int32(site.taps[tap, 1]), site.taps[tap, 2]
+        source = (site.before if is_elsewhere else site.sizes)[start + offset :]
+        for at in range(len(contexts)):
+            contexts[at] += weight * source[at]
+    for at in range(len(contexts)):
+        contexts[at] = min(size_class(contexts[at]), _CONTEXTS - 1)
 
 
 @inline

@@ -4,7 +4,7 @@ from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.state.budgets import Scale, usual_terms
 from wavedesk.gui.state.picture import Picture
 from wavedesk.host.catalogue import Catalogue
-from wavedesk.host.usual import BOUNDED, NORM_SOLVERS, PAPERS_RULE, solvers_for
+from wavedesk.host.usual import BOUNDED, NORM_SOLVERS, PAPERS_RULE, SMALLEST, solvers_for
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 
@@ -41,7 +41,7 @@ def formats(image: Image, catalogue: Catalogue) -> dict[str, str]:
         for info in catalogue.solvers
         if info.native_suffix and info.takes(image)
     }
-    return native | {BOUNDED: "WaveDesk (.wdz)"}
+    return native | {BOUNDED: "WaveDesk (.wdz)", SMALLEST: "WaveDesk, patient (.wdz)"}
 
 
 def more(image: Image) -> list[list[Preset]]:

@@ -15,7 +15,10 @@ from wavedesk.host import usual
 from wavedesk.model.units import format_number, format_size
 from wavedesk.report.words import as_sentences, share_saved
 
-_OURS = "Only WaveDesk opens these files. They are usually the smallest for a largest error."
+_HINTS = {
+    usual.BOUNDED: "Only WaveDesk opens these files. They are usually the smallest for a largest error.",
+    usual.SMALLEST: "Only WaveDesk opens these files. A photograph's is about a tenth smaller, and ten times as slow.",
+}
 
 
 class ShrinkPanel(SidePanel):
@@ -68,7 +71,7 @@ class ShrinkPanel(SidePanel):
                 self.format.addItem(title, solver)
         self.format.setCurrentIndex(self.format.findData(pane.solver))
         notices = as_sentences(pane.result.notices if pane.result else ())
-        self.hint.setText(" ".join([*[_OURS] * (pane.solver == usual.BOUNDED), *notices]))
+        self.hint.setText(" ".join([_HINTS.get(pane.solver, ""), *notices]).strip())
         self.hint.setVisible(bool(self.hint.text()))
         self._show_sizes(picture, len(pane.result.data) if pane.result else None, pane.is_stale)
 
