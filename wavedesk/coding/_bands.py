@@ -7,6 +7,8 @@ siblings in the other orientations, and the same place in the planes before.
 
 import functools
 import math
+import mmap
+import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -21,6 +23,7 @@ _MARGIN = 2
 _SEEN_LIMIT = 32767
 _QUIET = 12  # below this sum of nearby sizes, one plain flag tells a zero
 _TERMS_PER_PART = 10_000
+_LARGE = 16_000_000  # pixels
 
 # Where each family of contexts starts.
 _OVERALL = 0
@@ -82,7 +85,7 @@ def _model(integers: np.ndarray, after_plane: AfterPlane, parts: int, part: int,
         ]
     )
     # What has been coded so far, with a margin of zeros in place of tests for the edge.
-    seen = [np.zeros((height + 2 * _MARGIN) * stride, np.int16) for _ in range(planes + 1)]
+    seen = [_sparse_zeros((height + 2 * _MARGIN) * stride) for _ in range(planes + 1)]
     flags, outer = np.zeros((height // _BLOCK + 2, width // _BLOCK + 2), np.uint8), np.zeros((2, width + 1), np.int32)
     for plane in range(planes):
         previous, earlier = seen[plane - 1], seen[plane - 2 if plane > 1 else -1]
@@ -91,6 +94,13 @@ def _model(integers: np.ndarray, after_plane: AfterPlane, parts: int, part: int,
         )
         if after_plane:
             after_plane(plane, coder)
+
+
+def _sparse_zeros(count: int) -> np.ndarray:
+    """A part writes to few of them. NumPy asks for huge pages, with which it would take up memory for most."""
+    if count < _LARGE or sys.platform != "linux":
+        return np.zeros(count, np.int16)
+    return np.frombuffer(mmap.mmap(-1, 2 * count, access=mmap.ACCESS_COPY), np.int16)
 
 
 @kernel
