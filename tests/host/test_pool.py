@@ -49,6 +49,21 @@ def test_a_run_that_never_ends_times_out_and_the_pool_goes_on(faulty):
         assert pool.ask(messages.Check(("faulty",))) is None
 
 
+def test_a_picture_too_large_for_two_runs_at_once_keeps_two_workers(monkeypatch):
+    def until_there_are(count):
+        deadline = time.monotonic() + 120
+        while len(psutil.Process().children()) != count:
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+
+    with Pool(3, 4) as pool:
+        until_there_are(3)
+        for limit, workers in ((IMAGE.pixels.size, 2), (10**6, 3)):
+            monkeypatch.setattr("wavedesk.host.pool._SAMPLES_AT_ONCE", limit)
+            assert pool.ask(request("greedy")).terms
+            until_there_are(workers)
+
+
 def test_a_quick_run_has_a_head_start(faulty, monkeypatch):
     monkeypatch.setattr("wavedesk.host.pool._HEAD_START", 3600)
     events = queue.Queue()

@@ -131,6 +131,7 @@ class Pool:
     def __init__(self, warm: int, most: int, timeout: float | None = None) -> None:
         self.catalogue: Future[Catalogue] = Future()
         self._warm, self._most, self._timeout = warm, most, timeout
+        self._is_crowded = False
         self._slots: list[_Slot] = []
         self._waiting: list[Ticket] = []
         self.deadly: dict[str, str] = {}
@@ -267,8 +268,16 @@ class Pool:
                 continue
             if idle := [slot for slot in self._slots if slot.state is _State.IDLE]:
                 self._start(max(idle, key=functools.partial(_warmth, ticket)), ticket)
+        self._staff(wanted)
+
+    def _staff(self, wanted: int) -> None:
+        """Start the workers that are lacking. A picture too large for two runs at once leaves room for one spare."""
+        most = min(self._most, 2) if self._is_crowded else self._most
+        living = [slot for slot in self._slots if slot.state is not _State.DYING]
+        for slot in [slot for slot in reversed(living) if slot.state is _State.IDLE][: max(len(living) - most, 0)]:
+            self._kill(slot, _REPLACED)
         # The first worker starts alone: it lists the solvers sooner, and a plugin that crashes does so once.
-        wanted = min(max(wanted, self._warm), self._most) if self.catalogue.done() else 1
+        wanted = min(max(wanted, self._warm), most) if self.catalogue.done() else 1
         counted = [slot for slot in self._slots if slot.catalogue or self.catalogue.done()]
         try:
             for _ in range(wanted - sum(slot.state is not _State.DYING for slot in counted)):
@@ -285,6 +294,8 @@ class Pool:
     def _start(self, slot: _Slot, ticket: Ticket) -> None:
         self._waiting.remove(ticket)
         request = ticket.request
+        if ticket.samples and not getattr(request, "tiles", None):
+            self._is_crowded = 2 * ticket.samples > _SAMPLES_AT_ONCE
         if isinstance(request, messages.Compress | messages.Judge | messages.Measure) and request.image:
             if slot.image() is request.image:
                 request = dataclasses.replace(request, image=None)
