@@ -15,7 +15,7 @@ PAYLOAD_VERSION = 2
 class CodecOptions(wavedesk.Options):
     norm: wavedesk.Norm = 2
     effort: Literal["normal", "max"] = pydantic.Field(
-        "normal", description="At max the file is smaller, and takes many times as long to write and to read."
+        "normal", description="At max a photograph needs fewer bytes, and takes ten times as long to write and to read."
     )
 
 
@@ -43,7 +43,7 @@ class WaveletCodec(wavedesk.Solver):
 
         encoded = encode(job)
         if job.weights is not None and job.budget.kind == "size" and math.isfinite(job.options.norm):
-            return dataclasses.replace(encoded, notices=["Under weights it works as under ℓ∞."])
+            return dataclasses.replace(encoded, notices=[*encoded.notices, "Under weights it works as under ℓ∞."])
         return encoded
 
     def places(self, payload: bytes, header: wavedesk.Header) -> np.ndarray | None:

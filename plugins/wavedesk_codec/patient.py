@@ -21,11 +21,17 @@ _USUAL_SHARE = 0.15  # of the progress
 _LOSSLESS_PASSES, _BOUND_PASSES, _SIZE_PASSES = 0.7, 5, 10
 _STEP_SHARE = 0.66  # a trellis's step, over that of one quantiser in a file of about the same size
 _STRIDE, _MOST_TRIES = 1.09, 4  # of the search for a step under a bound
+_NO_GAIN = "More effort gains nothing here, so this is the normal file."
 
 
 def encode(job: wavedesk.Job) -> wavedesk.Encoded:
     usual = search.encode(job.part(0, _USUAL_SHARE))
     job.preview(lambda: usual.payload)
+    best = _improved(job, usual)
+    return dataclasses.replace(best, notices=[*best.notices, _NO_GAIN]) if best.payload == usual.payload else best
+
+
+def _improved(job: wavedesk.Job, usual: wavedesk.Encoded) -> wavedesk.Encoded:
     is_bounded = job.budget.kind == "max_error"
     grid, bound = grid_for(job.image, job.budget.value if is_bounded else None)
     if grid.top > WAVELET_TOP:
@@ -51,7 +57,7 @@ def _ticker(job: wavedesk.Job, expected: float) -> Tick:
     def tick(samples: int) -> None:
         nonlocal done
         done += samples
-        job.progress(math.tanh(done / expected), "Encoding patiently")
+        job.progress(math.tanh(done / expected), "Encoding with more effort")
 
     return tick
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 import wavedesk
 from tests.plugins.test_codec import chart, largest_gap, specks
 from tests.support import FIXTURES, crop, picture, pictures, sample
-from wavedesk.host import run
+from wavedesk.host import container, run
 from wavedesk.host.api import default_registry
 from wavedesk_codec import patient, payload
 from wavedesk_codec import specks as speck_counter
@@ -36,6 +36,7 @@ def test_the_bound_holds_and_the_file_is_never_larger_than_normal(image, share):
     normal, result = (wavedesk.compress(image, solver, max_error=bound) for solver in (NORMAL, MAX))
     assert largest_gap(wavedesk.decompress(result.data).pixels, image.pixels) <= bound
     assert len(result.data) <= len(normal.data)
+    assert any("gains nothing" in notice for notice in result.notices) == (result.data == normal.data)
 
 
 @settings(max_examples=60)
@@ -83,7 +84,7 @@ def test_a_photograph_needs_a_tenth_fewer_bits_for_its_psnr():
 
 
 def payload_of(result):
-    box, body = run.container.unwrap(result.data)
+    box, body = container.unwrap(result.data)
     return body, box.header
 
 
@@ -175,11 +176,16 @@ def test_progress_is_frequent_and_can_cancel(budget):
     assert max(heard) < 0.7
 
 
+def test_a_colon_between_options_is_explained():
+    with pytest.raises(wavedesk.UsageError, match="comma between options"):
+        wavedesk.compress(picture(4, 4), f"{MAX}:norm=1", bpp=8)
+
+
 def test_norm_1_says_when_its_file_is_that_of_norm_2():
     image, outcomes = crop("coffee", 120, 160), set()
     for effort, bpp in itertools.product(("normal", "max"), (0.3, 1, 3)):
         one, two = (wavedesk.compress(image, f"{NORMAL}:norm={p},effort={effort}", bpp=bpp) for p in (1, 2))
         assert any("coincide" in notice for notice in one.notices) == (one.data == two.data)
-        assert not two.notices
+        assert not any("coincide" in notice for notice in two.notices)
         outcomes.add(one.data == two.data)
     assert outcomes == {True, False}

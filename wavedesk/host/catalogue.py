@@ -66,8 +66,7 @@ class SolverInfo:
             elif option.kind == "flag":
                 extras.append(option.title.lower() if value == "true" else f"not {option.title.lower()}")
             else:
-                speaks_for_itself = option.kind == "choice" and value not in ("min", "max")
-                extras.append(value if speaks_for_itself else f"{option.title.lower()} {value}")
+                extras.append(value if option.kind == "choice" else f"{option.title.lower()} {value}")
         return _with_extras(title, extras)
 
 

@@ -137,6 +137,8 @@ def _check_options(solver: Solver, spec: Spec) -> Options:
     remedy = suggestion(value, option.choices) if option.choices else f"{error['msg'].replace('Input', 'It', 1)}."
     if option.kind == "norm":
         remedy = "Use a number from 1 up, or inf."
+    if "=" in value:
+        remedy = "Put a comma between options."
     raise UsageError(f"{value!r} is not a valid {option.name} for {solver.name}. {remedy}")
 
 

@@ -41,7 +41,7 @@ def formats(image: Image, catalogue: Catalogue) -> dict[str, str]:
         for info in catalogue.solvers
         if info.native_suffix and info.takes(image)
     }
-    return native | {BOUNDED: "WaveDesk (.wdz)", SMALLEST: "WaveDesk, patient (.wdz)"}
+    return native | {BOUNDED: "WaveDesk (.wdz)", SMALLEST: "WaveDesk, max effort (.wdz)"}
 
 
 def more(image: Image) -> list[list[Preset]]:

@@ -17,7 +17,8 @@ from wavedesk.report.words import as_sentences, share_saved
 
 _HINTS = {
     usual.BOUNDED: "Only WaveDesk opens these files. They are usually the smallest for a largest error.",
-    usual.SMALLEST: "Only WaveDesk opens these files. A photograph's is about a tenth smaller, and ten times as slow.",
+    usual.SMALLEST: "Only WaveDesk opens these files. "
+    "A photograph needs about a tenth fewer bytes, but saves and opens slowly.",
 }
 
 
