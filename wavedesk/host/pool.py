@@ -297,10 +297,11 @@ class Pool:
         if ticket.samples and not getattr(request, "tiles", None):
             self._is_crowded = 2 * ticket.samples > _SAMPLES_AT_ONCE
         if isinstance(request, messages.Compress | messages.Judge | messages.Measure) and request.image:
+            is_held = messages.is_held(request.image)
             if slot.image() is request.image:
                 request = dataclasses.replace(request, image=None)
             else:
-                slot.image = weakref.ref(request.image) if messages.is_held(request.image) else lambda: None
+                slot.image = weakref.ref(request.image) if is_held else lambda: None
         slot.ticket, slot.heard = ticket, time.monotonic()
         slot.enter(_State.ASKED)
         slot.solvers.add(ticket.solver)
