@@ -1,6 +1,7 @@
 """Turning samples into 8-bit sRGB for the screen, at full size and at each half of that."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import PIL.Image
@@ -9,6 +10,7 @@ from wavedesk.imaging import metrics, profiles
 from wavedesk.model.image import Image, tags_of
 
 _SMALLEST_LEVEL = 256
+_STRIP_PIXELS = 500_000
 _SAMPLED_PIXELS = 100_000
 _OUTLIERS = 0.5  # percent of the samples, at either end
 _DIM, _OVERSHOOT = 0.25, 0.05  # shares of the usual range
@@ -77,13 +79,17 @@ def hatched(shown: np.ndarray, holes: np.ndarray) -> np.ndarray:
 
 
 def pyramid(shown: np.ndarray) -> list[np.ndarray]:
-    levels = [shown]
-    if max(shown.shape[:2]) > _SMALLEST_LEVEL:
-        picture = PIL.Image.fromarray(shown[..., 0] if shown.shape[2] == 1 else shown)
-        while max(picture.size) > _SMALLEST_LEVEL:
-            picture = picture.reduce(2)
-            levels.append(np.atleast_3d(np.asarray(picture)))
-    return levels
+    depth = ((max(shown.shape[:2]) - 1) // _SMALLEST_LEVEL).bit_length()
+
+    def halvings(strip: np.ndarray) -> Iterator[np.ndarray]:
+        picture = PIL.Image.fromarray(strip[..., 0] if strip.shape[2] == 1 else strip)
+        for _ in range(depth):
+            yield np.atleast_3d(np.asarray(picture := picture.reduce(2)))
+
+    # Pillow holds the GIL while it copies, which for a whole large picture would stall the window.
+    rows = max(_STRIP_PIXELS // shown.shape[1] >> depth, 1) << depth
+    strips = [list(halvings(shown[top : top + rows])) for top in range(0, len(shown) if depth else 0, rows)]
+    return [shown, *map(np.concatenate, zip(*strips, strict=True))]
 
 
 def pyramid_of_largest(values: np.ndarray) -> list[np.ndarray]:
