@@ -17,7 +17,7 @@ from wavedesk.model.options import Options
 from wavedesk.model.result import Certificate
 from wavedesk.model.synopsis import Synopsis
 
-API_VERSION = 2
+API_VERSION = 3
 """Rises whenever the public API gains something. A plugin for an earlier version always works."""
 
 
@@ -59,12 +59,16 @@ class Job:
     turns bits per pixel into a size and takes off its own header, so a size is the room for the payload.
     `weights` is None, or height × width numbers by which to multiply each pixel's differences; only a solver
     whose `uses_weights` says so receives them.
+
+    `start` is None, or this solver's own payload for the same picture, budget and weights under a neighbouring norm.
+    A solver may begin its search there. The window's dial gives one.
     """
 
     image: Image
     options: Any
     budget: Budget
     weights: np.ndarray | None = None
+    start: bytes | None = None
     _on_progress: Callable[[float, str], None] | None = None
     _on_preview: Callable[[bytes], None] | None = None
 
