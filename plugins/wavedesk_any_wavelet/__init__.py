@@ -1,6 +1,7 @@
 """Guha and Harb's solvers that work with any wavelet, each in the module of its name."""
 
 from collections.abc import Iterable
+from typing import Literal
 
 import numpy as np
 import pydantic
@@ -15,6 +16,15 @@ class GreedyOptions(wavedesk.Options):
         False,
         title="Refined",
         description="Move terms and values until this norm is low. Turn it off for the paper's own rule.",
+    )
+    colours: Literal["separate", "joint"] = pydantic.Field(
+        "separate",
+        description="Joint colours store each edge once for red, green and blue, which removes coloured fringes.",
+    )
+    balance: bool = pydantic.Field(
+        False,
+        title="Balanced",
+        description="When refining for a high norm, give up a little of the worst pixel to keep the RMS error low.",
     )
 
 
@@ -61,6 +71,7 @@ class Greedy(_OfTerms):
     summary = "Keeps the wavelet terms that matter most under the chosen norm, by Guha and Harb's rule."
     options = GreedyOptions
     budgets = ("terms", "size")
+    payload_version = 2
 
     def uses_weights(self, options: GreedyOptions) -> bool:
         return options.refine

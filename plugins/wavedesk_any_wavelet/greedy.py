@@ -9,7 +9,7 @@ from wavedesk.wavelets import Basis, Ranking
 
 def encode(job: wavedesk.Job) -> wavedesk.Encoded:
     image, options = job.image, job.options
-    basis = Basis(options.wavelet, image.height, image.width)
+    basis = Basis(options.wavelet, image.height, image.width, joint=options.colours == "joint" and image.planes >= 3)
     refined = encode_refined(job, basis, options.norm) if options.refine else None
     if refined and (job.budget.kind == "size" or job.weights is not None):
         return refined

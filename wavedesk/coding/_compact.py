@@ -93,7 +93,7 @@ def _exact_steps(basis: Basis, sample_type: np.dtype) -> np.ndarray:
     """Haar terms of whole numbers are whole multiples of one step a level. For other terms this is where to start."""
     if sample_type.kind == "f":
         return np.zeros(len(basis.halvings))
-    return 2.0 ** (-basis.halvings / 2) if basis.is_haar else np.full(len(basis.halvings), 0.5)
+    return 2.0 ** (-basis.halvings / 2) if basis.is_haar and not basis.joint else np.full(len(basis.halvings), 0.5)
 
 
 def both_errors(job: Job, values: np.ndarray, norms: Sequence[float]) -> np.ndarray:

@@ -14,6 +14,7 @@ from wavedesk.model.solver import Encoded, Header
 from wavedesk.wavelets import Basis, Terms
 
 _SINGLE, _DOUBLE, _QUANTISED, _BY_PLANE = range(4)
+_JOINT = 4  # added to the layout, for a basis across the colours
 STEPS_PER_OCTAVE = 64
 _STEP_CODE_LIMIT = 250 * STEPS_PER_OCTAVE
 # Products round the same on every machine, which `pow` does not.
@@ -40,7 +41,7 @@ def encode_terms(basis: Basis, terms: Terms, double: bool = False) -> Encoded:
     gaps = encode_numbers(np.diff(terms.positions, prepend=-1) - 1)
     values = terms.values.astype("<f8" if double else "<f4").tobytes()
     count = len(terms.positions)
-    payload = pack(basis.wavelet.encode(), _DOUBLE if double else _SINGLE, count, gaps) + values
+    payload = _front(basis, _DOUBLE if double else _SINGLE) + pack(count, gaps) + values
     return Encoded(payload, terms=count, breakdown={"positions": 8 * len(gaps), "values": 8 * len(values)})
 
 
@@ -55,8 +56,8 @@ def encode_quantised(
     integers.ravel()[multiples.positions] = multiples.values
     stream, bits = encode_bands(integers)
     changes = np.diff(step_codes, prepend=0).tolist()
-    fields = (_BY_PLANE, *changes, *plane_codes) if any(plane_codes) else (_QUANTISED, *changes)
-    payload = pack(basis.wavelet.encode(), *fields, stream)
+    layout, codes = (_BY_PLANE, [*changes, *plane_codes]) if any(plane_codes) else (_QUANTISED, changes)
+    payload = _front(basis, layout) + pack(*codes, stream)
     return Encoded(payload, terms=int(np.count_nonzero(multiples.values)), breakdown=bits)
 
 
@@ -70,8 +71,7 @@ def read_synopsis(payload: bytes, header: Header) -> tuple[Basis, Terms]:
     """The basis and terms in a payload from `encode_terms`, `encode_quantised` or `encode_ranked`."""
     height, width, planes = header.shape
     reader = Reader(payload)
-    basis = Basis(reader.block().decode("latin-1"), height, width)
-    layout = reader.number(_SINGLE, _BY_PLANE)
+    basis, layout = _read_front(reader, height, width)
     if layout >= _QUANTISED:
         return basis, _read_quantised(reader, basis, planes, layout)
     samples = height * width * planes
@@ -88,8 +88,8 @@ def read_synopsis(payload: bytes, header: Header) -> tuple[Basis, Terms]:
 def split_by_plane(synopsis: Encoded, image: Image) -> Encoded:
     """The same synopsis of this picture, with a breakdown that tells each plane's values apart."""
     reader = Reader(synopsis.payload)
-    basis = Basis(reader.block().decode("latin-1"), image.height, image.width)
-    if (layout := reader.number(_SINGLE, _BY_PLANE)) >= _QUANTISED:
+    basis, layout = _read_front(reader, image.height, image.width)
+    if layout >= _QUANTISED:
         _read_codes(reader, basis, image.planes, layout)
         bits = value_bits_by_plane(decode_bands(reader.block(), image.planes, *basis.shape))
     else:
@@ -100,6 +100,16 @@ def split_by_plane(synopsis: Encoded, image: Image) -> Encoded:
     bits = bits * (sum(synopsis.breakdown.values()) - positions) / (bits.sum() or 1)
     values = {f"{name} values": share for name, share in zip(image.plane_names, bits.tolist(), strict=True)}
     return dataclasses.replace(synopsis, breakdown={"positions": positions, **values})
+
+
+def _front(basis: Basis, layout: int) -> bytes:
+    return pack(basis.wavelet.encode(), layout + _JOINT if basis.joint else layout)
+
+
+def _read_front(reader: Reader, height: int, width: int) -> tuple[Basis, int]:
+    wavelet = reader.block().decode("latin-1")
+    joint, layout = divmod(reader.number(_SINGLE, _JOINT + _BY_PLANE), _JOINT)
+    return Basis(wavelet, height, width, bool(joint)), layout
 
 
 def _read_codes(reader: Reader, basis: Basis, planes: int, layout: int) -> tuple[np.ndarray, list[int]]:

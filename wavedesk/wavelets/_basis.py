@@ -9,8 +9,8 @@ from wavedesk.kernels import in_parallel
 from wavedesk.model.errors import UsageError
 from wavedesk.model.options import WAVELETS
 from wavedesk.model.solver import Header
-from wavedesk.wavelets import _filters
-from wavedesk.wavelets._factors import line_factor, synthesis_filters
+from wavedesk.wavelets import _colours, _filters, _haar
+from wavedesk.wavelets._factors import line_factor
 from wavedesk.wavelets._layout import bands_of, level_shapes
 
 # Above this many samples, integer pictures are worked on in single precision and a plane at a time.
@@ -34,31 +34,36 @@ class Basis:
 
     `halvings` says for each level, finest first, how often a side has been halved by its end. A Haar vector of that
     level is its pattern of ±1 over √2 to that power.
+
+    With `joint`, the first three planes of a colour picture are rotated to brightness and two differences, so that each
+    vector is a wavelet times a colour. That keeps lengths and angles. Alpha and grey pictures are left as they are.
     """
 
-    def __init__(self, wavelet: str, height: int, width: int) -> None:
+    def __init__(self, wavelet: str, height: int, width: int, joint: bool = False) -> None:
         if wavelet not in WAVELETS:
             raise UsageError(f"Unknown wavelet {wavelet!r}. Choose from: {', '.join(WAVELETS)}.")
         self.wavelet = wavelet
         self.shape = (height, width)
+        self.joint = joint
         self.bands = bands_of(height, width)
         self.is_haar = wavelet in ("haar", "db1")
         self.is_orthonormal = all(side & (side - 1) == 0 for side in self.shape)
         levels = np.arange(1, self.bands[0].level + 1)
         self.halvings = np.minimum(levels, (height - 1).bit_length()) + np.minimum(levels, (width - 1).bit_length())
         self._shapes = level_shapes(height, width)[:-1]
-        self._filters = synthesis_filters(wavelet)
 
     def analyse(self, pixels: np.ndarray) -> np.ndarray:
         """The coefficients of height × width × planes samples."""
         planes = np.empty((pixels.shape[2], *self.shape), _working_type(pixels.size, pixels.dtype))
         in_parallel(lambda plane: np.copyto(planes[plane], pixels[..., plane], "unsafe"), range(len(planes)))
+        self._rotate(planes, inverse=False)
         self._each(planes, inverse=False)
         return planes
 
     def synthesise(self, coefficients: np.ndarray) -> np.ndarray:
         """Height × width × planes samples. They share the memory of `coefficients`, which is overwritten."""
         self._each(coefficients, inverse=True)
+        self._rotate(coefficients, inverse=True)
         return np.moveaxis(coefficients, 0, 2)
 
     def render(self, terms: Terms, header: Header) -> np.ndarray:
@@ -97,6 +102,20 @@ class Basis:
         starts = np.where(corners >= averages, corners - averages, corners) << levels
         return ((starts + np.minimum(starts + (1 << levels), sides)) / 2).T
 
+    def _joins(self, planes: int) -> bool:
+        return self.joint and planes >= _colours.COLOURS
+
+    def _plane_factors(self, planes: int, norm: float) -> np.ndarray:
+        """What a plane's colour adds to `score_factors`, as the norm of ψ ⊗ c is the product of their norms."""
+        factors = np.ones(planes)
+        if self._joins(planes):
+            factors[: _colours.COLOURS] = _colours.axis_factors(norm)
+        return factors
+
+    def _rotate(self, planes: np.ndarray, inverse: bool) -> None:
+        if self._joins(len(planes)):
+            in_parallel(lambda rows: _colours.rotate(planes, *rows, inverse), shares(self.shape[0], planes.size))
+
     def _each(self, planes: np.ndarray, inverse: bool) -> None:
         def transform(some: np.ndarray) -> None:
             spare = np.empty_like(planes[0])
@@ -110,12 +129,17 @@ class Basis:
         shapes = reversed(self._shapes) if inverse else self._shapes
         if self.is_haar:
             for height, width in shapes:
-                (_filters.haar_merge if inverse else _filters.haar_split)(plane, height, width, spare)
+                (_haar.merge if inverse else _haar.split)(plane, height, width, spare)
             return
-        filters = self._filters.astype(plane.dtype)
-        lines = np.empty((2, self.shape[1] // 2 + filters.shape[1]), plane.dtype)
+        bank = _filters.Bank.of(self.wavelet, self.shape[1], plane.dtype)
         for height, width in shapes:
-            (_filters.merge if inverse else _filters.split)(plane, height, width, spare, filters, lines)
+            (_filters.merge if inverse else _filters.split)(plane, height, width, spare, bank)
+
+
+def shares(count: int, samples: int) -> list[tuple[int, int]]:
+    """Ranges that divide `count` rows among threads, as far as so many `samples` are worth that."""
+    size = -(-count // min(max(samples // (8 * _WORTH_THREADS), 1), 16))
+    return [(start, min(start + size, count)) for start in range(0, count, size)]
 
 
 def _working_type(sample_count: int, sample_type: np.dtype) -> type[np.floating]:

@@ -4,18 +4,13 @@ import functools
 import math
 
 import numpy as np
-import pywt
 
-from wavedesk.wavelets import _filters
+from wavedesk.wavelets import _filters, _haar
+from wavedesk.wavelets._filters import Bank, synthesis_filters
 
 LONG_LINE = 1 << 16
 _DEEPEST = 12  # on a long line, deeper vectors are taken as this level's, stretched: their shape has converged
 _AMPLE = 8  # filter lengths of coefficients, among which a middle one feels neither end
-
-
-@functools.cache
-def synthesis_filters(wavelet: str) -> np.ndarray:
-    return np.array(pywt.Wavelet(wavelet).filter_bank[2:])
 
 
 def line_factor(wavelet: str, side: int, norm: float, level: int, is_detail: bool, is_last: bool) -> float:
@@ -49,17 +44,16 @@ def _vector_factor(wavelet: str, side: int, norm: float, level: int, index: int)
 
 def _sizes(wavelet: str, side: int, level: int, index: int) -> np.ndarray:
     """The absolute values, zeros aside, of what one coefficient synthesises through `level` levels."""
-    filters = synthesis_filters(wavelet)
     vector, spare = np.zeros((2, 1, side))
-    lines = np.empty((2, side // 2 + filters.shape[1]))
+    bank = Bank.of(wavelet, side, vector.dtype)
     vector[0, index] = 1
     for finer in reversed(range(level)):
         if side <= 1 << finer:
             continue
         if wavelet in ("haar", "db1"):
-            _filters.haar_merge(vector, 1, -(-side >> finer), spare)
+            _haar.merge(vector, 1, -(-side >> finer), spare)
         else:
-            _filters.merge(vector, 1, -(-side >> finer), spare, filters, lines)
+            _filters.merge(vector, 1, -(-side >> finer), spare, bank)
     return np.abs(vector[vector != 0])
 
 

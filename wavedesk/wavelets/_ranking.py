@@ -8,7 +8,9 @@ import numpy as np
 from wavedesk.kernels import in_parallel, kernel, unsigned
 from wavedesk.model.result import Certificate
 from wavedesk.wavelets._basis import Basis, Terms
+from wavedesk.wavelets._colours import COLOURS
 from wavedesk.wavelets._factors import LONG_LINE
+from wavedesk.wavelets._filters import synthesis_filters
 from wavedesk.wavelets._layout import orthonormal_from
 
 NOISE = {"float64": 1e-11, "float32": 2e-7}
@@ -25,6 +27,7 @@ class Ranking:
         self.coefficients = coefficients
         self.norm = norm
         self._factors = basis.score_factors(norm).ravel()
+        self._plane_factors: list[float] = basis._plane_factors(len(coefficients), norm).tolist()
         self._planes = coefficients.reshape(len(coefficients), -1)
         # The best `_depth` scores, so that a search over counts does not scan the picture at every step.
         self._depth = 0
@@ -38,12 +41,15 @@ class Ranking:
         return Terms(positions, self.coefficients.ravel()[positions].astype(np.float64))
 
     def scores(self, positions: np.ndarray) -> np.ndarray:
-        return np.abs(self.coefficients.ravel()[positions]) * self._factors[positions % self._factors.size]
+        planes, places = np.divmod(positions, self._factors.size)
+        colours = np.array(self._plane_factors, self._factors.dtype)
+        return np.abs(self.coefficients.ravel()[positions]) * self._factors[places] * colours[planes]
 
     def level_factors(self) -> np.ndarray:
         """The score of a typical unit coefficient at each level, finest first."""
         corners = {band.level: band.top * self.basis.shape[1] + band.left for band in self.basis.bands}
-        return self._factors[[corners[level] for level in sorted(corners)]].astype(np.float64)
+        factors = self._factors[[corners[level] for level in sorted(corners)]].astype(np.float64)
+        return factors * self._plane_factors[0]
 
     def score_after(self, count: int) -> float:
         """The best score that `top(count)` leaves out."""
@@ -70,6 +76,8 @@ class Ranking:
             bound *= (sum(powers) / self._overlap() / self._planes.size) ** (1 / self.norm)
         slack = 1e-9 if self.coefficients.dtype == np.float64 and max(basis.shape) <= LONG_LINE else 1e-3
         scope = f"{count:,} {'Haar' if basis.is_haar else basis.wavelet} term{'s' * (count != 1)}"
+        if basis._joins(len(self._planes)):
+            scope += " of joint colours"
         return Certificate(norm=self.norm, lower_bound=bound * (1 - slack), scope=scope)
 
     def _powers_left_out(self, factors: np.ndarray, kept: np.ndarray, index: int) -> float:
@@ -78,6 +86,7 @@ class Ranking:
         sizes[kept[start:end] - index * len(factors)] = 0
         with np.errstate(under="ignore"):
             np.abs(sizes, out=sizes)
+            sizes *= self._plane_factors[index]
             sizes **= self.norm
         return float(sizes.sum(dtype=np.float64))
 
@@ -99,8 +108,9 @@ class Ranking:
         """The most basis vectors that cover one sample. Parseval's identity makes it 1 under ℓ2."""
         if self.norm == 2:
             return 1
-        reach = self.basis._filters.shape[1] - 1
-        return sum(min(reach, band.height) * min(reach, band.width) for band in self.basis.bands)
+        reach = synthesis_filters(self.basis.wavelet).shape[1] - 1
+        colours = COLOURS if self.basis._joins(len(self._planes)) else 1
+        return colours * sum(min(reach, band.height) * min(reach, band.width) for band in self.basis.bands)
 
     def _deepen(self, depth: int) -> None:
         if depth <= self._depth:
@@ -123,17 +133,19 @@ class Ranking:
         rank = depth // SAMPLE_STRIDE * 9 // 8 + 32
         if self._planes.size < _WORTH_A_KERNEL or 2 * depth > self._planes.size:
             return 0.0
-        sample = (np.abs(self._planes[:, ::SAMPLE_STRIDE]) * self._factors[::SAMPLE_STRIDE]).ravel()
+        sample = np.abs(self._planes[:, ::SAMPLE_STRIDE]) * self._factors[::SAMPLE_STRIDE]
+        sample = (sample * np.array(self._plane_factors)[:, None]).ravel()
         return float(np.partition(sample, -rank)[-rank])
 
     def _leaders(self, floor: float, index: int) -> tuple[np.ndarray, np.ndarray]:
         """The positions and scores of a plane's coefficients above `floor` or, with none, of its best `_depth`."""
-        plane = self._planes[index]
+        plane, colour = self._planes[index], self._plane_factors[index]
         noise = NOISE[plane.dtype.name] * max(float(plane.max()), -float(plane.min())) / math.sqrt(plane.size)
-        places = places_above(plane, self._factors, floor) if floor else np.s_[:]
+        places = places_above(plane, self._factors, floor / colour) if floor else np.s_[:]
         sizes = np.abs(plane[places])
         np.multiply(sizes, sizes > noise, out=sizes)
         sizes *= self._factors[places]
+        sizes *= colour
         best = np.flatnonzero(sizes) if floor else largest(sizes, self._depth)
         return (places[best] if floor else best) + index * plane.size, sizes[best]  # type: ignore[index]
 

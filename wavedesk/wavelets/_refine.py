@@ -105,6 +105,7 @@ class Refiner:
             if index == rounds or best == 0:
                 return
             self._aim_at_next(flat, dual, best, peak, _GENTLE if gentle else BOLD, index / rounds)
+            self._basis._rotate(work, inverse=False)
             self._basis._each(work, inverse=False)
             terms = choose(work)
 

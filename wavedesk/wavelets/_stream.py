@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from wavedesk.model.synopsis import Synopsis
-from wavedesk.wavelets._factors import line_factor, synthesis_filters
+from wavedesk.wavelets._factors import line_factor
+from wavedesk.wavelets._filters import synthesis_filters
 from wavedesk.wavelets._ranking import NOISE
 
 _HAAR_SCALE = 0.5 / math.sqrt(2)

@@ -40,7 +40,7 @@ class _Aim(NamedTuple):
 
 def suits(basis: Basis, pixels: np.ndarray, norm: float) -> bool:
     is_large = pixels.size >= _LEAST_SAMPLES and min(basis.shape) > _ROWS
-    return is_large and basis.is_haar and norm in _ROUNDS and pixels.dtype.kind == "u"
+    return is_large and basis.is_haar and not basis.joint and norm in _ROUNDS and pixels.dtype.kind == "u"
 
 
 def refined(
