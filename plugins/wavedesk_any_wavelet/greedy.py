@@ -10,7 +10,9 @@ from wavedesk.wavelets import Basis, Ranking
 def encode(job: wavedesk.Job) -> wavedesk.Encoded:
     image, options = job.image, job.options
     basis = Basis(options.wavelet, image.height, image.width, joint=options.colours == "joint" and image.planes >= 3)
-    refined = encode_refined(job, basis, options.norm) if options.refine else None
+    refined = None
+    if options.refine:
+        refined = encode_refined(job, basis, options.norm, balanced=options.balance, start=job.start)
     if refined and (job.budget.kind == "size" or job.weights is not None):
         return refined
     ranking = Ranking(basis, basis.analyse(image.pixels), options.norm)

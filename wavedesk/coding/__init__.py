@@ -13,7 +13,7 @@ from wavedesk.coding._fit import decoded_error, encode_ranked
 from wavedesk.coding._numbers import decode_numbers, encode_numbers
 from wavedesk.coding._parts import decode_parts, encode_parts, part_count
 from wavedesk.coding._priced import PricedTerms
-from wavedesk.coding._refined import encode_refined, terms_of
+from wavedesk.coding._refined import encode_refined
 from wavedesk.coding._synopsis import (
     decode_synopsis,
     encode_quantised,
@@ -22,6 +22,7 @@ from wavedesk.coding._synopsis import (
     split_by_plane,
     step_code,
     step_size,
+    terms_of,
 )
 from wavedesk.imaging.depth import narrowed
 from wavedesk.imaging.profiles import linear_light

@@ -106,8 +106,10 @@ def both_errors(job: Job, values: np.ndarray, norms: Sequence[float]) -> np.ndar
         )
     # The usual case lies between a move of the slider and the repaint.
     planes, top = np.ascontiguousarray(np.moveaxis(values, 2, 0)), float(np.iinfo(pixels.dtype).max)
-    sums = np.array(in_parallel(lambda plane: _sums(pixels, plane, planes[plane], top), range(len(planes))))
-    sums = sums.reshape(-1, 2, 3)
+    width = pixels.shape[1]
+    tallies, rows = np.zeros((len(planes), 2, 3, width)), np.empty((len(planes), width), planes.dtype)
+    in_parallel(lambda at: _tally(pixels, at, planes[at], top, rows[at], tallies[at]), range(len(planes)))
+    sums = np.moveaxis(tallies, 3, 0).reshape(-1, 2, 3)
     by_norm = {
         1: sums[..., 0].sum(axis=0) / pixels.size,
         2: np.sqrt(sums[..., 1].sum(axis=0) / pixels.size),
@@ -117,14 +119,25 @@ def both_errors(job: Job, values: np.ndarray, norms: Sequence[float]) -> np.ndar
 
 
 @kernel
-def _sums(pixels: np.ndarray, plane: int, values: np.ndarray, top: float) -> tuple[float, ...]:
-    """The sum, the sum of squares and the largest of one plane's errors, before rounding and clipping and after."""
-    total = squares = peak = rounded_total = rounded_squares = rounded_peak = 0.0
-    for row in range(values.shape[0]):
-        for column in range(values.shape[1]):
-            sample, value = float(pixels[row, column, plane]), float(values[row, column])
-            gap, rounded = abs(sample - value), abs(sample - min(max(np.rint(value), 0.0), top))
-            total, squares, peak = total + gap, squares + gap * gap, max(peak, gap)
-            rounded_total, rounded_squares = rounded_total + rounded, rounded_squares + rounded * rounded
-            rounded_peak = max(rounded_peak, rounded)
-    return total, squares, peak, rounded_total, rounded_squares, rounded_peak
+def _tally(
+    pixels: np.ndarray, plane: int, values: np.ndarray, top: float, samples: np.ndarray, tallies: np.ndarray
+) -> None:
+    """The sum, the sum of squares and the largest of one plane's errors, before rounding and clipping and after.
+
+    Each column has its own, as a running sum could not be made into vectors.
+    """
+    black, white = values.dtype.type(0), values.dtype.type(top)
+    for row in range(len(values)):
+        line = values[row]
+        for at in range(len(line)):
+            samples[at] = pixels[row, at, plane]
+        for is_rounded in range(2):
+            totals, squares, peaks = tallies[is_rounded, 0], tallies[is_rounded, 1], tallies[is_rounded, 2]
+            for at in range(len(line)):
+                value = line[at]
+                if is_rounded:
+                    value = np.rint(black if value < black else white if value > white else value)
+                gap = abs(np.float64(samples[at]) - value)
+                totals[at] += gap
+                squares[at] += gap * gap
+                peaks[at] = gap if gap > peaks[at] else peaks[at]

@@ -10,7 +10,7 @@ from wavedesk.coding._bands import decode_bands, encode_bands, value_bits_by_pla
 from wavedesk.coding._numbers import decode_numbers, encode_numbers
 from wavedesk.model.fields import Reader, pack
 from wavedesk.model.image import Image
-from wavedesk.model.solver import Encoded, Header
+from wavedesk.model.solver import Encoded, Header, Job
 from wavedesk.wavelets import Basis, Terms
 
 _SINGLE, _DOUBLE, _QUANTISED, _BY_PLANE = range(4)
@@ -83,6 +83,11 @@ def read_synopsis(payload: bytes, header: Header) -> tuple[Basis, Terms]:
     values = np.frombuffer(raw, value_type)
     reader.check(np.isfinite(values).all())
     return basis, Terms(np.cumsum(strides) - 1, values.astype(np.float64))
+
+
+def terms_of(synopsis: Encoded, job: Job) -> Terms:
+    """The terms in a synopsis of the job's picture."""
+    return read_synopsis(synopsis.payload, Header(shape=job.image.pixels.shape, dtype=job.image.pixels.dtype))[1]
 
 
 def split_by_plane(synopsis: Encoded, image: Image) -> Encoded:

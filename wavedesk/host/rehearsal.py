@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -63,7 +62,7 @@ def _with_small_pictures(subject: checks.Subject, sample_type: str) -> None:
 def _with_large_pictures(sample_type: str) -> None:
     """The toolkits have kernels that only those reach."""
     from wavedesk.coding import encode_ranked
-    from wavedesk.wavelets import Basis, Ranking, Refiner, _strips
+    from wavedesk.wavelets import Basis, Ranking, Refiner
 
     for shape, wavelet in itertools.product(_LARGE, ("haar", "db2")):
         pixels = (np.indices(shape, np.uint16).prod(axis=0, dtype=np.uint16) % 251).astype(sample_type)[..., None]
@@ -72,5 +71,3 @@ def _with_large_pictures(sample_type: str) -> None:
         encode_ranked(ranking, job)
         refiner = Refiner(basis, job.image.pixels, 1)
         list(refiner.iterates(ranking.top(100), lambda work, refiner=refiner: refiner.strongest(work, 100), 1))  # type: ignore[misc]
-        if _strips.suits(basis, pixels, math.inf):
-            _strips.refined(basis, job.image.pixels, ranking.coefficients.astype(np.float32), 1, 100, 1.0, bool, 1)

@@ -15,8 +15,9 @@ from wavedesk.wavelets._layout import orthonormal_from
 
 NOISE = {"float64": 1e-11, "float32": 2e-7}
 _SPARE_DEPTH = 256
-_WORTH_SAMPLING, SAMPLE_STRIDE = 50_000, 61
+_WORTH_SAMPLING, _SAMPLE_STRIDE = 50_000, 61
 _WORTH_A_KERNEL = 2_000_000  # samples
+_RUN = 2048
 
 
 class Ranking:
@@ -130,10 +131,10 @@ class Ranking:
 
     def _floor_for(self, depth: int) -> float:
         """On a large picture, a score that a few more than `depth` should be above. Otherwise 0."""
-        rank = depth // SAMPLE_STRIDE * 9 // 8 + 32
+        rank = depth // _SAMPLE_STRIDE * 9 // 8 + 32
         if self._planes.size < _WORTH_A_KERNEL or 2 * depth > self._planes.size:
             return 0.0
-        sample = np.abs(self._planes[:, ::SAMPLE_STRIDE]) * self._factors[::SAMPLE_STRIDE]
+        sample = np.abs(self._planes[:, ::_SAMPLE_STRIDE]) * self._factors[::_SAMPLE_STRIDE]
         sample = (sample * np.array(self._plane_factors)[:, None]).ravel()
         return float(np.partition(sample, -rank)[-rank])
 
@@ -141,7 +142,7 @@ class Ranking:
         """The positions and scores of a plane's coefficients above `floor` or, with none, of its best `_depth`."""
         plane, colour = self._planes[index], self._plane_factors[index]
         noise = NOISE[plane.dtype.name] * max(float(plane.max()), -float(plane.min())) / math.sqrt(plane.size)
-        places = places_above(plane, self._factors, floor / colour) if floor else np.s_[:]
+        places = scores_above(plane, self._factors, floor / colour)[0] if floor else np.s_[:]
         sizes = np.abs(plane[places])
         np.multiply(sizes, sizes > noise, out=sizes)
         sizes *= self._factors[places]
@@ -150,18 +151,35 @@ class Ranking:
         return (places[best] if floor else best) + index * plane.size, sizes[best]  # type: ignore[index]
 
 
-def places_above(plane: np.ndarray, factors: np.ndarray | None, floor: float) -> np.ndarray:
-    """The indices at which |coefficient| × factor is above `floor`."""
-    places = np.empty(len(plane) + 1, np.int64)
-    return places[: _gather(plane, factors, floor, places)]
+def scores_above(plane: np.ndarray, factors: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
+    """The indices at which |coefficient| × factor is above `floor`, and those products."""
+    places, scores = np.empty(len(plane) + 1, np.int64), np.empty(len(plane) + 1, plane.dtype)
+    flags = np.empty(_RUN, np.uint8)
+    count = _gather(plane, factors, plane.dtype.type(floor), flags, flags.view(np.uint64), places, scores)
+    return places[:count], scores[:count]
 
 
 @kernel
-def _gather(plane: np.ndarray, factors: np.ndarray | None, floor: float, places: np.ndarray) -> int:
+def _gather(
+    plane: np.ndarray,
+    factors: np.ndarray,
+    floor: float,
+    flags: np.ndarray,
+    words: np.ndarray,
+    places: np.ndarray,
+    scores: np.ndarray,
+) -> int:
+    """Few scores are high. So a run is flagged in vectors, and then its flags are passed over eight at a time."""
     count = 0
-    for at in range(len(plane)):
-        places[unsigned(count)] = at
-        count += (abs(plane[at]) if factors is None else abs(plane[at]) * factors[at]) > floor
+    for first in range(0, len(plane), _RUN):
+        values, scales = plane[first : first + _RUN], factors[first : first + _RUN]
+        for at in range(len(values)):
+            flags[at] = abs(values[at]) * scales[at] > floor
+        for word in range((len(values) + 7) // 8):
+            if words[word]:
+                for at in range(unsigned(8 * word), unsigned(min(8 * word + 8, len(values)))):
+                    places[unsigned(count)], scores[unsigned(count)] = first + np.int64(at), abs(values[at]) * scales[at]
+                    count += flags[at]
     return count
 
 
@@ -171,8 +189,8 @@ def largest(scores: np.ndarray, count: int) -> np.ndarray:
         return np.empty(0, np.int64)
     if len(scores) > max(_WORTH_SAMPLING, 3 * count):
         # A threshold from a sample leaves far fewer to partition. Should it leave too few, all of them are.
-        sample = scores[::SAMPLE_STRIDE]
-        wanted = count // SAMPLE_STRIDE * 5 // 4 + 32
+        sample = scores[::_SAMPLE_STRIDE]
+        wanted = count // _SAMPLE_STRIDE * 5 // 4 + 32
         contenders = np.flatnonzero(scores > np.partition(sample, -wanted)[-wanted])
         if len(contenders) >= count:
             return contenders[largest(scores[contenders], count)]
