@@ -16,7 +16,7 @@ from wavedesk.wavelets._schedule import Course
 _LARGE = 4_000_000  # samples, from which rounds are fewer and there are no previews
 # For a small picture and a large one. The average settles far sooner than the worst pixel.
 _AVERAGE_ROUNDS, _BALANCED_ROUNDS, _WORST_ROUNDS = (40, 10), (64, 30), (100, 56)
-_WARM_AGE = 0.4  # a start from a neighbouring norm skips this share of the rounds
+_WARM_AGE, _WARM_ROUNDS = 0.1, 0.75  # where a start from a neighbouring norm begins, and its share of the rounds
 _CLEARLY_BETTER = 0.99  # coding moves each of two errors by under half a percent
 
 
@@ -57,11 +57,11 @@ def encode_refined(
 def _refined(job: Job, basis: Basis, refiner: Refiner, goal: Goal, first: Terms, start: bytes | None) -> Terms:
     pixels, count = job.image.pixels, int(job.budget.value)
     is_large = pixels.size >= _LARGE
-    course = _course(goal, is_large, 0)
+    course = _course(goal, is_large)
     if start:
         other, terms = read_synopsis(start, goal.header)
         if (other.wavelet, other.joint) == (basis.wavelet, basis.joint) and len(terms.positions) <= count:
-            first, course = terms, _course(goal, is_large, _WARM_AGE)
+            first, course = terms, course._replace(rounds=round(_WARM_ROUNDS * course.rounds), first_age=_WARM_AGE)
 
     def preview() -> bytes:
         return encode_terms(basis, best, double=pixels.dtype.kind == "f").payload
@@ -77,8 +77,8 @@ def _refined(job: Job, basis: Basis, refiner: Refiner, goal: Goal, first: Terms,
     return best
 
 
-def _course(goal: Goal, is_large: bool, first_age: float) -> Course:
+def _course(goal: Goal, is_large: bool) -> Course:
     balanced = math.isfinite(goal.most_rms)
     most = _BALANCED_ROUNDS if balanced else _WORST_ROUNDS
     rounds = np.interp(goal.norm, (2, 16), (_AVERAGE_ROUNDS[is_large], most[is_large]))
-    return Course(round(rounds * (1 - first_age)), first_age, balanced, goal.most_rms)
+    return Course(round(rounds), balanced=balanced, most_rms=goal.most_rms)

@@ -11,7 +11,7 @@ import numpy as np
 from wavedesk.wavelets._rounds import Aim, Measured
 
 GENTLE_AGE = 0.6  # a run from here stays near its start
-_HINGES = 6
+_HINGES = 8
 _AS_GOOD_AS_INFINITE = 1e4
 _STEERING = 80.0  # how strongly the knee follows a miss of the RMS error, over a whole run
 
@@ -32,7 +32,7 @@ class Settings(NamedTuple):
 
 # For the first round and the last. Other rounds and other norms lie between these, by equal factors.
 _AVERAGE = Settings(4.7, 0.22, 0.001, 0.03, 1.18), Settings(0.43, 0.45, 0.001, 0.2, 1.18)
-_MIDDLE = Settings(1.0, 0.1, 0.1, 0.03, 1.2), Settings(1.4, 0.1, 0.03, 0.5, 1.2)
+_MIDDLE = Settings(0.7, 0.04, 0.16, 0.015, 1.05), Settings(2.9, 0.056, 0.002, 0.4, 1.05)
 _WORST = Settings(0.22, 0.008, 0.02, 0.002, 1.15), Settings(1.2, 0.03, 0.003, 0.12, 1.15)
 _BALANCED = Settings(0.21, 0.022, 1.15, 0.016, 1.38), Settings(0.97, 0.12, 0.014, 2.3, 1.38)
 
@@ -87,7 +87,7 @@ def _hinges(norm: float, knee: float, squares: float) -> tuple[np.ndarray, np.nd
     if norm > _AS_GOOD_AS_INFINITE:
         return np.array([knee * (1 + squares)]), np.array([1 / (1 + squares)])
     if norm > 2:
-        pulls = np.geomspace(0.02, 60, _HINGES)
+        pulls = np.geomspace(0.004, 30, _HINGES)
         allowances = pulls ** (1 / (norm - 1))
     else:
         allowances = np.geomspace(0.01, 20, _HINGES)
