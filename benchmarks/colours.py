@@ -26,7 +26,7 @@ def main() -> None:
     report("ℓ2: RMS error over JPEG's at 0.5 bits per pixel", geometric_mean(a / b for a, b in sized), at_most=0.85)
     for norm in TARGETS:
         for column, target in TARGETS.items():
-            limit = target if column == norm else {(math.inf, 2): 1.12}.get((norm, column))
+            limit = target if column == norm else 1.12 if (norm, column) == (math.inf, 2) else None
             ratio = geometric_mean(each[norm][column] / each[2][column] for each in found)
             report(f"ℓ{norm}: its ℓ{column} error over ℓ2's", ratio, at_most=limit)
         lead = max(each[norm][norm] / min(each[p][norm] for p in TARGETS if p != norm) for each in found)

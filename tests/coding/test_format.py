@@ -104,6 +104,14 @@ def test_greedy(shape, wavelet):
 
 
 @shapes
+def test_greedy_in_joint_colours(shape):
+    image, solver = scene(*shape), "greedy:wavelet=sym6,colours=joint"
+    layout = 6 if image.planes >= 3 else 2
+    assert decode_alike(image, solver, terms=40) == decode_alike(image, solver, size=200) == layout
+    assert decode_alike(image, solver, terms=1) // 4 == layout // 4
+
+
+@shapes
 def test_plain_floats(shape):
     assert decode_alike(scene(*shape), "haar-fptas:values=restricted", terms=9) == (1 if shape[3] == "float32" else 0)
 

@@ -7,9 +7,10 @@ import pytest
 
 import wavedesk
 from tests.support import picture, sample
+from wavedesk.coding import _refined
 from wavedesk.search import ladders
 from wavedesk.search.tiles import Tiles
-from wavedesk.wavelets import Basis, Ranking, _ranking, _strips
+from wavedesk.wavelets import Basis, Ranking, _ranking
 from wavedesk_codec import search
 from wavedesk_haar.sampled import Sample
 from wavedesk_svd import layers
@@ -25,16 +26,15 @@ def large(height, width):
     return wavedesk.Image(np.vstack(rows)[:height, :width].astype(np.uint8))
 
 
-@pytest.mark.parametrize(("norm", "figure", "slack"), [("1", "mean_abs", 1.005), ("inf", "max_abs", 1.06)])
-@pytest.mark.parametrize("shape", [(301, 333), (256, 320)])
-def test_refining_by_strips_matches_the_plain_refiner(monkeypatch, norm, figure, slack, shape):
+@pytest.mark.parametrize(("norm", "figure", "slack"), [("1", "mean_abs", 1.015), ("inf", "max_abs", 1.15)])
+def test_the_fewer_rounds_of_a_large_picture_come_close(monkeypatch, norm, figure, slack):
     """One level in the worst pixel is 5% of it."""
-    image, solver = large(*shape), f"greedy:norm={norm},refine=true"
+    image, solver = large(301, 333), f"greedy:norm={norm},refine=true"
     plain = wavedesk.compress(image, solver, terms=15_000)
-    monkeypatch.setattr(_strips, "_LEAST_SAMPLES", 0)
-    fused = wavedesk.compress(image, solver, terms=15_000)
-    assert fused.data != plain.data and fused.terms <= 15_000
-    assert getattr(fused.errors, figure) <= slack * getattr(plain.errors, figure)
+    monkeypatch.setattr(_refined, "_LARGE", 0)
+    quick = wavedesk.compress(image, solver, terms=15_000)
+    assert quick.data != plain.data and quick.terms <= 15_000
+    assert getattr(quick.errors, figure) <= slack * getattr(plain.errors, figure)
 
 
 @pytest.mark.parametrize("norm", [1, 2, math.inf])

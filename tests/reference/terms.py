@@ -56,15 +56,19 @@ def level_map(header):
 
 def synopsis(fields, header):
     name, coefficients, layout = read_synopsis(fields, header)
-    return undo_transform(coefficients, name), layout
+    values = undo_transform(coefficients, name)
+    if layout >= 4 and header.planes >= 3:
+        a, b, c = (values[..., plane] / math.sqrt(squares) for plane, squares in enumerate((3, 2, 6)))
+        values[..., :3] = np.dstack([a + b + c, a - 2 * c, a - b + c])
+    return values, layout
 
 
 def read_synopsis(fields, header):
     name, layout = fields.block().decode("ascii"), fields.number()
-    if layout >= 2:
-        coefficients = stepped_terms(fields, header, by_plane=layout == 3)
+    if layout % 4 >= 2:
+        coefficients = stepped_terms(fields, header, by_plane=layout % 4 == 3)
     else:
-        coefficients = listed_terms(fields, header, (32, 64)[layout])
+        coefficients = listed_terms(fields, header, (32, 64)[layout % 4])
     return name, coefficients, layout
 
 

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -13,11 +14,11 @@ from wavedesk.model.solver import Encoded, Job
 from wavedesk.wavelets import Basis, Ranking, Refiner, Terms
 from wavedesk.wavelets._schedule import Course
 
+_SMALL = 100_000  # samples, below which errors hang on the chance of rounding
 _LARGE = 4_000_000  # samples, from which rounds are fewer and there are no previews
 # For a small picture and a large one. The average settles far sooner than the worst pixel.
 _AVERAGE_ROUNDS, _BALANCED_ROUNDS, _WORST_ROUNDS = (40, 10), (64, 30), (100, 56)
 _WARM_AGE, _WARM_ROUNDS = 0.1, 0.75  # where a start from a neighbouring norm begins, and its share of the rounds
-_CLEARLY_BETTER = 0.99  # coding moves each of two errors by under half a percent
 
 
 def encode_refined(
@@ -34,24 +35,28 @@ def encode_refined(
         return refined_for_size(job, basis, norm, restricted, balanced)
     count, goal = int(job.budget.value), Goal(job, norm)
     coefficients = basis.analyse(job.image.pixels)
-    candidates = [Ranking(basis, coefficients, rule).top(count) for rule in dict.fromkeys((2.0, norm))]
+    rules = {rule: Ranking(basis, coefficients, rule).top(count) for rule in dict.fromkeys((2.0, norm))}
+
+    def coded(some: Iterable[float]) -> list[Encoded]:
+        return [encode_compact(job, basis, rules[rule], [rule]) for rule in some]
+
     if restricted or (norm == 2 and job.weights is None):
-        return goal.best([encode_compact(job, basis, terms, [norm]) for terms in candidates])
-    errors = [goal.measure(basis.render(terms, goal.header)) for terms in candidates]
-    if all(each.own for each in errors):
-        refiner = Refiner(basis, job.image.pixels, norm, job.weights)
-        first = candidates[0] if job.weights is None else refiner.strongest(coefficients, count)
-        del coefficients
-        if balanced:
-            goal.balance(errors[0] if job.weights is None else goal.measure(basis.render(first, goal.header)))
-        best = _refined(job.part(0.05, 0.9), basis, refiner, goal, first, start)
-        del refiner
-        excess, own = goal.rank(goal.measure(basis.render(best, goal.header)))
-        # The rules' terms are coded only if they come close.
-        candidates = [
-            terms for terms, each in zip(candidates, errors, strict=True) if excess or own >= _CLEARLY_BETTER * each.own
-        ] + [best]
-    return goal.best([encode_compact(job, basis, terms, [norm]) for terms in candidates])
+        return goal.best(coded(rules))
+    errors = {rule: goal.measure(basis.render(terms, goal.header)) for rule, terms in rules.items()}
+    if not all(each.own for each in errors.values()):
+        return goal.best(coded(rules))
+    refiner = Refiner(basis, job.image.pixels, norm, job.weights)
+    first = rules[2] if job.weights is None else refiner.strongest(coefficients, count)
+    del coefficients
+    if balanced:
+        goal.balance(errors[2] if job.weights is None else goal.measure(basis.render(first, goal.header)))
+    best = _refined(job.part(0.05, 0.9), basis, refiner, goal, first, start)
+    del refiner
+    # Coding moves an error a little, and more so in a high norm. A rule that is further behind need not be coded.
+    excess, own = goal.rank(goal.measure(basis.render(best, goal.header)))
+    is_sure = not excess and job.image.pixels.size >= _SMALL
+    close = [rule for rule in rules if not is_sure or own >= (1 - 0.01 * min(norm, 15)) * errors[rule].own]
+    return goal.best([*coded(close), encode_compact(job, basis, best, [norm])])
 
 
 def _refined(job: Job, basis: Basis, refiner: Refiner, goal: Goal, first: Terms, start: bytes | None) -> Terms:

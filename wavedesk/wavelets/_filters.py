@@ -137,7 +137,7 @@ def merge_row(source: np.ndarray, samples: np.ndarray, bank: Bank) -> None:
 
 @helper
 def _two_sums(source: np.ndarray, starts: np.ndarray, taps: np.ndarray, first: np.ndarray, second: np.ndarray) -> None:
-    """Fill `first` and `second` with the runs of `source` from each of the flat `starts`, weighed by a row of `taps`."""
+    """`first` and `second` each sum the runs of `source` from the flat `starts`, weighed by a row of `taps`."""
     count = len(first)
     if count < LANES:
         for at in range(count):

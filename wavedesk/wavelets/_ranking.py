@@ -178,7 +178,8 @@ def _gather(
         for word in range((len(values) + 7) // 8):
             if words[word]:
                 for at in range(unsigned(8 * word), unsigned(min(8 * word + 8, len(values)))):
-                    places[unsigned(count)], scores[unsigned(count)] = first + np.int64(at), abs(values[at]) * scales[at]
+                    places[unsigned(count)] = first + np.int64(at)
+                    scores[unsigned(count)] = abs(values[at]) * scales[at]
                     count += flags[at]
     return count
 

@@ -15,6 +15,7 @@ from wavedesk.wavelets._rounds import Measured, Rounds
 from wavedesk.wavelets._schedule import GENTLE_AGE, Course, Schedule
 
 _SAMPLE_STRIDE = 61
+_LIGHTEST = 1e-6  # a weight of 0 counts as this, as the rounds divide by it
 
 Choose = Callable[[np.ndarray], Terms]
 
@@ -31,10 +32,14 @@ class Refiner:
         self._norm = float(norm)
         self._heaviest = 1.0 if weights is None else float(weights.max())
         self._lengths = basis.score_factors(2).ravel().astype(np.float32)
+        scales = None
         if weights is not None:
             weights = weights / self._heaviest
-            self._lengths *= _cell_weights(basis, weights)
-        self._rounds = Rounds(basis, pixels, self._norm, weights, clipped)
+            # Toward ℓ1, a heavy sample must not get a tighter threshold, and its cell counts for less than under ℓ2.
+            toward_l2, floored = min(norm - 1, 1), np.maximum(weights, _LIGHTEST)
+            scales = floored.mean() * (floored / floored.mean()) ** toward_l2
+            self._lengths *= _cell_weights(basis, weights) ** (0.6 + 0.4 * toward_l2)
+        self._rounds = Rounds(basis, pixels, self._norm, clipped, weights, scales)
         self._floor = 0.0
         self._kept, self._favour = np.empty(0, np.int64), 1.0
 

@@ -16,11 +16,9 @@ from wavedesk.wavelets import _colours, _filters
 from wavedesk.wavelets._basis import Basis, Terms, shares
 from wavedesk.wavelets._filters import Bank
 
-_LIGHTEST = 1e-6  # a weight of 0 counts as this, which spares a test before each division
-
 
 class Aim(NamedTuple):
-    """A sample that is owed `size` is allowed Σ slope × min(size, knot). `memory` is the share of the dual that lasts."""
+    """A sample that is owed `size` is allowed Σ slope × min(size, knot). The share `memory` of the dual lasts."""
 
     knots: np.ndarray
     slopes: np.ndarray
@@ -28,41 +26,59 @@ class Aim(NamedTuple):
 
 
 class Measured(NamedTuple):
-    """Weighted errors per sample. `own` is the one in the norm that is being lowered."""
+    """Weighted errors per sample: `own` in the norm that is being lowered, and `rms` after rounding and clipping."""
 
     own: float
     rms: float
 
 
 class _Samples(NamedTuple):
-    """`weights` and `gaps` have a single row where they are not needed. Beyond `limits`, there is no error."""
+    """`weights`, `scales` and `gaps` have a single row where they are not needed.
+
+    Samples are rounded and clipped to `range`, unless it is infinite. Beyond `limits`, `own` counts no error.
+    """
 
     picture: np.ndarray
     weights: np.ndarray
+    scales: np.ndarray
     dual: np.ndarray
     gaps: np.ndarray
+    range: np.ndarray
     limits: np.ndarray
     is_joint: bool
 
 
 class Rounds:
-    """`weights` are at most 1. After `run`, `coefficients` are those that the next terms should approximate."""
+    """After `run`, `coefficients` are those that the next terms should approximate.
+
+    Errors are measured under `weights`, of at most 1. What a sample is owed is multiplied by its entry in `scales`
+    before it meets an `Aim`.
+    """
 
     def __init__(
-        self, basis: Basis, pixels: np.ndarray, norm: float, weights: np.ndarray | None, clipped: bool
+        self,
+        basis: Basis,
+        pixels: np.ndarray,
+        norm: float,
+        clipped: bool,
+        weights: np.ndarray | None = None,
+        scales: np.ndarray | None = None,
     ) -> None:
         self._basis, self._norm = basis, norm
         kind = np.float32 if pixels.dtype.kind == "u" else np.float64
         picture = np.moveaxis(pixels, 2, 0).astype(kind, order="C")
         one_row = (len(picture), 1, basis.shape[1])
-        is_limited = clipped and pixels.dtype.kind == "u"
+        endless = np.array([-math.inf, math.inf], kind)
+        sample_range = np.array([0, np.iinfo(pixels.dtype).max], kind) if pixels.dtype.kind == "u" else endless
         self.coefficients, self._spare = np.empty_like(picture), np.empty_like(picture)
         self._samples = _Samples(
             picture,
-            np.ones(one_row[1:], kind) if weights is None else np.maximum(weights, _LIGHTEST).astype(kind, order="C"),
+            np.ones(one_row[1:], kind) if weights is None else weights.astype(kind, order="C"),
+            np.ones(one_row[1:], kind) if scales is None else scales.astype(kind, order="C"),
             np.zeros_like(picture),
-            np.empty(one_row if norm in (1, 2, math.inf) else picture.shape, kind),
-            np.array([0, np.iinfo(pixels.dtype).max] if is_limited else [-math.inf, math.inf], kind),
+            np.empty(one_row if norm in (1, math.inf) else picture.shape, kind),
+            sample_range,
+            sample_range if clipped else endless,
             basis._joins(len(picture)),
         )
 
@@ -79,7 +95,7 @@ class Rounds:
         totals, squares, peaks = zip(*in_parallel(functools.partial(self._visit, aim), pairs), strict=True)
         self._for_planes(self._split_coarse)
         rms, peak = math.sqrt(sum(squares) / work.size), max(peaks)
-        known = {1: sum(totals) / work.size, 2: rms, math.inf: peak}
+        known = {1: sum(totals) / work.size, math.inf: peak}
         return Measured(known[self._norm] if self._norm in known else self._own_error(peak), rms)
 
     def _for_planes(self, work: Callable[[int], None]) -> None:
@@ -104,7 +120,7 @@ class Rounds:
 
     def _split_coarse(self, index: int) -> None:
         plane, bank = self.coefficients[index], self._bank()
-        _filters.split_columns(self._spare[index], *plane.shape, plane, bank)
+        _filters.split_columns(self._spare[index], len(plane), plane.shape[1], plane, bank)
         for height, width in self._basis._shapes[1:]:
             _filters.split(plane, height, width, self._spare[index], bank)
 
@@ -162,29 +178,34 @@ def _visit(
 def _measure_and_aim(samples: _Samples, plane: int, row: int, line: np.ndarray, aim: Aim, scratch: np.ndarray) -> None:
     """Errors are tallied by column, as a running sum could not be made into vectors. Nor could one long loop."""
     picture, dual, (black, white) = samples.picture[plane, row], samples.dual[plane, row], samples.limits
-    weights = samples.weights[min(row, len(samples.weights) - 1)]
+    own_row = min(row, len(samples.weights) - 1)
+    weights, scales = samples.weights[own_row], samples.scales[own_row]
     gaps = samples.gaps[plane, row] if samples.gaps.shape == samples.picture.shape else scratch[5]
     totals, squares, peaks, sizes, allowed = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
-    zero = line.dtype.type(0)
+    zero, (least, most) = line.dtype.type(0), samples.range
+    for at in range(len(line)):
+        value = line[at]
+        shown = np.rint(least if value < least else most if value > most else value) if least == 0 else value
+        gap = (picture[at] - shown) * weights[at]
+        squares[at] += gap * gap
     for at in range(len(line)):
         wanted, value = picture[at], line[at]
+        gaps[at] = abs(wanted - (black if value < black else white if value > white else value)) * weights[at]
         is_overshot = ((wanted <= black) & (value < black)) | ((wanted >= white) & (value > white))
         miss = zero if is_overshot else wanted - value
-        gaps[at] = abs(miss) * weights[at]
         dual[at] = miss + aim.memory * dual[at]
         line[at] = value + miss
     for at in range(len(line)):
         gap = gaps[at]
         totals[at] += gap
-        squares[at] += gap * gap
         peaks[at] = gap if gap > peaks[at] else peaks[at]
     for at in range(len(line)):
-        sizes[at], allowed[at] = abs(dual[at]) * weights[at], zero
+        sizes[at], allowed[at] = abs(dual[at]) * scales[at], zero
     for hinge in range(len(aim.knots)):
         knot, slope = aim.knots[hinge], aim.slopes[hinge]
         for at in range(len(line)):
             allowed[at] += slope * (sizes[at] if sizes[at] < knot else knot)
     for at in range(len(line)):
-        allowance = math.copysign(allowed[at] / weights[at], dual[at])
+        allowance = math.copysign(allowed[at] / scales[at], dual[at])
         dual[at] -= allowance
         line[at] += dual[at] - allowance

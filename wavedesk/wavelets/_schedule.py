@@ -90,7 +90,7 @@ def _hinges(norm: float, knee: float, squares: float) -> tuple[np.ndarray, np.nd
         pulls = np.geomspace(0.004, 30, _HINGES)
         allowances = pulls ** (1 / (norm - 1))
     else:
-        allowances = np.geomspace(0.01, 20, _HINGES)
+        allowances = np.geomspace(0.002, 20, _HINGES)
         pulls = allowances ** (norm - 1)
     owed = (1 + squares) * allowances + pulls
     slopes = np.diff(allowances, prepend=0) / np.diff(owed, prepend=0)
