@@ -17,7 +17,7 @@ from wavedesk.wavelets._schedule import Course
 _SMALL = 100_000  # samples, below which errors hang on the chance of rounding
 _LARGE = 4_000_000  # samples, from which rounds are fewer and there are no previews
 # For a small picture and a large one. The average settles far sooner than the worst pixel.
-_AVERAGE_ROUNDS, _BALANCED_ROUNDS, _WORST_ROUNDS = (40, 10), (64, 30), (100, 56)
+_AVERAGE_ROUNDS, _BALANCED_ROUNDS, _WORST_ROUNDS = (40, 20), (64, 30), (100, 56)
 _WARM_AGE, _WARM_ROUNDS = 0.1, 0.75  # where a start from a neighbouring norm begins, and its share of the rounds
 
 
