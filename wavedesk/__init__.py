@@ -18,7 +18,8 @@ from wavedesk.model.preset import Preset
 from wavedesk.model.result import Certificate, Errors, Result
 from wavedesk.model.solver import API_VERSION, Encoded, Header, Job, Solver
 from wavedesk.model.synopsis import Synopsis
-from wavedesk.search.ladders import Ladder, best_on_ladders
+from wavedesk.search.ladders import best_on_ladders
+from wavedesk.search.rungs import Ladder
 
 __all__ = [
     "API_VERSION",

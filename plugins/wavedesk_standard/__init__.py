@@ -9,7 +9,11 @@ import wavedesk
 _EFFORT = "More takes longer and gives smaller files."
 
 
-class JpegOptions(wavedesk.Options):
+class LossyOptions(wavedesk.Options):
+    norm: wavedesk.Norm = 2
+
+
+class JpegOptions(LossyOptions):
     subsampling: Literal["auto", "444", "422", "420"] = pydantic.Field(
         "auto", description="How much colour detail is kept: 444 is all of it. Auto tries 444 and 420."
     )
@@ -19,16 +23,16 @@ class JpegOptions(wavedesk.Options):
     progressive: bool = pydantic.Field(True, description="Usually a few percent smaller.")
 
 
-class AvifOptions(wavedesk.Options):
+class AvifOptions(LossyOptions):
     subsampling: Literal["auto", "444", "422", "420"] = JpegOptions.model_fields["subsampling"]  # type: ignore[assignment]
     speed: int = pydantic.Field(6, ge=0, le=10, description="Less takes longer and gives smaller files.")
 
 
-class WebpOptions(wavedesk.Options):
+class WebpOptions(LossyOptions):
     effort: int = pydantic.Field(6, ge=0, le=6, description=_EFFORT)
 
 
-class JpegXlOptions(wavedesk.Options):
+class JpegXlOptions(LossyOptions):
     effort: int = pydantic.Field(7, ge=1, le=9, description=_EFFORT)
 
 
@@ -56,7 +60,8 @@ class Jpeg(_Standard):
 
 class Jpeg2000(_Standard):
     name, title, suffix = "jpeg2000", "JPEG 2000", ".jp2"
-    summary = "The standard wavelet codec, with its colour transform. It minimises the RMS error."
+    summary = "The standard wavelet codec, with its colour transform. It aims at the RMS error."
+    options = LossyOptions
     sample_types = ("uint8", "uint16")
 
 

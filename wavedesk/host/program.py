@@ -24,8 +24,10 @@ from wavedesk.imaging.read import read_frame
 from wavedesk.imaging.standardise import with_planes
 from wavedesk.model.errors import BudgetTooSmall, FileError, SolverError
 from wavedesk.model.format import Format, Frame
+from wavedesk.model.options import Norm, Options
 from wavedesk.model.solver import Encoded, Header, Job
-from wavedesk.search.ladders import Ladder, best_on_ladders
+from wavedesk.search.ladders import best_on_ladders
+from wavedesk.search.rungs import Ladder
 
 _POLL = 0.05
 _MOST_SAID = 400  # characters
@@ -33,9 +35,14 @@ _WORDS_SAID = 25  # from each end of a program's output
 _NO_FILE = "(?!)"  # a signature that nothing matches
 
 
+class ProgramOptions(Options):
+    norm: Norm = 2
+
+
 class Program(NativeSolver):
     """It is its own plugin."""
 
+    options = ProgramOptions
     budgets = ("size", "max_error")
     _may_change_planes = True
 

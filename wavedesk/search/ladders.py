@@ -2,65 +2,137 @@
 
 import contextlib
 import dataclasses
-import functools
 import math
+import numbers
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
-from wavedesk.model.errors import BudgetTooSmall, SolverError
+import numpy as np
+
+from wavedesk.model.errors import BudgetTooSmall, SolverError, UsageError
 from wavedesk.model.image import adopt
-from wavedesk.model.solver import Encoded, Header, Job, Solver
+from wavedesk.model.solver import Encoded, Job, Solver
+from wavedesk.search.refine import Refiner, is_within_reach
+from wavedesk.search.rungs import Found, Ladder, LaddersFor, Rungs, decoded, error_of
 from wavedesk.search.sizes import fit_size, fit_size_by_sample, measured_error
 from wavedesk.search.tiles import Tiles
 
+_PLAIN_SHARE = 0.6  # of the progress, where refining follows
+_STEADY_NORM = 4  # ladders are compared in no higher norm, as luck decides a plain payload's few worst errors
 _LOOKS_BELOW = 3
 _LARGE = 1_500_000  # pixels, from which a size is first sought on a sample
 _TILE, _FEWEST_TILES, _SAMPLED_SHARE = 64, 36, 1 / 64
 _LEAST_SAMPLED_BYTES = 4000  # in less, a file's header would skew the sample
 _HOPELESS = 1.6  # a ladder whose smallest sampled file is this many times too large is not tried
 
-Maker = Callable[[int], Encoded]
 
+def best_on_ladders(solver: Solver, job: Job, ladders_for: LaddersFor, *, norm: float | None = None) -> Encoded:
+    """Within a size, the payload with the lowest ℓ`norm` error. Within a largest error, the smallest payload.
 
-class Ladder(NamedTuple):
-    """One way of running a codec: `encode` takes a setting from 1 to `top`, for ever larger and better payloads.
+    `norm` defaults to that of `job.options`, or else to 2. For any other norm, and under a largest error, the codec is
+    also run on pictures that are pushed against its errors. The result is never worse than the plain payload.
 
-    `label` names the payload in the meter.
+    `ladders_for` is given the job, one for each pushed picture and, for a large picture, one for a sample of its tiles,
+    on which most of the search is then done. Each payload is judged by `solver.decode`.
     """
+    norm = _norm_of(job) if norm is None else norm
+    if not norm >= 1:
+        raise UsageError(f"A norm is a number from 1 up, or infinity, not {norm}.")
+    if job.budget.kind != "size":
+        return _smallest(solver, job, ladders_for)
+    if norm == 2:
+        return _lowest_in(solver, job, _fitted(solver, job, ladders_for), 2).encoded
+    return _refined(solver, job, ladders_for, norm)
 
-    label: str
-    top: int
-    encode: Callable[[int], bytes]
+
+def _norm_of(job: Job) -> float:
+    """A plugin's option of that name may hold something else, such as a word."""
+    norm = getattr(job.options, "norm", 2)
+    return float(norm) if isinstance(norm, numbers.Real) and not isinstance(norm, bool) and float(norm) >= 1 else 2
 
 
-def best_on_ladders(solver: Solver, job: Job, ladders_for: Callable[[Job], Sequence[Ladder]]) -> Encoded:
-    """Within a size, the payload with the lowest RMS error. Within a largest error, the smallest payload.
+def _refined(solver: Solver, job: Job, ladders_for: LaddersFor, norm: float) -> Encoded:
+    """The best in this norm of the plain payload and those that feedback gives. The RMS error settles ties."""
 
-    `ladders_for` is given the job and, for a large picture, also one for a sample of its tiles, on which most of the
-    search is then done. Each payload is judged by `solver.decode`.
-    """
+    def errors(samples: np.ndarray) -> tuple[float, ...]:
+        return tuple(measured_error(job, samples, each, rounded=False) for each in (norm, 2))
+
+    found = _fitted(solver, job.part(0, _PLAIN_SHARE), ladders_for)
+    start, plain = _lowest_in(solver, job, found, min(norm, _STEADY_NORM)), _lowest_in(solver, job, found, 2)
+    judged = [(errors(decoded(solver, job, each.encoded)), each.encoded) for each in (plain, start)]
+    least, best = min(judged, key=lambda each: each[0])
+    if any(least):
+        for encoded, samples in Refiner(solver, job.part(_PLAIN_SHARE, 1), ladders_for).within_size(start, norm):
+            if (candidate := errors(samples)) < least:
+                least, best = candidate, encoded
+                _show(job, best)
+    return best
+
+
+def _fitted(solver: Solver, job: Job, ladders_for: LaddersFor) -> list[Found]:
+    """The largest plain payloads within the size."""
     ladders = ladders_for(job)
     if sample := _sample_of(job):
         with contextlib.suppress(SolverError):
             return _by_sample(solver, job, ladders, sample, ladders_for(sample))
+    size = int(job.budget.value)
+    return _on_each(job, ladders, lambda rungs: fit_size(rungs, size, 1, rungs.ladder.top, rungs.ladder.top / 3)[0])
+
+
+def _smallest(solver: Solver, job: Job, ladders_for: LaddersFor) -> Encoded:
+    """The smallest plain payload within the largest error, or a smaller one from the most promising lossy ladder."""
+    bound = job.budget.value
+    prospects: list[tuple[tuple[float, float], Rungs]] = []
+
+    def error(encoded: Encoded) -> float:
+        return error_of(solver, job, encoded, math.inf)
+
+    def lowest(rungs: Rungs) -> int:
+        if (least := error(rungs(rungs.ladder.top))) > bound:
+            if is_within_reach(least, job):
+                prospects.append(((math.inf, least), rungs))
+            raise BudgetTooSmall(least)
+        setting = _lowest_within(rungs, error, bound)
+        if rungs.ladder.top > 1:
+            prospects.append(((len(rungs(setting).payload), least), rungs))
+        return setting
+
+    def refined(smallest: float) -> Encoded | None:
+        best = None
+        if prospects:
+            refiner = Refiner(solver, job.part(_PLAIN_SHARE, 1), ladders_for)
+            for best in refiner.within_bound(min(prospects, key=lambda each: each[0])[1], smallest):
+                _show(job, best)
+        return best
+
+    try:
+        found = _on_each(job.part(0, _PLAIN_SHARE), ladders_for(job), lowest)
+    except BudgetTooSmall:
+        if rescued := refined(math.inf):
+            return rescued
+        raise
+    plain = min((each.encoded for each in found), key=lambda each: len(each.payload))
+    return refined(len(plain.payload)) or plain
+
+
+def _on_each(job: Job, ladders: Sequence[Ladder], search: Callable[[Rungs], int]) -> list[Found]:
+    """Where a search ends on each ladder that can meet the budget. There is at least one."""
     found, nearest, failure = [], math.inf, None
     for index, ladder in enumerate(ladders):
-        make = _maker(job.part(index / len(ladders), (index + 1) / len(ladders)), ladder)
+        rungs = Rungs(job.part(index / len(ladders), (index + 1) / len(ladders)), index, ladder)
         try:
-            if job.budget.kind == "size":
-                found.append(fit_size(make, int(job.budget.value), 1, ladder.top, ladder.top / 3)[1])
-            else:
-                found.append(
-                    _lowest_within(make, ladder.top, lambda each: _error(solver, job, each, math.inf), job.budget.value)
-                )
-            job.preview(lambda: found[-1].payload)
+            found.append(Found(rungs, search(rungs)))
+            _show(job, found[-1].encoded)
         except BudgetTooSmall as refusal:
             nearest = min(nearest, refusal.smallest)
         except SolverError as refusal:  # the other ladders may still work
             failure = refusal
     if not found:
         raise failure if failure and math.isinf(nearest) else BudgetTooSmall(nearest)
-    return _best(solver, job, found)
+    return found
+
+
+def _show(job: Job, encoded: Encoded) -> None:
+    job.preview(lambda: encoded.payload)
 
 
 def _sample_of(job: Job) -> Job | None:
@@ -78,15 +150,16 @@ def _sample_of(job: Job) -> Job | None:
 
 def _by_sample(
     solver: Solver, job: Job, ladders: Sequence[Ladder], sample: Job, on_sample: Sequence[Ladder]
-) -> Encoded:
+) -> list[Found]:
     """The ladder that does best on the sample is climbed on the whole picture, and any of one rung that may fit."""
     share, room = sample.image.pixels.size / job.image.pixels.size, int(sample.budget.value)
     ranked, single = [], []
     guess = 1 / 3
-    for ladder, twin in zip(ladders, on_sample, strict=True):
-        sampled = _maker(sample, twin)
+    for index, (ladder, twin) in enumerate(zip(ladders, on_sample, strict=True)):
+        sampled = Rungs(sample, index, twin)
         if ladder.top == 1:
-            single += [(ladder, sampled, 1)] * (len(sampled(1).payload) < _HOPELESS * room)
+            if len(sampled(1).payload) < _HOPELESS * room:
+                single.append((ladder, sampled, 1))
             continue
         try:
             setting, encoded = fit_size(sampled, room, 1, ladder.top, guess * ladder.top, slack=0.02)
@@ -94,7 +167,7 @@ def _by_sample(
             setting, encoded = 1, sampled(1)
         # The error falls about as the root of the size, which makes up for steps that leave some of it unused.
         spent = len(encoded.payload) / room
-        error = _error(solver, sample, encoded, 2) * (
+        error = error_of(solver, sample, encoded, 2) * (
             spent**0.5 if spent <= 1 and setting < ladder.top else max(spent, 1)
         )
         ranked.append((error, (ladder, sampled, setting)))
@@ -102,8 +175,9 @@ def _by_sample(
     found, nearest = [], math.inf
     for ladder, sampled, setting in (*single, *(each for _, each in sorted(ranked, key=lambda each: each[0]))):
         try:
-            make = _maker(job.part(0.2, 1), ladder, pace=0.5)
-            found.append(fit_size_by_sample(make, sampled, share, int(job.budget.value), ladder.top, setting))
+            rungs = Rungs(job.part(0.2, 1), sampled.index, ladder, pace=0.5)
+            fitted = fit_size_by_sample(rungs, sampled, share, int(job.budget.value), ladder.top, setting)
+            found.append(Found(rungs, fitted))
         except BudgetTooSmall as refusal:
             nearest = min(nearest, refusal.smallest)
         else:
@@ -111,37 +185,21 @@ def _by_sample(
                 break
     if not found:
         raise BudgetTooSmall(nearest) if math.isfinite(nearest) else SolverError("No ladder suits the sample.")
-    return _best(solver, job, found)
+    return found
 
 
-def _best(solver: Solver, job: Job, found: list[Encoded]) -> Encoded:
-    by_error = job.budget.kind == "size" and len(found) > 1
-    return min(found, key=lambda each: (_error(solver, job, each, 2) if by_error else 0, len(each.payload)))
+def _lowest_in(solver: Solver, job: Job, found: list[Found], norm: float) -> Found:
+    if len(found) == 1:
+        return found[0]
+    return min(found, key=lambda each: (error_of(solver, job, each.encoded, norm), len(each.encoded.payload)))
 
 
-def _error(solver: Solver, job: Job, encoded: Encoded, norm: float) -> float:
-    pixels = job.image.pixels
-    header = Header(shape=pixels.shape, dtype=pixels.dtype, payload_version=solver.payload_version)
-    return measured_error(job, solver.decode(encoded.payload, header).reshape(pixels.shape), norm)
-
-
-def _maker(job: Job, ladder: Ladder, pace: float = 0.8) -> Maker:
-    @functools.cache
-    def make(setting: int) -> Encoded:
-        job.progress(1 - pace ** make.cache_info().currsize, f"Trying {ladder.label}")
-        data = bytes(ladder.encode(setting))
-        return Encoded(data, breakdown={ladder.label: 8 * len(data)})
-
-    return make
-
-
-def _lowest_within(make: Maker, top: int, error: Callable[[Encoded], float], bound: float) -> Encoded:
-    if (least := error(make(top))) > bound:
-        raise BudgetTooSmall(least)
-    failing, passing = 0, top
+def _lowest_within(rungs: Rungs, error: Callable[[Encoded], float], bound: float) -> int:
+    """The setting of the smallest payload within the bound, which the top one keeps."""
+    failing, passing = 0, rungs.ladder.top
     while passing - failing > 1:
         middle = (failing + passing) // 2
-        failing, passing = (failing, middle) if error(make(middle)) <= bound else (middle, passing)
+        failing, passing = (failing, middle) if error(rungs(middle)) <= bound else (middle, passing)
     # One stray pixel decides the largest error, so a lower setting may pass by luck.
-    lower = (make(setting) for setting in range(max(1, failing - _LOOKS_BELOW), failing))
-    return min([make(passing), *(each for each in lower if error(each) <= bound)], key=lambda each: len(each.payload))
+    lucky = (setting for setting in range(max(1, failing - _LOOKS_BELOW), failing) if error(rungs(setting)) <= bound)
+    return min([passing, *lucky], key=lambda setting: len(rungs(setting).payload))

@@ -70,8 +70,8 @@ def _secant(trail: list[tuple[float, float]], target: float, power: float) -> fl
 
 def fit_size_by_sample(
     make: Callable[[int], Encoded], sampled: Callable[[int], Encoded], share: float, size: int, high: int, guess: float
-) -> Encoded:
-    """As `fit_size` from 1 to `high`, for a `make` so slow that it should run only once or twice.
+) -> int:
+    """The setting of `fit_size` from 1 to `high`, for a `make` so slow that it should run only once or twice.
 
     `sampled` codes this `share` of the picture, and should be cached. Each whole payload corrects what it predicts.
     """
@@ -97,4 +97,4 @@ def fit_size_by_sample(
             break
         share = len(sampled(setting).payload) / len(encoded.payload)
     assert best is not None
-    return best[1]
+    return best[0]
