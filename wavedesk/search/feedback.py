@@ -14,12 +14,12 @@ from wavedesk.model.image import Image, adopt, tags_of
 from wavedesk.model.solver import Job
 
 # Chosen on crops of the training photographs.
-_GAIN = 2.0  # of an error's excess under ℓ∞
-_SPREAD = 1.5  # a coarse codec drops a lone sample's push, so its neighbours share this much more
+_GAIN = 1.5  # of an error's excess under ℓ∞
+_SPREAD = 3.0  # a coarse codec drops a lone sample's push, so its neighbours share this much more
 _SPILL = 2.0  # and this much of a push that black or white cuts off
-_THRESHOLD, _THRESHOLD_SLOPE = 0.7, 1.2
+_THRESHOLD, _THRESHOLD_SLOPE = 0.68, 2.4
 _LEAK = 0.8
-_GAIN_BELOW_2, _THRESHOLD_BELOW_2, _KEPT_BELOW_2 = 0.2, 2.0, 0.5
+_GAIN_BELOW_2, _THRESHOLD_BELOW_2, _KEPT_BELOW_2 = 0.35, 2.0, 0.5
 _HALO = 2  # rows, as the neighbours are reached twice
 
 
@@ -40,12 +40,12 @@ class Feedback:
         """The picture to encode next, given what the last one decoded to. Any error above `most` is pushed."""
         pixels = self._image.pixels
         limits = np.finfo(pixels.dtype) if pixels.dtype.kind == "f" else np.iinfo(pixels.dtype)
-        threshold = min(self._share * self._typical_error(decoded), most)
+        threshold = self._share * self._typical_error(decoded) if most == math.inf else most
         push, samples = np.empty_like(self._push), np.empty_like(pixels)
         for rows, around, inner in _strips_with_halo(pixels):
             excess = self._excess(decoded, around, threshold)
             if self._norm > 2:
-                excess += _SPREAD * _blurred(excess)
+                excess += _SPREAD * _blurred(np.where(excess * self._push[around] > 0, excess, 0))
             wanted = pixels[around] + (self._kept * self._push[around] + self._gain * excess)
             possible = wanted.clip(limits.min, limits.max)
             possible = (possible + _SPILL * _blurred(wanted - possible))[inner].clip(limits.min, limits.max)

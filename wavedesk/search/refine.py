@@ -22,7 +22,7 @@ _PROBE = 0.93
 _LEAST_SLOPE, _LONGEST_STRIDE = 0.2, 0.25
 
 _SETTINGS_REFINED, _ROUNDS_AT_A_SETTING = 4, 5
-_AIM = 0.75  # of a bound: errors beyond it are pushed
+_AIM = 0.9  # of a bound: errors beyond it are pushed
 _REACH = 0.55  # feedback seldom leaves less of the largest error
 
 
