@@ -1,5 +1,6 @@
-"""`wavelet-codec` against the standard codecs, from real files. It times nothing, and takes about half an hour."""
+"""`wavelet-codec` against the standard codecs, from real files. It times nothing, and takes about two hours."""
 
+import contextlib
 import statistics
 
 import imagecodecs
@@ -13,6 +14,7 @@ from wavedesk_standard.rounding import rounded
 OURS = ("wavelet-codec:norm=inf", "wavelet-codec:norm=2")
 # The window runs JPEG, JPEG 2000 and WebP at their strongest already.
 RIVALS = ("avif:speed=2,subsampling=444", "avif", "jpeg2000", "webp", "jpeg-xl:effort=9", "jpeg-xl", "jpeg")
+LOSSY_AT_A_BOUND = ("jpeg2000", "avif", "webp", "jpeg")
 
 
 def versions() -> None:
@@ -23,6 +25,10 @@ def versions() -> None:
     print(f"Pillow {PIL.__version__}, imagecodecs {imagecodecs.__version__}:", ", ".join([*from_pillow, *others]))
 
 
+def with_norm(solver: str, norm: str) -> str:
+    return f"{solver}{',' if ':' in solver else ':'}norm={norm}"
+
+
 def size(image: wavedesk.Image, solver: str, bound: int) -> int:
     return len(wavedesk.compress(image, solver, max_error=bound).data)
 
@@ -30,6 +36,9 @@ def size(image: wavedesk.Image, solver: str, bound: int) -> int:
 def rival_sizes(image: wavedesk.Image, bound: int) -> dict[str, int]:
     """SZ3 and SPERR take floats. They get half a level more, which rounding their output gives back."""
     sizes = {solver: size(image, solver, bound) for solver in ("jpeg-xl", "jpeg-ls", "png")}
+    for solver in LOSSY_AT_A_BOUND if bound > 1 else ():  # below that, their lossy files are far larger than the rest
+        with contextlib.suppress(wavedesk.BudgetTooSmall):
+            sizes[solver] = size(image, solver, bound)
     sizes["JPEG XL effort 9"] = len(imagecodecs.jpegxl_encode(rounded(image, bound).pixels, lossless=True, effort=9))
     sizes["WebP"] = len(imagecodecs.webp_encode(rounded(image, bound).pixels, lossless=True, method=6))
     planes = np.moveaxis(image.pixels, 2, 0).astype(np.float32, order="C")
@@ -46,7 +55,7 @@ def bounds(images: list[wavedesk.Image]) -> None:
         )
         rates = (8 * own / (image.height * image.width) for own, image in zip(ours, images, strict=True))
         report(f"Largest error {bound}: bits per pixel", geometric_mean(rates))
-        for name in rivals[0]:
+        for name in (name for name in rivals[0] if all(name in sizes for sizes in rivals)):
             ratios = [own / sizes[name] for own, sizes in zip(ours, rivals, strict=True)]
             report(f"  size over {name}", geometric_mean(ratios), 0.58 if (bound, name) == (4, "jpeg-ls") else None)
         report("    on the closest picture", max(ratios))
@@ -66,7 +75,7 @@ def screenshots(screens: dict[str, wavedesk.Image]) -> None:
 
 def rate(images: list[wavedesk.Image], bpp: float) -> None:
     """A rival's steps can leave some of a size unused, so ours is measured again at the size that each rival took."""
-    results = {}
+    results, lowest = {}, {}
     for solver in (*OURS, *RIVALS):
         results[solver] = found = [wavedesk.compress(image, solver, bpp=bpp) for image in images]
         report(f"{bpp} bpp, {solver}: largest error", geometric_mean(each.errors.max_abs for each in found))
@@ -80,9 +89,12 @@ def rate(images: list[wavedesk.Image], bpp: float) -> None:
             ]
             report("  norm=2's lead at its sizes", statistics.mean(gains), unit="dB")
             report("    on the worst picture", min(gains), unit="dB")
+            lowest[solver] = [
+                wavedesk.compress(image, with_norm(solver, "inf"), bpp=bpp).errors.max_abs for image in images
+            ]
+            report("  largest error with norm=inf", geometric_mean(lowest[solver]))
     ratios = (
-        ours.errors.max_abs / min(results[name][at].errors.max_abs for name in RIVALS)
-        for at, ours in enumerate(results[OURS[0]])
+        ours.errors.max_abs / min(errors[at] for errors in lowest.values()) for at, ours in enumerate(results[OURS[0]])
     )
     report("norm=inf: largest error over the best rival's, picture by picture", geometric_mean(ratios), at_most=0.5)
 

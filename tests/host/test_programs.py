@@ -55,6 +55,13 @@ def test_cwebp_gets_the_best_quality_that_fits(install, tmp_path, name, decode):
     assert result.errors.rms < 12
 
 
+@needs_cwebp
+def test_a_program_takes_a_norm(install):
+    registry, image = install(CWEBP), crop("camera", 96, 128)
+    plain, pushed = (run.run(registry, image, spec, Budget("size", 1500)) for spec in ("mine", "mine:norm=inf"))
+    assert len(pushed.data) <= 1500 and pushed.errors.max_abs < plain.errors.max_abs
+
+
 def test_a_format_of_its_own_needs_no_shell_and_leaves_nothing_behind(install, tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     flip = "import sys; open(sys.argv[2], 'wb').write(open(sys.argv[1], 'rb').read()[::-1])"

@@ -14,12 +14,13 @@ from wavedesk.model.image import Image, adopt, tags_of
 from wavedesk.model.solver import Job
 
 # Chosen on crops of the training photographs.
-_GAIN = 1.5  # of an error's excess under ℓ∞
-_SPREAD = 3.0  # a coarse codec drops a lone sample's push, so its neighbours share this much more
-_SPILL = 2.0  # and this much of a push that black or white cuts off
-_THRESHOLD, _THRESHOLD_SLOPE = 0.68, 2.4
-_LEAK = 0.8
+_GAIN = 1.5  # times the part of an error that is beyond the threshold, under ℓ∞
+_SPREAD = 3.0  # a coarse codec drops a lone sample's push, so where one was not enough its neighbours share this much
+_SPILL = 2.0  # and they share this much of a push that black or white cuts off
+_THRESHOLD, _THRESHOLD_RISE = 0.68, 2.4  # over the typical error: the first, plus the second over p
+_LEAK = 0.8  # over p, the share of the pushes that each round forgets
 _GAIN_BELOW_2, _THRESHOLD_BELOW_2, _KEPT_BELOW_2 = 0.35, 2.0, 0.5
+_STRIP_ROWS = 32
 _HALO = 2  # rows, as the neighbours are reached twice
 
 
@@ -31,16 +32,17 @@ class Feedback:
         self._push = np.zeros(job.image.pixels.shape, np.float32)
         if norm > 2:
             self._gain = _GAIN * (1 - 2 / norm) ** 2
-            self._share = _THRESHOLD + _THRESHOLD_SLOPE / norm
+            self._share = _THRESHOLD + _THRESHOLD_RISE / norm
             self._kept = 1 - _LEAK / norm
         else:
             self._gain, self._share, self._kept = _GAIN_BELOW_2 * (norm - 2), _THRESHOLD_BELOW_2, _KEPT_BELOW_2
 
-    def pushed(self, decoded: np.ndarray, most: float = math.inf) -> Image:
-        """The picture to encode next, given what the last one decoded to. Any error above `most` is pushed."""
+    def pushed(self, decoded: np.ndarray, threshold: float | None = None) -> Image:
+        """The picture to encode next, given what the last one decoded to. Errors beyond the threshold are fed back."""
         pixels = self._image.pixels
         limits = np.finfo(pixels.dtype) if pixels.dtype.kind == "f" else np.iinfo(pixels.dtype)
-        threshold = self._share * self._typical_error(decoded) if most == math.inf else most
+        if threshold is None:
+            threshold = self._share * self._typical_error(decoded)
         push, samples = np.empty_like(self._push), np.empty_like(pixels)
         for rows, around, inner in _strips_with_halo(pixels):
             excess = self._excess(decoded, around, threshold)
@@ -81,9 +83,9 @@ class Feedback:
 
 def _strips_with_halo(pixels: np.ndarray) -> Iterator[tuple[slice, slice, slice]]:
     """Each strip's rows, those with some more on both sides, and where the first lie within the second."""
-    for top in range(0, len(pixels), height := 16 * _HALO):
-        first = max(top - _HALO, 0)
-        yield slice(top, top + height), slice(first, top + height + _HALO), slice(top - first, top - first + height)
+    for top in range(0, len(pixels), _STRIP_ROWS):
+        first, bottom = max(top - _HALO, 0), top + _STRIP_ROWS
+        yield slice(top, bottom), slice(first, bottom + _HALO), slice(top - first, bottom - first)
 
 
 def _blurred(values: np.ndarray) -> np.ndarray:

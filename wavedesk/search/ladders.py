@@ -11,7 +11,7 @@ import numpy as np
 from wavedesk.model.errors import BudgetTooSmall, SolverError, UsageError
 from wavedesk.model.image import adopt
 from wavedesk.model.solver import Encoded, Job, Solver
-from wavedesk.search.refine import Refiner, is_within_reach
+from wavedesk.search.refine import FeedbackSearch, is_within_reach
 from wavedesk.search.rungs import Found, Ladder, LaddersFor, Rungs, decoded, error_of
 from wavedesk.search.sizes import fit_size, fit_size_by_sample, measured_error
 from wavedesk.search.tiles import Tiles
@@ -61,7 +61,7 @@ def _refined(solver: Solver, job: Job, ladders_for: LaddersFor, norm: float) -> 
     judged = [(errors(decoded(solver, job, each.encoded)), each.encoded) for each in (plain, start)]
     least, best = min(judged, key=lambda each: each[0])
     if any(least):
-        for encoded, samples in Refiner(solver, job.part(_PLAIN_SHARE, 1), ladders_for).within_size(start, norm):
+        for encoded, samples in FeedbackSearch(solver, job.part(_PLAIN_SHARE, 1), ladders_for).within_size(start, norm):
             if (candidate := errors(samples)) < least:
                 least, best = candidate, encoded
                 _show(job, best)
@@ -99,8 +99,8 @@ def _smallest(solver: Solver, job: Job, ladders_for: LaddersFor) -> Encoded:
     def refined(smallest: float) -> Encoded | None:
         best = None
         if prospects:
-            refiner = Refiner(solver, job.part(_PLAIN_SHARE, 1), ladders_for)
-            for best in refiner.within_bound(min(prospects, key=lambda each: each[0])[1], smallest):
+            search = FeedbackSearch(solver, job.part(_PLAIN_SHARE, 1), ladders_for)
+            for best in search.within_bound(min(prospects, key=lambda each: each[0])[1], smallest):
                 _show(job, best)
         return best
 

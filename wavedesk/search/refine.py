@@ -17,8 +17,8 @@ from wavedesk.search.sizes import measured_error
 _ROUNDS, _ROUNDS_BELOW_2, _ROUNDS_TO_FIT = 9, 5, 3
 _HEADROOM = 0.004  # the share of a size that is left for the next round's pushes
 _SLACK = 0.015  # and the share that may stay unused, as a change of setting moves every error
-_GROWTH = 0.6
-_PROBE = 0.93
+_GROWTH = 0.6  # what the next pushes are taken to cost, over what the last did
+_PROBE = 0.93  # times the setting: a second one, which shows how the size follows it
 _LEAST_SLOPE, _LONGEST_STRIDE = 0.2, 0.25
 
 _SETTINGS_REFINED, _ROUNDS_AT_A_SETTING = 4, 5
@@ -27,7 +27,9 @@ _REACH = 0.55  # feedback seldom leaves less of the largest error
 
 
 @dataclasses.dataclass(frozen=True)
-class Refiner:
+class FeedbackSearch:
+    """Its payloads are of pushed pictures, and are judged against the job's own."""
+
     solver: Solver
     job: Job
     ladders_for: LaddersFor
@@ -48,7 +50,6 @@ class Refiner:
                     yield encoded, samples
                     if done + 1 >= rounds:
                         return
-                # Pushes cost bytes, and the next will cost some of what the last did.
                 coming, last = spent * max(spent / expected, 1) ** _GROWTH, setting
                 if spent > 1 or (coming < 1 - _SLACK and done + 2 < rounds):
                     stride = min(max(math.log((1 - _HEADROOM) / coming) / slope, -_LONGEST_STRIDE), _LONGEST_STRIDE)
