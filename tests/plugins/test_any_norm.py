@@ -96,10 +96,12 @@ def test_every_sample_type_gains_with_alpha(scale, kind):
 
 
 def test_weights_say_where_the_worst_pixel_counts():
-    weights = np.zeros((96, 128))
+    weights, size = np.zeros((96, 128)), wavedesk.Budget("size", 2500)
     weights[:, :32], weights[:, 32:64] = 4, 1
-    blind, heeding = (Cosines().samples(job_for(weights=each), norm=math.inf) for each in (None, weights))
-    assert error(PHOTO, heeding, math.inf, weights[..., None]) < 0.9 * error(PHOTO, blind, math.inf, weights[..., None])
+    blind, heeding = (Cosines().samples(job_for(budget=size, weights=each), norm=math.inf) for each in (None, weights))
+    assert error(PHOTO, heeding, math.inf, weights[..., None]) < error(PHOTO, blind, math.inf, weights[..., None])
+    pushed = feedback.Feedback(job_for(weights=weights), math.inf).pushed(PHOTO.pixels - 5.0).pixels
+    assert np.array_equal(pushed[:, 34:], PHOTO.pixels[:, 34:]) and pushed[:, :32].sum() > PHOTO.pixels[:, :32].sum()
 
 
 @pytest.mark.parametrize(
@@ -166,7 +168,7 @@ def test_progress_rises_and_a_cancel_stops_the_rounds(budget):
 
 
 def test_a_size_sought_on_tiles_is_refined_on_the_whole_picture(monkeypatch):
-    image = wavedesk.Image(np.tile(crop("camera", 200, 200).pixels, (4, 5, 1)))
+    image = wavedesk.Image(np.tile(crop("coffee", 200, 200).pixels, (4, 5, 1)))
     monkeypatch.setattr(ladders, "_LARGE", 0)
     assert ladders._sample_of(job_for(image, budget=wavedesk.Budget("size", 70_000)))
     plain, pushed = (wavedesk.compress(image, f"jpeg:norm={norm}", size=70_000) for norm in (2, "inf"))

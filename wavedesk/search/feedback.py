@@ -17,9 +17,10 @@ from wavedesk.model.solver import Job
 _GAIN = 1.5  # times the part of an error that is beyond the threshold, under ℓ∞
 _SPREAD = 3.0  # a coarse codec drops a lone sample's push, so where one was not enough its neighbours share this much
 _SPILL = 2.0  # and they share this much of a push that black or white cuts off
-_THRESHOLD, _THRESHOLD_RISE = 0.68, 2.4  # over the typical error: the first, plus the second over p
+_THRESHOLD, _THRESHOLD_RISE = 0.7, 2.4  # over the typical error: the first, plus the second over p
 _LEAK = 0.8  # over p, the share of the pushes that each round forgets
 _GAIN_BELOW_2, _THRESHOLD_BELOW_2, _KEPT_BELOW_2 = 0.35, 2.0, 0.5
+_SETBACK, _DAMPING = 1.05, 0.6  # an error that has risen so far above its lowest cuts the gain
 _STRIP_ROWS = 32
 _HALO = 2  # rows, as the neighbours are reached twice
 
@@ -30,6 +31,7 @@ class Feedback:
     def __init__(self, job: Job, norm: float) -> None:
         self._image, self._weights, self._norm = job.image, job.weights, norm
         self._push = np.zeros(job.image.pixels.shape, np.float32)
+        self._lowest = math.inf
         if norm > 2:
             self._gain = _GAIN * (1 - 2 / norm) ** 2
             self._share = _THRESHOLD + _THRESHOLD_RISE / norm
@@ -41,8 +43,12 @@ class Feedback:
         """The picture to encode next, given what the last one decoded to. Errors beyond the threshold are fed back."""
         pixels = self._image.pixels
         limits = np.finfo(pixels.dtype) if pixels.dtype.kind == "f" else np.iinfo(pixels.dtype)
+        typical = self._typical_error(decoded)
+        if self._norm > 2 and typical > _SETBACK * self._lowest:  # the pushes overshoot
+            self._gain *= _DAMPING
+        self._lowest = min(self._lowest, typical)
         if threshold is None:
-            threshold = self._share * self._typical_error(decoded)
+            threshold = self._share * typical
         push, samples = np.empty_like(self._push), np.empty_like(pixels)
         for rows, around, inner in _strips_with_halo(pixels):
             excess = self._excess(decoded, around, threshold)
