@@ -96,10 +96,19 @@ def test_every_sample_type_gains_with_alpha(scale, kind):
 
 
 def test_weights_say_where_the_worst_pixel_counts():
-    weights, size = np.zeros((96, 128)), wavedesk.Budget("size", 2500)
+    image, blind, heeding = crop("camera", 96, 128), 0, 0
+    for part in np.s_[:, :32], np.s_[:, 96:], np.s_[:32], np.s_[64:]:
+        weights = np.ones((96, 128))
+        weights[part] = 3
+        without, given = (Cosines().samples(job_for(image, weights=each), norm=math.inf) for each in (None, weights))
+        blind += error(image, without, math.inf, weights[..., None])
+        heeding += error(image, given, math.inf, weights[..., None])
+    assert heeding < 0.95 * blind
+
+
+def test_a_light_or_zero_weight_spares_a_pixel_the_push():
+    weights = np.zeros((96, 128))
     weights[:, :32], weights[:, 32:64] = 4, 1
-    blind, heeding = (Cosines().samples(job_for(budget=size, weights=each), norm=math.inf) for each in (None, weights))
-    assert error(PHOTO, heeding, math.inf, weights[..., None]) < error(PHOTO, blind, math.inf, weights[..., None])
     pushed = feedback.Feedback(job_for(weights=weights), math.inf).pushed(PHOTO.pixels - 5.0).pixels
     assert np.array_equal(pushed[:, 34:], PHOTO.pixels[:, 34:]) and pushed[:, :32].sum() > PHOTO.pixels[:, :32].sum()
 
