@@ -68,10 +68,10 @@ def at_bounds(data: Path, kodak: Images) -> None:
     for index, (bound, goal) in enumerate(BOUNDS.items()):
         sizes, speckles, errors = [], [], []
         for image, before in zip(kodak.values(), released, strict=True):
-            normal, patient = (wavedesk.compress(image, solver, max_error=bound) for solver in (NORMAL, MAX))
-            sizes.append(len(patient.data) / before[index][0])
-            speckles.append(specks(image, patient, bound) / specks(image, normal, bound))
-            errors.append(patient.errors.rms / normal.errors.rms)
+            normal, slow = (wavedesk.compress(image, solver, max_error=bound) for solver in (NORMAL, MAX))
+            sizes.append(len(slow.data) / before[index][0])
+            speckles.append(specks(image, slow, bound) / specks(image, normal, bound))
+            errors.append(slow.errors.rms / normal.errors.rms)
         report(f"Largest error {bound}: size over the release's", geometric_mean(sizes), at_most=goal)
         report("  specks over normal's", geometric_mean(speckles), at_most=1)
         report("  RMS error over normal's", geometric_mean(errors))

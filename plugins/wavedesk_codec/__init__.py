@@ -37,7 +37,7 @@ class WaveletCodec(wavedesk.Solver):
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
         if job.options.effort == "max":
-            from wavedesk_codec.patient import encode
+            from wavedesk_codec.max_effort import encode
         else:
             from wavedesk_codec.search import encode
 

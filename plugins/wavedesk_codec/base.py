@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import math
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _STRIP_ROWS = 256
 _SAMPLE_STRIDE = 61
 _USUAL_ZONE = 0.68  # steps, below which a typical coefficient is dropped
 
+Outcome = TypeVar("Outcome")
 Steps = list[tuple[Band, int]]
 EncodeBands = Callable[[np.ndarray], tuple[bytes, dict[str, float]]]
 DecodeBands = Callable[[bytes, int, int, int], np.ndarray]
@@ -152,8 +154,8 @@ def _each_plane(work: Callable[[np.ndarray], None], planes: np.ndarray) -> None:
         in_parallel(work, group)
 
 
-def in_strips(work: Callable[[int, int], None], height: int) -> None:
-    in_parallel(lambda first: work(first, min(first + _STRIP_ROWS, height)), range(0, height, _STRIP_ROWS))
+def in_strips(work: Callable[[int, int], Outcome], height: int) -> list[Outcome]:
+    return in_parallel(lambda first: work(first, min(first + _STRIP_ROWS, height)), range(0, height, _STRIP_ROWS))
 
 
 def _mixing(colours: np.ndarray, planes: int) -> np.ndarray:

@@ -46,9 +46,15 @@ class _Context(NamedTuple):
 def encode(samples: np.ndarray, picture: np.ndarray, bounds: np.ndarray, top: int, parts: int) -> bytes:
     """Bring `picture` within `bounds` of `samples`, in place, and return the fields that do so."""
     steps = Steps.fitted(samples, picture, int(bounds.max()))
-    model = functools.partial(_model, Strip.whole(samples, picture, bounds, top), steps)
-    # A coder that runs out of room starts again, and would then find nothing left to correct. So it gets ample.
-    return steps.packed() + encode_parts(model, parts, _CONTEXTS, _CHANNELS, 2 * samples.nbytes)[0]
+    whole = Strip.whole(samples, picture, bounds, top)
+    uncorrected = whole._replace(picture=whole.picture.copy())
+
+    def model(parts: int, part: int, coder: Coder) -> None:
+        # A coder that runs out of room runs this again, and must then find the same errors to correct.
+        whole.part(parts, part).picture[:] = uncorrected.part(parts, part).picture
+        _model(whole, steps, parts, part, coder)
+
+    return steps.packed() + encode_parts(model, parts, _CONTEXTS, _CHANNELS, samples.size // 2)[0]
 
 
 def apply(reader: Reader, picture: np.ndarray, bounds: np.ndarray, top: int, payload_version: int) -> None:

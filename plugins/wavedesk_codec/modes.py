@@ -3,15 +3,17 @@
 import dataclasses
 import enum
 import functools
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 import wavedesk
+from wavedesk.coding import step_code, step_size
 from wavedesk_codec.base import Analysis, Tuning
 from wavedesk_codec.bounds import block_shares
 from wavedesk_codec.copies import suits_copies
-from wavedesk_codec.payload import Candidate, Writer
+from wavedesk_codec.payload import Candidate, Draft, Rendered, Writer
 from wavedesk_codec.samples import WAVELET_TOP, Grid
 
 _SAMPLE_STRIPS, _STRIP_ROWS = 4, 24
@@ -22,6 +24,11 @@ _USUAL_CORRECTIONS, _COARSENING, _MOST_COARSENINGS = (0.17, 0.4), 1.2, 3
 # On the sample, prediction's size over the wavelet's: below the first, the wavelet has no chance, and above the
 # second, prediction has none. Strips say little of a drawing, whose parts differ and whose letters repeat far apart.
 _OPEN_RANGE, _OPEN_RANGE_FOR_DRAWINGS = (0.93, 1.03), (0.5, float("inf"))
+# A part of a picture can take this much more than its share of a lossless file, plus so many bytes for learning.
+_BUSIER, _LEARNING_BYTES = 1.25, 256
+_STEPS_PER_OCTAVE = 256  # four to each step that the format can name
+
+ModesOn = Callable[[Grid], "Modes"]
 
 
 class Mode(enum.Flag):
@@ -33,15 +40,23 @@ class Mode(enum.Flag):
 class Modes:
     """Bounds and steps are in units of the grid. `tick` is called before each encode."""
 
+    average_tunings: tuple[Tuning, ...] = (Tuning(4, 0.6, 0.8), *(Tuning(tilt, 0.64, 0.74) for tilt in (8, 12, 16)))
+
     def __init__(self, writer: Writer, weights: np.ndarray | None, is_drawing: bool, tick: Callable[[], None]) -> None:
-        self._writer, self._tick = writer, tick
+        self.writer, self._tick = writer, tick
         self.samples, self.top, self.is_drawing = writer.samples, writer.grid.top, is_drawing
+        self.loosest_prediction = self.top
         self._shares = block_shares(weights, *self.samples.shape[:2])
+        self._candidates: dict[tuple[int, Mode], list[Candidate]] = {}
 
     @classmethod
-    def of(cls, job: wavedesk.Job, grid: Grid, tick: Callable[[], None]) -> "Modes":
-        samples = grid.to_whole(job.image.pixels)
-        return cls(Writer(samples, grid, job.image.pixels.dtype), job.weights, suits_copies(samples), tick)
+    def on_any_grid(cls, job: wavedesk.Job, tick: Callable[[], None]) -> ModesOn:
+        @functools.lru_cache(1)
+        def modes_on(grid: Grid) -> Modes:
+            samples = grid.to_whole(job.image.pixels)
+            return cls(Writer(samples, grid, job.image.pixels.dtype), job.weights, suits_copies(samples), tick)
+
+        return modes_on
 
     @functools.cached_property
     def sample(self) -> "Modes | None":
@@ -50,8 +65,16 @@ class Modes:
         if height < 3 * _SAMPLE_STRIPS * _STRIP_ROWS:
             return None
         tops = ((2 * strip + 1) * height // (2 * _SAMPLE_STRIPS) for strip in range(_SAMPLE_STRIPS))
-        strips = np.concatenate([self.samples[top : top + _STRIP_ROWS] for top in tops])
-        return Modes(dataclasses.replace(self._writer, samples=strips), None, self.is_drawing, lambda: None)
+        return self._part(np.concatenate([self.samples[top : top + _STRIP_ROWS] for top in tops]))
+
+    @functools.cached_property
+    def _strip(self) -> "Modes":
+        """Less than the sample, and without its seams, which would cost a ramp more than all the rest."""
+        middle, rows = len(self.samples) // 2, min(len(self.samples) // 32 + 1, _STRIP_ROWS)
+        return self._part(self.samples[middle : middle + rows])
+
+    def _part(self, rows: np.ndarray) -> "Modes":
+        return Modes(dataclasses.replace(self.writer, samples=rows), None, self.is_drawing, lambda: None)
 
     @functools.cached_property
     def analysis(self) -> Analysis:
@@ -69,36 +92,69 @@ class Modes:
             return Mode.PREDICTED
         return Mode.BOTH if share < highest else Mode.WAVELET
 
+    def may_be_lossless(self, size: int) -> bool:
+        share = self._strip.samples.size / self.samples.size
+        return self._strip.predicted(0).size <= _BUSIER * share * size + _LEARNING_BYTES
+
+    def prediction_may_fit(self, bound: int, size: int, known: Candidate) -> bool:
+        """It asks ever more of the picture, each part taking the share of the size that it has in a `known` layer."""
+        margin = _OPEN_RANGE[1] if self.sample else _BUSIER
+        for part, allowed in ((self._strip, _BUSIER * margin), (self.sample, margin)):
+            if part and not known.is_predicted:
+                layer = part.draft(known.step, Tuning()).encoded
+                share = len(layer.payload) / (known.size * (1 - known.corrected_share))
+                if part.predicted(bound).size > allowed * share * size:
+                    return False
+        return self.candidates(bound, Mode.PREDICTED)[0].size <= margin * size
+
     def candidates(self, bound: int, modes: Mode) -> list[Candidate]:
-        """Those of the wavelet come first."""
-        found = self._corrected_near_best(bound) if Mode.WAVELET in modes else []
-        return [*found, self.predicted(bound)] if Mode.PREDICTED in modes else found
+        """Those of the wavelet come first. Each is made only once."""
+        for mode in modes:
+            if (bound, mode) not in self._candidates:
+                found = self._corrected_near_best(bound) if mode == Mode.WAVELET else [self.predicted(bound)]
+                self._candidates[bound, mode] = found
+        return [each for mode in modes for each in self._candidates[bound, mode]]
 
     def _corrected_near_best(self, bound: int) -> list[Candidate]:
         """Few corrections are a sign of too fine a step, as for grey stored as colour, and many of too coarse a one."""
-        found = [self.corrected(bound)]
-        if found[0].corrected_share > _USUAL_CORRECTIONS[1]:
-            return [*found, self.corrected(bound, 1 / _COARSENING)]
+        found = [first := self.corrected(bound)]
+        if first.corrected_share > _USUAL_CORRECTIONS[1]:
+            return [first, self.corrected(bound, first.step / _COARSENING)]
         for tries in range(1, _MOST_COARSENINGS + 1):
-            if found[-1].corrected_share >= _USUAL_CORRECTIONS[0] or found[-1].size > found[0].size:
+            if found[-1].corrected_share >= _USUAL_CORRECTIONS[0] or found[-1].size > first.size:
                 break
-            found.append(self.corrected(bound, _COARSENING**tries))
+            found.append(self.corrected(bound, first.step * _COARSENING**tries))
         return found
 
-    def wavelet(self, step: float, tuning: Tuning) -> wavedesk.Encoded:
-        self._tick()
-        return self._writer.wavelet(self._writer.quantised(self.analysis, step, tuning))
+    def nearest_step(self, step: float) -> float:
+        """The nearest step that gives a `filling_draft` of its own."""
+        return 2 ** (round(_STEPS_PER_OCTAVE * math.log2(step)) / _STEPS_PER_OCTAVE)
 
-    def corrected(self, bound: int, coarseness: float = 1.0) -> Candidate:
-        """`coarseness` is the wavelet step over the usual one for this bound."""
+    def filling_draft(self, step: float, tuning: Tuning) -> Draft:
+        """The format's steps lie 1% apart. Between them the dead zone moves instead, so that a size can be filled."""
+        wider = step / step_size(step_code(step))
+        return self.draft(step, Tuning(tuning.tilt, wider * tuning.dead_zone, wider * tuning.lonely_zone))
+
+    def draft(self, step: float, tuning: Tuning) -> Draft:
         self._tick()
-        step = coarseness * (_TIGHT_RATIO if bound < _FIRST_LOOSE_BOUND else _LOOSE_RATIO) * (bound + 0.5)
-        found = self._writer.corrected(self._writer.quantised(self.analysis, step, Tuning()), self._bounds(bound))
-        return found._replace(coarseness=coarseness)
+        return self.writer.draft(self.analysis, step, tuning)
+
+    def rendered(self, step: float) -> Rendered:
+        return self.writer.rendered(self.draft(step, Tuning()))
+
+    def usual_step(self, bound: int) -> float:
+        return (_TIGHT_RATIO if bound < _FIRST_LOOSE_BOUND else _LOOSE_RATIO) * (bound + 0.5)
+
+    def corrected(self, bound: int, step: float | None = None) -> Candidate:
+        return self.with_corrections(self.rendered(step or self.usual_step(bound)), bound)
+
+    def with_corrections(self, layer: Rendered, bound: int) -> Candidate:
+        """The layer's picture is corrected in place."""
+        return self.writer.corrected(layer, self._bounds(bound))._replace(bound=bound)
 
     def predicted(self, bound: int) -> Candidate:
         self._tick()
-        return self._writer.predicted(self._bounds(bound), self.is_drawing)
+        return self.writer.predicted(self._bounds(bound), self.is_drawing)._replace(bound=bound)
 
     def _bounds(self, bound: int) -> np.ndarray:
         return np.floor(bound * self._shares + 1e-9).astype(np.int64)

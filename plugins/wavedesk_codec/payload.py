@@ -2,8 +2,7 @@
 
 import dataclasses
 import enum
-import math
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -13,11 +12,11 @@ from wavedesk.wavelets import Basis
 from wavedesk_codec import bounds as block_bounds
 from wavedesk_codec import corrections, predictive
 from wavedesk_codec.base import Analysis, Layer, Tuning
+from wavedesk_codec.histogram import Histogram
 from wavedesk_codec.samples import WAVELET_TOP, Grid, storage_type
 
 LEARNED = 4  # added to the kind, for the modes of `effort=max`
 _BYTES_PER_PART = 10_000  # of the wavelet layer, as a sign of how much work the corrections are
-_MEASURED_SAMPLES = 200_000  # enough to tell two candidates' errors apart
 
 
 class Kind(enum.IntEnum):
@@ -25,77 +24,98 @@ class Kind(enum.IntEnum):
 
 
 class Candidate(NamedTuple):
-    """A payload that meets a bound. `corrected_share` is the share of it that is corrections.
-
-    `coarseness` is for the search to note the wavelet layer's step in.
-    """
+    """A payload and its errors. `step` is the wavelet layer's, and `corrected_share` the share that is corrections."""
 
     encoded: wavedesk.Encoded
-    rms: float
-    is_predicted: bool
+    errors: Histogram
+    bound: int
+    step: float = 0.0
     corrected_share: float = 0.0
-    coarseness: float = 1.0
-    specks: int = 0
 
     @property
     def size(self) -> int:
         return len(self.encoded.payload)
 
+    @property
+    def is_predicted(self) -> bool:
+        return not self.step
+
+
+class Draft(NamedTuple):
+    """A wavelet layer that is coded but not yet rendered. `encoded` has the size that it will have on its own."""
+
+    layer: Layer
+    step: float
+    fields: bytes
+    encoded: wavedesk.Encoded
+
+
+class Rendered(NamedTuple):
+    """A wavelet layer's fields, their bits, and the picture that they give."""
+
+    step: float
+    fields: bytes
+    bits: dict[str, float]
+    picture: np.ndarray
+
 
 @dataclasses.dataclass(frozen=True)
 class Writer:
-    """Makes payloads for one picture on one grid."""
+    """Makes payloads for one picture on one grid. `effort=max` replaces the parts that come first here."""
 
     samples: np.ndarray
     grid: Grid
     sample_type: np.dtype
 
-    def quantised(self, analysis: Analysis, step: float, tuning: Tuning) -> Layer:
+    kind_offset: ClassVar[int] = 0
+    blank_finish: ClassVar[bytes] = b""
+
+    def _quantise(self, analysis: Analysis, step: float, tuning: Tuning) -> Layer:
         return analysis.quantised(step, tuning)
 
-    def wavelet(self, layer: Layer) -> wavedesk.Encoded:
-        body, bits = layer.packed()
-        return wavedesk.Encoded(self.front(Kind.WAVELET) + body, breakdown=bits)
+    def _pack(self, layer: Layer) -> tuple[bytes, dict[str, float]]:
+        return layer.packed()
 
-    def rendered(self, layer: Layer) -> tuple[bytes, dict[str, float], np.ndarray]:
-        """Its fields, their bits, and the picture that they give."""
-        return *layer.packed(), layer.render(self.grid.top, self.samples.dtype)
+    def _finish(self, layer: Layer) -> tuple[bytes, np.ndarray]:
+        """The fields that follow the layer's, as long as `blank_finish`, and the picture."""
+        return b"", layer.render(self.grid.top, self.samples.dtype)
 
-    def corrected(self, layer: Layer, bounds: np.ndarray) -> Candidate:
-        body, bits, picture = self.rendered(layer)
-        parts = part_count(len(body) / _BYTES_PER_PART)
-        stream = corrections.encode(self.samples, picture, bounds, self.grid.top, parts)
-        payload = self.front(Kind.CORRECTED) + body + block_bounds.packed(bounds) + stream
-        encoded = wavedesk.Encoded(payload, breakdown=bits | {"corrections": 8 * len(stream)})
-        return self._candidate(encoded, picture, bounds, False)._replace(corrected_share=len(stream) / len(payload))
+    def _predict(self, picture: np.ndarray, bounds: np.ndarray, copies: bool) -> tuple[Kind, bytes]:
+        stream = predictive.encode(self.samples, picture, bounds, self.grid.top, copies)
+        return Kind.COPIED if copies else Kind.PREDICTED, stream
+
+    def draft(self, analysis: Analysis, step: float, tuning: Tuning) -> Draft:
+        layer = self._quantise(analysis, step, tuning)
+        fields, bits = self._pack(layer)
+        return Draft(layer, step, fields, self._encoded(Kind.WAVELET, fields + self.blank_finish, bits))
+
+    def rendered(self, draft: Draft) -> Rendered:
+        """It uses up the draft."""
+        finish, picture = self._finish(draft.layer)
+        return Rendered(draft.step, draft.fields + finish, dict(draft.encoded.breakdown), picture)
+
+    def wavelet(self, layer: Rendered) -> Candidate:
+        encoded = self._encoded(Kind.WAVELET, layer.fields, layer.bits)
+        return Candidate(encoded, Histogram.of(self.samples, layer.picture), self.grid.top, layer.step)
+
+    def corrected(self, layer: Rendered, bounds: np.ndarray) -> Candidate:
+        """The layer's picture is corrected in place."""
+        parts = part_count(len(layer.fields) / _BYTES_PER_PART)
+        stream = corrections.encode(self.samples, layer.picture, bounds, self.grid.top, parts)
+        fields = layer.fields + block_bounds.packed(bounds) + stream
+        encoded = self._encoded(Kind.CORRECTED, fields, layer.bits | {"corrections": 8 * len(stream)})
+        errors = Histogram.of(self.samples, layer.picture)
+        return Candidate(encoded, errors, int(bounds.max()), layer.step, len(stream) / len(encoded.payload))
 
     def predicted(self, bounds: np.ndarray, copies: bool) -> Candidate:
         picture = np.empty(self.samples.shape, self.samples.dtype)
-        stream = predictive.encode(self.samples, picture, bounds, self.grid.top, copies)
-        return self.of_predictions(Kind.COPIED if copies else Kind.PREDICTED, bounds, stream, picture)
+        kind, stream = self._predict(picture, bounds, copies)
+        encoded = self._encoded(kind, block_bounds.packed(bounds) + stream, {"predictions": 8 * len(stream)})
+        return Candidate(encoded, Histogram.of(self.samples, picture), int(bounds.max()))
 
-    def of_predictions(self, kind: Kind, bounds: np.ndarray, stream: bytes, picture: np.ndarray) -> Candidate:
-        payload = self.front(kind) + block_bounds.packed(bounds) + stream
-        encoded = wavedesk.Encoded(payload, breakdown={"predictions": 8 * len(stream)})
-        return self._candidate(encoded, picture, bounds, True)
-
-    def front(self, kind: int) -> bytes:
-        return self.grid.packed(self.sample_type) + pack(int(kind))
-
-    def specks(self, picture: np.ndarray, bound: int) -> int:
-        """Only a writer that has the time counts them."""
-        return 0
-
-    def _candidate(
-        self, encoded: wavedesk.Encoded, picture: np.ndarray, bounds: np.ndarray, is_predicted: bool
-    ) -> Candidate:
-        rows = slice(None, None, max(1, picture.size // _MEASURED_SAMPLES) | 1)
-        rms = math.sqrt(np.square(np.subtract(picture[rows], self.samples[rows], dtype=float)).mean())
-        return Candidate(encoded, rms, is_predicted, specks=self.specks(picture, int(bounds.max())))
-
-
-def kind_of(payload: bytes, header: wavedesk.Header) -> int:
-    return _read_front(Reader(payload), header)[2]
+    def _encoded(self, kind: Kind, fields: bytes, bits: dict[str, float]) -> wavedesk.Encoded:
+        front = self.grid.packed(self.sample_type) + pack(self.kind_offset + kind)
+        return wavedesk.Encoded(front + fields, breakdown=bits)
 
 
 def places(payload: bytes, header: wavedesk.Header) -> np.ndarray | None:

@@ -2,21 +2,19 @@
 
 import numpy as np
 
-from wavedesk.kernels import in_parallel, kernel, wide
-
-_STRIP_ROWS = 256
+from wavedesk.kernels import kernel, wide
+from wavedesk_codec.base import in_strips
 
 
 def count(samples: np.ndarray, picture: np.ndarray, bound: int) -> int:
-    strips = range(0, len(samples), _STRIP_ROWS)
-    return sum(in_parallel(lambda top: _count(samples, picture, bound, top, top + _STRIP_ROWS), strips))
+    return sum(in_strips(lambda *rows: _count(samples, picture, bound, *rows), len(samples)))
 
 
 @kernel
 def _count(samples: np.ndarray, picture: np.ndarray, bound: int, start: int, end: int) -> int:
     height, width, planes = samples.shape
     found = 0
-    for row in range(start, min(end, height)):
+    for row in range(start, end):
         for column in range(width):
             for plane in range(planes):
                 value = wide(picture[row, column, plane])

@@ -41,7 +41,8 @@ def test_each_mode_keeps_a_bound_that_varies_by_block(image, seed, mode):
     bounds = np.random.default_rng(seed).integers(0, 1 + grid.top * seed // 50, block_shape(image.height, image.width))
     writer = payload.Writer(samples, grid, image.pixels.dtype)
     if mode == 1:
-        found = writer.corrected(Analysis(samples, grid.top).quantised(grid.top / 20, Tuning()), bounds)
+        draft = writer.draft(Analysis(samples, grid.top), grid.top / 20, Tuning())
+        found = writer.corrected(writer.rendered(draft), bounds)
     else:
         found = writer.predicted(bounds, copies=mode == 3)
     header = wavedesk.Header(shape=samples.shape, dtype=image.pixels.dtype, payload_version=2)

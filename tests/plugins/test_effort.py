@@ -18,7 +18,7 @@ from tests.plugins.test_codec import chart, largest_gap, specks
 from tests.support import FIXTURES, crop, picture, pictures, sample
 from wavedesk.host import container, run
 from wavedesk.host.api import default_registry
-from wavedesk_codec import patient, payload
+from wavedesk_codec import max_effort, payload
 from wavedesk_codec import specks as speck_counter
 from wavedesk_codec.base import Analysis, Tuning
 from wavedesk_codec.bounds import block_shape
@@ -45,11 +45,12 @@ def test_each_learned_mode_keeps_a_bound_that_varies_by_block(image, seed, is_pr
     grid = grid_for(image, None)[0]
     samples = grid.to_whole(image.pixels)
     bounds = np.random.default_rng(seed).integers(0, 1 + grid.top * seed // 50, block_shape(image.height, image.width))
-    writer = patient._PatientWriter(samples, grid, image.pixels.dtype, unwatched)
+    writer = max_effort.MaxEffortWriter(samples, grid, image.pixels.dtype, unwatched)
     if is_predicted:
         found = writer.predicted(bounds, copies=False)
     else:
-        found = writer.corrected(writer.quantised(Analysis(samples, grid.top), grid.top / 9**seed, Tuning()), bounds)
+        draft = writer.draft(Analysis(samples, grid.top), grid.top / 9**seed, Tuning())
+        found = writer.corrected(writer.rendered(draft), bounds)
     header = wavedesk.Header(shape=samples.shape, dtype=image.pixels.dtype, payload_version=2)
     gaps = np.abs(np.rint((payload.decode(found.encoded.payload, header) - grid.low) / grid.grain) - samples).max(2)
     assert (gaps <= bounds.repeat(8, 0).repeat(8, 1)[: image.height, : image.width]).all()

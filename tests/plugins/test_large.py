@@ -10,7 +10,7 @@ from tests.support import picture, sample
 from wavedesk.search import ladders
 from wavedesk.search.tiles import Tiles
 from wavedesk.wavelets import Basis, Ranking, _ranking, _strips
-from wavedesk_codec import search
+from wavedesk_codec import filling
 from wavedesk_haar.sampled import Sample
 from wavedesk_svd import layers
 
@@ -58,7 +58,7 @@ def test_the_haar_scheme_keeps_its_promise_after_a_rehearsal_on_tiles(monkeypatc
     assert rehearsed.errors.rms <= 1.03 * plain.errors.rms
 
 
-@pytest.mark.parametrize(("solver", "module"), [("jpeg", ladders), ("wavelet-codec:norm=2", search)])
+@pytest.mark.parametrize(("solver", "module"), [("jpeg", ladders), ("wavelet-codec:norm=2", filling)])
 @pytest.mark.parametrize("bpp", [0.4, 2])
 def test_a_size_sought_on_a_sample_is_filled_and_about_as_good(monkeypatch, solver, module, bpp):
     image = large(1400, 1500)
