@@ -14,12 +14,13 @@ from wavedesk_codec.base import Tuning
 from wavedesk_codec.histogram import Histogram
 from wavedesk_codec.max_error import rungs, scatter, smallest
 from wavedesk_codec.modes import Mode, Modes
-from wavedesk_codec.payload import Candidate, Draft
+from wavedesk_codec.payload import Candidate, Draft, Rendered
 
 _LARGE = 2_000_000  # pixels, from which one more try is not worth a tenth of a decibel
 _SLACK, _SLACK_IF_LARGE = 0.004, 0.027  # the share of a size that may stay unused
 _COARSEST = 256  # the setting that gives the smallest file. Above 1, so that the next is not twice as fine
 _BITS_PER_TERM, _BITS_PER_CORRECTION = 5.2, 12  # for first guesses
+_FOR_PEAKS = Tuning(tilt=-2, lonely_zone=0.8)  # keeps more lone details, for about the same size at one step
 _NEAR_MISS, _COARSER = 0.015, 1.1  # a file this much too large may fit with a step this much coarser
 
 
@@ -60,8 +61,22 @@ def finest_step(modes: Modes, size: int, tuning: Tuning, guess: float | None = N
 
 
 def lowest_bound_over(modes: Modes, size: int, step: float) -> Candidate:
-    """One wavelet layer, with as many corrections as the rest of the size holds. The layer is coded only once."""
-    layer = modes.rendered(step)
+    """A wavelet layer of about this step, with as many corrections as the rest of the size holds."""
+
+    def layer(step: float) -> Rendered:
+        return modes.writer.rendered(modes.filling_draft(step, _FOR_PEAKS))
+
+    found = _most_corrections(modes, size, layer(modes.nearest_step(step)))
+    # Bounds are whole numbers, so some room is left. The size goes about inversely as the step.
+    finer = modes.nearest_step(found.step * found.size / ((1 - _SLACK / 2) * size))
+    if found.size < (1 - _SLACK) * size and finer < found.step:
+        filled = modes.with_corrections(layer(finer), found.bound)
+        if filled.size <= size:
+            return filled
+    return found
+
+
+def _most_corrections(modes: Modes, size: int, layer: Rendered) -> Candidate:
     errors, used = Histogram.of(modes.samples, layer.picture), len(layer.fields)
 
     @functools.cache

@@ -24,7 +24,7 @@ from wavedesk_codec.payload import Candidate
 from wavedesk_codec.samples import grid_for
 
 _FEW_SAMPLES, _FEW_BYTES = 50_000, 1000  # up to these, chance outweighs the trends by which stages are skipped
-_STEPS_BETWEEN = (1.022, 1.055, 1.125)  # over the step of the plain layer
+_STEPS_BETWEEN = (1.025, 1.06, 1.125)  # over the step of the plain layer
 _HEAVY_TAIL = 0.01  # the share of squared error in misses beyond one step, from which correcting them may lower it
 _FEW_CORRECTIONS = 0.15  # the share of a file that the last of the `_STEPS_BETWEEN` can leave to corrections
 _ROUNDING_GAIN = 0.4  # over a bound: the share of an error by which whole bounds make the frontier uneven
