@@ -21,6 +21,8 @@ _SLACK, _SLACK_IF_LARGE = 0.004, 0.027  # the share of a size that may stay unus
 _COARSEST = 256  # the setting that gives the smallest file. Above 1, so that the next is not twice as fine
 _BITS_PER_TERM, _BITS_PER_CORRECTION = 5.2, 12  # for first guesses
 _FOR_PEAKS = Tuning(tilt=-2, lonely_zone=0.8)  # keeps more lone details, for about the same size at one step
+# Below so many bytes a sample, prediction's size can triple from one bound to the next, so it may miss so many times.
+_ERRATIC_RATE, _ERRATIC_MISSES = 1 / 128, 4
 _NEAR_MISS, _COARSER = 0.015, 1.1  # a file this much too large may fit with a step this much coarser
 
 
@@ -106,13 +108,17 @@ def lowest_bound(modes: Modes, size: int, mode: Mode) -> Candidate:
         return smallest(modes.candidates(bound, mode))
 
     best = at(_fit_bound(lambda bound: at(bound).encoded, size, loosest, guess))
+    is_erratic = mode == Mode.PREDICTED and size < _ERRATIC_RATE * modes.samples.size
+    misses = 0
     for bound in map(int, rungs(best.bound - 1, modes.is_drawing)) if best.bound else ():
         tighter = at(bound)
         if mode == Mode.WAVELET and size < tighter.size < (1 + _NEAR_MISS) * size:
             tighter = smallest([tighter, modes.corrected(bound, _COARSER * tighter.step)])
         if tighter.size <= size:
-            best = tighter
-        if not (share := scatter(tighter, modes)) or tighter.size >= (1 + share) * size:
+            best, misses = tighter, 0
+        share = scatter(tighter, modes)
+        misses += not share or tighter.size >= (1 + share) * size
+        if misses >= (_ERRATIC_MISSES if is_erratic else 1):
             break
     return best
 

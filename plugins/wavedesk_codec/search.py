@@ -28,6 +28,7 @@ _STEPS_BETWEEN = (1.025, 1.06, 1.125)  # over the step of the plain layer
 _HEAVY_TAIL = 0.01  # the share of squared error in misses beyond one step, from which correcting them may lower it
 _FEW_CORRECTIONS = 0.15  # the share of a file that the last of the `_STEPS_BETWEEN` can leave to corrections
 _ROUNDING_GAIN = 0.4  # over a bound: the share of an error by which whole bounds make the frontier uneven
+_LOOSER, _TRUER = 1.15, 0.7  # so much more bound is worth that share of the RMS error, which is 3 dB less
 _AS_FOR_SQUARES = "Here ℓ1 and ℓ2 coincide: nothing that it tried had a lower average error than its file for ℓ2."
 
 Find = Callable[["Frontier"], list[Candidate]]
@@ -158,8 +159,16 @@ def tightest(frontier: Frontier) -> list[Candidate]:
 
 
 def predicted(frontier: Frontier) -> list[Candidate]:
-    """The lowest bound that prediction reaches. On drawings and near lossless it can win in every norm."""
-    return [filling.lowest_bound(frontier.modes, frontier.size, Mode.PREDICTED)]
+    """The lowest bound that prediction reaches. On drawings and near lossless it can win in every norm.
+
+    At a loose bound it streaks a picture. No norm is offered such a file if a wavelet layer comes near its bound.
+    """
+    found = filling.lowest_bound(frontier.modes, frontier.size, Mode.PREDICTED)
+    if found.bound < (looser := min(math.floor(_LOOSER * found.bound), frontier.modes.top)):
+        layered = max_error.smallest(frontier.modes.candidates(looser, Mode.WAVELET))
+        if layered.size <= frontier.size and layered.errors.norm(2) < _TRUER * found.errors.norm(2):
+            return [layered]
+    return [found]
 
 
 BETWEEN = [between(coarser) for coarser in _STEPS_BETWEEN]

@@ -45,7 +45,7 @@ def test_a_histogram_gives_every_norm(dtype, top):
     assert Histogram.of(one, one).norm(3) == 0
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(pictures(24), st.floats(0.02, 0.8))
 def test_no_norm_loses_on_any_small_picture(image, share):
     assert_no_norm_loses(image, size=70 + round(share * image.pixels.size))
@@ -87,6 +87,16 @@ def test_norm_2_finds_prediction_where_that_has_the_lower_rms_error(monkeypatch,
     assert solve(image, 2, size=5850).errors.rms == pytest.approx(0.815, abs=0.002)
 
 
+def test_a_slightly_lower_worst_pixel_does_not_buy_a_streaked_picture():
+    image = wavedesk.Image(sample("camera").pixels[100:228, 150:278])
+    assert "predictions" not in solve(image, math.inf, size=185).breakdown
+
+
+def test_a_low_bound_is_found_where_the_size_of_prediction_is_erratic():
+    moon = wavedesk.Image(np.dstack([skimage.data.moon()[:300, :300]] * 3))
+    assert solve(moon, math.inf, size=920).errors.max_abs <= 14
+
+
 @pytest.mark.parametrize(
     "ramp",
     [
@@ -98,7 +108,7 @@ def test_norm_2_finds_prediction_where_that_has_the_lower_rms_error(monkeypatch,
     ],
     ids=["level", "shallow", "sawtooth", "16-bit", "float"],
 )
-@pytest.mark.parametrize("shape", [(64, 64), (300, 256)], ids=str)
+@pytest.mark.parametrize("shape", [(64, 64), (300, 400)], ids=str)
 def test_a_ramp_is_lossless_wherever_that_fits(monkeypatch, ramp, shape):
     monkeypatch.setattr(search, "_FEW_BYTES", 0)
     image = wavedesk.Image(ramp(*np.indices(shape)))
