@@ -25,6 +25,7 @@ from wavedesk_codec.samples import grid_for
 
 _FEW_SAMPLES, _FEW_BYTES = 50_000, 1000  # up to these, chance outweighs the trends by which stages are skipped
 _STEPS_BETWEEN = (1.025, 1.06, 1.125)  # over the step of the plain layer
+_NEAR_LOSSLESS_STEP = 2.5
 _HEAVY_TAIL = 0.01  # the share of squared error in misses beyond one step, from which correcting them may lower it
 _FEW_CORRECTIONS = 0.15  # the share of a file that the last of the `_STEPS_BETWEEN` can leave to corrections
 _ROUNDING_GAIN = 0.4  # over a bound: the share of an error by which whole bounds make the frontier uneven
@@ -181,6 +182,11 @@ def _may_be_lossless(frontier: Frontier) -> bool:
     return max_error.may_be_lossless(frontier.job.image, frontier.size, frontier.modes_on)
 
 
+def _is_nearly_lossless(frontier: Frontier) -> bool:
+    """The first look was at one strip, and by prediction alone."""
+    return frontier.has_run(plain) and any(each.step < _NEAR_LOSSLESS_STEP for each in frontier.found_by(plain))
+
+
 def _plain_may_win(frontier: Frontier) -> bool:
     """Under ℓ∞, only where the two ends of the frontier lie close together."""
     if math.isfinite(frontier.norm):
@@ -231,6 +237,7 @@ STAGES = [
     Stage(lossless, _may_be_lossless),
     Stage(predicted, lambda frontier: frontier.modes.is_drawing),
     Stage(plain, _plain_may_win),
+    Stage(lossless, _is_nearly_lossless),
     Stage(tilted, lambda frontier: frontier.norm < 2),
     Stage(BETWEEN[0], _corrections_may_win),
     *(Stage(find, _still_falling(last)) for last, find in itertools.pairwise(BETWEEN)),

@@ -8,6 +8,7 @@ import pytest
 import wavedesk
 from tests.reference import bands, codec, container, entropy, learned_bands, squares
 from tests.support import FIXTURES, crop, picture, sample
+from wavedesk_codec import search
 
 SHAPES = [
     (21, 27, 1, "uint8"),
@@ -69,6 +70,12 @@ def decode_alike_in_mode(mode, image, errors, **budget):
             assert decode_alike(image, LEARNED, max_error=error, **budget) == mode
             return
     pytest.fail(f"No error gave mode {mode}.")
+
+
+@pytest.fixture
+def wavelet_layer_alone(monkeypatch):
+    """Under a size, corrections or prediction often win on a picture as small as these."""
+    monkeypatch.setattr(search, "STAGES", [stage for stage in search.STAGES if stage.find is search.plain])
 
 
 def released(*solvers):
@@ -179,6 +186,7 @@ def test_svd(shape):
 
 
 @planes_and_types
+@pytest.mark.usefixtures("wavelet_layer_alone")
 def test_codec_wavelet(planes, dtype):
     assert decode_alike(scene(37, 43, planes, dtype), "wavelet-codec", bpp=1.5) == 0
 
@@ -213,6 +221,7 @@ def test_codec_on_a_drawing(max_error):
 
 
 @pytest.mark.parametrize("shape", [(1, 301, 1), (301, 1, 3), (2, 150, 2)], ids=str)
+@pytest.mark.usefixtures("wavelet_layer_alone")
 def test_codec_on_lines(shape):
     assert decode_alike(scene(*shape), "wavelet-codec", size=90) == 0
     assert decode_alike(scene(*shape), "wavelet-codec", max_error=0) == 2
@@ -223,6 +232,7 @@ def test_a_single_pixel(solver):
     decode_alike(scene(1, 1, 3), solver, size=200)
 
 
+@pytest.mark.usefixtures("wavelet_layer_alone")
 def test_bands_in_parts(monkeypatch):
     counts = count_parts(monkeypatch, bands)
     assert decode_alike(picture(91, 93, 3, content="noise"), "wavelet-codec", size=19_000) == 0
@@ -244,15 +254,18 @@ def test_prediction_in_parts(monkeypatch):
 
 
 @some_planes_and_types
+@pytest.mark.usefixtures("wavelet_layer_alone")
 def test_learned_bands(planes, dtype):
     assert decode_alike(photograph(27, 33, planes, dtype), LEARNED, bpp=2 * planes) == 4
 
 
+@pytest.mark.usefixtures("wavelet_layer_alone")
 def test_learned_bands_with_large_multiples():
     assert decode_alike(scene(21, 23, 3, "uint16"), LEARNED, bpp=30) == 4
 
 
 @pytest.mark.parametrize("shape", [(1, 299, 1), (299, 1, 1)], ids=str)
+@pytest.mark.usefixtures("wavelet_layer_alone")
 def test_learned_bands_on_lines(shape):
     image = wavedesk.Image(photograph(1, 299, 1).pixels.reshape(shape))
     assert decode_alike(image, LEARNED, size=120) == 4
@@ -305,6 +318,7 @@ def test_learned_samples_with_a_bound_for_each_block(monkeypatch):
     assert np.ptp(bounds) > 0
 
 
+@pytest.mark.usefixtures("wavelet_layer_alone")
 def test_learned_bands_in_parts(monkeypatch):
     monkeypatch.setattr("wavedesk_codec.learned.bands.part_count_for", lambda *_: 2)
     counts = count_parts(monkeypatch, learned_bands)
