@@ -1,4 +1,4 @@
-"""Putting a pane's drawing, its loupes and the error scale on paper."""
+"""Putting a pane's drawing, its loupes and a map's legend on paper."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,6 @@ from wavedesk.exhibit import layers, layout
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.paper import Paper
 from wavedesk.exhibit.snapshot import Snapshot
-from wavedesk.model.units import format_number
 from wavedesk.report import loupes, maps
 
 
@@ -60,14 +59,16 @@ def mark_loupes(paper: Paper, box: Box, area: Box, snapshot: Snapshot, line: flo
             _tag(paper, x - half, y - half - line if y - half - line > box.top else y - half, number, line)
 
 
-def draw_error_scale(paper: Paper, box: Box, snapshot: Snapshot, ink: str) -> None:
-    name, top, size = f"{snapshot.scale_name} 0", snapshot.error_scale, 0.65 * box.height
-    before, after = max(4 * box.height, 0.65 * size * len(name)), 4 * box.height
-    bar = (box.left + before, box.top, max(box.width - before - after, 3 * box.height), box.height)
-    paper.picture(bar, PIL.Image.fromarray(maps.coloured(np.arange(256)[None])))
-    paper.write((box.left, box.top, before - 6, box.height), name, size, ink, side="right")
-    paper.write(bar, format_number(top / 4), size, "#ffffff", side="centre")  # it goes by square roots
-    paper.write((bar[0] + bar[2] + 6, box.top, after, box.height), format_number(top), size, ink)
+def draw_legend(paper: Paper, box: Box, legend: maps.Legend, ink: str) -> None:
+    size = 0.65 * box.height
+    before, after = (0.62 * size * len(label) + 6 for label in (legend.left, legend.right))
+    left, width = box.left + before, max(box.width - before - after, 3 * box.height)
+    colours = maps.coloured(np.arange(256)[None], colours=legend.colours)
+    paper.picture((left, box.top, width, box.height), PIL.Image.fromarray(colours))
+    paper.write((box.left, box.top, before - 6, box.height), legend.left, size, ink, side="right")
+    for share, text, colour in legend.marks:
+        paper.write((left + (share - 1 / 8) * width, box.top, width / 4, box.height), text, size, colour, side="centre")
+    paper.write((left + width + 6, box.top, after - 6, box.height), legend.right, size, ink)
 
 
 def _tag(paper: Paper, left: float, top: float, number: int, line: float) -> None:

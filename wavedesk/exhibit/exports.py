@@ -8,6 +8,10 @@ from wavedesk.report.rows import Row
 from wavedesk.report.spreadsheet import to_csv
 
 DECK_SUFFIXES = (".html", ".pdf")
+_FURTHER_VIEWS = {  # a report has them if they were on show
+    "amplified": ("Amplified errors", "Each picture is the original plus a multiple of a result's errors."),
+    "signed": ("Signed errors", "Each pixel's largest error, with its sign."),
+}
 
 
 def png(snapshot: Snapshot) -> bytes:
@@ -39,4 +43,8 @@ def report(snapshot: Snapshot, command: str, curves: Sequence[Row]) -> bytes:
     page = Page("WaveDesk comparison", command, snapshot.caption, labels, [metric] if metric else [])
     rows, places, side = snapshot.rows(), snapshot.loupes, snapshot.lens.side
     page.add(snapshot.setup.budget, rows, snapshot.original, snapshot.results, places, side, scores)
+    if snapshot.view.layer in _FURTHER_VIEWS:
+        drawings = ((entry.label, snapshot.drawing(entry)) for entry in entries if entry.result)
+        screens = ((f"{label} · {drawing.note}", drawing.levels[0]) for label, drawing in drawings)
+        page.add_view(*_FURTHER_VIEWS[snapshot.view.layer], snapshot.legend, screens)
     return page.html([replace(row, picture=snapshot.name) for row in curves])

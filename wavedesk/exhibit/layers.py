@@ -23,7 +23,7 @@ _MARK = (255, 176, 0)
 
 
 class Look(NamedTuple):
-    """`amount` is the top of an error map's scale, or the threshold. What `weights` mark is tinted."""
+    """`amount` is the top of a map's scale, the threshold, or the gain. What `weights` mark is tinted."""
 
     layer: str
     plane: int | None
@@ -52,9 +52,19 @@ def error_scale(results: Iterable[Result]) -> float:
     return max((result.errors.max_abs for result in results), default=0) or 1
 
 
-def scale_name(view: View, metric: MetricInfo | None) -> str:
-    """What the maps on show are of."""
-    return f"{metric.title[:20]} map" if metric and view.layer == "metric" else "Error"
+def legend(view: View, metric: MetricInfo | None, top: float) -> maps.Legend | None:
+    """Of the maps on show, if there are any."""
+    if view.layer == "signed":
+        return maps.Legend.of_signed_errors(top)
+    name = f"{metric.title[:20]} map" if metric and view.layer == "metric" else "Error"
+    return maps.Legend.of_magnitudes(name, top) if view.shows_maps else None
+
+
+def amount(view: View, top: float, peak: float) -> float:
+    """For the `Look` of a result under this view. `top` is that of the maps' scale."""
+    if view.shows_maps:
+        return top
+    return {"amplified": view.gain, "threshold": threshold(view, peak)}.get(view.layer, 0)
 
 
 def threshold(view: View, peak: float) -> float:
@@ -78,10 +88,12 @@ def draw(
     spread = score.map if look.layer == "metric" and isinstance(score, Measurement) else None
     if look.layer == "error" or spread is not None:
         shades = maps.shades(maps.pixel_errors(original, image, look.plane) if spread is None else spread, look.amount)
-        levels, holes = display.pyramid_of_largest(shades), maps.holes_in(original, look.plane)
-        # A bad pixel beside a hole stays in sight.
-        hatches = [None] * len(levels) if holes is None else [~each for each in display.pyramid_of_largest(~holes)]
-        return Drawing(list(map(maps.coloured, levels, hatches)))
+        return Drawing(_map(display.pyramid_of_largest(shades), maps.holes_in(original, look.plane), maps.VIRIDIS))
+    if look.layer == "signed":
+        return _signed(original, image, look)
+    if look.layer == "amplified":
+        shown = display.to_screen(maps.amplified(original, image, look.amount), look.levels, look.plane)
+        return Drawing(display.pyramid(shown), f"Errors amplified ×{look.amount:g}, not the result")
     plain = display.pyramid(display.to_screen(image, look.levels, look.plane))
     if look.weights:
         return Drawing(
@@ -112,6 +124,21 @@ def dimmed_around(drawing: Drawing, tiles: Tiles) -> Drawing:
             part = np.s_[top >> depth : (top + tiles.side) >> depth, left >> depth : (left + tiles.side) >> depth]
             dim[part] = level[part]
     return Drawing(levels)
+
+
+def _signed(original: Image, image: Image, look: Look) -> Drawing:
+    """Its smaller levels are averages, in which noise cancels and a bias remains."""
+    errors, bias = maps.signed_errors(original, image, look.plane)
+    levels = [level[..., 0] for level in display.pyramid(maps.signed_shades(errors, look.amount)[..., None])]
+    sign = "+" if bias > 0 else "−" if bias < 0 else ""
+    note = f"Signed error, mean {sign}{format_number(abs(bias))}"
+    return Drawing(_map(levels, maps.holes_in(original, look.plane), maps.DIVERGING), note)
+
+
+def _map(levels: list[np.ndarray], holes: np.ndarray | None, colours: tuple[str, ...]) -> list[np.ndarray]:
+    # A bad pixel beside a hole stays in sight.
+    hatches = [None] * len(levels) if holes is None else [~each for each in display.pyramid_of_largest(~holes)]
+    return [maps.coloured(level, hatch, colours) for level, hatch in zip(levels, hatches, strict=True)]
 
 
 def _tinted(picture: np.ndarray, marks: np.ndarray) -> np.ndarray:

@@ -14,6 +14,8 @@ from wavedesk.model.spec import Spec
 from wavedesk.report.loupes import MOST, NARROWEST, WIDEST
 from wavedesk.report.words import plain_label
 
+LEAST_GAIN, MOST_GAIN = 2, 100
+
 
 def _put_blob(data: bytes, info: pydantic.SerializationInfo) -> str:
     name = hashlib.sha256(data).hexdigest()[:20]
@@ -50,13 +52,14 @@ class View(Frozen):
     """`pair` counts the original as 0 and the panes from 1. `selection` is left, top, width and height.
 
     With no `loupes` of its own, they follow the results. `figure` is the error that an audience is shown. `metric`
-    names a further one to measure.
+    names a further one to measure. `gain` is the factor on the errors in the layer "amplified".
     """
 
     mode: Literal["grid", "wipe", "flicker"] = "grid"
     pair: tuple[pydantic.NonNegativeInt, pydantic.NonNegativeInt] = (0, 1)
     wipe: float = pydantic.Field(default=0.5, ge=0, le=1)
-    layer: Literal["picture", "error", "threshold", "terms", "metric"] = "picture"
+    layer: Literal["picture", "amplified", "error", "signed", "threshold", "terms", "metric"] = "picture"
+    gain: int = pydantic.Field(default=4, ge=LEAST_GAIN, le=MOST_GAIN)
     metric: str = pydantic.Field(default="", max_length=64)
     threshold: pydantic.NonNegativeFloat | None = None
     plane: int | None = pydantic.Field(default=None, ge=0, le=3)
@@ -74,7 +77,7 @@ class View(Frozen):
 
     @property
     def shows_maps(self) -> bool:
-        return self.layer in ("error", "metric")
+        return self.layer in ("error", "signed", "metric")
 
     def fitted(self, image: Image | None, panes: int) -> "View":
         """Less whatever this picture and these panes do not have."""

@@ -47,8 +47,8 @@ def sheet(snapshot: Snapshot) -> Paper:
         for number, text in enumerate(lines):
             place = (box.left, box.top + height + rack + (number + 0.25) * line, width, line)
             paper.write(place, text, (0.6 if number else 0.72) * line, _INK, bold=not number)
-    if foot:
-        drawn.draw_error_scale(paper, Box(gap, paper.height - foot, width, line), snapshot, _INK)
+    if legend := snapshot.legend:
+        drawn.draw_legend(paper, Box(gap, paper.height - foot, width, line), legend, _INK)
     return paper
 
 

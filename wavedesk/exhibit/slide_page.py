@@ -8,7 +8,7 @@ from wavedesk.exhibit.standings import Entry
 
 _PAGE, _PANEL, _TRACK, _INK, _MUTED, _BEST = "#18181a", "#242427", "#3a3a3f", "#ebebed", "#a6a8b0", "#5fdc98"
 _DETAIL = 2  # pixels of a picture for each of the page's, so that it bears zooming in
-_TAG, _PAD, _NOTE = 24, 16, 28
+_TAG, _PAD, _NOTE, _LEGEND = 24, 16, 28, 680
 
 
 def page(slide: Snapshot) -> Paper:
@@ -39,8 +39,8 @@ def page(slide: Snapshot) -> Paper:
             paper.write(place, note, 17, _INK, bold=True, side="centre")
     foot = Box(stage.left, slides.HEIGHT - 38, stage.width, 28)
     paper.write(foot, slide.credit, 17, _MUTED)
-    if slide.view.shows_maps:
-        drawn.draw_error_scale(paper, Box(foot.left + foot.width - 560, foot.top, 560, foot.height), slide, _INK)
+    if legend := slide.legend:
+        drawn.draw_legend(paper, foot._replace(left=foot.left + foot.width - _LEGEND, width=_LEGEND), legend, _INK)
     return paper
 
 

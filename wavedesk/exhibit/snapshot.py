@@ -78,8 +78,8 @@ class Snapshot:
         return layers.error_scale(self.results)
 
     @property
-    def scale_name(self) -> str:
-        return layers.scale_name(self.view, self.metric)
+    def legend(self) -> maps.Legend | None:
+        return layers.legend(self.view, self.metric, self.error_scale)
 
     def score_of(self, result: Result, with_map: bool = False) -> Score | None:
         if self.metric and self.score:
@@ -103,7 +103,7 @@ class Snapshot:
             return layers.draw(
                 self.original, self.original, layers.Look("picture", view.plane, levels, 0, self.setup.weights)
             )
-        amount = self.error_scale if view.shows_maps else layers.threshold(view, metrics.peak_of(self.original))
+        amount = layers.amount(view, self.error_scale, metrics.peak_of(self.original))
         look = layers.Look(view.layer, view.plane, levels, amount)
         return layers.draw(
             self.original, result.image, look, lambda: self.locate(result.data), entry.score if entry else None

@@ -9,7 +9,7 @@ from wavedesk.exhibit import drawn, layout, slides
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.exhibit.standings import Entry
-from wavedesk.report import loupes, maps
+from wavedesk.report import loupes
 from wavedesk.report.markup import png_uri, templates
 
 _LONGEST = 1600  # pixels of a picture. Its loupes always have the very pixels.
@@ -40,7 +40,6 @@ def html(deck: Sequence[Snapshot]) -> bytes:
             deck=list(map(_laid_out, deck)),
             sentence=slides.sentence,
             figures_in=slides.figures_in,
-            viridis=maps.VIRIDIS,
         )
     )
     return page.encode(errors="replace")

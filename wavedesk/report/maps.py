@@ -1,5 +1,6 @@
 """Errors as pictures and as distributions."""
 
+import functools
 import zlib
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -7,10 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from wavedesk.imaging import display, metrics
-from wavedesk.model.image import Image, tags_of
+from wavedesk.model.image import Image, adopt, tags_of
+from wavedesk.model.units import format_number
 
 # Points along viridis (Smith and van der Walt, CC0): it brightens evenly, and reads the same under colour blindness.
 VIRIDIS = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
+# Cynthia Brewer's blue to red (ColorBrewer, Apache 2.0), whose two ends stay apart under colour blindness.
+DIVERGING = (
+    *("#053061", "#2166ac", "#4393c3", "#92c5de", "#d1e5f0"),
+    "#f7f7f7",
+    *("#fddbc7", "#f4a582", "#d6604d", "#b2182b", "#67001f"),
+)
 # Okabe and Ito's colours, which stay apart under colour blindness.
 SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c7a00", "#7a7a7a")
 _USUAL_PARTS = {
@@ -27,12 +35,6 @@ _USUAL_PARTS = {
 }
 _OTHER_PARTS = ("#7d8cf0", "#3db5c4", "#b585e0", "#e08a5a", "#8fb339", "#5b8fc9", "#6fb0a8", "#c2a24a")
 
-_ANCHORS = np.array([list(bytes.fromhex(colour[1:])) for colour in VIRIDIS])
-_COLOURS = (
-    np.stack([np.interp(np.linspace(0, 8, 256), range(9), part) for part in _ANCHORS.T], axis=1)
-    .round()
-    .astype(np.uint8)
-)
 _BINS = 256
 
 
@@ -41,6 +43,25 @@ class Tail(NamedTuple):
 
     errors: np.ndarray
     shares: np.ndarray
+
+
+class Legend(NamedTuple):
+    """A bar of `colours` between two labels. Each of its `marks` has a share of its length, a text and an ink."""
+
+    left: str
+    right: str
+    colours: tuple[str, ...]
+    marks: tuple[tuple[float, str, str], ...]
+
+    @classmethod
+    def of_magnitudes(cls, name: str, top: float) -> "Legend":
+        return cls(f"{name} 0", format_number(top), VIRIDIS, ((0.5, format_number(top / 4), "#ffffff"),))
+
+    @classmethod
+    def of_signed_errors(cls, top: float) -> "Legend":
+        end, quarter = format_number(top), format_number(top / 4)
+        marks = ((0.25, f"−{quarter}", "#000000"), (0.5, "0", "#000000"), (0.75, f"+{quarter}", "#000000"))
+        return cls(f"Too low −{end}", f"+{end} too high", DIVERGING, marks)
 
 
 def part_colour(part: str) -> str:
@@ -62,9 +83,38 @@ def pixel_errors(original: Image, decoded: Image, plane: int | None = None) -> n
     return errors
 
 
+def signed_errors(original: Image, decoded: Image, plane: int | None = None) -> tuple[np.ndarray, float]:
+    """As `pixel_errors`, but negative where the result is too low; and the mean over all the samples, or the bias."""
+    errors, total = np.zeros((original.height, original.width), np.float32), 0.0
+    planes = list(range(original.planes)) if plane is None else [plane]
+    with np.errstate(over="ignore"):
+        for rows in metrics.strips(original.pixels):
+            for index in planes:
+                gaps = _differences(original, decoded, np.s_[rows, :, index])
+                total += float(gaps.sum())
+                errors[rows] = np.where(np.abs(gaps) > np.abs(errors[rows]), gaps, errors[rows])
+    holes = 0 if original.missing is None else np.count_nonzero(original.missing[..., planes])
+    return errors, total / max(errors.size * len(planes) - int(holes), 1)
+
+
+def amplified(original: Image, decoded: Image, gain: float) -> Image:
+    """The original plus `gain` times each error, as far as its type of sample reaches."""
+    pixels = np.empty_like(original.pixels)
+    for rows in metrics.strips(pixels):
+        values = original.pixels[rows] + gain * _differences(original, decoded, rows)
+        pixels[rows] = metrics.to_samples(values, pixels.dtype)
+    return adopt(pixels, decoded.profile, missing=original.missing, tags=tags_of(original))
+
+
 def shades(errors: np.ndarray, top: float) -> np.ndarray:
     """From 0 up to 255 for `top`, by square roots, or one bad pixel would black out the rest."""
     return (np.sqrt(np.minimum(errors, top) / np.float32(top or 1)) * 255 + 0.5).astype(np.uint8)
+
+
+def signed_shades(errors: np.ndarray, top: float) -> np.ndarray:
+    """From 0 for −`top` through 128 up to 255 for `top`, by square roots."""
+    roots = np.sqrt(np.minimum(np.abs(errors), top) / np.float32(top or 1))
+    return (np.copysign(roots, errors) * 127.5 + 128).astype(np.uint8)
 
 
 def top_of(maps: Iterable[np.ndarray]) -> float:
@@ -72,8 +122,8 @@ def top_of(maps: Iterable[np.ndarray]) -> float:
     return max((float(each.max()) for each in maps), default=0) or 1
 
 
-def coloured(levels: np.ndarray, holes: np.ndarray | None = None) -> np.ndarray:
-    shown = _COLOURS.take(levels, axis=0)
+def coloured(levels: np.ndarray, holes: np.ndarray | None = None, colours: tuple[str, ...] = VIRIDIS) -> np.ndarray:
+    shown = _palette(colours).take(levels, axis=0)
     return shown if holes is None else display.hatched(shown, holes)
 
 
@@ -99,3 +149,21 @@ def tail(original: Image, decoded: Image, largest: float) -> Tail:
     shares = counts[::-1].cumsum()[::-1] / counts.sum()
     errors = np.minimum(width * np.flatnonzero(shares), largest)
     return Tail(np.append(errors, largest), np.append(shares[shares > 0], 0.5 / counts.sum()))
+
+
+def _differences(original: Image, decoded: Image, part: slice | tuple[slice, slice, int]) -> np.ndarray:
+    """The result less the original, as doubles, with 0 in the holes."""
+    with np.errstate(invalid="ignore"):
+        gaps = np.subtract(decoded.pixels[part], original.pixels[part], dtype=np.float64)
+    if original.missing is not None:
+        gaps[original.missing[part]] = 0
+    return gaps
+
+
+@functools.cache
+def _palette(colours: tuple[str, ...]) -> np.ndarray:
+    """256 colours, evenly through these."""
+    anchors = np.array([list(bytes.fromhex(colour[1:])) for colour in colours])
+    places = np.linspace(0, len(colours) - 1, 256)
+    parts = [np.interp(places, range(len(colours)), part) for part in anchors.T]
+    return np.stack(parts, axis=1).round().astype(np.uint8)

@@ -11,7 +11,7 @@ from wavedesk.model.units import format_number
 
 
 def templates(package: str) -> jinja2.Environment:
-    """A package's own, and `head.html`. They escape every text."""
+    """A package's own, and those of the report. They escape every text."""
     loader = jinja2.ChoiceLoader([jinja2.PackageLoader(package), jinja2.PackageLoader("wavedesk.report")])
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["number"] = format_number

@@ -1,7 +1,9 @@
 """One self-contained HTML report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from wavedesk.host.catalogue import MetricInfo
 from wavedesk.imaging import display, write
@@ -29,8 +31,17 @@ class _Shown:
     label: str
     picture: str
     exact: str = ""
-    error_map: str = ""
     close_ups: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class _View:
+    """A row of pictures that are about the results, and are not the results."""
+
+    title: str
+    meaning: str
+    legend: maps.Legend | None
+    shown: list[_Shown]
 
 
 @dataclass
@@ -39,12 +50,11 @@ class _Section:
     budget: Budget
     rows: list[Row]
     kind: str = ""
-    scale: float = 0.0
     shown: list[_Shown] = field(default_factory=list)
     tails: Chart | None = None
     size: tuple[int, int] = (1, 1)
     loupes: list[tuple[int, int, int, int]] = field(default_factory=list)
-    metric_maps: list[tuple[str, float, list[_Shown]]] = field(default_factory=list)  # title, scale, maps
+    views: list[_View] = field(default_factory=list)
 
 
 class Page:
@@ -83,7 +93,6 @@ class Page:
         if original is None or not results or self._room <= 0:
             return
         levels = display.natural_range(original)
-        section.scale = max(result.errors.max_abs for result in results)
         if places is None:
             places = loupes.found(original, [result.image for result in results], len(rows))
         section.size = (original.width, original.height)
@@ -92,19 +101,34 @@ class Page:
         tails = {}
         for result in results:
             label = self._label(result.solver)
-            shades = maps.shades(maps.pixel_errors(original, result.image), section.scale)
-            errors = maps.coloured(shades, maps.holes_in(original))
-            shown = _shown(label, result.image, levels, section.loupes)
-            section.shown.append(replace(shown, error_map=png_uri(errors)))
+            section.shown.append(_shown(label, result.image, levels, section.loupes))
             tails[label] = list(zip(*maps.tail(original, result.image, result.errors.max_abs), strict=True))
         section.tails = chart("Share of samples off by this much or more", "error", tails, log_x=False, log_y=True)
-        self._room -= sum(len(each.picture) + len(each.exact) + len(each.error_map) for each in section.shown)
+        self._room -= sum(len(each.picture) + len(each.exact) for each in section.shown)
+        self._add_error_maps(original, results)
         for metric in self._metrics:
-            self._add_maps(
-                section, metric.title, {solver: each.get(metric.name) for solver, each in (scores or {}).items()}
+            self._add_metric_maps(
+                metric.title, {solver: each.get(metric.name) for solver, each in (scores or {}).items()}
             )
 
-    def _add_maps(self, section: _Section, title: str, scores: Mapping[str, Score | None]) -> None:
+    def add_view(
+        self, title: str, meaning: str, legend: maps.Legend | None, screens: Iterable[tuple[str, np.ndarray]]
+    ) -> None:
+        """A further row, of labelled 8-bit pictures, under the picture that was added last."""
+        section = self._sections[-1]
+        shown = [
+            _Shown(label, png_uri(screen), close_ups=_close_ups(screen, section.loupes)) for label, screen in screens
+        ]
+        section.views.append(_View(title, meaning, legend, shown))
+        self._room -= sum(len(each.picture) for each in shown)
+
+    def _add_error_maps(self, original: Image, results: list[Result]) -> None:
+        top, holes = max(result.errors.max_abs for result in results), maps.holes_in(original)
+        shades = ((each.solver, maps.shades(maps.pixel_errors(original, each.image), top)) for each in results)
+        screens = ((self._label(solver), maps.coloured(each, holes)) for solver, each in shades)
+        self.add_view("Error maps", "", maps.Legend.of_magnitudes("Each pixel's largest error:", top), screens)
+
+    def _add_metric_maps(self, title: str, scores: Mapping[str, Score | None]) -> None:
         found = {
             solver: each.map
             for solver, each in scores.items()
@@ -112,12 +136,8 @@ class Page:
         }
         if found:
             top = maps.top_of(found.values())
-            shown = [
-                _Shown(self._label(solver), png_uri(maps.coloured(maps.shades(each, top))))
-                for solver, each in found.items()
-            ]
-            section.metric_maps.append((title, top, shown))
-            self._room -= sum(len(each.picture) for each in shown)
+            screens = ((self._label(solver), maps.coloured(maps.shades(each, top))) for solver, each in found.items())
+            self.add_view(f"Maps of {title}", "", maps.Legend.of_magnitudes("Brighter is worse:", top), screens)
 
     def html(self, curve_rows: Sequence[Row] = ()) -> bytes:
         """`curve_rows` are further runs on the same picture, at other budgets."""
@@ -163,7 +183,6 @@ class Page:
             rates=rates(
                 rows if not curve_rows else [row for each in solvers for row in curve_rows if row.solver == each]
             ),
-            viridis=maps.VIRIDIS,
             stars=ranking.stars,
             exclusion=ranking.exclusion,
             verdict=lambda section: verdict.verdict(section.budget, self._ranked(section)),
@@ -178,11 +197,13 @@ class Page:
         return self._labels.get(solver, solver)
 
 
+def _close_ups(screen: np.ndarray, squares: list[tuple[int, int, int, int]]) -> list[str]:
+    return [png_uri(screen[top : top + height, left : left + width].copy()) for left, top, width, height in squares]
+
+
 def _shown(label: str, image: Image, levels: tuple[float, float], squares: list[tuple[int, int, int, int]]) -> _Shown:
     screen = display.to_screen(image, levels)
-    close_ups = [
-        png_uri(screen[top : top + height, left : left + width].copy()) for left, top, width, height in squares
-    ]
+    close_ups = _close_ups(screen, squares)
     image = adopt(image.pixels, image.profile, missing=image.missing, tags=replace(tags_of(image), metadata={}))
     if image.pixels.dtype.kind == "u" and image.missing is None and levels == (0, peak_of(image)):
         return _Shown(label, uri("png", write.png(image)), close_ups=close_ups)

@@ -18,7 +18,9 @@ _MODES = {
 }
 _LAYERS = {
     "picture": ("&Picture", "P"),
+    "amplified": ("Picture with &Amplified Errors", "A"),
     "error": ("&Error Map", "E"),
+    "signed": ("&Signed Error Map", "S"),
     "threshold": ("Beyond a &Threshold", "T"),
     "terms": ("Pla&ces of Terms", "C"),
     "metric": ("Map of the &Metric", "Shift+E"),

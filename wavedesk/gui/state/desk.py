@@ -152,7 +152,7 @@ class Desk:
             else inspection.view.layer
         )
         score = self.scores.of(pane) if pane and layer == "metric" else None
-        amount = self.map_scale if layer == "error" or score else inspection.threshold if layer == "threshold" else 0
+        amount = 0 if layer == "picture" else layers.amount(inspection.view, self.map_scale, inspection.peak)
         weights = self.comparison.weights if pane is None and not inspection.peeking else None
         data = pane.result.data if pane and pane.result and layer == "terms" else b""
         look = layers.Look(layer, inspection.view.plane, inspection.levels, amount, weights)

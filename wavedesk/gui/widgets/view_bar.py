@@ -1,4 +1,4 @@
-"""The settings that the present view has, if any: threshold, display range, brush, wipe, and the error maps' scale."""
+"""The settings that the present view has, if any: gain, threshold, display range, brush, wipe, and the maps' legend."""
 
 import math
 
@@ -6,61 +6,65 @@ from PySide6.QtCore import QPointF, QRectF, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSizePolicy, QSlider, QSpinBox, QToolButton, QWidget
 
-from wavedesk.exhibit.layers import scale_name
+from wavedesk.exhibit import layers
+from wavedesk.exhibit.setup import LEAST_GAIN, MOST_GAIN
 from wavedesk.gui import theme
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.widgets.labels import Label
 from wavedesk.model.errors import Error
-from wavedesk.model.units import format_number, parse_quantity
-from wavedesk.report.maps import VIRIDIS
+from wavedesk.model.units import parse_quantity
+from wavedesk.report.maps import Legend
 
 _NOTCHES = 200
 
 
-def _paint_scale(painter: QPainter, box: QRectF, name: str, top: float) -> None:
-    """The error maps' colours between their two labels, in the painter's font and pen."""
-    labels = (f"{name} 0", format_number(top))
-    left, right = (painter.fontMetrics().horizontalAdvance(label) + 6 for label in labels)
-    painter.drawText(box, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter, labels[0])
-    painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, labels[1])
+def _paint_legend(painter: QPainter, box: QRectF, legend: Legend) -> None:
+    """In the painter's font and pen."""
+    left, right = (painter.fontMetrics().horizontalAdvance(label) + 6 for label in (legend.left, legend.right))
+    painter.drawText(box, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter, legend.left)
+    painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, legend.right)
     bar = box.adjusted(left, 1, -right, -1)
     gradient = QLinearGradient(QPointF(bar.left(), 0), QPointF(bar.right(), 0))
-    for index, colour in enumerate(VIRIDIS):
-        gradient.setColorAt(index / (len(VIRIDIS) - 1), QColor(colour))
+    for index, colour in enumerate(legend.colours):
+        gradient.setColorAt(index / (len(legend.colours) - 1), QColor(colour))
     painter.fillRect(bar, gradient)
-    painter.setPen(QColor("white"))
-    painter.drawText(bar, Qt.AlignmentFlag.AlignCenter, format_number(top / 4))  # the scale goes by square roots
+    for share, text, ink in legend.marks:
+        painter.setPen(QColor(ink))
+        painter.drawText(bar.translated((share - 0.5) * bar.width(), 0), Qt.AlignmentFlag.AlignCenter, text)
 
 
 class ErrorScale(QWidget):
-    """It shows itself only while error maps do."""
+    """It shows itself only while maps do."""
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
+        self.legend: Legend | None = None
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         desk.changed.connect(self._refresh)
         self.hide()
 
-    @property
-    def _name(self) -> str:
-        return scale_name(self._desk.inspection.view, self._desk.scores.metric)
-
     def sizeHint(self) -> QSize:
-        return QSize(
-            12 * self.fontMetrics().height() + self.fontMetrics().horizontalAdvance(self._name),
-            self.fontMetrics().height() + 4,
-        )
+        metrics, legend = self.fontMetrics(), self.legend
+        if legend is None:
+            return QSize()
+        mark = max(metrics.horizontalAdvance(text) for _, text, _ in legend.marks)
+        bar = max(10 * metrics.height(), (len(legend.marks) + 1) * mark)
+        return QSize(bar + metrics.horizontalAdvance(legend.left + legend.right) + 12, metrics.height() + 4)
 
     def _refresh(self) -> None:
-        self.setAccessibleName(f"{self._name} scale from 0 to {format_number(self._desk.map_scale)}")
-        self.setVisible(self._desk.inspection.view.shows_maps)
-        self.updateGeometry()
-        self.update()
+        desk = self._desk
+        if (legend := layers.legend(desk.inspection.view, desk.scores.metric, desk.map_scale)) != self.legend:
+            self.legend = legend
+            self.setAccessibleName(f"Scale from {legend.left} to {legend.right}" if legend else "")
+            self.setVisible(legend is not None)
+            self.updateGeometry()
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            _paint_scale(painter, QRectF(self.rect()), self._name, self._desk.map_scale)
+        if self.legend:
+            with QPainter(self) as painter:
+                _paint_legend(painter, QRectF(self.rect()), self.legend)
 
 
 class ViewBar(QWidget):
@@ -71,6 +75,8 @@ class ViewBar(QWidget):
         self.threshold, self.black, self.white = QLineEdit(), QLineEdit(), QLineEdit()
         self.weight = QSpinBox(minimum=2, maximum=32, value=inspection.weight)
         self.weight.valueChanged.connect(lambda weight: setattr(inspection, "weight", weight))
+        self.gain = QSpinBox(minimum=LEAST_GAIN, maximum=MOST_GAIN, prefix="×", keyboardTracking=False)
+        self.gain.valueChanged.connect(lambda gain: inspection.set(gain=gain))
         self.wipe = QSlider(Qt.Orientation.Horizontal)
         self.wipe.setRange(0, _NOTCHES)
         self.wipe.setSingleStep(4)
@@ -84,6 +90,7 @@ class ViewBar(QWidget):
         self._groups: dict[str, list[QWidget]] = {
             name: [Label(name, role=theme.MUTED), *parts]
             for name, parts in (
+                ("Amplify errors", [self.gain]),
                 ("Beyond", [self.threshold]),
                 ("Range", [self.black, self.white, self.auto]),
                 ("Weight", [self.weight]),
@@ -91,6 +98,7 @@ class ViewBar(QWidget):
             )
         }
         for widget, name in (
+            (self.gain, "Factor on the errors"),
             (self.threshold, "Threshold"),
             (self.black, "Value shown as black"),
             (self.white, "Value shown as white"),
@@ -114,6 +122,7 @@ class ViewBar(QWidget):
         inspection, image = self._desk.inspection, self._desk.comparison.original
         has_range = image is not None and (image.pixels.itemsize > 1 or inspection.natural_levels != (0, 255))
         wanted = {
+            "Amplify errors": inspection.view.layer == "amplified",
             "Beyond": inspection.view.layer == "threshold",
             "Range": has_range and not inspection.view.shows_maps,
             "Weight": inspection.painting,
@@ -123,7 +132,8 @@ class ViewBar(QWidget):
             for part in parts:
                 part.setVisible(wanted[name])
         self.auto.setEnabled(inspection.view.levels is not None)
-        with QSignalBlocker(self.wipe):
+        with QSignalBlocker(self.wipe), QSignalBlocker(self.gain):
+            self.gain.setValue(inspection.view.gain)
             self.wipe.setValue(round(inspection.view.wipe * _NOTCHES))
         for line, value in zip(
             (self.threshold, self.black, self.white), (inspection.threshold, *inspection.levels), strict=True
