@@ -35,8 +35,8 @@ def test_the_likely_solvers_are_warmed_in_the_background_and_the_window_stays_id
     pool, tickets = window.comparison.pool, []
     submit = pool.submit
     monkeypatch.setattr(pool, "submit", lambda *given: tickets.append(submit(*given)) or tickets[-1])
-    Warming(window.comparison)
+    Warming(window.comparison, window.desk.dial)
     assert window.is_idle
-    wait_until(lambda: len(tickets) == 4)
+    wait_until(lambda: len(tickets) == 7)
     assert all(ticket.background for ticket in tickets)
-    assert tickets[-1].request == messages.Rehearse(("wavelet-codec:norm=inf",), "uint8")
+    assert tickets[3].request == messages.Rehearse(("wavelet-codec:norm=inf",), "uint8")

@@ -6,8 +6,7 @@ from pathlib import Path
 import typer
 
 from wavedesk.cli import common
-from wavedesk.exhibit import exports, slides, storage
-from wavedesk.exhibit.setup import Key
+from wavedesk.exhibit import exports, slides, stops, storage
 from wavedesk.host import messages
 from wavedesk.host.pool import Pool
 from wavedesk.imaging.files import read_file, write_file
@@ -26,10 +25,11 @@ def export_scenes(files: Sequence[Path], output: Path) -> None:
         saved, catalogue = storage.from_bytes(read_file(files[0]), files[0].name), pool.catalogue.result()
         for scene in slides.scenes_of(saved):
             picture = saved.pictures[scene.picture]
-            for key in Key.all_of(scene.setup):
+            for key, neighbours in stops.runs(scene.setup).items():
                 if key in picture.results or key in picture.failures:
                     continue
-                if isinstance(event := pool.wait_for(key.request(picture.original)), messages.Finished):
+                start = next(filter(None, map(picture.results.get, neighbours)), None)
+                if isinstance(event := pool.wait_for(key.request(picture.original, start=start)), messages.Finished):
                     picture.results[key] = event.outcome
                 else:
                     picture.failures[key] = catalogue.reworded(key.source.name, event.message)

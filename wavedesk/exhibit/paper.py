@@ -26,6 +26,9 @@ class Paper:
     def picture(self, box: Rectangle, picture: PIL.Image.Image) -> None:
         self.pictures.append((box, picture))
 
+    def svg(self, box: Rectangle, markup: str) -> None:
+        self.items.append({"kind": "svg", "box": box, "markup": markup.encode(errors="replace").decode()})
+
     def fill(self, box: Rectangle, colour: str) -> None:
         self.items.append({"kind": "fill", "box": box, "colour": colour})
 

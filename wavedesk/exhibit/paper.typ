@@ -20,6 +20,8 @@
     words(item, width, height)
   } else if item.kind == "picture" {
     image(item.file, width: width, height: height, fit: "stretch", scaling: "pixelated")
+  } else if item.kind == "svg" {
+    image(bytes(item.markup), format: "svg", width: width, height: height)
   } else if item.kind == "fill" {
     rect(width: width, height: height, fill: rgb(item.colour))
   } else {

@@ -1,6 +1,7 @@
 """A comparison's settings as frozen values: what undo remembers, and what presets, scenes and files hold."""
 
 import hashlib
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
 import pydantic
@@ -10,6 +11,7 @@ from wavedesk.host.catalogue import Catalogue
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 from wavedesk.model.preset import MOST_PANES
+from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
 from wavedesk.report.loupes import MOST, NARROWEST, WIDEST
 from wavedesk.report.words import plain_label
@@ -98,6 +100,27 @@ class View(Frozen):
         return self.model_copy(update=fixes)
 
 
+class Stop(Frozen):
+    """`norm` is as people read it: "1.5" or "∞"."""
+
+    norm: str = pydantic.Field(max_length=16)
+    source: Source
+
+
+class DialSetup(Frozen):
+    """The pane at this place, from 0, shows the source of one of the `stops`."""
+
+    pane: pydantic.NonNegativeInt
+    stops: tuple[Stop, ...] = pydantic.Field(min_length=2, max_length=32)
+
+    @property
+    def sources(self) -> list[Source]:
+        return [stop.source for stop in self.stops]
+
+    def suits(self, panes: Sequence[Source]) -> bool:
+        return self.pane < len(panes) and panes[self.pane] in self.sources
+
+
 class Setup(Frozen):
     """`weights` is a grey PNG of the picture's size. `is_shrinking` is for the question "Make it small".
 
@@ -109,6 +132,29 @@ class Setup(Frozen):
     weights: Blob | None = None
     is_shrinking: bool = False
     names: tuple[tuple[str, str], ...] = ()
+    dial: DialSetup | None = None
+
+    @pydantic.model_validator(mode="after")
+    def _check(self) -> "Setup":
+        if self.dial and not self.dial.suits(self.panes):
+            raise ValueError("the dial's pane is not at one of its stops")
+        return self
+
+    @property
+    def stop(self) -> int:
+        """The one at which the dial stands."""
+        return self.dial.sources.index(self.panes[self.dial.pane]) if self.dial else 0
+
+    @property
+    def without_dial(self) -> "Setup":
+        """It has the same results."""
+        return self.model_copy(update={"dial": None})
+
+    def turned(self, stop: int) -> "Setup":
+        assert self.dial is not None
+        panes = list(self.panes)
+        panes[self.dial.pane] = self.dial.stops[stop].source
+        return self.model_copy(update={"panes": tuple(panes)})
 
     @property
     def solvers(self) -> tuple[str, ...]:
@@ -118,7 +164,7 @@ class Setup(Frozen):
     def label(self, source: Source, catalogue: Catalogue) -> str:
         """The presenter's name for a pane, or else its solver's or its file's."""
         return dict(self.names).get(source.name) or (
-            catalogue.label(source.name) if source.file is None else source.name
+            catalogue.label(source.name, among=self.solvers) if source.file is None else source.name
         )
 
     def plain_labels(self, catalogue: Catalogue) -> tuple[str, ...]:
@@ -129,7 +175,8 @@ class Setup(Frozen):
             label if source.name in named or source.file is not None else plain_label(label)
             for source, label in zip(self.panes, labels, strict=True)
         ]
-        return tuple(short if plain.count(short) == 1 else full for short, full in zip(plain, labels, strict=True))
+        distinct = list(dict(zip(labels, plain, strict=True)).values())
+        return tuple(short if distinct.count(short) == 1 else full for short, full in zip(plain, labels, strict=True))
 
 
 class Key(NamedTuple):
@@ -147,10 +194,17 @@ class Key(NamedTuple):
     def all_of(cls, setup: Setup) -> list["Key"]:
         return [cls.of(source, setup.budget, setup.weights) for source in setup.panes]
 
-    def request(self, image: Image, previews: bool = False) -> messages.Request:
+    @classmethod
+    def of_stops(cls, setup: Setup) -> list["Key"]:
+        return [cls.of(source, setup.budget, setup.weights) for source in setup.dial.sources] if setup.dial else []
+
+    def request(self, image: Image, previews: bool = False, start: Result | None = None) -> messages.Request:
+        """`start` is a neighbour's result."""
         if self.budget is None:
             return messages.Judge(image, self.source.name, self.source.file or b"")
-        return messages.Compress(image, self.source.name, self.budget, previews, self.weights)
+        return messages.Compress(
+            image, self.source.name, self.budget, previews, self.weights, start=start.data if start else None
+        )
 
 
 class Scene(Frozen):

@@ -25,8 +25,9 @@ def sheet(snapshot: Snapshot) -> Paper:
     shown_width, height = max(round(area.width * scale), 1), max(round(area.height * scale), 1)
     width = max(shown_width, _NARROWEST)
     line, rack = round(width / 24), width // 4 * math.ceil(len(places) / 4)
-    cells = [(None, ["Original", snapshot.name, describe(snapshot.original)])]
-    cells += [(entry, _lines(standings, entry)) for entry in standings.entries]  # type: ignore[misc]
+    cells: list[tuple[Entry | None, list[str]]] = [(None, ["Original", snapshot.name, describe(snapshot.original)])]
+    for source, entry in zip(snapshot.setup.panes, standings.entries, strict=True):
+        cells.append((entry, _lines(standings, entry, source.name if source.file is None else "")))
     heading = list(filter(None, (snapshot.caption, standings.verdict(), standings.remark())))
 
     gap, tall = round(0.6 * line), height + rack + line * max(len(lines) for _, lines in cells) + line // 2
@@ -52,7 +53,8 @@ def sheet(snapshot: Snapshot) -> Paper:
     return paper
 
 
-def _lines(standings: Standings, entry: Entry) -> list[str]:
+def _lines(standings: Standings, entry: Entry, solver: str) -> list[str]:
+    """A label may leave options out, so the solver string is given too."""
     if (result := entry.result) is None or (errors := entry.errors) is None:
         return [entry.label, entry.message]
     starred = standings.stars(entry)
@@ -67,6 +69,7 @@ def _lines(standings: Standings, entry: Entry) -> list[str]:
         " · ".join(figures),
         f"Errors cover {standings.coverage} · PSNR {format_number(errors.psnr)} dB",
         f"Whole file {size} · {result.bpp:.3g} bpp",
+        *filter(None, [solver]),
         *_score(standings, entry),
         *([region_figures(result.regions)] if result.regions else []),
         standings.exclusion(entry) or " ".join(result.notices) or proved,

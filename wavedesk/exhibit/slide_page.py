@@ -1,6 +1,6 @@
 """One slide as a page of the PDF."""
 
-from wavedesk.exhibit import drawn, layout, slides
+from wavedesk.exhibit import dial_svg, drawn, layout, slides
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.paper import Paper
 from wavedesk.exhibit.snapshot import Snapshot
@@ -37,6 +37,11 @@ def page(slide: Snapshot) -> Paper:
             place = (box.left + 8, box.top + 8 + row * _NOTE, min(11 * len(note) + 12, picture.width - 16), _NOTE)
             paper.fill(place, "#101012d0")
             paper.write(place, note, 17, _INK, bold=True, side="centre")
+    if slide.dial:
+        bar = slides.DIAL._replace(left=stage.left, top=stage.top + slides.DIAL.top)
+        paper.fill(bar, _PANEL)
+        for part, markup in dial_svg.parts(slide.dial, bar.width, slides.DIAL_LINE):
+            paper.svg(part._replace(left=bar.left + part.left, top=bar.top), markup)
     foot = Box(stage.left, slides.HEIGHT - 38, stage.width, 28)
     paper.write(foot, slide.credit, 17, _MUTED)
     if legend := slide.legend:

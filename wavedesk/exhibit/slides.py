@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from wavedesk.exhibit import layout
+from wavedesk.exhibit import dial_face, layout, stops
 from wavedesk.exhibit.layers import Drawing
 from wavedesk.exhibit.layout import Box
-from wavedesk.exhibit.setup import Key, Scene
+from wavedesk.exhibit.setup import Scene
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.exhibit.standings import Entry
 from wavedesk.exhibit.storage import Saved
@@ -23,7 +23,9 @@ from wavedesk.report.words import PLAIN_ERRORS
 
 WIDTH, HEIGHT = 1920, 1080
 STAGE = Box(24, 172, WIDTH - 48, HEIGHT - 172 - 44)
-STRIP_ROW = 44
+STRIP_ROW, DIAL_LINE = 44, 24
+_DIAL_HEIGHT = round(dial_face.LINES * DIAL_LINE)
+DIAL = Box(0, STAGE.height - _DIAL_HEIGHT, STAGE.width, _DIAL_HEIGHT)  # within the stage
 _GAP, _NARROWEST = 10, 440
 _LONGEST_TITLE = 60  # characters
 
@@ -50,10 +52,10 @@ def slides_of(saved: Saved, catalogue: Catalogue, pool: Pool) -> list[Snapshot]:
             file_size=picture.file_size,
             setup=scene.setup,
             view=scene.view.fitted(picture.original, len(scene.setup.panes)),
-            labels=scene.setup.plain_labels(catalogue),
+            catalogue=catalogue,
             outcomes={
                 key: picture.results.get(key) or picture.failures.get(key, "Not solved.")
-                for key in Key.all_of(scene.setup)
+                for key in stops.runs(scene.setup)
             },
             locate=lambda data: pool.ask(messages.Locate(data)),
             caption=caption,
@@ -61,6 +63,7 @@ def slides_of(saved: Saved, catalogue: Catalogue, pool: Pool) -> list[Snapshot]:
             credit=picture.credit,
             metric=catalogue.metric(scene.view.metric) if scene.view.layer == "metric" else None,
             score=pool.score,
+            is_for_audience=True,
         )
 
     return list(map(slide, scenes_of(saved)))
@@ -71,11 +74,15 @@ def scenes_of(saved: Saved) -> Sequence[Scene]:
 
 
 def heading(scene: Scene | None, picture: str) -> tuple[str, str]:
-    """The title and caption. A scene that was never named has a short caption for a title, or else its picture's."""
+    """The title and caption. A scene that was never named has a short caption for a title, or else its picture's.
+
+    Not so under a dial, whose turning can make the caption untrue.
+    """
     if scene and not re.fullmatch(r"(Scene \d+(, again)*)?", scene.name):
         return scene.name, scene.caption
     caption = scene.caption if scene else ""
-    return (caption, "") if 0 < len(caption) <= _LONGEST_TITLE else (picture, caption)
+    is_title = scene and not scene.setup.dial and 0 < len(caption) <= _LONGEST_TITLE
+    return (caption, "") if is_title else (picture, caption)
 
 
 def figures_in(choice: str) -> Sequence[str]:
@@ -109,7 +116,7 @@ def cards(slide: Snapshot) -> list[layout.Card]:
     needs = layout.Needs(
         len(in_view(slide)), slide.size[0] / slide.size[1], len(slide.loupes), strip_height, _NARROWEST, _GAP
     )
-    return layout.arrange(STAGE.width, STAGE.height, needs)
+    return layout.arrange(STAGE.width, DIAL.top - _GAP if slide.setup.dial else STAGE.height, needs)
 
 
 def area_in(slide: Snapshot, room: Box) -> tuple[Box, float]:

@@ -1,17 +1,17 @@
 """A comparison as it stood at one moment. Every export is made from one, on any thread."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from wavedesk.exhibit import layers
+from wavedesk.exhibit import dial_face, layers
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.setup import Key, Setup, View
 from wavedesk.exhibit.standings import Entry, Standings
 from wavedesk.host import messages
-from wavedesk.host.catalogue import MetricInfo
+from wavedesk.host.catalogue import Catalogue, MetricInfo
 from wavedesk.imaging import display, metrics
 from wavedesk.model.image import Image
 from wavedesk.model.metric import Score
@@ -28,7 +28,7 @@ Outcome = Result | str
 class Snapshot:
     """`area` is the part of the picture in view, or None for all of it. `locate` gives the places of a file's terms.
 
-    `score` measures a result in `metric`.
+    `score` measures a result in `metric`. `outcomes` has every pane's, and any of the dial's stops.
     """
 
     name: str
@@ -36,7 +36,7 @@ class Snapshot:
     file_size: int | None
     setup: Setup
     view: View
-    labels: tuple[str, ...]
+    catalogue: Catalogue
     outcomes: Mapping[Key, Outcome]
     locate: Callable[[bytes], np.ndarray | None]
     caption: str = ""
@@ -45,6 +45,14 @@ class Snapshot:
     credit: str = ""
     metric: MetricInfo | None = None
     score: Callable[[messages.Measure], Score] | None = None
+    is_for_audience: bool = False
+    _measured: dict[Key, Entry] = field(default_factory=dict)  # shared with its copies at the other stops
+
+    @property
+    def labels(self) -> Sequence[str]:
+        if self.is_for_audience:
+            return self.setup.plain_labels(self.catalogue)
+        return [self.setup.label(source, self.catalogue) for source in self.setup.panes]
 
     @property
     def size(self) -> tuple[int, int]:
@@ -56,8 +64,28 @@ class Snapshot:
 
     @cached_property
     def standings(self) -> Standings:
-        entries = map(self._entry, self.labels, Key.all_of(self.setup))
-        return Standings(self.setup.budget, list(entries), self.view.selection and self.view.selection[2:], self.metric)
+        keys, selection = Key.all_of(self.setup), self.view.selection and self.view.selection[2:]
+        entries = [replace(self._entry(key), label=label) for label, key in zip(self.labels, keys, strict=True)]
+        return Standings(self.setup.budget, entries, selection, self.metric, self._stops)
+
+    @cached_property
+    def dial(self) -> dial_face.Face | None:
+        if self.setup.dial is None:
+            return None
+        reach = dial_face.reach(entry.result for entry in self._stops if entry.result)
+        return dial_face.Face.of(
+            self.setup,
+            self.catalogue,
+            self.outcomes,
+            lambda _, result: maps.histogram(self.original, result.image, reach),
+        )
+
+    def turned(self, stop: int) -> "Snapshot":
+        """With the dial at another stop, and the loupes where they were. A caption holds only where it was written."""
+        if stop == self.setup.stop:
+            return self
+        view = self.view.model_copy(update={"loupes": self.loupes})
+        return replace(self, setup=self.setup.turned(stop), view=view, caption="")
 
     @cached_property
     def loupes(self) -> tuple[loupes.Place, ...]:
@@ -72,10 +100,11 @@ class Snapshot:
     @property
     def error_scale(self) -> float:
         """The top of the maps on show."""
+        entries = [*self.standings.entries, *self._stops]
         if self.view.layer == "metric":
-            found = (entry.measurement for entry in self.standings.entries)
+            found = (entry.measurement for entry in entries)
             return maps.top_of(each.map for each in found if each and each.map is not None)
-        return layers.error_scale(self.results)
+        return layers.error_scale(entry.result for entry in entries if entry.result)
 
     @property
     def legend(self) -> maps.Legend | None:
@@ -109,9 +138,16 @@ class Snapshot:
             self.original, result.image, look, lambda: self.locate(result.data), entry.score if entry else None
         )
 
-    def _entry(self, label: str, key: Key) -> Entry:
+    @property
+    def _stops(self) -> list[Entry]:
+        return [self._entry(key) for key in Key.of_stops(self.setup) if key in self.outcomes]
+
+    def _entry(self, key: Key) -> Entry:
+        """With no label."""
         if isinstance(outcome := self.outcomes[key], str):
-            return Entry(label, message=outcome)
-        box = self.view.selection
-        errors = metrics.compare_inside(self.original, outcome.image, box) if box else outcome.errors
-        return Entry(label, outcome, errors, score=self.score_of(outcome, with_map=True))
+            return Entry("", message=outcome)
+        if key not in self._measured:
+            box = self.view.selection
+            errors = metrics.compare_inside(self.original, outcome.image, box) if box else outcome.errors
+            self._measured[key] = Entry("", outcome, errors, score=self.score_of(outcome, with_map=True))
+        return self._measured[key]

@@ -14,7 +14,7 @@ from wavedesk.report import ranking
 from wavedesk.report.maps import part_colour
 from wavedesk.report.rows import NORMS, Row
 from wavedesk.report.verdict import Labelled, in_one_sentence, rule_remark, verdict
-from wavedesk.report.words import region_figures
+from wavedesk.report.words import certificate_headline, region_figures
 
 METRIC = "metric"
 """Stands for the chosen metric among the keys of the errors."""
@@ -44,7 +44,8 @@ class Entry:
 class Standings:
     """`selection` is the width and height of the rectangle that the errors cover, or None for the whole picture.
 
-    The entries' scores are in `metric`, and always cover the whole.
+    The entries' scores are in `metric`, and always cover the whole. The scales also take in the dial's `stops`, so
+    that they stay as they are while it turns.
     """
 
     def __init__(
@@ -53,6 +54,7 @@ class Standings:
         entries: Sequence[Entry],
         selection: tuple[int, int] | None = None,
         metric: MetricInfo | None = None,
+        stops: Sequence[Entry] = (),
     ) -> None:
         self.budget, self.entries, self.selection, self.metric = budget, entries, selection, metric
         is_final = not any(entry.is_solving for entry in entries)
@@ -62,11 +64,12 @@ class Standings:
             if entry.row and entry.errors and not self.exclusion(entry)
         }
         self._best = ranking.lowest(self._ranked.values(), budget) if self._ranked and is_final else {}
-        results = [entry.result for entry in entries if entry.result]
+        self._scaled = [*entries, *stops]
+        results = [entry.result for entry in self._scaled if entry.result]
         self.byte_limit = byte_limit(budget, results[0].image.height * results[0].image.width) if results else None
         self.meter_bytes = max([self.byte_limit or 1, *(len(result.data) for result in results)])
         self._largest = {
-            key: max((getattr(entry.errors, key) for entry in entries if entry.errors), default=0)
+            key: max((getattr(entry.errors, key) for entry in self._scaled if entry.errors), default=0)
             for key, _, _ in NORMS
         }
 
@@ -93,7 +96,7 @@ class Standings:
     def share(self, entry: Entry, key: str) -> float:
         """The length of an error's bar, where the pane with the largest has 1."""
         if key == METRIC:
-            values = {each: each.measurement.value for each in self.entries if each.measurement}
+            values = {each: each.measurement.value for each in self._scaled if each.measurement}
             return values[entry] / max(values.values()) if 0 < values.get(entry, 0) < math.inf else 0
         return getattr(entry.errors, key) / self._largest[key] if entry.errors and self._largest[key] else 0
 
@@ -127,6 +130,13 @@ class Standings:
         """What would otherwise puzzle the reader of the verdict."""
         return rule_remark(self._labelled(among))
 
+    def proofs(self, among: Iterable[Entry]) -> list[str]:
+        """A sentence for each that has proved something worth saying."""
+        found = ((entry.label, certificate_headline(entry.result.certificate)) for entry in among if entry.result)
+        return [f"{label}: {proof}." for label, proof in found if proof]
+
     def _labelled(self, among: Iterable[Entry] | None) -> Labelled:
         entries = dict.fromkeys(self.entries if among is None else among)
-        return [(entry.label, self._ranked[entry]) for entry in entries if entry in self._ranked]
+        ranked = [(entry.label, self._ranked[entry]) for entry in entries if entry in self._ranked]
+        # The dial may stand where another pane does, and a result is no rival to itself.
+        return list({(label, row.solver, row.bytes, row.rms): (label, row) for label, row in ranked}.values())

@@ -24,7 +24,7 @@ from wavedesk.model.image import Image, adopt, with_notices
 from wavedesk.model.result import Certificate, Result
 
 SUFFIX = ".wavedesk"
-FORMAT, VERSION = "wavedesk-comparison", 2
+FORMAT, VERSION = "wavedesk-comparison", 3
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,7 @@ def from_bytes(data: bytes, name: str, first_scene_only: bool = False) -> Saved:
         is_newer = file["version"] > VERSION
         if not is_newer:
             blobs = {key: base64.b64decode(text, validate=True) for key, text in file["blobs"].items()}
-            if file["checksum"] != _checksum(file["comparison"], blobs) or file["version"] not in (1, VERSION):
+            if file["checksum"] != _checksum(file["comparison"], blobs) or file["version"] not in range(1, VERSION + 1):
                 raise ValueError("the checksum does not match")
             return _restored(_Contents.model_validate(file["comparison"], context=blobs), first_scene_only)
     except (Error, ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:

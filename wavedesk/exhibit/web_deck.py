@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavedesk.exhibit import drawn, layout, slides
+from wavedesk.exhibit import dial_svg, drawn, layout, slides
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.snapshot import Snapshot
-from wavedesk.exhibit.standings import Entry
 from wavedesk.report import loupes
 from wavedesk.report.markup import png_uri, templates
 
@@ -17,18 +16,32 @@ _LONGEST = 1600  # pixels of a picture. Its loupes always have the very pixels.
 
 @dataclass(frozen=True)
 class _Card:
-    """Boxes are in percent: `whole` of the stage, and the others of the card. Pictures are data URIs."""
+    """Boxes are in percent: `whole` of the stage, and the others of the card. Pictures are data URIs.
 
-    name: str
+    `strips` has its name and figures at each of the dial's stops that it serves, which is only one if it `is_turned`.
+    """
+
     whole: Sequence[float]
     picture_box: Sequence[float]
     strip_box: Sequence[float]
     has_two_rows: bool
-    figures: list[slides.Figure]
+    strips: dict[int, tuple[str, list[slides.Figure]]]
+    is_turned: bool
     notes: list[str]
     picture: str = ""
     loupes: Sequence[tuple[Sequence[float], str]] = ()
     marks: Sequence[tuple[int, Sequence[float]]] = ()
+
+
+@dataclass(frozen=True)
+class _Page:
+    """With no dial there is one stop. Each part of the `dial` has a box in percent, and a picture for each stop."""
+
+    slide: Snapshot
+    sentences: list[str]
+    cards: list[_Card]
+    aspect: float
+    dial: list[tuple[Sequence[float], list[str]]]
 
 
 def html(deck: Sequence[Snapshot]) -> bytes:
@@ -38,29 +51,49 @@ def html(deck: Sequence[Snapshot]) -> bytes:
         .render(
             title=deck[0].title,
             deck=list(map(_laid_out, deck)),
-            sentence=slides.sentence,
+            dial_box=_percent(slides.DIAL, slides.STAGE),
             figures_in=slides.figures_in,
         )
     )
     return page.encode(errors="replace")
 
 
-def _laid_out(slide: Snapshot) -> tuple[Snapshot, list[_Card], float]:
-    """With its cards, and the aspect of their pictures."""
-    places = slides.cards(slide)
+def _laid_out(slide: Snapshot) -> _Page:
+    places, dial = slides.cards(slide), slide.setup.dial
     area, _ = slides.area_in(slide, places[-1].picture)
-    cards = [_card(slide, entry, place, places[-1]) for entry, place in zip(slides.in_view(slide), places, strict=True)]
-    return slide, cards, area.width / area.height
+    turns = {stop: slide.turned(stop) for stop in range(len(dial.stops) if dial else 1)}
+    cards = []
+    for index, entry in enumerate(slides.in_view(slide)):
+        if dial and entry is slide.standings.entries[dial.pane]:
+            cards += [_card(turn, index, places, {stop: turn}, is_turned=True) for stop, turn in turns.items()]
+        else:
+            cards.append(_card(slide, index, places, turns))
+    return _Page(slide, list(map(slides.sentence, turns.values())), cards, area.width / area.height, _dial(slide))
 
 
-def _card(slide: Snapshot, entry: Entry | None, place: layout.Card, like: layout.Card) -> _Card:
+def _dial(slide: Snapshot) -> list[tuple[Sequence[float], list[str]]]:
+    if (face := slide.dial) is None:
+        return []
+    faces = (face._replace(stop=stop) for stop in range(len(face.marks)))
+    by_part = zip(*(dial_svg.parts(each, slides.DIAL.width, slides.DIAL_LINE) for each in faces), strict=True)
+    return [(_percent(part[0][0], slides.DIAL), [markup for _, markup in part]) for part in by_part]
+
+
+def _card(
+    slide: Snapshot, index: int, places: list[layout.Card], turns: dict[int, Snapshot], is_turned: bool = False
+) -> _Card:
+    def strip(turn: Snapshot) -> tuple[str, list[slides.Figure]]:
+        shown = slides.in_view(turn)[index]
+        return shown.label if shown else "Original", slides.figures(turn, shown)
+
+    entry, place, like = slides.in_view(slide)[index], places[index], places[-1]
     frame = (
-        entry.label if entry else "Original",
         _percent(place.whole, slides.STAGE),
         _percent(place.picture, place.whole),
         _percent(place.strip, place.whole),
         place.strip.height > 2 * slides.STRIP_ROW,
-        slides.figures(slide, entry),
+        {stop: strip(turn) for stop, turn in turns.items()},
+        is_turned,
     )
     if entry and not entry.result:
         return _Card(*frame, [entry.message])

@@ -69,7 +69,7 @@ def launch(files: Sequence[Path], screenshot: Path | None, tour: bool) -> int:
         window.show()
         gc.freeze()  # a search for garbage among all that is loaded by now would hold the window for 50 ms
         if not screenshot:
-            Warming(window.comparison)
+            Warming(window.comparison, window.desk.dial)
         if files:
             window.opening.open_all(files)
         elif tour:

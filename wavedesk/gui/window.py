@@ -35,10 +35,10 @@ from wavedesk.host.pool import Pool
 _BUDGET = "budget"
 _TOOLBAR = (
     *("open", "samples", None),
-    *("norm", "codec", "small", "more", None),
+    *("norm", "solver", "codec", "small", "more", None),
     *(_BUDGET, None),
-    *("grid", "wipe", "flicker", None),
-    *("loupes", "layers", "metrics", "brush", "drawer", "inspector", None),
+    *("grid", "wipe", None),
+    *("loupes", "layers", "drawer", "inspector", None),
     *("export", "present"),
 )
 _WHILE_PRESENTING = (
@@ -54,6 +54,8 @@ _WHILE_PRESENTING = (
     "metric",
     "loupes",
     "fit",
+    "lower_norm",
+    "higher_norm",
     "present",
 )
 
@@ -107,6 +109,7 @@ class Window(QMainWindow):
         return (
             self.comparison.is_settled
             and self.desk.scores.is_settled
+            and self.desk.dial.is_settled
             and not (self.bridge.pending or self.notices.tasks)
         )
 

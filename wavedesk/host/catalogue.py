@@ -1,6 +1,7 @@
 """Solvers described as plain data, so that the window can list them and build forms without importing any."""
 
 import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
@@ -53,15 +54,19 @@ class SolverInfo:
         """Every option's value under `spec`."""
         return {option.name: option.default for option in self.options} | dict(spec.options)
 
-    def label(self, spec: Spec) -> str:
-        """A short name for this solver under these options, such as "Greedy ℓ1 (db2, refined)"."""
+    def label(self, spec: Spec, without: Collection[str] = ()) -> str:
+        """A short name for this solver under these options, such as "Greedy ℓ1 (db2, refined)".
+
+        A standard format's name stands for its ordinary encoder, so it has a norm only once that is changed.
+        """
         values = self.values(spec)
         title, extras = self.title, []
         for option in self.options:
             value = values[option.name]
             if option.kind == "norm":
-                title += f" {_norm_label(value)}"
-            elif value == option.default:
+                is_ordinary = self.native_suffix and _norm_in(value) == _norm_in(option.default)
+                title += "" if is_ordinary else f" {_norm_label(value)}"
+            elif value == option.default or option.name in without:
                 continue
             elif option.kind == "flag":
                 extras.append(option.title.lower() if value == "true" else f"not {option.title.lower()}")
@@ -144,15 +149,42 @@ class Catalogue:
         info = self.get(Spec.name_in(solver))
         return info.takes(image) if info else not self.solvers
 
-    def label(self, solver: str) -> str:
-        """A name for people, even of a solver that is not listed, or not yet."""
+    def title(self, solver: str) -> str:
+        name = Spec.name_in(solver)
+        return info.title if (info := self.get(name)) else name.replace("-", " ").capitalize()
+
+    def label(self, solver: str, among: Iterable[str] = ()) -> str:
+        """A name for people, even of a solver that is not listed, or not yet.
+
+        Where it stands `among` others of its own solver, the options that they all share are left out.
+        """
         spec = Spec.parse(solver)
+        siblings = [set(Spec.parse(other).options) for other in among if Spec.name_in(other) == spec.name]
+        shared = {name for name, _ in set.intersection(*siblings)} if len(siblings) > 1 else set()
         if info := self.get(spec.name):
-            return info.label(spec)
+            return info.label(spec, without=shared)
         options = dict(spec.options)
         norm = f" {_norm_label(options.pop('norm'))}" if "norm" in options else ""
-        extras = [name if value == "true" else f"{name} {value}" for name, value in options.items()]
-        return _with_extras(spec.name.replace("-", " ").capitalize() + norm, extras)
+        extras = [
+            name if value == "true" else f"{name} {value}" for name, value in options.items() if name not in shared
+        ]
+        return _with_extras(self.title(solver) + norm, extras)
+
+    def norm_of(self, solver: str) -> float | None:
+        """The norm that a solver string asks for, or None if it has none, or a wrong one."""
+        spec = Spec.parse(solver)
+        values = info.values(spec) if (info := self.get(spec.name)) else dict(spec.options)
+        return _norm_in(values.get(self._norm_option(spec.name), ""))
+
+    def with_norm(self, solver: str, norm: float) -> str:
+        spec = Spec.parse(solver)
+        return str(Spec.of(spec.name, dict(spec.options) | {self._norm_option(spec.name): option_text(float(norm))}))
+
+    def _norm_option(self, name: str) -> str:
+        """A plugin may call it anything. One that is not listed is taken to use the usual word."""
+        if (info := self.get(name)) is None:
+            return "norm"
+        return next((option.name for option in info.options if option.kind == "norm"), "")
 
     def reworded(self, solver: str, message: str) -> str:
         """A message about a solver, with its title where the command line has its name."""
@@ -231,8 +263,13 @@ def _with_extras(title: str, extras: list[str]) -> str:
     return f"{title} ({', '.join(extras)})" if extras else title
 
 
-def _norm_label(value: str) -> str:
+def _norm_in(value: str) -> float | None:
     try:
-        return norm_symbol(float(value.replace("∞", "inf")))
+        norm = float(value.replace("∞", "inf"))
     except ValueError:
-        return f"ℓ{value}"
+        return None
+    return norm if norm >= 1 else None
+
+
+def _norm_label(value: str) -> str:
+    return f"ℓ{value}" if (norm := _norm_in(value)) is None else norm_symbol(norm)

@@ -30,6 +30,7 @@ class Compress:
     """On the pipe, `image` is None where the worker still holds it from its last request.
 
     `weights` is the file of a picture. With `tiles`, `image` is those of a larger one, which the weights are for.
+    `start` is the same solver's file for this picture, budget and weights under a neighbouring norm.
     """
 
     image: Image | None
@@ -38,6 +39,7 @@ class Compress:
     previews: bool = False
     weights: bytes | None = None
     tiles: Tiles | None = None
+    start: bytes | None = None
 
 
 @dataclass(frozen=True)

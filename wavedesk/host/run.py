@@ -37,8 +37,9 @@ def run(
     on_preview: Callable[[Image], None] | None = None,
     clock: Callable[[], float] = time.perf_counter,
     weights: ArrayLike | Image | None = None,
+    start: bytes | None = None,
 ) -> Result:
-    """Compress and measure, all but SSIM: `with_ssim` adds that."""
+    """Compress and measure, all but SSIM: `with_ssim` adds that. `start` is a file whose payload is `Job.start`."""
     solver, options = registry.resolve(spec)
     _check_fit(solver, image, budget)
     mask = None if weights is None else checked(weights, image)
@@ -58,6 +59,7 @@ def run(
         # With no room at all the solver is still asked, as only it knows the nearest size that would do.
         budget=wrapping.budget if limit is None else Budget("size", max(1, limit - sum(overhead.values()))),
         weights=mask if solver.uses_weights(options) else None,
+        start=start and _own_payload(solver, start),
         _on_progress=on_progress,
         _on_preview=on_preview and (lambda payload: on_preview(decode_own(wrapping.wrap(payload))[0])),
     )
@@ -110,6 +112,14 @@ def run(
     )
     _check_spending(solver, result, limit)
     return result
+
+
+def _own_payload(solver: Solver, data: bytes) -> bytes | None:
+    """None for a file that an earlier release of the solver wrote, as a saved comparison may hold."""
+    if isinstance(solver, NativeSolver):
+        return data
+    box, payload = container.unwrap(data)
+    return payload if (box.solver, box.header.payload_version) == (solver.name, solver.payload_version) else None
 
 
 def _in_colours_of(original: Image, decoded: Image, budget: Budget) -> tuple[Image, list[str]]:

@@ -143,7 +143,15 @@ class _Worker:
                 if weights and request.tiles:
                     weights = request.tiles.of(weights)
                 result = run.run(
-                    registry, image, request.solver, request.budget, progress, preview, self._clock, weights
+                    registry,
+                    image,
+                    request.solver,
+                    request.budget,
+                    progress,
+                    preview,
+                    self._clock,
+                    weights,
+                    request.start,
                 )
             if isinstance(request, messages.Compress) and request.tiles:
                 return messages.Finished(result)

@@ -3,6 +3,7 @@
 import functools
 import zlib
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ _USUAL_PARTS = {
 _OTHER_PARTS = ("#7d8cf0", "#3db5c4", "#b585e0", "#e08a5a", "#8fb339", "#5b8fc9", "#6fb0a8", "#c2a24a")
 
 _BINS = 256
+_BARS = 50  # of a histogram, on each side of zero
 
 
 class Tail(NamedTuple):
@@ -43,6 +45,15 @@ class Tail(NamedTuple):
 
     errors: np.ndarray
     shares: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """`counts[i]` samples have an error between `edges[i]` and the next. The edges take in ±`reach`."""
+
+    edges: np.ndarray
+    counts: np.ndarray
+    reach: float
 
 
 class Legend(NamedTuple):
@@ -139,8 +150,7 @@ def worst_pixel(original: Image, decoded: Image) -> tuple[int, int]:
 
 
 def tail(original: Image, decoded: Image, largest: float) -> Tail:
-    whole = original.pixels.dtype.kind == "u" or tags_of(original).is_whole
-    width = max(np.ceil(largest / _BINS), 1) if whole else largest / _BINS or 1
+    width = max(np.ceil(largest / _BINS), 1) if _is_whole(original) else largest / _BINS or 1
     counts = np.zeros(_BINS + 1, np.int64)
     for rows in metrics.strips(original.pixels):
         gaps = metrics.gaps_between(original.pixels, decoded.pixels, original.missing, rows) / width
@@ -149,6 +159,24 @@ def tail(original: Image, decoded: Image, largest: float) -> Tail:
     shares = counts[::-1].cumsum()[::-1] / counts.sum()
     errors = np.minimum(width * np.flatnonzero(shares), largest)
     return Tail(np.append(errors, largest), np.append(shares[shares > 0], 0.5 / counts.sum()))
+
+
+def histogram(original: Image, decoded: Image, reach: float) -> Histogram:
+    """Of the signed errors. Its bars follow from `reach` alone, and one of them is centred on zero."""
+    width = reach / _BARS
+    if _is_whole(original):  # an odd number of levels, so that every bar has as many, and none is split
+        width = max(int(width), 1) | 1
+    side = int(np.ceil(reach / width))
+    counts = np.zeros(2 * side + 1, np.int64)
+    for rows in metrics.strips(original.pixels):
+        bars = np.rint(_differences(original, decoded, rows) / width).clip(-side, side) + side
+        counts += np.bincount(bars.astype(np.intp).ravel(), minlength=len(counts))
+    counts[side] -= 0 if original.missing is None else np.count_nonzero(original.missing)
+    return Histogram((np.arange(-side, side + 2) - 0.5) * width, counts, reach)
+
+
+def _is_whole(image: Image) -> bool:
+    return image.pixels.dtype.kind == "u" or tags_of(image).is_whole
 
 
 def _differences(original: Image, decoded: Image, part: slice | tuple[slice, slice, int]) -> np.ndarray:

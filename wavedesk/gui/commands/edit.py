@@ -61,8 +61,6 @@ def menu(desk: Desk, opening: Opening, saving: Saving) -> Menu:
                 "Paint What &Matters",
                 lambda: inspection.set_painting(not inspection.painting),
                 ["B"],
-                "brush",
-                tip="Drag to give pixels more weight, and Ctrl-drag to erase.",
                 checked=lambda: inspection.painting,
             ),
             Command("mark", "Give the Selection More &Weight", mark_selection, ["M"], enabled=has_selection),

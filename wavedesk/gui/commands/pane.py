@@ -30,6 +30,9 @@ def menu(desk: Desk, opening: Opening, saving: Saving, dialogs: Dialogs) -> Menu
         ) is not None:
             desk.document.rename_pane(pane.source, name)
 
+    def turn(name: str, title: str, key: str, way: int) -> Command:
+        return Command(name, title, lambda: desk.dial.step(way), [key], enabled=lambda: desk.dial.pane, repeats=True)
+
     return Menu(
         "pane",
         "&Pane",
@@ -54,6 +57,17 @@ def menu(desk: Desk, opening: Opening, saving: Saving, dialogs: Dialogs) -> Menu
             Command("rename_pane", "Rena&me…", rename, ["F2"]),
             Command("next_pane", "&Next Pane", lambda: comparison.select_next(1), ["Ctrl+PgDown"]),
             Command("previous_pane", "&Previous Pane", lambda: comparison.select_next(-1), ["Ctrl+PgUp"]),
+            None,
+            Command(
+                "dial",
+                "Norm &Dial",
+                desk.dial.toggle,
+                ["N"],
+                enabled=lambda: desk.dial.pane or desk.dial.can_open,
+                checked=lambda: desk.dial.pane,
+            ),
+            turn("lower_norm", "&Lower Norm", "[", -1),
+            turn("higher_norm", "&Higher Norm", "]", 1),
             None,
             Command("match_size", "&Match This Pane's Size", comparison.match_size, ["Ctrl+M"], enabled=is_done),
             Command("worst_pixel", "Go to &Worst Pixel", desk.go_to_worst_pixel, ["Ctrl+G"], enabled=is_done),
@@ -112,6 +126,7 @@ def of_selected(comparison: Comparison) -> list[Item]:
     return [
         Menu("", "Change the Sol&ver", solvers),
         "inspector",
+        "dial",
         "rename_pane",
         None,
         *("match_size", "worst_pixel", "copy_command", "save_file", "save_picture"),

@@ -1,4 +1,4 @@
-"""The Questions menu: the three questions, the blind test, and the other presets."""
+"""The Questions menu: the four questions, the blind test, and the other presets."""
 
 import functools
 from collections.abc import Callable
@@ -10,15 +10,12 @@ from wavedesk.gui.opening import Opening
 from wavedesk.gui.state import assets, presets
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.state.notices import Offer
-from wavedesk.gui.state.questions import CODEC, NORM, SMALL
+from wavedesk.gui.state.questions import CODEC, NORM, SMALL, SOLVER
 from wavedesk.gui.state.settings import Settings
 
 _QUESTIONS = {
-    NORM: (
-        "Which &norm?",
-        "1",
-        "The paper's solvers: one for the average error, one for RMS, one for the worst pixel.",
-    ),
+    NORM: ("Which &norm?", "1", "One solver in one basis, for the average error, for RMS and for the worst pixel."),
+    SOLVER: ("Which sol&ver?", "4", "Greedy, Haar optimal, Multiplane and SVD, each at its best, at one size."),
     CODEC: ("Which &codec?", "2", "The wavelet codec beside JPEG and AVIF, at one size."),
     SMALL: ("Make it &small", "3", "Choose a size or a largest error, and save a smaller file."),
 }

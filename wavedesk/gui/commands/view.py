@@ -14,7 +14,7 @@ from wavedesk.report import loupes
 _MODES = {
     "grid": ("&Grid", "G", "view-grid-outline"),
     "wipe": ("&Wipe", "W", "compare"),
-    "flicker": ("F&licker", "F", "flash-outline"),
+    "flicker": ("F&licker", "F", ""),
 }
 _LAYERS = {
     "picture": ("&Picture", "P"),
@@ -161,7 +161,7 @@ def _metrics(desk: Desk, dialogs: Dialogs) -> Menu:
             entry("Another…", ask),
         ]
 
-    return Menu("metrics", "Further &Metric", items, "eye-check-outline", lambda: inspection.view.metric)
+    return Menu("metrics", "Further &Metric", items)
 
 
 def _loupes(desk: Desk) -> list[Item]:
@@ -197,7 +197,7 @@ def _loupes(desk: Desk) -> list[Item]:
             "&Find the Worst Places Again",
             desk.loupes.find_again,
             ["Ctrl+Shift+L"],
-            enabled=lambda: inspection.view.loupes or inspection.view.loupe_side,
+            enabled=lambda: inspection.view.loupes or inspection.view.loupe_side or desk.dial.pane,
         ),
     ]
 

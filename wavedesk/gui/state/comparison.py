@@ -1,10 +1,11 @@
 """One picture, one budget and some panes. It keeps every pane's result in step with the settings."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future
 
-from wavedesk.exhibit.setup import MOST_PANES, Key, Setup, Source
+from wavedesk.exhibit import stops
+from wavedesk.exhibit.setup import MOST_PANES, DialSetup, Key, Setup, Source
 from wavedesk.gui.state import budgets, glimpse
 from wavedesk.gui.state.pane import Pane, Status
 from wavedesk.gui.state.picture import Origin, Picture
@@ -15,7 +16,7 @@ from wavedesk.host.catalogue import Catalogue, PluginInfo, SolverInfo
 from wavedesk.host.pool import Pool, Ticket
 from wavedesk.host.run import unsupported_budget
 from wavedesk.host.sources import DISTRIBUTION
-from wavedesk.host.usual import NORM_SOLVERS
+from wavedesk.host.usual import NORM_PANES
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
@@ -30,17 +31,20 @@ Post = Callable[[Callable[[], object]], None]
 class Comparison:
     """Use it from one thread. `post` must run a function on that thread, soon, when called from any other.
 
-    `lent_weights` are those that a preset marked, and the user did not.
+    `lent_weights` are those that a preset marked, and the user did not. Results of the picture on show that
+    are `held` stay at hand, however large they are.
     """
 
     def __init__(self, pool: Pool, post: Post) -> None:
         self.picture: Picture | None = None
         self.budget, self.has_budget = Budget("terms", 1), False
-        self.panes = [Pane(Source(name=solver)) for solver in NORM_SOLVERS]
+        self.panes = [Pane(Source(name=solver)) for solver in NORM_PANES]
         self.weights: bytes | None = None
         self.lent_weights: set[bytes] = set()
         self.is_shrinking = False
         self.names: tuple[tuple[str, str], ...] = ()
+        self.dial: DialSetup | None = None
+        self.held: dict[Key, Result] = {}
         self.selected = self.panes[0]
         self.catalogue = Catalogue()
         self.last_failures: dict[str, str] = {}
@@ -52,6 +56,7 @@ class Comparison:
         self.panes_changed: Signal[[]] = Signal()
         self.pane_changed: Signal[[Pane]] = Signal()
         self.pane_progressed: Signal[[]] = Signal()  # and nothing else about it has changed
+        self.solved: Signal[[]] = Signal()  # another result is known
         self.selection_changed: Signal[[]] = Signal()
         self.catalogue_changed: Signal[[]] = Signal()
         self.reloaded: Signal[[Sequence[PluginInfo]]] = Signal()  # those that changed, as they were and as they are
@@ -78,9 +83,13 @@ class Comparison:
 
     @property
     def setup(self) -> Setup:
-        panes = tuple(pane.source for pane in self.panes)
-        return Setup(
-            panes=panes, budget=self.budget, weights=self.weights, is_shrinking=self.is_shrinking, names=self.names
+        return Setup.model_construct(  # all of it is checked already, and this is asked for many times a frame
+            panes=tuple(pane.source for pane in self.panes),
+            budget=self.budget,
+            weights=self.weights,
+            is_shrinking=self.is_shrinking,
+            names=self.names,
+            dial=self.dial,
         )
 
     @property
@@ -100,11 +109,18 @@ class Comparison:
         shown = (pane for pane in self.panes if picture is self.picture and not pane.ticket and pane.key == key)
         return self._stored(picture, key) or next((pane.current for pane in shown), None)
 
+    def first_known(self, picture: Picture, keys: Iterable[Key]) -> Result | None:
+        return next(filter(None, (self.known(picture, key) for key in keys)), None)
+
+    def remember(self, picture: Picture, key: Key, result: Result) -> None:
+        self._cache.put((picture.serial, key), result)
+        self.solved.emit()
+
     def show(self, picture: Picture, setup: Setup) -> None:
         for pane in self.panes:
             pane.stop()
             pane.result = pane.key = None
-        self.picture = None  # nothing is solved until all is in place
+        self.picture, self.held = None, {}  # nothing is solved until all is in place
         self.apply(setup)
         self.picture = picture
         self._leave_weights()
@@ -114,27 +130,18 @@ class Comparison:
 
     def apply(self, setup: Setup) -> None:
         """Take on these panes and this budget, and solve only what they change."""
-        unused = list(self.panes)
-        # A pane keeps its card if its source stays, or else if its place does.
-        matched = [
-            next((unused.pop(at) for at, pane in enumerate(unused) if pane.source == source), None)
-            for source in setup.panes
-        ]
-        panes = [
-            pane or (unused.pop(0) if unused else Pane(source))
-            for pane, source in zip(matched, setup.panes, strict=True)
-        ]
-        for pane, source in zip(panes, setup.panes, strict=True):
-            pane.source = source
-        for pane in unused:
-            pane.stop()
+        if setup.dial and not setup.dial.suits(setup.panes):
+            setup = stops.with_dial(setup, setup.dial.pane, self.catalogue, self.original)
+        panes = self._panes_for(setup.panes)
         moved, rebudgeted = panes != self.panes, setup.budget != self.budget
         selected = (
             self.selected if self.selected in panes else panes[min(self.panes.index(self.selected), len(panes) - 1)]
         )
+        if setup.dial and (setup.dial != self.dial or moved):
+            selected = panes[setup.dial.pane]
         self.panes, self.budget, self.has_budget = panes, setup.budget, True
         self.weights, self.is_shrinking = setup.weights, setup.is_shrinking and len(setup.solvers) == len(panes) == 1
-        self.names = setup.names
+        self.names, self.dial = setup.names, setup.dial
         self._leave_weights()
         reselected, self.selected = selected is not self.selected, selected
         if moved:
@@ -164,15 +171,20 @@ class Comparison:
 
     def set_solver(self, pane: Pane, solver: str) -> None:
         if solver != pane.solver:
-            pane.source = Source(name=solver)
-            self._solve(pane)
-            self.setup_changed.emit()
+            panes = tuple(Source(name=solver) if other is pane else other.source for other in self.panes)
+            self.apply(self.setup.model_copy(update={"panes": panes}))
 
     def switch_solver(self, pane: Pane, name: str) -> None:
-        """Change to another solver, keeping the options that it shares with the present one."""
+        """Change to another solver, keeping the options that it shares with the present one.
+
+        A standard format is wanted as everyone knows it, so the norm of one of our solvers does not go over to it.
+        """
         spec = Spec.parse(pane.solver or name)
         old, new = self.catalogue.get(spec.name), self.catalogue.get(name)
-        shared = {option.name for option in new.options if option in old.options} if old and new else set()
+        shared = set()
+        if old and new:
+            keeps_norm = old.native_suffix or not new.native_suffix
+            shared = {each.name for each in new.options if each in old.options and (keeps_norm or each.kind != "norm")}
         self.set_solver(pane, str(Spec(name, tuple(item for item in spec.options if item[0] in shared))))
 
     def add_another(self) -> None:
@@ -244,8 +256,24 @@ class Comparison:
         samples = self.original.pixels.size if self.original else 0
         return [info for info in self.catalogue.solvers if samples <= (info.most_samples or samples)]
 
+    def _panes_for(self, sources: Sequence[Source]) -> list[Pane]:
+        """A pane keeps its card if its source stays, best in its own place, or else if its place does."""
+        kept = {at: pane for at, pane in enumerate(self.panes[: len(sources)]) if pane.source == sources[at]}
+        unused = [pane for pane in self.panes if pane not in kept.values()]
+        for at, source in enumerate(sources):
+            if at not in kept and (pane := next((pane for pane in unused if pane.source == source), None)):
+                kept[at] = pane
+                unused.remove(pane)
+        panes = [kept.get(at) or (unused.pop(0) if unused else Pane(source)) for at, source in enumerate(sources)]
+        for pane, source in zip(panes, sources, strict=True):
+            pane.source = source
+        for pane in unused:
+            pane.stop()
+        return panes
+
     def _stored(self, picture: Picture, key: Key) -> Result | None:
-        return picture.kept.get(key) or self._cache.get((picture.serial, key))
+        held = self.held.get(key) if picture is self.picture else None
+        return picture.kept.get(key) or held or self._cache.get((picture.serial, key))
 
     def _leave_weights(self) -> None:
         """The picture keeps the user's, for when it is shown again."""
@@ -266,6 +294,7 @@ class Comparison:
         ]
         stale = {name for plugin in changed for name in plugin.solvers}
         self._cache.forget(lambda result: Spec.name_in(result.solver) in stale)
+        self.held = {key: result for key, result in self.held.items() if Spec.name_in(result.solver) not in stale}
         self.last_failures = {name: text for name, text in self.last_failures.items() if name not in stale}
         # Kept results stay only where nothing could make them again.
         kept = self.picture.kept if self.picture else {}
@@ -298,7 +327,8 @@ class Comparison:
             return pane.was_quick, self.panes.index(pane) in attention.panes, pane is self.selected
 
         for pane in sorted(panes, key=urgency, reverse=True):
-            pane.key = key = self.key(pane)
+            last, key = pane.key, self.key(pane)
+            pane.key = key
             pane.stop()
             if pane.result and Spec.name_in(pane.result.solver) != Spec.name_in(key.source.name):
                 pane.result = None  # one solver's picture must never stand under another's name
@@ -307,6 +337,9 @@ class Comparison:
                 pane.status, pane.result, pane.message = Status.DONE, known, ""
             elif pane.message:
                 pane.status, pane.result = Status.UNSUPPORTED, None
+            elif start := self._start_after_turn(picture, pane, last):
+                pane.status = Status.RUNNING
+                self._solve_whole(picture, pane, start)
             else:
                 pane.status = Status.RUNNING
                 if not pane.was_quick and (first := glimpse.request(picture.image, key, attention)) and first.tiles:
@@ -317,8 +350,16 @@ class Comparison:
         for pane in panes:
             self.pane_changed.emit(pane)
 
-    def _solve_whole(self, picture: Picture, pane: Pane) -> None:
-        request = self.key(pane).request(picture.image, previews=True)
+    def _start_after_turn(self, picture: Picture, pane: Pane, last: Key | None) -> Result | None:
+        """The nearest stop that is solved, if the dial has just turned this pane from another."""
+        setup = self.setup
+        if setup.dial and pane is self.panes[setup.dial.pane] and last != pane.key and last in Key.of_stops(setup):
+            return self.first_known(picture, stops.neighbours(setup, setup.stop))
+        return None
+
+    def _solve_whole(self, picture: Picture, pane: Pane, start: Result | None = None) -> None:
+        """With a `start` the pane already shows a neighbour, which is nearer to the result than any preview."""
+        request = self.key(pane).request(picture.image, previews=start is None, start=start)
         pane.ticket = self.submit(request, functools.partial(self._hear, picture, pane), quick=pane.was_quick)
 
     def _hear_glimpse(self, picture: Picture, pane: Pane, tiles: Tiles, event: messages.Event) -> None:
@@ -347,5 +388,5 @@ class Comparison:
             if not event.wrong_call:
                 self.last_failures[Spec.name_in(pane.solver)] = f"{event.message}\n{event.traceback}"
         if isinstance(event, messages.Finished):
-            self._cache.put((picture.serial, pane.key), event.outcome)
+            self.remember(picture, self.key(pane), event.outcome)
         self.pane_changed.emit(pane)

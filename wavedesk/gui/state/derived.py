@@ -28,9 +28,12 @@ class _Slot(Generic[Value]):
     value: Value | None = None
     is_fresh: bool = False
 
+    def is_for(self, inputs: tuple[object, ...]) -> bool:
+        return all(map(_same, self.inputs, inputs))
+
 
 class Derived(Generic[Value]):
-    """One value for each owner, made by `compute` through `run`."""
+    """One value for each owner, made by `compute` through `run`. Owners with the same inputs share it."""
 
     def __init__(self, compute: Callable[..., Value], run: Run) -> None:
         self._compute, self._run = compute, run
@@ -40,11 +43,21 @@ class Derived(Generic[Value]):
     def get(self, owner: Hashable, *inputs: object, stale_too: bool = False) -> Value | None:
         """The value for these inputs or, until that is ready, None or the owner's last one."""
         slot = self._slots.get(owner)
-        if slot is None or not all(map(_same, slot.inputs, inputs)):
+        if slot is None or not slot.is_for(inputs):
             self.forget(owner)
-            self._slots[owner] = slot = _Slot(inputs, value=slot.value if slot else None)
-            slot.task = self._run(lambda: self._compute(*inputs), lambda value: self._take(owner, inputs, value))
+            twin = next((other for other in self._slots.values() if other.is_fresh and other.is_for(inputs)), None)
+            self._slots[owner] = slot = twin or _Slot(inputs, value=slot.value if slot else None)
+            if not twin:
+                slot.task = self._run(lambda: self._compute(*inputs), lambda value: self._take(owner, inputs, value))
         return slot.value if slot.is_fresh or stale_too else None
+
+    def ahead(self, owner: Hashable, *inputs: object) -> Value | None:
+        """As `get`, but it starts nothing while any other value is being made. Ask again when one has `changed`."""
+        slot = self._slots.get(owner)
+        is_known = slot is not None and slot.is_for(inputs)
+        if is_known or not any(other.task and not other.task.done() for other in self._slots.values()):
+            return self.get(owner, *inputs)
+        return None
 
     def forget(self, *owners: Hashable) -> None:
         for owner in owners:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from wavedesk.exhibit import layers
+from wavedesk.exhibit.setup import Key
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.exhibit.standings import Entry, Standings
 from wavedesk.gui.state.audience import Audience
@@ -13,6 +14,7 @@ from wavedesk.gui.state.browsing import Browsing
 from wavedesk.gui.state.comparison import Comparison, Post
 from wavedesk.gui.state.curves import Curves
 from wavedesk.gui.state.derived import Derived, Run
+from wavedesk.gui.state.dial import Dial
 from wavedesk.gui.state.document import Document
 from wavedesk.gui.state.glimpse import Attention, Glimpse
 from wavedesk.gui.state.inspection import Inspection
@@ -29,7 +31,7 @@ from wavedesk.host.pool import Pool
 from wavedesk.imaging import metrics
 from wavedesk.model.image import Image, tags_of
 from wavedesk.model.metric import Score
-from wavedesk.model.result import Errors
+from wavedesk.model.result import Errors, Result
 from wavedesk.report import maps
 
 _CLOSE_UP = 8
@@ -48,17 +50,20 @@ class Desk:
         self.document = Document(comparison, inspection, self.loupes, self.questions.carried_to)
         self.browsing = Browsing(comparison, self.document, notices, run)
         self.audience = Audience(inspection)
+        self.dial = Dial(comparison, self.audience, run, self.document.hold)
         comparison.attention = self._attention
         self.writer = Writer(comparison, notices, run)
         self.curves = Curves(comparison, inspection)
-        self.scores = Scores(comparison, inspection)
+        self.scores = Scores(comparison, inspection, self.dial)
         self._marking: list[Callable[[bytes | None, Image], bytes | None]] = []
         self.drawings: Derived[layers.Drawing] = Derived(self._draw, run)
         self._selections: Derived[Errors] = Derived(metrics.compare_inside, run)
         self.tails: Derived[maps.Tail] = Derived(maps.tail, run)
         for derived in (self.drawings, self._selections, self.tails):
             comparison.picture_changed.connect(derived.keep_only)
-            comparison.panes_changed.connect(lambda derived=derived: derived.keep_only(None, *comparison.panes))  # type: ignore[misc]
+        comparison.panes_changed.connect(self._drop_unused)
+        self.dial.changed.connect(self._drop_unused)
+        self.drawings.changed.connect(self._draw_ahead)
 
         self._standings: Standings | None = None
         self.changed: Signal[[]] = Signal()
@@ -74,6 +79,7 @@ class Desk:
             self.audience.changed,
             self._selections.changed,
             self.scores.changed,
+            self.dial.changed,
         ):
             signal.connect(self._on_change)
 
@@ -99,11 +105,17 @@ class Desk:
                     pane.is_stale,
                     pane.note,
                     pane.status is Status.RUNNING,
-                    self.scores.of(pane),
+                    self.scores.of(pane.current),
                 )
                 for label, pane in zip(labels, comparison.panes, strict=True)
             ]
-            self._standings = Standings(comparison.budget, entries, selection and selection[2:], self.scores.metric)
+            stops = [
+                Entry("", result, self._errors_ahead(key, result), score=self.scores.of(result))
+                for key, result in self.dial.results.items()
+            ]
+            self._standings = Standings(
+                comparison.budget, entries, selection and selection[2:], self.scores.metric, stops
+            )
         return self._standings
 
     def entry(self, pane: Pane) -> Entry:
@@ -119,7 +131,7 @@ class Desk:
         return self.scores.top if self.inspection.view.layer == "metric" else self.inspection.error_scale
 
     def snapshot(self) -> Snapshot:
-        """With no outcomes yet."""
+        """With no outcomes yet, but for the dial's."""
         comparison, scene = self.comparison, self.document.scene
         assert comparison.picture is not None
         return Snapshot(
@@ -128,8 +140,8 @@ class Desk:
             file_size=comparison.picture.file_size,
             setup=comparison.setup,
             view=self.document.view_to_keep(),
-            labels=tuple(map(comparison.label, comparison.panes)),
-            outcomes={},
+            catalogue=comparison.catalogue,
+            outcomes=dict(self.dial.results),
             locate=self.locate,
             caption=scene.caption if scene else "",
             area=self.viewport.in_view(),
@@ -151,12 +163,9 @@ class Desk:
             if pane is None or ((pane.preview or glimpse) and inspection.view.layer == "terms")
             else inspection.view.layer
         )
-        score = self.scores.of(pane) if pane and layer == "metric" else None
-        amount = 0 if layer == "picture" else layers.amount(inspection.view, self.map_scale, inspection.peak)
         weights = self.comparison.weights if pane is None and not inspection.peeking else None
-        data = pane.result.data if pane and pane.result and layer == "terms" else b""
-        look = layers.Look(layer, inspection.view.plane, inspection.levels, amount, weights)
-        return self.drawings.get(pane, original, image, look, data, glimpse, score, stale_too=True)
+        result, score = (pane.result, self.scores.of(pane.current)) if pane else (None, None)
+        return self.drawings.get(pane, *self._to_draw(image, layer, result, score, glimpse, weights), stale_too=True)
 
     def tail(self, pane: Pane) -> maps.Tail | None:
         result = pane.result
@@ -212,6 +221,39 @@ class Desk:
     def _on_change(self, *_: object) -> None:
         self._standings = None
         self.changed.emit()
+        self._draw_ahead()
+
+    def _drop_unused(self) -> None:
+        for derived in (self.drawings, self._selections, self.tails):
+            derived.keep_only(None, *self.comparison.panes, *self.dial.keys)
+
+    def _draw_ahead(self) -> None:
+        """A pane that is turned to a stop then finds its drawing made."""
+        for key, result in self.dial.results.items():
+            inputs = self._to_draw(result.image, self.inspection.view.layer, result, self.scores.of(result))
+            if self.drawings.ahead(key, *inputs) is None:
+                return
+
+    def _to_draw(
+        self,
+        image: Image,
+        layer: str,
+        result: Result | None,
+        score: Score | None,
+        glimpse: Glimpse | None = None,
+        weights: bytes | None = None,
+    ) -> tuple[object, ...]:
+        """The arguments of `_draw`, less whatever this layer does not depend on."""
+        inspection = self.inspection
+        amount = 0 if layer == "picture" else layers.amount(inspection.view, self.map_scale, inspection.peak)
+        look = layers.Look(layer, inspection.view.plane, inspection.levels, amount, weights)
+        data = result.data if result and layer == "terms" else b""
+        return self.comparison.original, image, look, data, glimpse, score if layer == "metric" else None
+
+    def _errors_ahead(self, key: Key, result: Result) -> Errors | None:
+        if (selection := self.inspection.view.selection) is None:
+            return result.errors
+        return self._selections.ahead(key, self.comparison.original, result.image, selection)
 
     def _errors(self, pane: Pane) -> Errors | None:
         """Over the selection, if there is one."""

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from wavedesk.exhibit.setup import Key, Scene, Setup, Source, View
+from wavedesk.exhibit import stops
+from wavedesk.exhibit.setup import Scene, Setup, Source, View
 from wavedesk.exhibit.snapshot import Outcome
 from wavedesk.exhibit.storage import Saved
 from wavedesk.gui.state.comparison import Comparison
@@ -45,7 +46,7 @@ class Document:
     def scene(self) -> Scene | None:
         """The scene on show, for as long as its settings are."""
         scene = self.last_scene
-        return scene if scene and scene.setup == self._comparison.setup else None
+        return scene if scene and scene.setup.without_dial == self._comparison.setup.without_dial else None
 
     @property
     def has_unsaved_scenes(self) -> bool:
@@ -57,6 +58,13 @@ class Document:
 
     def picture_of(self, scene: Scene) -> Picture:
         return next(picture for picture in self.pictures if picture.serial == scene.picture)
+
+    def runs_of_scenes(self) -> list[Wanted]:
+        """Every scene's panes come before any dial's stops."""
+        runs = [
+            Wanted(self.picture_of(scene), *run) for scene in self.scenes for run in stops.runs(scene.setup).items()
+        ]
+        return sorted(runs, key=lambda wanted: bool(wanted.neighbours))
 
     def view_to_keep(self) -> View:
         """With the loupes where they are now."""
@@ -71,6 +79,10 @@ class Document:
             state = self._history.step(step)
             alike = _scenes_showing(state)
             self._become(state, self.scene_index if self.scene_index in alike else next(iter(alike), None))
+
+    def hold(self, held: bool) -> None:
+        """While a slider is held, all its moves are one step."""
+        self._history.hold(held)
 
     def show(self, picture: Picture) -> None:
         """One of its pictures, which must be loaded, under the same panes."""
@@ -199,11 +211,9 @@ class Document:
             self.changed.emit()
 
     def _fetch_scenes(self) -> None:
-        missing = []
         for scene in self.scenes:
-            picture = self.picture_of(scene)
-            picture.is_pinned = True
-            missing += [Wanted(picture, key) for key in Key.all_of(scene.setup) if key not in picture.kept]
+            self.picture_of(scene).is_pinned = True
+        missing = [wanted for wanted in self.runs_of_scenes() if wanted.key not in wanted.picture.kept]
         if self._fetch is None or set(missing) != set(self._fetch.waiting):
             if self._fetch:
                 self._fetch.cancel()

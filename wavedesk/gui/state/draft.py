@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from wavedesk.exhibit.setup import Key
+from wavedesk.exhibit import stops
 from wavedesk.exhibit.snapshot import Outcome
 from wavedesk.exhibit.storage import Saved, SavedPicture
 from wavedesk.gui.state import reading
@@ -24,10 +24,13 @@ class Draft:
         self._view = document.view_to_keep() if for_slides else desk.inspection.capture()
         self.scenes, self.weights = document.scenes, [picture.weights for picture in document.pictures]
         self.left_out: list[str] = []
-        wanted = [Wanted(document.picture_of(scene), key) for scene in self.scenes for key in Key.all_of(scene.setup)]
-        if not (for_slides and self.scenes):
-            panes = (pane for pane in comparison.panes if for_slides or pane.current or pane.ticket)
-            wanted += [Wanted(self._shown, comparison.key(pane)) for pane in panes]
+        wanted = document.runs_of_scenes()
+        if not for_slides:
+            wanted += [
+                Wanted(self._shown, comparison.key(pane)) for pane in comparison.panes if pane.current or pane.ticket
+            ]
+        elif not self.scenes:
+            wanted += [Wanted(self._shown, *run) for run in stops.runs(self._setup).items()]
         needed = {self._shown, *(each.picture for each in wanted)}
         self._pictures = {
             picture: _saved(picture) if picture.is_loaded else None
@@ -36,7 +39,7 @@ class Draft:
         }
         self.lacking = []
         for each in dict.fromkeys(wanted):
-            if result := comparison.known(*each):
+            if result := comparison.known(each.picture, each.key):
                 self.take(each, result)
             else:
                 self.lacking.append(each)

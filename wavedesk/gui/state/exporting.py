@@ -107,7 +107,9 @@ class Exporting:
 
         self._desk.writer.write(
             path,
-            lambda: make(dataclasses.replace(snapshot, outcomes=outcomes), list(map(row, further))),
+            lambda: make(
+                dataclasses.replace(snapshot, outcomes={**snapshot.outcomes, **outcomes}), list(map(row, further))
+            ),
             lambda: self._on_written(path),
             [Wanted(picture, key) for key in dict.fromkeys((*unfinished, *points))],
             take,

@@ -12,12 +12,18 @@ from wavedesk.host.pool import Ticket
 
 
 class Wanted(NamedTuple):
+    """It starts from the first of its `neighbours` that is solved."""
+
     picture: Picture
     key: Key
+    neighbours: tuple[Key, ...] = ()
 
 
 class Fetch:
-    """It solves one at a time, behind the panes, and takes a pane's result if that comes first."""
+    """It solves one at a time, and takes a result from elsewhere if that comes first.
+
+    In the `background`, each run waits until no worker is busy.
+    """
 
     def __init__(
         self,
@@ -25,41 +31,42 @@ class Fetch:
         wanted: Iterable[Wanted],
         take: Callable[[Wanted, Outcome], object],
         done: Callable[[], object],
+        background: bool = True,
     ) -> None:
-        self._comparison, self._take, self._done = comparison, take, done
+        self._comparison, self._take, self._done, self._background = comparison, take, done, background
         self.waiting = list(dict.fromkeys(wanted))
         self._images = {each.picture: each.picture.image for each in self.waiting}  # in case one is unloaded
         self._ticket: Ticket | None = None
 
     def start(self) -> None:
-        self._comparison.pane_changed.connect(self._advance)
+        self._comparison.solved.connect(self._advance)
         self._advance()
 
     def cancel(self) -> None:
         self.waiting, self._images = [], {}
         self._drop_ticket()
-        self._comparison.pane_changed.disconnect(self._advance)
+        self._comparison.solved.disconnect(self._advance)
 
-    def _advance(self, *_: object) -> None:
+    def _advance(self) -> None:
         for wanted in list(self.waiting):
-            if result := self._comparison.known(*wanted):
+            if result := self._comparison.known(wanted.picture, wanted.key):
                 self._settle(wanted, result)
         if not self.waiting:
             self.cancel()
             self._done()
         elif not self._ticket:
-            picture, key = self.waiting[0]
-            self._ticket = self._comparison.submit(key.request(self._images[picture]), self._hear, background=True)
+            picture, key, neighbours = self.waiting[0]
+            request = key.request(self._images[picture], start=self._comparison.first_known(picture, neighbours))
+            self._ticket = self._comparison.submit(request, self._hear, self._background)
 
     def _hear(self, event: messages.Event) -> None:
         wanted = self.waiting[0]
         if isinstance(event, messages.Finished):
             self._settle(wanted, event.outcome)
+            self._comparison.remember(wanted.picture, wanted.key, event.outcome)  # which advances every fetch
         elif isinstance(event, messages.Failed):
             self._settle(wanted, self._comparison.catalogue.reworded(wanted.key.source.name, event.message))
-        else:
-            return
-        self._advance()
+            self._advance()
 
     def _settle(self, wanted: Wanted, outcome: Outcome) -> None:
         if wanted == self.waiting[0]:

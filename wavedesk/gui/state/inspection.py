@@ -43,7 +43,11 @@ class Inspection:
 
     @property
     def error_scale(self) -> float:
-        return layers.error_scale(pane.result for pane in self._comparison.panes if pane.result)
+        """It takes in the dial's stops, so that it stays as it is while that turns."""
+        comparison = self._comparison
+        return layers.error_scale(
+            [*filter(None, (pane.result for pane in comparison.panes)), *comparison.held.values()]
+        )
 
     @property
     def mode(self) -> str:

@@ -1,5 +1,6 @@
 """Where the loupes are. They follow the results until the user moves one."""
 
+from wavedesk.exhibit import stops
 from wavedesk.gui.state.comparison import Comparison
 from wavedesk.gui.state.derived import Derived, Run
 from wavedesk.gui.state.inspection import Inspection
@@ -10,13 +11,17 @@ from wavedesk.report.loupes import Place
 
 
 class Loupes:
-    """While any pane is being solved they stay put, or they would jump at every move of the slider."""
+    """While any pane is being solved they stay put, or they would jump at every move of the slider.
+
+    Nor does a turn of the dial move them.
+    """
 
     def __init__(self, comparison: Comparison, inspection: Inspection, run: Run) -> None:
         self._comparison, self._inspection = comparison, inspection
         self._spots: Derived[list[loupes.Spot]] = Derived(loupes.worst_spots, run)
         self._found: tuple[Place, ...] = ()
         self._are_final = self._are_real = False
+        self._found_for: object = None
         self.changed: Signal[[]] = Signal()
         comparison.picture_changed.connect(self._start_over)
         comparison.pane_changed.connect(lambda _: self._find())
@@ -54,17 +59,22 @@ class Loupes:
         self._inspection.set(loupes=others, shows_loupes=bool(others))
 
     def find_again(self) -> None:
+        self._found_for = None
         self._inspection.set(loupes=(), loupe_side=None, shows_loupes=True)
+        self._find()
 
     def _start_over(self) -> None:
         self._spots.keep_only()
-        self._found, self._are_real = (), False
+        self._found, self._are_real, self._found_for = (), False, None
         self._find()
 
     def _find(self) -> None:
         original, panes, view = self._comparison.original, self._comparison.panes, self._inspection.view
         self._are_final = False
         if original is None or view.loupes or not view.shows_loupes or self._comparison.is_shrinking:
+            return
+        if self._comparison.dial and self._found_for == self._all_but_norms():
+            self._are_final = True
             return
         count, is_solving = loupes.count_for(len(panes)), any(pane.status is Status.RUNNING for pane in panes)
         is_unfinished = not self._are_real or len(self._found) != count
@@ -74,9 +84,18 @@ class Loupes:
         self._spots.keep_only(*panes)
         spots = [self._spots.get(pane, original, pane.current.image) for pane in panes if pane.current]
         self._are_final = not is_solving and None not in spots
+        self._found_for = self._all_but_norms() if self._are_final and len(spots) == len(panes) else None
         if self._are_final or is_unfinished:
             self._are_real |= self._are_final
             found = loupes.chosen(list(filter(None, spots)), (original.width, original.height), count)
             if found != self._found:
                 self._found = found
                 self.changed.emit()
+
+    def _all_but_norms(self) -> object:
+        comparison, catalogue = self._comparison, self._comparison.catalogue
+        sources = [
+            catalogue.with_norm(pane.solver, 2) if stops.has_norm(pane.source, catalogue) else pane.source
+            for pane in comparison.panes
+        ]
+        return sources, comparison.budget, comparison.weights

@@ -4,24 +4,33 @@ from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.state.budgets import Scale, usual_terms
 from wavedesk.gui.state.picture import Picture
 from wavedesk.host.catalogue import Catalogue
-from wavedesk.host.usual import BOUNDED, NORM_SOLVERS, PAPERS_RULE, SMALLEST, solvers_for
+from wavedesk.host.usual import BOUNDED, NORM_PANES, PAPERS_RULE, SMALLEST, SOLVER_PANES, solvers_for
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 
 _TEXT, _CAMERA, _EMBLEM = "Text on a gradient", "Cameraman", "Emblem with transparency"
 _RULES = ("greedy:norm=1", "greedy:norm=2", PAPERS_RULE)
 _HALF_BIT, _ONE_BIT = Budget("bpp", 0.5), Budget("bpp", 1)
+_TERMS_A_PIXEL = 1 / 32  # few enough for the norms to differ by eye, and enough for a photograph to look like one
 _LEAST_FILE = 800  # bytes: the standard codecs' headers leave no room below this
 _FACE = (0.31, 0.14, 0.33, 0.29)  # the cameraman's, as shares of the picture; in most others it is near the subject
 
 
 def which_norm(image: Image) -> Preset:
-    return Preset(name="Which norm?", solvers=NORM_SOLVERS, budget=usual_terms(image))
+    terms = max(1, round(image.height * image.width * _TERMS_A_PIXEL))
+    return Preset(name="Which norm?", solvers=NORM_PANES, budget=Budget("terms", terms))
+
+
+def which_solver(image: Image) -> Preset:
+    return Preset(name="Which solver?", solvers=SOLVER_PANES, budget=_one_size(image))
 
 
 def which_codec(image: Image, catalogue: Catalogue) -> Preset:
-    budget = _HALF_BIT if image.height * image.width / 16 > _LEAST_FILE else Budget("size", _LEAST_FILE)
-    return Preset(name="Which codec?", solvers=solvers_for("size", image, catalogue), budget=budget)
+    return Preset(name="Which codec?", solvers=solvers_for("size", image, catalogue), budget=_one_size(image))
+
+
+def _one_size(image: Image) -> Budget:
+    return _HALF_BIT if image.height * image.width / 16 > _LEAST_FILE else Budget("size", _LEAST_FILE)
 
 
 def make_it_small(picture: Picture, catalogue: Catalogue, liked: str) -> Preset:

@@ -1,6 +1,8 @@
 """Asking a question of the picture on show, and carrying it over to the next picture."""
 
-from wavedesk.exhibit import painting
+from collections.abc import Sequence
+
+from wavedesk.exhibit import painting, stops
 from wavedesk.exhibit.setup import Preset, Setup, Source
 from wavedesk.gui.state import presets
 from wavedesk.gui.state.comparison import Comparison
@@ -11,7 +13,9 @@ from wavedesk.gui.state.settings import Settings
 from wavedesk.host import usual
 from wavedesk.model.budget import Budget
 
-NORM, CODEC, SMALL = "norm", "codec", "small"
+NORM, SOLVER, CODEC, SMALL = "norm", "solver", "codec", "small"
+_KINDS = {NORM: ("terms",), SOLVER: ("size", "bpp"), CODEC: ("size", "bpp"), SMALL: ("size", "max_error")}
+_DIAL_PANE = 1  # the middle one, which then travels between ℓ1 on its left and ℓ∞ on its right
 
 
 class Questions:
@@ -22,22 +26,36 @@ class Questions:
 
     @property
     def asked(self) -> str | None:
-        """The one of the three questions that the panes answer."""
+        """The question that the panes answer. Turning their norms leaves it "Which norm?"."""
         comparison, picture = self._comparison, self._comparison.picture
         if comparison.is_shrinking:
             return SMALL
+        if picture is None:
+            return None
         shown = tuple(pane.solver for pane in comparison.panes)
-        return next((each for each in (NORM, CODEC) if picture and self._preset(each, picture).solvers == shown), None)
+        if self.shows_haar or (all(shown) and self._without_norms(shown) == self._without_norms(usual.NORM_PANES)):
+            return NORM
+        return next((each for each in (SOLVER, CODEC) if self._preset(each, picture).solvers == shown), None)
+
+    @property
+    def shows_haar(self) -> bool:
+        return tuple(pane.solver for pane in self._comparison.panes) == usual.NORM_SOLVERS
 
     def ask(self, question: str) -> None:
-        """A budget of the question's own kind stays."""
+        """A budget of the question's own kind stays. Asked again, "Which norm?" puts its norms and its dial back."""
         comparison = self._comparison
-        if comparison.picture and question != self.asked:
+        if comparison.picture and (question != self.asked or (question == NORM and not self.shows_haar)):
             preset = self._preset(question, comparison.picture)
-            kinds = {NORM: ("terms",), CODEC: ("size", "bpp"), SMALL: ("size", "max_error")}[question]
-            if comparison.budget.kind in kinds:
+            if comparison.budget.kind in _KINDS[question]:
                 preset = preset.model_copy(update={"budget": comparison.budget})
-            self._apply(preset.setup.model_copy(update={"is_shrinking": question == SMALL}), comparison.own_weights)
+            setup = preset.setup.model_copy(update={"is_shrinking": question == SMALL})
+            self._apply(self._with_dial(setup) if question == NORM else setup, comparison.own_weights)
+
+    def show_haar(self, shown: bool) -> None:
+        """Under "Which norm?", the paper's solvers in place of the one in a smooth basis, at the same budget."""
+        solvers = usual.NORM_SOLVERS if shown else usual.NORM_PANES
+        setup = Preset(name="", solvers=solvers, budget=self._comparison.budget).setup
+        self._apply(setup if shown else self._with_dial(setup), self._comparison.weights)
 
     def use(self, preset: Preset) -> None:
         """A preset's marks are only lent: the next preset takes them away."""
@@ -63,29 +81,39 @@ class Questions:
     def carried_to(self, picture: Picture) -> Setup:
         """The same panes for another picture. Terms keep their share of the samples, and files go."""
         comparison, asked = self._comparison, self.asked
-        solvers, budget = comparison.setup.solvers or usual.NORM_SOLVERS, comparison.budget
+        solvers, budget = comparison.setup.solvers or usual.NORM_PANES, comparison.budget
+        dial_pane = comparison.dial.pane if comparison.dial else None
         if (before := comparison.picture) and budget.kind == "terms":
             share = min(budget.value / before.image.pixels.size, 1)
             budget = Budget("terms", max(1, round(share * picture.image.pixels.size)))
         elif not before and not comparison.has_budget:
-            budget = presets.which_norm(picture.image).budget
-        if before and asked in (CODEC, SMALL):
+            budget, dial_pane = presets.which_norm(picture.image).budget, _DIAL_PANE
+        if before and asked in (SOLVER, CODEC, SMALL):
             old, new = self._preset(asked, before), self._preset(asked, picture)
             budget = new.budget if budget == old.budget else budget
             if asked == CODEC or not comparison.catalogue.takes(solvers[0], picture.image):
                 solvers = new.solvers
-        return Setup(
+        setup = Setup(
             panes=tuple(Source(name=solver) for solver in solvers),
             budget=budget,
             weights=picture.weights,
             is_shrinking=asked == SMALL,
             names=comparison.names,
         )
+        return setup if dial_pane is None else stops.with_dial(setup, dial_pane, comparison.catalogue, picture.image)
+
+    def _with_dial(self, setup: Setup) -> Setup:
+        return stops.with_dial(setup, _DIAL_PANE, self._comparison.catalogue, self._comparison.original)
+
+    def _without_norms(self, solvers: Sequence[str]) -> list[str]:
+        return [self._comparison.catalogue.with_norm(solver, 2) for solver in solvers]
 
     def _preset(self, question: str, picture: Picture) -> Preset:
         catalogue = self._comparison.catalogue
         if question == SMALL:
             return presets.make_it_small(picture, catalogue, self._settings.small_format)
+        if question == SOLVER:
+            return presets.which_solver(picture.image)
         return presets.which_codec(picture.image, catalogue) if question == CODEC else presets.which_norm(picture.image)
 
     def _apply(self, setup: Setup, weights: bytes | None) -> None:

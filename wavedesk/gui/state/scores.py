@@ -1,17 +1,18 @@
-"""Each pane's figure in the chosen metric. It is measured by a request of its own, once the pane's are done."""
+"""Each pane's and each stop's figure in the chosen metric. It is measured by a request of its own, after the rest."""
 
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.dial import Dial
 from wavedesk.gui.state.inspection import Inspection
-from wavedesk.gui.state.pane import Pane
 from wavedesk.gui.state.signal import Signal
 from wavedesk.host import messages
 from wavedesk.host.catalogue import MetricInfo, PluginInfo
 from wavedesk.host.pool import Ticket
 from wavedesk.model.metric import Score
+from wavedesk.model.result import Result
 
 
 @dataclass
@@ -23,13 +24,13 @@ class _Slot:
 
 
 class Scores:
-    def __init__(self, comparison: Comparison, inspection: Inspection) -> None:
+    def __init__(self, comparison: Comparison, inspection: Inspection, dial: Dial) -> None:
         self._comparison, self._inspection = comparison, inspection
-        self._slots: dict[Pane, _Slot] = {}
+        self._slots: dict[int, _Slot] = {}  # by the identity of the decoded picture, which its request keeps alive
         self.changed: Signal[[]] = Signal()
         comparison.pane_changed.connect(lambda _: self._advance())
         comparison.reloaded.connect(self._on_reload)
-        for signal in (comparison.panes_changed, inspection.changed):
+        for signal in (comparison.panes_changed, dial.changed, inspection.changed):
             signal.connect(self._advance)
 
     @property
@@ -50,30 +51,27 @@ class Scores:
         """Of the scale that the maps share."""
         return max((slot.top for slot in self._slots.values()), default=0) or 1
 
-    def of(self, pane: Pane) -> Score | None:
-        slot = self._slots.get(pane)
-        return slot.score if slot and self._is_current(pane, slot) else None
-
-    def _is_current(self, pane: Pane, slot: _Slot) -> bool:
-        is_shown = pane in self._comparison.panes and pane.current and pane.current.image is slot.request.decoded
-        return bool(is_shown) and slot.request.metric == self._inspection.view.metric
+    def of(self, result: Result | None) -> Score | None:
+        slot = self._slots.get(id(result.image)) if result else None
+        return slot.score if slot and slot.request.metric == self._inspection.view.metric else None
 
     def _on_reload(self, plugins: Sequence[PluginInfo]) -> None:
         self._advance(afresh=any(plugin.metrics for plugin in plugins))
 
     def _advance(self, afresh: bool = False) -> None:
         comparison, metric = self._comparison, self._inspection.view.metric
-        for pane, slot in list(self._slots.items()):
-            if afresh or not self._is_current(pane, slot):
-                del self._slots[pane]
+        shown = {id(pane.current.image): pane.current for pane in comparison.panes if pane.current and not pane.ticket}
+        wanted = shown | {id(result.image): result for result in comparison.held.values()}
+        for identity, slot in list(self._slots.items()):
+            if afresh or identity not in wanted or slot.request.metric != metric:
+                del self._slots[identity]
                 if slot.ticket:
                     slot.ticket.cancel()
-        for pane in comparison.panes:
-            if metric and pane.current and not pane.ticket and pane not in self._slots:
-                slot = self._slots[pane] = _Slot(
-                    messages.Measure(comparison.original, pane.current.image, metric, True)
-                )
-                slot.ticket = comparison.submit(slot.request, functools.partial(self._hear, slot))
+        for identity, result in wanted.items():
+            if metric and identity not in self._slots:
+                slot = self._slots[identity] = _Slot(messages.Measure(comparison.original, result.image, metric, True))
+                hear = functools.partial(self._hear, slot)
+                slot.ticket = comparison.submit(slot.request, hear, background=identity not in shown)
 
     def _hear(self, slot: _Slot, event: messages.Event) -> None:
         if isinstance(event, messages.Finished):

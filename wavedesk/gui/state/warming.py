@@ -1,20 +1,22 @@
 """While the window is idle, a worker compiles the solvers that the next question is likely to need."""
 
 from wavedesk.gui.state.comparison import Comparison
+from wavedesk.gui.state.dial import Dial
 from wavedesk.host import messages, usual
 
-_LIKELY = (*usual.NORM_SOLVERS, usual.BOUNDED)
+_LIKELY = (*usual.NORM_PANES, usual.BOUNDED, *usual.NORM_SOLVERS)
 
 
 class Warming:
-    """One solver at a time, so that a worker is never long taken from real work."""
+    """One solver at a time, and none before the dial has its stops, so that a worker is never long taken from work."""
 
-    def __init__(self, comparison: Comparison) -> None:
-        self._comparison = comparison
+    def __init__(self, comparison: Comparison, dial: Dial) -> None:
+        self._comparison, self._dial = comparison, dial
         self._seen: set[str] = set()
         self._waiting: list[messages.Rehearse] = []
         self._is_busy = False
         comparison.picture_changed.connect(self._plan)
+        dial.changed.connect(self._go_on)
         self._plan()
 
     def _plan(self) -> None:
@@ -25,7 +27,7 @@ class Warming:
             self._go_on()
 
     def _go_on(self) -> None:
-        if self._waiting and not self._is_busy:
+        if self._waiting and not self._is_busy and not self._dial.lacks_stops:
             self._is_busy = True
             self._comparison.submit(self._waiting.pop(0), self._hear, background=True)
 

@@ -1,11 +1,12 @@
 """The line above the pictures: the verdict, the settings of the present view, and the zoom."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QMenu, QToolButton, QWidget
 
 from wavedesk.gui import theme
 from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.widgets.labels import Paragraph
+from wavedesk.gui.state.questions import NORM
+from wavedesk.gui.widgets.labels import Paragraph, set_tip
 from wavedesk.gui.widgets.sentence import Sentence
 from wavedesk.gui.widgets.view_bar import ViewBar
 
@@ -22,6 +23,10 @@ class Headline(QWidget):
         self.remark.setContentsMargins(0, 0, 0, 5)
         self.remark.hide()
         self.view_bar = ViewBar(desk)
+        self.haar = QCheckBox("Haar, with proofs")
+        set_tip(self.haar, "The paper's own solvers in the Haar basis, which prove how near to the best they come")
+        self.haar.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.haar.clicked.connect(desk.questions.show_haar)
         self.zoom = QToolButton()
         self.zoom.setMenu(zoom_menu)
         self.zoom.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -33,9 +38,9 @@ class Headline(QWidget):
         grid = QGridLayout(self)
         grid.setContentsMargins(12, 0, 6, 0)
         grid.setVerticalSpacing(0)
-        for column, widget in enumerate((self.verdict, self.view_bar, self.zoom)):
+        for column, widget in enumerate((self.verdict, self.view_bar, self.haar, self.zoom)):
             grid.addWidget(widget, 0, column)
-        grid.addWidget(self.remark, 1, 0, 1, 3)
+        grid.addWidget(self.remark, 1, 0, 1, 4)
         grid.setColumnStretch(0, 1)
         desk.changed.connect(self._refresh)
         desk.comparison.picture_changed.connect(self._show_zoom)
@@ -55,10 +60,21 @@ class Headline(QWidget):
             self.verdict.show_markup(
                 f"{verdict} Still solving {left} more…" if verdict and left else verdict or "Solving…" * bool(left)
             )
-        # While a pane is solved again the remark stays, or the pictures would jump at every move of the slider.
-        if desk.comparison.is_settled:
-            scene = desk.document.scene
-            self.remark.setText(
-                " ".join(filter(None, (scene.caption if scene else "", desk.standings.remark(desk.in_view))))
-            )
-            self.remark.setVisible(bool(self.remark.text()))
+        self.haar.setVisible(desk.questions.asked == NORM)
+        self.haar.setChecked(desk.questions.shows_haar)
+        self._show_remark()
+
+    def _show_remark(self) -> None:
+        """It stays while panes are solved, and keeps its room in a drag of the dial, or the pictures would jump."""
+        desk, scene, is_held = self._desk, self._desk.document.scene, self._desk.dial.is_held
+        if is_held:
+            self.remark.setFixedHeight(self.remark.height())
+        else:
+            self.remark.setMinimumHeight(0)
+            self.remark.setMaximumHeight(self.maximumHeight())
+        if desk.comparison.is_settled or is_held:
+            proofs = desk.standings.proofs(desk.in_view) if desk.questions.shows_haar else []
+            parts = (scene.caption if scene else "", desk.standings.remark(desk.in_view), *proofs)
+            self.remark.setText(" ".join(filter(None, parts)))
+            if not is_held:
+                self.remark.setVisible(bool(self.remark.text()))

@@ -19,7 +19,6 @@ from wavedesk.gui.widgets.stage import Stage
 from wavedesk.gui.widgets.view_bar import ErrorScale
 from wavedesk.model.budget import byte_limit
 from wavedesk.model.units import format_size
-from wavedesk.report.words import certificate_headline
 
 _TO_THE_END = 1_000_000
 _STEPS = {  # a presenter's clicker sends the page keys
@@ -49,6 +48,7 @@ class Presentation(QWidget):
         self.slider.setSingleStep(_BUDGET_STEP)
         self.slider.setFixedWidth(round(150 * scale))
         self.stage = Stage(desk, None, scale)
+        self.stage.dial_bar.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._lay_out(scale)
         self.blank = QWidget(self)
         self.blank.setStyleSheet("background: black")
@@ -140,11 +140,7 @@ class Presentation(QWidget):
             self.sentence.show_text("Solving…")
         else:
             self.sentence.show_markup(standings.verdict_html(desk.in_view, for_audience=True))
-        proofs = (
-            f"{entry.label}: {proof}."
-            for entry in desk.in_view
-            if entry.result and (proof := certificate_headline(entry.result.certificate))
-        )
+        proofs = standings.proofs(desk.in_view)
         verdict = standings.verdict(desk.in_view) if caption and document.scene else ""
         self.details.setText(" ".join(filter(None, (verdict, standings.remark(desk.in_view), *proofs))))
         self.details.setVisible(desk.audience.sees_all and bool(self.details.text()))
@@ -154,5 +150,5 @@ class Presentation(QWidget):
             where = f"{(document.scene_index or 0) + 1} of {len(document.scenes)}"
         else:
             where = f"{document.pictures.index(picture) + 1} of {len(document.pictures)}" * (len(document.pictures) > 1)
-        parts = list(filter(None, (where, picture.credit, *_HINTS)))
+        parts = list(filter(None, (where, picture.credit, "[ ]: norm" if desk.dial.pane else "", *_HINTS)))
         self.place.show_text(*("   ·   ".join(parts[:count]) for count in range(len(parts), 0, -1)))

@@ -1,19 +1,20 @@
-"""The pictures, as a grid or as a duel. The window has one stage and the presentation another."""
+"""The pictures, as a grid or as a duel, over any dial. The window has one stage and the presentation another."""
 
 from collections.abc import Callable
 
 from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QMenu, QStackedWidget
+from PySide6.QtWidgets import QMenu, QStackedWidget, QVBoxLayout, QWidget
 
 from wavedesk.gui.state.desk import Desk
 from wavedesk.gui.widgets.canvas import Canvas
+from wavedesk.gui.widgets.dial_bar import DialBar
 from wavedesk.gui.widgets.duel import Duel
 from wavedesk.gui.widgets.grid import GAP, Grid
 from wavedesk.gui.widgets.rack import Rack
 from wavedesk.gui.widgets.strip import Measures, Strip
 
 
-class Stage(QStackedWidget):
+class Stage(QWidget):
     """With no `fill_menu` it is for an audience, and shows no controls. `scale` sizes the text."""
 
     def __init__(self, desk: Desk, fill_menu: Callable[[QMenu], None] | None, scale: float = 1) -> None:
@@ -21,9 +22,14 @@ class Stage(QStackedWidget):
         self._desk, self._has_controls = desk, fill_menu is not None
         measures = Measures(scale, desk, for_audience=fill_menu is None)
         self.grid, self.duel = Grid(desk, fill_menu, measures), Duel(desk, measures, self._has_controls)
-        self.addWidget(self.grid)
-        self.addWidget(self.duel)
-        self.setContentsMargins(GAP, 0, GAP, GAP)
+        self.dial_bar, self._pages = DialBar(desk, scale), QStackedWidget()
+        self._pages.addWidget(self.grid)
+        self._pages.addWidget(self.duel)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(GAP, 0, GAP, GAP)
+        self._column.setSpacing(GAP)
+        self._column.addWidget(self._pages, 1)
+        self._column.addWidget(self.dial_bar)
         desk.changed.connect(self._refresh)
         desk.drawings.changed.connect(self._repaint_what_changed)
         desk.comparison.pane_progressed.connect(self._show_progress)
@@ -37,6 +43,10 @@ class Stage(QStackedWidget):
         """One of those in view."""
         return self.grid.canvas if self.currentWidget() is self.grid else self.duel.canvas
 
+    def currentWidget(self) -> QWidget:
+        """The grid or the duel."""
+        return self._pages.currentWidget()
+
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
@@ -47,7 +57,9 @@ class Stage(QStackedWidget):
         if self.isVisible():
             shown = self.grid if self._desk.inspection.mode == "grid" else self.duel
             takes_focus = shown is not self.currentWidget() and self.isAncestorOf(self.window().focusWidget())
-            self.setCurrentWidget(shown)
+            self._pages.setCurrentWidget(shown)
+            self.dial_bar.refresh()
+            self._column.activate()  # the pictures' room is noted below
             shown.refresh()
             if takes_focus:
                 self.canvas.setFocus()

@@ -106,8 +106,8 @@ class Strip(QWidget):
         if (name := desk.label(pane), keys) != self._placed_for:
             self._name, self._placed_for = name, (name, keys)
             self.title.setAccessibleName(name)
-            set_tip(self.title, name)
             self._place()
+        set_tip(self.title, "\n".join(filter(None, (name, pane.solver if pane else ""))))
         if is_selected != self.is_selected:
             self.is_selected = is_selected
             self.update()

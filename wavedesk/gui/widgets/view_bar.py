@@ -102,7 +102,7 @@ class ViewBar(QWidget):
             (self.threshold, "Threshold"),
             (self.black, "Value shown as black"),
             (self.white, "Value shown as white"),
-            (self.weight, "Weight of the brush"),
+            (self.weight, "Weight of the brush. Drag to give pixels more weight, and Ctrl-drag to erase"),
             (self.wipe, "Position of the wipe"),
         ):
             widget.setAccessibleName(name)
