@@ -6,8 +6,9 @@ import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
 
-from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QWidget
 
 from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.application import new_pool
@@ -19,10 +20,12 @@ from wavedesk.model.image import Image
 
 
 @contextlib.contextmanager
-def window_with(solvers: Sequence[str]) -> Iterator[Window]:
+def window_with(solvers: Sequence[str] = ()) -> Iterator[Window]:
+    """With no solvers, the first picture opens under "Which norm?"."""
     application = QApplication.instance() or QApplication([])
     window = Window(new_pool(), Settings())
-    window.comparison.apply(Preset(name="", solvers=tuple(solvers), budget=Budget("terms", 1000)).setup)
+    if solvers:
+        window.comparison.apply(Preset(name="", solvers=tuple(solvers), budget=Budget("terms", 1000)).setup)
     window.show()
     gc.freeze()  # as the program does
     try:
@@ -57,3 +60,16 @@ def pause(seconds: float) -> float:
 def show(window: Window, image: Image) -> None:
     picture = Picture("picture", image)
     window.desk.document.add([picture], picture)
+
+
+def drag(widget: QWidget, steps: int) -> Iterator[float]:
+    """Drag across a widget from left to right. Yields the seconds from each move until it is painted."""
+    places = [QPoint(round(widget.width() * step / steps), widget.height() // 2) for step in range(steps + 1)]
+    QTest.mousePress(widget, Qt.MouseButton.LeftButton, pos=places[0])
+    pause(0.1)
+    for place in places[1:]:
+        started = time.perf_counter()
+        QTest.mouseMove(widget, place)
+        QApplication.processEvents()
+        yield time.perf_counter() - started
+    QTest.mouseRelease(widget, Qt.MouseButton.LeftButton, pos=places[-1])

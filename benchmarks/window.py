@@ -10,13 +10,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from common import baseline, data_folder, mosaic, phone_picture, pictures, report, seconds
-from driver import pause, show, wait_until, window_with
+from driver import drag, pause, show, wait_until, window_with
 from PySide6.QtWidgets import QApplication
 
 import wavedesk
 from wavedesk.exhibit.layers import Drawing
-from wavedesk.gui.state.budgets import usual_terms
-from wavedesk.host.usual import BOUNDED, NORM_SOLVERS
+from wavedesk.gui.state.presets import which_norm
+from wavedesk.host.usual import BOUNDED, NORM_PANES
 
 EXIT_AT_FIRST_PAINT = """
 import os
@@ -55,6 +55,32 @@ def frames(image: wavedesk.Image) -> None:
         gesture("Wipe", lambda step: inspection.set(wipe=step / 60))
 
 
+def dial(image: wavedesk.Image) -> None:
+    """Under "Which norm?": a frame in which the dial reaches another stop, against one of a wipe in the same window."""
+    with window_with() as window:
+        comparison, inspection = window.comparison, window.desk.inspection
+        wait_until(lambda: comparison.catalogue.solvers)
+        started = time.perf_counter()
+        show(window, image)
+        wait_until(lambda: comparison.is_settled)
+        panes = time.perf_counter() - started
+        stall = wait_until(lambda: window.is_idle)
+        name = f"The dial, {image.height * image.width / 1e6:.2g} megapixels"
+        stops = len(window.desk.dial.keys)
+        report(f"{name}: until its {stops} stops are solved, over the panes", (time.perf_counter() - started) / panes)
+        report("  longest hold of the event loop meanwhile", 1000 * stall, unit="ms")
+        turns: list[float] = []
+        wipes: list[float] = []
+        for _ in range(5):
+            inspection.set_mode("grid")
+            turns += drag(window.stage.dial_bar.slider, stops - 1)
+            inspection.set_mode("wipe")
+            inspection.set(wipe=0)
+            wipes += drag(window.stage.canvas, stops - 1)
+        report("  a turn: slowest frame in twenty", 1000 * sorted(turns)[-len(turns) // 20], at_most=33, unit="ms")
+        report("  a turn over a step of the wipe", statistics.median(turns) / statistics.median(wipes), at_most=1.25)
+
+
 def slider(image: wavedesk.Image, solvers: list[str]) -> tuple[float, float]:
     """The median time from a move of the slider until the first pane is repainted, and the longest stall."""
     with window_with(solvers) as window:
@@ -78,7 +104,8 @@ def previews(image: wavedesk.Image, solvers: Sequence[str], unit: float) -> None
     """Until every pane is painted with something of its solver's own, for the present budget."""
     with window_with(solvers) as window:
         desk, panes = window.desk, window.comparison.panes
-        desk.comparison.set_budget(wavedesk.Budget("bpp", 1) if "avif" in solvers else usual_terms(image))
+        budget = wavedesk.Budget("bpp", 1) if "avif" in solvers else which_norm(image).budget
+        desk.comparison.set_budget(budget)
         show(window, wavedesk.Image(image.pixels[:400, :600]))
         wait_until(lambda: window.is_idle)
 
@@ -92,7 +119,7 @@ def previews(image: wavedesk.Image, solvers: Sequence[str], unit: float) -> None
 
         def open_it() -> None:
             show(window, image)
-            desk.comparison.set_budget(wavedesk.Budget("bpp", 1) if "avif" in solvers else usual_terms(image))
+            desk.comparison.set_budget(budget)
 
         slider = window.budget_bar.slider
         until_shown(f"12 megapixels, {len(solvers)} panes: from opening to previews", open_it)
@@ -123,14 +150,16 @@ def main() -> None:
     report("From the command to the first paint", start, at_most=2, unit="s")
     report("  delay from ten more plugins", 1000 * (start_with_plugins(10) - start), at_most=200, unit="ms")
     report("Terms slider to a repainted greedy pane, over baseline", slider(image, ["greedy"])[0] / unit, at_most=3)
-    latency, stall = slider(image, ["greedy", *(solver for solver in NORM_SOLVERS if solver != "greedy:norm=2")])
+    latency, stall = slider(image, ["greedy", NORM_PANES[0], NORM_PANES[-1]])
     report("The same while the other opening panes solve too", latency / unit, at_most=3)
     report("Longest hold of the event loop meanwhile", 1000 * stall, at_most=50, unit="ms")
+    dial(image)
     frames(mosaic(list(pictures(kodak).values()), 3000, 4000))
     phone = phone_picture(kodak.parent)
     unit = seconds(lambda: baseline(phone.pixels), 3)
-    for solvers in (NORM_SOLVERS, (BOUNDED, "wavelet-codec:norm=2", "jpeg", "avif")):
+    for solvers in (NORM_PANES, (BOUNDED, "wavelet-codec:norm=2", "jpeg", "avif")):
         previews(phone, solvers, unit)
+    dial(phone)
 
 
 if __name__ == "__main__":

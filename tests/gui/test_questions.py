@@ -1,4 +1,4 @@
-"""The three questions, the other presets, and the blind test."""
+"""The questions, the other presets, and the blind test."""
 
 import random
 
@@ -46,7 +46,7 @@ def mark(window, box):
 def test_every_preset_names_solvers_that_take_its_budget_and_each_question_its_picture(image):
     catalogue = default_registry().catalogue()
     small = presets.make_it_small(Picture("", image), catalogue, "jpeg")
-    questions = [presets.which_norm(image), presets.which_codec(image, catalogue), small]
+    questions = [presets.which_norm(image), presets.which_solver(image), presets.which_codec(image, catalogue), small]
     for preset in (preset for group in (questions, *presets.more(image)) for preset in group):
         for solver in preset.solvers:
             info = catalogue.get(default_registry().resolve(solver)[0].name)

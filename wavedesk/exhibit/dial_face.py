@@ -62,11 +62,12 @@ class Mark(NamedTuple):
 
 
 class Face(NamedTuple):
-    """The dial stands on the mark numbered `stop`, and drives the solver with this `title`."""
+    """The dial stands on the mark numbered `stop`, and drives the solver with this `title`. On paper it cannot turn."""
 
     title: str
     marks: Sequence[Mark]
     stop: int
+    can_turn: bool = True
 
     @classmethod
     def of(
@@ -115,10 +116,10 @@ def readout(face: Face, width: float) -> Iterator[Shape]:
     title = face.title if len(face.title) <= longest else face.title[: longest - 1] + "…"
     yield Words((0, 1.35), title, "text", "start", 1, bold=True)
     yield Words((0, 3.4), f"ℓ{face.mark.norm}", "accent", "start", 2.1, bold=True)
-    is_whole = solved == len(face.marks)
-    yield Words(
-        (0, 4.75), "Drag to change norm" if is_whole else f"{solved} of {len(face.marks)} ready", anchor="start"
-    )
+    if solved < len(face.marks):
+        yield Words((0, 4.75), f"{solved} of {len(face.marks)} ready", anchor="start")
+    elif face.can_turn:
+        yield Words((0, 4.75), "Drag to change norm", anchor="start")
 
 
 def slider(face: Face, width: float, handle: float | None = None) -> Iterator[Shape]:

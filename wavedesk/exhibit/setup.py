@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import pydantic
 
-from wavedesk.host import messages
+from wavedesk.host import messages, usual
 from wavedesk.host.catalogue import Catalogue
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
@@ -164,7 +164,7 @@ class Setup(Frozen):
     def label(self, source: Source, catalogue: Catalogue) -> str:
         """The presenter's name for a pane, or else its solver's or its file's."""
         return dict(self.names).get(source.name) or (
-            catalogue.label(source.name, among=self.solvers) if source.file is None else source.name
+            usual.label(source.name, self.solvers, catalogue) if source.file is None else source.name
         )
 
     def plain_labels(self, catalogue: Catalogue) -> tuple[str, ...]:

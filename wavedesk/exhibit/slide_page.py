@@ -40,7 +40,7 @@ def page(slide: Snapshot) -> Paper:
     if slide.dial:
         bar = slides.DIAL._replace(left=stage.left, top=stage.top + slides.DIAL.top)
         paper.fill(bar, _PANEL)
-        for part, markup in dial_svg.parts(slide.dial, bar.width, slides.DIAL_LINE):
+        for part, markup in dial_svg.parts(slide.dial._replace(can_turn=False), bar.width, slides.DIAL_LINE):
             paper.svg(part._replace(left=bar.left + part.left, top=bar.top), markup)
     foot = Box(stage.left, slides.HEIGHT - 38, stage.width, 28)
     paper.write(foot, slide.credit, 17, _MUTED)

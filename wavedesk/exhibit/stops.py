@@ -32,16 +32,16 @@ def runs(setup: Setup) -> dict[Key, tuple[Key, ...]]:
     The panes come first, and start from nothing. The stops follow, outwards from where the dial stands.
     """
     found: dict[Key, tuple[Key, ...]] = dict.fromkeys(Key.all_of(setup), ())
-    keys = Key.of_stops(setup)
-    for stop in sorted(range(len(keys)), key=lambda stop: abs(stop - setup.stop)):
+    keys, here = Key.of_stops(setup), setup.stop
+    for stop in sorted(range(len(keys)), key=lambda stop: abs(stop - here)):
         found.setdefault(keys[stop], neighbours(setup, stop))
     return found
 
 
 def neighbours(setup: Setup, stop: int) -> tuple[Key, ...]:
     """The other stops, from the nearest. Of two as near, the one on the dial's side comes first."""
-    keys = Key.of_stops(setup)
-    order = sorted(range(len(keys)), key=lambda other: (abs(other - stop), abs(other - setup.stop)))
+    keys, here = Key.of_stops(setup), setup.stop
+    order = sorted(range(len(keys)), key=lambda other: (abs(other - stop), abs(other - here)))
     return tuple(keys[other] for other in order[1:])
 
 

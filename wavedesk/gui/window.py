@@ -34,7 +34,7 @@ from wavedesk.host.pool import Pool
 
 _BUDGET = "budget"
 _TOOLBAR = (
-    *("open", "samples", None),
+    *("open", None),
     *("norm", "solver", "codec", "small", "more", None),
     *(_BUDGET, None),
     *("grid", "wipe", None),

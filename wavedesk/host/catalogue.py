@@ -1,5 +1,6 @@
 """Solvers described as plain data, so that the window can list them and build forms without importing any."""
 
+import functools
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
@@ -158,8 +159,8 @@ class Catalogue:
 
         Where it stands `among` others of its own solver, the options that they all share are left out.
         """
-        spec = Spec.parse(solver)
-        siblings = [set(Spec.parse(other).options) for other in among if Spec.name_in(other) == spec.name]
+        spec = _parsed(solver)
+        siblings = [set(_parsed(other).options) for other in among if Spec.name_in(other) == spec.name]
         shared = {name for name, _ in set.intersection(*siblings)} if len(siblings) > 1 else set()
         if info := self.get(spec.name):
             return info.label(spec, without=shared)
@@ -172,13 +173,19 @@ class Catalogue:
 
     def norm_of(self, solver: str) -> float | None:
         """The norm that a solver string asks for, or None if it has none, or a wrong one."""
-        spec = Spec.parse(solver)
+        spec = _parsed(solver)
         values = info.values(spec) if (info := self.get(spec.name)) else dict(spec.options)
         return _norm_in(values.get(self._norm_option(spec.name), ""))
 
     def with_norm(self, solver: str, norm: float) -> str:
-        spec = Spec.parse(solver)
+        spec = _parsed(solver)
         return str(Spec.of(spec.name, dict(spec.options) | {self._norm_option(spec.name): option_text(float(norm))}))
+
+    def without_norm(self, solver: str) -> Spec:
+        """Equal for solver strings that differ only in their norms, or in the order of their options."""
+        spec = _parsed(solver)
+        norm = self._norm_option(spec.name)
+        return Spec(spec.name, tuple(sorted(option for option in spec.options if option[0] != norm)))
 
     def _norm_option(self, name: str) -> str:
         """A plugin may call it anything. One that is not listed is taken to use the usual word."""
@@ -257,6 +264,12 @@ def _describe_option(name: str, field: dict[str, Any], shared: dict[str, Any], d
         field.get("minimum", field.get("exclusiveMinimum")),
         field.get("maximum", field.get("exclusiveMaximum")),
     )
+
+
+@functools.lru_cache(maxsize=256)
+def _parsed(solver: str) -> Spec:
+    """The window asks about the same few strings hundreds of times in a frame."""
+    return Spec.parse(solver)
 
 
 def _with_extras(title: str, extras: list[str]) -> str:

@@ -1,5 +1,7 @@
 """All that the core knows of the built-in solvers by name: its defaults, and its advice."""
 
+from collections.abc import Sequence
+
 from wavedesk.host.catalogue import Catalogue
 from wavedesk.model.image import Image
 
@@ -7,9 +9,11 @@ DEFAULT = "greedy"
 BOUNDED = "wavelet-codec:norm=inf"
 SMALLEST = "wavelet-codec:norm=inf,effort=max"
 LOWEST_RMS = "wavelet-codec:norm=2"
+# The command line's comparison of norms, and the window's under "Haar, with proofs".
 NORM_SOLVERS = ("greedy:norm=1,refine=true", "greedy:norm=2", "haar-fptas")
 _WAVELET = "sym6"
 _BEST_GREEDY = f"wavelet={_WAVELET},colours=joint,refine=true,balance=true"
+# The panes of "Which norm?" and of "Which solver?".
 NORM_PANES = tuple(f"greedy:norm={norm},{_BEST_GREEDY}" for norm in ("1", "2", "inf"))
 SOLVER_PANES = (NORM_PANES[-1], "haar-fptas", f"multiplane:norm=inf,wavelet={_WAVELET},refine=true", "svd")
 PAPERS_RULE = "greedy:norm=inf"
@@ -20,6 +24,12 @@ STREAMING = "greedy or haar-fptas"
 # The later ones stand in for those that refuse a picture.
 _RIVALS_AT_A_SIZE = ("jpeg", "avif", "jpeg-xl", "jpeg2000")
 _RIVALS_AT_A_BOUND = ("jpeg-xl", "jpeg-ls", "png")
+
+
+def label(solver: str, among: Sequence[str], catalogue: Catalogue) -> str:
+    """The options that put a solver at its best go without saying, unless it is `among` others that lack them."""
+    is_best = catalogue.without_norm(solver) in map(catalogue.without_norm, SOLVER_PANES)
+    return catalogue.label(solver, (*among, solver) if is_best else among)
 
 
 def solvers_for(kind: str, image: Image | None, catalogue: Catalogue) -> tuple[str, ...]:

@@ -37,7 +37,7 @@ def menu(opening: Opening, saving: Saving, batch: Batch, settings: Settings, clo
             Command("open", "&Open…", opening.choose_and_open, ["Ctrl+O"], "folder-open-outline"),
             Command("open_folder", "Open a Fol&der…", opening.choose_folder),
             Menu("recent", "Open &Recent", recent),
-            Menu("samples", "Sa&mples", lambda: samples, "image-multiple-outline"),
+            Menu("samples", "Sa&mples", lambda: samples),
             None,
             Command("save", "&Save Comparison", saving.comparison, ["Ctrl+S"]),
             Command("save_as", "Save Comparison &As…", lambda: saving.comparison(ask=True), ["Ctrl+Shift+S"]),

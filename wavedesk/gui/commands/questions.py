@@ -82,6 +82,13 @@ def menu(
         [
             *(question(name, *parts) for name, parts in _QUESTIONS.items()),
             None,
+            Command(
+                "haar",
+                "&Haar, with Proofs",
+                lambda: questions.show_haar(not questions.shows_haar),
+                enabled=lambda: questions.asked == NORM,
+                checked=lambda: questions.shows_haar,
+            ),
             Command("blind_test", "&Blind Test…", start_blind_test, ["Ctrl+Shift+B"], enabled=can_test),
             Menu("more", "&More", more),
         ],

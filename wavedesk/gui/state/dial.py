@@ -82,8 +82,8 @@ class Dial:
 
     def turn(self, position: float) -> None:
         """To the nearest stop that the solver has not refused. Stops count from 0."""
-        setup = self._comparison.setup
-        if usable := [stop for stop, key in enumerate(self.keys) if key not in self._refusals or stop == setup.stop]:
+        here = self._comparison.setup.stop
+        if usable := [stop for stop, key in enumerate(self.keys) if key not in self._refusals or stop == here]:
             self._turn_to(min(usable, key=lambda stop: abs(stop - position)))
 
     def step(self, way: int) -> None:
@@ -128,7 +128,8 @@ class Dial:
         comparison.held = {key: result for key in keys if picture and (result := comparison.known(picture, key))}
         self._refusals = {key: why for key, why in self._refusals.items() if key in keys and key not in self.results}
         self._histograms.keep_only(*keys)
-        if picture and pane and comparison.is_settled and pane.status is not Status.CANCELLED and not self._fetch:
+        may_start = pane and pane.status is not Status.CANCELLED and comparison.is_settled and not self._fetch
+        if picture and may_start and self.lacks_stops:
             runs = stops.runs(setup).items()
             self._start([Wanted(picture, key, near) for key, near in runs if key in keys and self._lacks(key)])
         if before != (self.keys, list(self.results), self._refusals):
@@ -138,10 +139,9 @@ class Dial:
         return key not in self.results and key not in self._refusals
 
     def _start(self, wanted: Sequence[Wanted]) -> None:
-        if wanted:
-            # In the background it would wait for whatever is being compiled ahead, which can take a minute.
-            self._fetch = Fetch(self._comparison, wanted, self._take, self._stop, background=False)
-            self._fetch.start()
+        # In the background it would wait for whatever is being compiled ahead, which can take a minute.
+        self._fetch = Fetch(self._comparison, wanted, self._take, self._stop, background=False)
+        self._fetch.start()
 
     def _take(self, wanted: Wanted, outcome: Outcome) -> None:
         if isinstance(outcome, str):

@@ -1,6 +1,5 @@
 """Where the loupes are. They follow the results until the user moves one."""
 
-from wavedesk.exhibit import stops
 from wavedesk.gui.state.comparison import Comparison
 from wavedesk.gui.state.derived import Derived, Run
 from wavedesk.gui.state.inspection import Inspection
@@ -94,8 +93,5 @@ class Loupes:
 
     def _all_but_norms(self) -> object:
         comparison, catalogue = self._comparison, self._comparison.catalogue
-        sources = [
-            catalogue.with_norm(pane.solver, 2) if stops.has_norm(pane.source, catalogue) else pane.source
-            for pane in comparison.panes
-        ]
+        sources = [catalogue.without_norm(pane.solver) if pane.solver else pane.source for pane in comparison.panes]
         return sources, comparison.budget, comparison.weights

@@ -12,6 +12,7 @@ from wavedesk.gui.state.picture import Picture
 from wavedesk.gui.state.settings import Settings
 from wavedesk.host import usual
 from wavedesk.model.budget import Budget
+from wavedesk.model.spec import Spec
 
 NORM, SOLVER, CODEC, SMALL = "norm", "solver", "codec", "small"
 _KINDS = {NORM: ("terms",), SOLVER: ("size", "bpp"), CODEC: ("size", "bpp"), SMALL: ("size", "max_error")}
@@ -105,8 +106,8 @@ class Questions:
     def _with_dial(self, setup: Setup) -> Setup:
         return stops.with_dial(setup, _DIAL_PANE, self._comparison.catalogue, self._comparison.original)
 
-    def _without_norms(self, solvers: Sequence[str]) -> list[str]:
-        return [self._comparison.catalogue.with_norm(solver, 2) for solver in solvers]
+    def _without_norms(self, solvers: Sequence[str]) -> list[Spec]:
+        return list(map(self._comparison.catalogue.without_norm, solvers))
 
     def _preset(self, question: str, picture: Picture) -> Preset:
         catalogue = self._comparison.catalogue

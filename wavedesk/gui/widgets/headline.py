@@ -60,7 +60,8 @@ class Headline(QWidget):
             self.verdict.show_markup(
                 f"{verdict} Still solving {left} more…" if verdict and left else verdict or "Solving…" * bool(left)
             )
-        self.haar.setVisible(desk.questions.asked == NORM)
+        # Other layers need the room for their own settings. The switch is in the Questions menu too.
+        self.haar.setVisible(desk.questions.asked == NORM and desk.inspection.view.layer == "picture")
         self.haar.setChecked(desk.questions.shows_haar)
         self._show_remark()
 
