@@ -7,9 +7,10 @@ from pathlib import Path
 from driver import pause, wait_until, window_with
 from PySide6.QtWidgets import QWidget
 
+import wavedesk
 from wavedesk.gui.state import assets
+from wavedesk.gui.state.presets import which_norm
 from wavedesk.gui.window import Window
-from wavedesk.host.usual import NORM_SOLVERS
 
 FOLDER = Path(__file__).resolve().parents[1] / "assets" / "screenshots"
 
@@ -31,7 +32,7 @@ def take(window: Window, name: str, widget: QWidget | None = None) -> None:
 
 
 def main() -> None:
-    with window_with(NORM_SOLVERS) as window:
+    with window_with() as window:
         desk = window.desk
         window.resize(1280, 720)
         window.set_theme("dark")
@@ -45,10 +46,17 @@ def main() -> None:
 
         window.opening.start_anew()
         show(window, "Coffee")
-        window.commands["codec"].trigger()
-        desk.comparison.remove_pane(desk.comparison.panes[1])
+        desk.questions.use(which_norm(wavedesk.load(assets.SAMPLES["Coffee"])))
+        window.commands["norm"].trigger()
         take(window, "window")
 
+        desk.inspection.set(layer="amplified")
+        for _ in range(2):
+            window.commands["higher_norm"].trigger()
+        take(window, "dial")
+
+        window.commands["codec"].trigger()
+        desk.comparison.remove_pane(desk.comparison.panes[1])
         window.set_theme("light")
         desk.inspection.set(layer="error")
         window.panels.show_tab(0)

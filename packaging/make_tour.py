@@ -14,9 +14,11 @@ import numpy as np
 
 import wavedesk
 from wavedesk import Budget, Image, Result
-from wavedesk.exhibit import painting, storage
+from wavedesk.exhibit import painting, stops, storage
 from wavedesk.exhibit.setup import Key, Scene, Setup, Source, View
 from wavedesk.gui.state import assets
+from wavedesk.host import run, usual
+from wavedesk.host.api import default_registry
 from wavedesk.imaging.read import read_frame
 from wavedesk.model.image import with_notices
 from wavedesk.model.units import format_number, format_size
@@ -40,7 +42,10 @@ Told = tuple[str, dict[str, Any]]
 
 @dataclass(frozen=True)
 class Plan:
-    """`panes` maps solvers to their plain names. `tell` is given the original, and then each pane's result."""
+    """`panes` maps solvers to their plain names. `tell` is given the original, and then each pane's result.
+
+    `dial` is the pane that has one, counted from 0.
+    """
 
     title: str
     picture: str
@@ -49,6 +54,7 @@ class Plan:
     tell: Callable[..., Told]
     view: dict[str, Any] = field(default_factory=dict)
     marked: tuple[int, int, int, int] | None = None
+    dial: int | None = None
 
 
 def galaxies(original: Image, ours: Result, *rivals: Result) -> Told:
@@ -100,8 +106,8 @@ def norms(original: Image, *results: Result) -> Told:
         assert all(getattr(winner.errors, key) < getattr(other.errors, key) for other in results if other is not winner)
         figures.append(format_number(getattr(winner.errors, key)))
     caption = (
-        f"With the same {results[0].budget}, each solver wins the measure that it aims at: the average error "
-        f"({figures[0]}), the RMS error ({figures[1]}) or the worst pixel ({figures[2]})."
+        f"With one solver and {results[0].budget}, each norm wins its own measure: the average error ({figures[0]}), "
+        f"the RMS error ({figures[1]}) or the worst pixel ({figures[2]})."
     )
     return caption, {}
 
@@ -169,14 +175,11 @@ PLANS = (
     Plan(
         "Three ways to be wrong",
         "chelsea.png",
-        {
-            "greedy:norm=1,refine=true": "Average solver",
-            "greedy:norm=2": "RMS solver",
-            "haar-fptas": "Worst-pixel solver",
-        },
-        Budget("terms", 25_000),
+        dict(zip(usual.NORM_PANES, ("Average (ℓ1)", "RMS (ℓ2)", "Worst pixel (ℓ∞)"), strict=True)),
+        Budget("terms", 4_000),
         norms,
         {"figure": "all"},
+        dial=1,
     ),
     Plan(
         "The smallest file for one promise",
@@ -242,19 +245,22 @@ def source_of(name: str) -> Path:
     return ours if ours.exists() else Path(str(resources.files("skimage.data") / name))
 
 
-def solve(original: Image, key: Key) -> Result:
+def solve(original: Image, key: Key, start: Result | None = None) -> Result:
     assert key.budget is not None
     weights = read_frame(key.weights, "the weights").image.pixels[..., 0] if key.weights else None
-    budget: dict[str, Any] = {key.budget.kind: key.budget.value}
-    return wavedesk.compress(original, key.source.name, weights=weights, **budget)
+    data = start.data if start else None
+    result = run.run(default_registry(), original, key.source.name, key.budget, weights=weights, start=data)
+    return run.with_ssim(original, result)
 
 
 def scene_of(plan: Plan, place: int, picture: storage.SavedPicture) -> Scene:
-    """It solves whatever the picture's results lack."""
+    """It solves whichever panes the picture's results lack."""
     original = picture.original
     weights = plan.marked and painting.with_rectangle(None, original, plan.marked, painting.USUAL_WEIGHT)
     panes = tuple(Source(name=solver) for solver in plan.panes)
     setup = Setup(panes=panes, budget=plan.budget, weights=weights, names=tuple(plan.panes.items()))
+    if plan.dial is not None:
+        setup = stops.with_dial(setup, plan.dial, default_registry().catalogue(), original)
     for key in Key.all_of(setup):
         if key not in picture.results:
             picture.results[key] = solve(original, key)
@@ -271,6 +277,14 @@ def scene_of(plan: Plan, place: int, picture: storage.SavedPicture) -> Scene:
     )
 
 
+def solve_stops(setup: Setup, picture: storage.SavedPicture) -> None:
+    """So that the dial turns with no solver."""
+    for key, neighbours in stops.runs(setup).items():
+        if key not in picture.results:
+            start = next(filter(None, map(picture.results.get, neighbours)), None)
+            picture.results[key] = solve(picture.original, key, start)
+
+
 def tour() -> storage.Saved:
     pictures = {
         name: storage.SavedPicture(
@@ -279,6 +293,8 @@ def tour() -> storage.Saved:
         for name, path in {plan.picture: source_of(plan.picture) for plan in PLANS}.items()
     }
     scenes = tuple(scene_of(plan, list(pictures).index(plan.picture), pictures[plan.picture]) for plan in PLANS)
+    for plan, scene in zip(PLANS, scenes, strict=True):
+        solve_stops(scene.setup, pictures[plan.picture])
     return storage.Saved(tuple(pictures.values()), scenes[0].picture, scenes[0].setup, scenes[0].view, scenes)
 
 

@@ -72,7 +72,7 @@ def site(tmp_path, monkeypatch):
     """A folder on the import path of every process that the test starts."""
     folder = tmp_path / "site"
     folder.mkdir()
-    monkeypatch.setenv("PYTHONPATH", str(folder))
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
     return folder
 
 

@@ -41,7 +41,7 @@ def requests_of(window, monkeypatch):
 
 def drag(slider):
     """From end to end, pausing after every move."""
-    places = [QPoint(x, slider.height() // 2) for x in range(0, slider.width(), 20)]
+    places = [QPoint(x, slider.height() // 2) for x in range(0, slider.width(), slider.width() // 30)]
     QTest.mousePress(slider, Qt.MouseButton.LeftButton, pos=places[0])
     for place in places:
         QTest.mouseMove(slider, place)

@@ -47,7 +47,7 @@ def test_wipe_flicker_and_the_held_key(window):
 def test_error_maps_share_one_scale_and_the_threshold_marks_what_is_beyond_it(window):
     window.commands["error"].trigger()
     top = max(gaps(window, index).max() for index in range(3))
-    assert window.headline.view_bar.scale.accessibleName() == f"Error scale from 0 to {top}"
+    assert window.headline.view_bar.scale.accessibleName() == f"Scale: Error 0 to {top}"
     errors = np.concatenate([gaps(window, index).max(axis=2).ravel() for index in range(3)])
     greens = np.concatenate([at_full_size(window, card(window, index).canvas)[..., 1].ravel() for index in range(3)])
     assert (np.diff(greens[np.argsort(errors)].astype(int)) >= 0).all()

@@ -26,8 +26,10 @@ def sheet(snapshot: Snapshot) -> Paper:
     width = max(shown_width, _NARROWEST)
     line, rack = round(width / 24), width // 4 * math.ceil(len(places) / 4)
     cells: list[tuple[Entry | None, list[str]]] = [(None, ["Original", snapshot.name, describe(snapshot.original)])]
-    for source, entry in zip(snapshot.setup.panes, standings.entries, strict=True):
-        cells.append((entry, _lines(standings, entry, source.name if source.file is None else "")))
+    cells += [
+        (entry, _lines(standings, entry, source.name if source.file is None else ""))
+        for source, entry in zip(snapshot.setup.panes, standings.entries, strict=True)
+    ]
     heading = list(filter(None, (snapshot.caption, standings.verdict(), standings.remark())))
 
     gap, tall = round(0.6 * line), height + rack + line * max(len(lines) for _, lines in cells) + line // 2

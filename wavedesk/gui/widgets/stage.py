@@ -43,7 +43,7 @@ class Stage(QWidget):
         """One of those in view."""
         return self.grid.canvas if self.currentWidget() is self.grid else self.duel.canvas
 
-    def currentWidget(self) -> QWidget:
+    def currentWidget(self) -> QWidget | None:
         """The grid or the duel."""
         return self._pages.currentWidget()
 

@@ -56,7 +56,7 @@ class ErrorScale(QWidget):
         desk = self._desk
         if (legend := layers.legend(desk.inspection.view, desk.scores.metric, desk.map_scale)) != self.legend:
             self.legend = legend
-            self.setAccessibleName(f"Scale from {legend.left} to {legend.right}" if legend else "")
+            self.setAccessibleName(f"Scale: {legend.left} to {legend.right}" if legend else "")
             self.setVisible(legend is not None)
             self.updateGeometry()
             self.update()
@@ -75,7 +75,8 @@ class ViewBar(QWidget):
         self.threshold, self.black, self.white = QLineEdit(), QLineEdit(), QLineEdit()
         self.weight = QSpinBox(minimum=2, maximum=32, value=inspection.weight)
         self.weight.valueChanged.connect(lambda weight: setattr(inspection, "weight", weight))
-        self.gain = QSpinBox(minimum=LEAST_GAIN, maximum=MOST_GAIN, prefix="×", keyboardTracking=False)
+        self.gain = QSpinBox(minimum=LEAST_GAIN, maximum=MOST_GAIN, prefix="×")
+        self.gain.setKeyboardTracking(False)
         self.gain.valueChanged.connect(lambda gain: inspection.set(gain=gain))
         self.wipe = QSlider(Qt.Orientation.Horizontal)
         self.wipe.setRange(0, _NOTCHES)
