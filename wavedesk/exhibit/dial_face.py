@@ -16,6 +16,7 @@ from wavedesk.report.maps import Histogram
 LINES = 5.4  # its height, in lines of text. Every other measure here is in lines too.
 _NAME, _CHART, _GAP = 9.5, 15.5, 1.2
 _INSET, _SMALL = 1.0, 0.85
+_LETTER = 0.4  # the width of a small one, or a little more
 _MEANINGS = {"1": "average", "2": "RMS", "∞": "worst pixel"}
 _ROUND_NUMBERS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
@@ -119,12 +120,13 @@ def readout(face: Face, width: float) -> Iterator[Shape]:
     if solved < len(face.marks):
         yield Words((0, 4.75), f"{solved} of {len(face.marks)} ready", anchor="start")
     elif face.can_turn:
-        yield Words((0, 4.75), "Drag to change norm", anchor="start")
+        yield Words((0, 4.75), _fitting(width, "Drag to change norm", "Drag to change", ""), anchor="start")
 
 
 def slider(face: Face, width: float, handle: float | None = None) -> Iterator[Shape]:
     """A stop that is ready is filled. While it is dragged, the `handle` may lie between stops."""
     level, last = 2.75, len(face.marks) - 1
+    is_crowded = (width - 2 * _INSET) / last < 1.2 * _LETTER * max(len(mark.norm) for mark in face.marks)
 
     def at(position: float) -> Point:
         return _INSET + (width - 2 * _INSET) * position / last, level
@@ -142,7 +144,8 @@ def slider(face: Face, width: float, handle: float | None = None) -> Iterator[Sh
             yield Dot(at(stop), 0.3, "accent" if mark.errors else "muted")
             if not mark.errors:
                 yield Dot(at(stop), 0.21, "panel")
-        yield Words((x, 4.75), mark.norm, "text" if is_here else "muted", size=0.95, bold=is_here)
+        if not is_crowded or mark.norm in _MEANINGS:
+            yield Words((x, 4.75), mark.norm, "text" if is_here else "muted", size=0.95, bold=is_here)
         if meaning := _MEANINGS.get(mark.norm):
             if stop in (0, last):
                 yield Words((width - 0.4 if stop else 0.4, 1.35), meaning, anchor="end" if stop else "start")
@@ -164,7 +167,9 @@ def histogram(face: Face, width: float) -> Iterator[Shape]:
     All the stops together are a shadow behind it.
     """
     top, floor = 1.55, 4.05
-    yield Words((0, 1.2), "Errors, counted on a log scale", anchor="start")
+    yield Words(
+        (0, 1.2), _fitting(width, "Errors, counted on a log scale", "Errors, log counts", "Errors"), anchor="start"
+    )
     yield Line([(0, floor), (width, floor)], "border", 0.08)
     if not (known := [mark.histogram for mark in face.marks if mark.histogram]):
         return
@@ -186,10 +191,10 @@ def histogram(face: Face, width: float) -> Iterator[Shape]:
 
 def trade_off(face: Face, width: float) -> Iterator[Shape]:
     """Each axis runs from the lowest of the stops' errors to the highest."""
-    yield Words((0, 1.2), "RMS error against worst pixel", anchor="start")
+    yield Words((0, 1.2), _fitting(width, "RMS error against worst pixel", "RMS against worst", "RMS"), anchor="start")
     solved = [(mark.norm, mark.errors) for mark in face.marks if mark.errors]
     worst, rms = ([getattr(errors, key) for _, errors in solved] for key in ("max_abs", "rms"))
-    left = 0.4 * max([4, *(len(format_number(value)) for value in rms)]) + 0.3
+    left = _LETTER * max([4, *(len(format_number(value)) for value in rms)]) + 0.3
     top, floor = 1.55, 4.05
     yield Line([(left, top), (left, floor), (width, floor)], "border", 0.08)
     if not solved:
@@ -213,6 +218,10 @@ def trade_off(face: Face, width: float) -> Iterator[Shape]:
     if face.mark.errors:
         yield Dot(at(face.mark.errors), 0.42, "panel")
         yield Dot(at(face.mark.errors), 0.32, "accent")
+
+
+def _fitting(width: float, *wordings: str) -> str:
+    return next((text for text in wordings if _LETTER * len(text) <= width), wordings[-1])
 
 
 def _share(value: float, among: Sequence[float]) -> float:

@@ -36,7 +36,7 @@ def sheet(snapshot: Snapshot) -> Paper:
     columns = min(range(1, len(cells) + 1), key=lambda count: _awkwardness(len(cells), count, width / tall))
     top, foot = (2 + len(heading)) * line, 2 * line * snapshot.view.shows_maps
     paper = Paper(columns * (width + gap) + gap, top + math.ceil(len(cells) / columns) * (tall + gap) + foot, "#ffffff")
-    paper.write((gap, 0, paper.width - 2 * gap, top), "\n".join(heading), 0.85 * line, _INK, bold=True)
+    paper.write((gap, gap / 2, paper.width - 2 * gap, top - gap), "\n".join(heading), 0.85 * line, _INK, bold=True)
     for index, (entry, lines) in enumerate(cells):
         box = Box(gap + index % columns * (width + gap), top + index // columns * (tall + gap), shown_width, height)
         if entry is None or entry.result:
