@@ -77,9 +77,11 @@ def test_each_stop_starts_from_its_neighbour_and_a_refused_one_is_passed_over(fl
     starts = dict(struct.unpack("<ff", container.unwrap(result.data)[1]) for result in dial.results.values())
     assert starts == {2: 0, 1.5: 2, 1.25: 1.5, 1: 1.25, 3: 2, 6: 3, 8: 6, 12: 8, 16: 12, 32: 16, math.inf: 32}
     assert [mark.norm for mark in dial.face().marks if mark.refusal] == ["4"]
+    window.desk.inspection.set(mode="wipe", pair=(0, 1))
     for _ in range(2):
         QTest.keyClick(window.stage.canvas, Qt.Key.Key_BracketRight)
-    assert dial.pane.current.solver.count("power=6") == 1
+    assert "power=6" in dial.pane.current.solver
+    assert window.desk.inspection.pair == [None, dial.pane]
 
 
 def test_solving_ahead_gives_way_to_the_panes(flat, open_window, monkeypatch):

@@ -1,7 +1,10 @@
 """An export is of the moment at which it was asked for, and is never lost unasked."""
 
+import base64
 import csv
+import re
 
+import numpy as np
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
@@ -9,6 +12,7 @@ import wavedesk
 from tests.gui.driving import answer_dialogs, set_budget, settle, show, wait_until
 from tests.support import picture
 from wavedesk.exhibit import storage
+from wavedesk.imaging.read import read_frame
 
 Button = QMessageBox.StandardButton
 
@@ -39,6 +43,23 @@ def test_exports_and_saves_outlive_a_change_of_everything(window, export, photo)
     assert "Wavelet codec" not in page.read_text()
     results = storage.from_bytes(saved.read_bytes(), "").pictures[0].results.values()
     assert {each.data for each in results} == {each.data for each in expected}
+
+
+@pytest.mark.parametrize("layer", ["amplified", "signed"])
+def test_a_view_of_the_errors_reaches_the_png_the_report_and_the_deck(window, export, layer):
+    window.commands[layer].trigger()
+    window.headline.view_bar.gain.setValue(7)
+    drawing = settle(window).desk.drawing(window.comparison.panes[1])
+    assert ("×7" if layer == "amplified" else "Signed") in drawing.note
+    sheet, deck = export("export_png", "a.png"), export("export_deck", "deck.html")
+    window.desk.curves.missing = list  # the report's curves are slow, and beside the point
+    report = export("export_report", "report.html")
+    shown = settle(window) and drawing.levels[0]
+    for page in (deck, report):
+        found = re.findall(r'src="data:image/png;base64,([^"]+)', page.read_text())
+        assert any(np.array_equal(read_frame(base64.b64decode(data), "").image.pixels, shown) for data in found)
+    enlarged_row = shown[30].repeat(6, axis=0)
+    assert enlarged_row.tobytes() in wavedesk.load(sheet).pixels[..., :3].tobytes()
 
 
 def test_an_export_shows_progress_and_can_be_cancelled(faulty, open_window, tmp_path):

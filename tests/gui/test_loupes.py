@@ -97,10 +97,7 @@ def test_scenes_and_exports_keep_the_loupes(window, tmp_path):
     assert settle(window).desk.loupes.places == ((20, 20), (70, 40))
     answer_dialogs(window.commands["export_report"].trigger, tmp_path / "page.html")
     page = settle(window) and (tmp_path / "page.html").read_text()
-    assert (page.count('class="mark"'), page.count(", place 2"), page.count(", place 3")) == (
-        2,
-        4 + 3,
-        0,
-    )  # pictures, maps
+    # Four pictures and three error maps have them.
+    assert (page.count('class="mark"'), page.count(", place 2"), page.count(", place 3")) == (2, 7, 0)
     window.desk.document.show_scene(0)
     assert window.desk.inspection.view.loupes == found

@@ -50,7 +50,7 @@ class Desk:
         self.document = Document(comparison, inspection, self.loupes, self.questions.carried_to)
         self.browsing = Browsing(comparison, self.document, notices, run)
         self.audience = Audience(inspection)
-        self.dial = Dial(comparison, self.audience, run, self.document.hold)
+        self.dial = Dial(comparison, inspection, self.audience, run, self.document.hold)
         comparison.attention = self._attention
         self.writer = Writer(comparison, notices, run)
         self.curves = Curves(comparison, inspection)

@@ -9,6 +9,7 @@ from wavedesk.gui.state.audience import Audience
 from wavedesk.gui.state.comparison import Comparison
 from wavedesk.gui.state.derived import Derived, Run
 from wavedesk.gui.state.fetch import Fetch, Wanted
+from wavedesk.gui.state.inspection import Inspection
 from wavedesk.gui.state.pane import Pane, Status
 from wavedesk.gui.state.signal import Signal
 from wavedesk.model.result import Result
@@ -21,8 +22,15 @@ class Dial:
     `keys` are those of its stops. `changed` follows any news of them.
     """
 
-    def __init__(self, comparison: Comparison, audience: Audience, run: Run, on_hold: Callable[[bool], object]) -> None:
-        self._comparison, self._audience, self._on_hold = comparison, audience, on_hold
+    def __init__(
+        self,
+        comparison: Comparison,
+        inspection: Inspection,
+        audience: Audience,
+        run: Run,
+        on_hold: Callable[[bool], object],
+    ) -> None:
+        self._comparison, self._inspection, self._audience, self._on_hold = comparison, inspection, audience, on_hold
         self.keys: list[Key] = []
         self.is_held = False
         self._refusals: dict[Key, str] = {}
@@ -99,7 +107,8 @@ class Dial:
 
     def _turn_to(self, stop: int) -> None:
         setup = self._comparison.setup
-        if setup.dial and stop != setup.stop:
+        if self.pane and stop != setup.stop:
+            self._inspection.bring_into_view(self.pane)
             self._comparison.apply(setup.turned(stop))
 
     def _put_on(self, pane: Pane) -> None:

@@ -68,6 +68,11 @@ class Inspection:
             mode=mode, pair=(view.pair[0], selected) if view.mode == "grid" and selected not in view.pair else view.pair
         )
 
+    def bring_into_view(self, pane: Pane) -> None:
+        """A wipe or flicker that lacks it takes it as its second side."""
+        if self.mode != "grid" and pane not in self.pair:
+            self.set(pair=(self.view.pair[0], self._comparison.panes.index(pane) + 1))
+
     def set(self, **changes: Any) -> None:
         view = self.view.model_copy(update=changes).fitted(self._comparison.original, len(self._comparison.panes))
         if view != self.view or not changes:
