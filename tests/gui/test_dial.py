@@ -9,8 +9,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 import wavedesk
-from tests.gui.driving import answer_dialogs, at_full_size, card, readout, settle, wait_until
-from tests.support import FIXTURES, install_plugin
+from tests.gui.driving import answer_dialogs, at_full_size, card, readout, settle, show, wait_until
+from tests.support import FIXTURES, install_plugin, picture
+from wavedesk.gui.state import presets
 from wavedesk.host import container, messages, usual
 from wavedesk.model.units import format_number
 
@@ -139,6 +140,14 @@ def test_which_norm_varies_the_norm_alone_and_a_switch_brings_the_proofs(window)
     assert "Haar optimal ℓ∞: " in window.headline.remark.text()
     window.commands["haar"].trigger()
     assert (comparison.setup.solvers, window.stage.dial_bar.isVisible()) == (usual.NORM_PANES, True)
+
+
+def test_the_opening_budget_and_the_dial_follow_the_picture(window):
+    comparison, other = window.comparison, picture(48, 50)
+    comparison.set_budget(wavedesk.Budget("size", 900))
+    window.commands["norm"].trigger()
+    show(window, other)
+    assert (comparison.budget, window.desk.dial.pane) == (presets.which_norm(other).budget, comparison.panes[1])
 
 
 def test_which_solver_gives_four_solvers_one_size(window):

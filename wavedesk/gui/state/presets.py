@@ -1,5 +1,7 @@
 """The usual questions, ready to ask of any picture."""
 
+import math
+
 from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.state.budgets import Scale, usual_terms
 from wavedesk.gui.state.picture import Picture
@@ -11,13 +13,16 @@ from wavedesk.model.image import Image
 _TEXT, _CAMERA, _EMBLEM = "Text on a gradient", "Cameraman", "Emblem with transparency"
 _RULES = ("greedy:norm=1", "greedy:norm=2", PAPERS_RULE)
 _HALF_BIT, _ONE_BIT = Budget("bpp", 0.5), Budget("bpp", 1)
-_TERMS_A_PIXEL = 1 / 32  # few enough for the norms to differ by eye, and enough for a photograph to look like one
+_TERMS_A_PIXEL = 1 / 48  # few enough for the norms to differ by eye, and enough for a photograph to look like one
+_USUAL_PIXELS = 400_000
 _LEAST_FILE = 800  # bytes: the standard codecs' headers leave no room below this
 _FACE = (0.31, 0.14, 0.33, 0.29)  # the cameraman's, as shares of the picture; in most others it is near the subject
 
 
 def which_norm(image: Image) -> Preset:
-    terms = max(1, round(image.height * image.width * _TERMS_A_PIXEL))
+    """A larger picture has less detail in each pixel, so its terms grow with its side and not with its area."""
+    pixels = image.height * image.width
+    terms = max(1, round(min(pixels, math.sqrt(pixels * _USUAL_PIXELS)) * _TERMS_A_PIXEL))
     return Preset(name="Which norm?", solvers=NORM_PANES, budget=Budget("terms", terms))
 
 

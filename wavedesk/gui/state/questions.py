@@ -80,7 +80,7 @@ class Questions:
         self._comparison.set_solver(self._comparison.panes[0], solver)
 
     def carried_to(self, picture: Picture) -> Setup:
-        """The same panes for another picture. Terms keep their share of the samples, and files go."""
+        """The same panes for another picture. Terms that the user set keep their share of the samples, and files go."""
         comparison, asked = self._comparison, self.asked
         solvers, budget = comparison.setup.solvers or usual.NORM_PANES, comparison.budget
         dial_pane = comparison.dial.pane if comparison.dial else None
@@ -89,9 +89,9 @@ class Questions:
             budget = Budget("terms", max(1, round(share * picture.image.pixels.size)))
         elif not before and not comparison.has_budget:
             budget, dial_pane = presets.which_norm(picture.image).budget, _DIAL_PANE
-        if before and asked in (SOLVER, CODEC, SMALL):
+        if before and asked:
             old, new = self._preset(asked, before), self._preset(asked, picture)
-            budget = new.budget if budget == old.budget else budget
+            budget = new.budget if comparison.budget == old.budget else budget
             if asked == CODEC or not comparison.catalogue.takes(solvers[0], picture.image):
                 solvers = new.solvers
         setup = Setup(
