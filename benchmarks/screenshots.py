@@ -50,7 +50,7 @@ def main() -> None:
         window.commands["norm"].trigger()
         take(window, "window")
 
-        desk.inspection.set(layer="amplified")
+        desk.inspection.set(layer="amplified", gain=2)
         for _ in range(2):
             window.commands["higher_norm"].trigger()
         take(window, "dial")

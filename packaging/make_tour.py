@@ -175,7 +175,7 @@ PLANS = (
     Plan(
         "Three ways to be wrong",
         "chelsea.png",
-        dict(zip(usual.NORM_PANES, ("Average (ℓ1)", "RMS (ℓ2)", "Worst pixel (ℓ∞)"), strict=True)),
+        dict(zip(usual.NORM_PANES, ("Greedy ℓ1", "Greedy ℓ2", "Greedy ℓ∞"), strict=True)),
         Budget("terms", 4_000),
         norms,
         {"figure": "all"},

@@ -61,7 +61,7 @@ class View(Frozen):
     pair: tuple[pydantic.NonNegativeInt, pydantic.NonNegativeInt] = (0, 1)
     wipe: float = pydantic.Field(default=0.5, ge=0, le=1)
     layer: Literal["picture", "amplified", "error", "signed", "threshold", "terms", "metric"] = "picture"
-    gain: int = pydantic.Field(default=4, ge=LEAST_GAIN, le=MOST_GAIN)
+    gain: int = pydantic.Field(default=3, ge=LEAST_GAIN, le=MOST_GAIN)
     metric: str = pydantic.Field(default="", max_length=64)
     threshold: pydantic.NonNegativeFloat | None = None
     plane: int | None = pydantic.Field(default=None, ge=0, le=3)
