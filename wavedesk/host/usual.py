@@ -11,11 +11,10 @@ SMALLEST = "wavelet-codec:norm=inf,effort=max"
 LOWEST_RMS = "wavelet-codec:norm=2"
 # The command line's comparison of norms, and the window's under "Haar, with proofs".
 NORM_SOLVERS = ("greedy:norm=1,refine=true", "greedy:norm=2", "haar-fptas")
-_WAVELET = "sym6"
-_BEST_GREEDY = f"wavelet={_WAVELET},colours=joint,refine=true,balance=true"
-# The panes of "Which norm?" and of "Which solver?".
+_BEST_GREEDY = "wavelet=sym6,colours=joint,refine=true,balance=true"
+# The panes of "Which norm?" and of "Which solver?". Multiplane has its lowest worst pixel in Haar.
 NORM_PANES = tuple(f"greedy:norm={norm},{_BEST_GREEDY}" for norm in ("1", "2", "inf"))
-SOLVER_PANES = (NORM_PANES[-1], "haar-fptas", f"multiplane:norm=inf,wavelet={_WAVELET},refine=true", "svd")
+SOLVER_PANES = (NORM_PANES[-1], "haar-fptas", "multiplane:norm=inf,refine=true", "svd")
 PAPERS_RULE = "greedy:norm=inf"
 FOLLOWERS_OF_THE_RULE = ("greedy", "multiplane", "spectrum", "bit-complexity")
 BEYOND_THE_RULE = "haar-fptas, or greedy with refine=true"
