@@ -1,18 +1,22 @@
 """A comparison's settings as frozen values: what undo remembers, and what presets, scenes and files hold."""
 
 import hashlib
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
 import pydantic
 
-from wavedesk.host import messages
+from wavedesk.host import messages, usual
 from wavedesk.host.catalogue import Catalogue
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 from wavedesk.model.preset import MOST_PANES
+from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
 from wavedesk.report.loupes import MOST, NARROWEST, WIDEST
 from wavedesk.report.words import plain_label
+
+LEAST_GAIN, MOST_GAIN = 2, 100
 
 
 def _put_blob(data: bytes, info: pydantic.SerializationInfo) -> str:
@@ -50,13 +54,14 @@ class View(Frozen):
     """`pair` counts the original as 0 and the panes from 1. `selection` is left, top, width and height.
 
     With no `loupes` of its own, they follow the results. `figure` is the error that an audience is shown. `metric`
-    names a further one to measure.
+    names a further one to measure. `gain` is the factor on the errors in the layer "amplified".
     """
 
     mode: Literal["grid", "wipe", "flicker"] = "grid"
     pair: tuple[pydantic.NonNegativeInt, pydantic.NonNegativeInt] = (0, 1)
     wipe: float = pydantic.Field(default=0.5, ge=0, le=1)
-    layer: Literal["picture", "error", "threshold", "terms", "metric"] = "picture"
+    layer: Literal["picture", "amplified", "error", "signed", "threshold", "terms", "metric"] = "picture"
+    gain: int = pydantic.Field(default=3, ge=LEAST_GAIN, le=MOST_GAIN)
     metric: str = pydantic.Field(default="", max_length=64)
     threshold: pydantic.NonNegativeFloat | None = None
     plane: int | None = pydantic.Field(default=None, ge=0, le=3)
@@ -74,7 +79,7 @@ class View(Frozen):
 
     @property
     def shows_maps(self) -> bool:
-        return self.layer in ("error", "metric")
+        return self.layer in ("error", "signed", "metric")
 
     def fitted(self, image: Image | None, panes: int) -> "View":
         """Less whatever this picture and these panes do not have."""
@@ -95,6 +100,27 @@ class View(Frozen):
         return self.model_copy(update=fixes)
 
 
+class Stop(Frozen):
+    """`norm` is as people read it: "1.5" or "∞"."""
+
+    norm: str = pydantic.Field(max_length=16)
+    source: Source
+
+
+class DialSetup(Frozen):
+    """The pane at this place, from 0, shows the source of one of the `stops`."""
+
+    pane: pydantic.NonNegativeInt
+    stops: tuple[Stop, ...] = pydantic.Field(min_length=2, max_length=32)
+
+    @property
+    def sources(self) -> list[Source]:
+        return [stop.source for stop in self.stops]
+
+    def suits(self, panes: Sequence[Source]) -> bool:
+        return self.pane < len(panes) and panes[self.pane] in self.sources
+
+
 class Setup(Frozen):
     """`weights` is a grey PNG of the picture's size. `is_shrinking` is for the question "Make it small".
 
@@ -106,6 +132,29 @@ class Setup(Frozen):
     weights: Blob | None = None
     is_shrinking: bool = False
     names: tuple[tuple[str, str], ...] = ()
+    dial: DialSetup | None = None
+
+    @pydantic.model_validator(mode="after")
+    def _check(self) -> "Setup":
+        if self.dial and not self.dial.suits(self.panes):
+            raise ValueError("the dial's pane is not at one of its stops")
+        return self
+
+    @property
+    def stop(self) -> int:
+        """The one at which the dial stands."""
+        return self.dial.sources.index(self.panes[self.dial.pane]) if self.dial else 0
+
+    @property
+    def without_dial(self) -> "Setup":
+        """It has the same results."""
+        return self.model_copy(update={"dial": None})
+
+    def turned(self, stop: int) -> "Setup":
+        assert self.dial is not None
+        panes = list(self.panes)
+        panes[self.dial.pane] = self.dial.stops[stop].source
+        return self.model_copy(update={"panes": tuple(panes)})
 
     @property
     def solvers(self) -> tuple[str, ...]:
@@ -115,7 +164,7 @@ class Setup(Frozen):
     def label(self, source: Source, catalogue: Catalogue) -> str:
         """The presenter's name for a pane, or else its solver's or its file's."""
         return dict(self.names).get(source.name) or (
-            catalogue.label(source.name) if source.file is None else source.name
+            usual.label(source.name, self.solvers, catalogue) if source.file is None else source.name
         )
 
     def plain_labels(self, catalogue: Catalogue) -> tuple[str, ...]:
@@ -126,7 +175,8 @@ class Setup(Frozen):
             label if source.name in named or source.file is not None else plain_label(label)
             for source, label in zip(self.panes, labels, strict=True)
         ]
-        return tuple(short if plain.count(short) == 1 else full for short, full in zip(plain, labels, strict=True))
+        distinct = list(dict(zip(labels, plain, strict=True)).values())
+        return tuple(short if distinct.count(short) == 1 else full for short, full in zip(plain, labels, strict=True))
 
 
 class Key(NamedTuple):
@@ -144,10 +194,17 @@ class Key(NamedTuple):
     def all_of(cls, setup: Setup) -> list["Key"]:
         return [cls.of(source, setup.budget, setup.weights) for source in setup.panes]
 
-    def request(self, image: Image, previews: bool = False) -> messages.Request:
+    @classmethod
+    def of_stops(cls, setup: Setup) -> list["Key"]:
+        return [cls.of(source, setup.budget, setup.weights) for source in setup.dial.sources] if setup.dial else []
+
+    def request(self, image: Image, previews: bool = False, start: Result | None = None) -> messages.Request:
+        """`start` is a neighbour's result."""
         if self.budget is None:
             return messages.Judge(image, self.source.name, self.source.file or b"")
-        return messages.Compress(image, self.source.name, self.budget, previews, self.weights)
+        return messages.Compress(
+            image, self.source.name, self.budget, previews, self.weights, start=start.data if start else None
+        )
 
 
 class Scene(Frozen):

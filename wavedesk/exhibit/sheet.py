@@ -25,15 +25,18 @@ def sheet(snapshot: Snapshot) -> Paper:
     shown_width, height = max(round(area.width * scale), 1), max(round(area.height * scale), 1)
     width = max(shown_width, _NARROWEST)
     line, rack = round(width / 24), width // 4 * math.ceil(len(places) / 4)
-    cells = [(None, ["Original", snapshot.name, describe(snapshot.original)])]
-    cells += [(entry, _lines(standings, entry)) for entry in standings.entries]  # type: ignore[misc]
+    cells: list[tuple[Entry | None, list[str]]] = [(None, ["Original", snapshot.name, describe(snapshot.original)])]
+    cells += [
+        (entry, _lines(standings, entry, source.name if source.file is None else ""))
+        for source, entry in zip(snapshot.setup.panes, standings.entries, strict=True)
+    ]
     heading = list(filter(None, (snapshot.caption, standings.verdict(), standings.remark())))
 
     gap, tall = round(0.6 * line), height + rack + line * max(len(lines) for _, lines in cells) + line // 2
     columns = min(range(1, len(cells) + 1), key=lambda count: _awkwardness(len(cells), count, width / tall))
     top, foot = (2 + len(heading)) * line, 2 * line * snapshot.view.shows_maps
     paper = Paper(columns * (width + gap) + gap, top + math.ceil(len(cells) / columns) * (tall + gap) + foot, "#ffffff")
-    paper.write((gap, 0, paper.width - 2 * gap, top), "\n".join(heading), 0.85 * line, _INK, bold=True)
+    paper.write((gap, gap / 2, paper.width - 2 * gap, top - gap), "\n".join(heading), 0.85 * line, _INK, bold=True)
     for index, (entry, lines) in enumerate(cells):
         box = Box(gap + index % columns * (width + gap), top + index // columns * (tall + gap), shown_width, height)
         if entry is None or entry.result:
@@ -47,12 +50,13 @@ def sheet(snapshot: Snapshot) -> Paper:
         for number, text in enumerate(lines):
             place = (box.left, box.top + height + rack + (number + 0.25) * line, width, line)
             paper.write(place, text, (0.6 if number else 0.72) * line, _INK, bold=not number)
-    if foot:
-        drawn.draw_error_scale(paper, Box(gap, paper.height - foot, width, line), snapshot, _INK)
+    if legend := snapshot.legend:
+        drawn.draw_legend(paper, Box(gap, paper.height - foot, width, line), legend, _INK)
     return paper
 
 
-def _lines(standings: Standings, entry: Entry) -> list[str]:
+def _lines(standings: Standings, entry: Entry, solver: str) -> list[str]:
+    """A label may leave options out, so the solver string is given too."""
     if (result := entry.result) is None or (errors := entry.errors) is None:
         return [entry.label, entry.message]
     starred = standings.stars(entry)
@@ -67,6 +71,7 @@ def _lines(standings: Standings, entry: Entry) -> list[str]:
         " · ".join(figures),
         f"Errors cover {standings.coverage} · PSNR {format_number(errors.psnr)} dB",
         f"Whole file {size} · {result.bpp:.3g} bpp",
+        *filter(None, [solver]),
         *_score(standings, entry),
         *([region_figures(result.regions)] if result.regions else []),
         standings.exclusion(entry) or " ".join(result.notices) or proved,

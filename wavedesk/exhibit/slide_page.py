@@ -1,6 +1,6 @@
 """One slide as a page of the PDF."""
 
-from wavedesk.exhibit import drawn, layout, slides
+from wavedesk.exhibit import dial_svg, drawn, layout, slides
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.paper import Paper
 from wavedesk.exhibit.snapshot import Snapshot
@@ -8,7 +8,7 @@ from wavedesk.exhibit.standings import Entry
 
 _PAGE, _PANEL, _TRACK, _INK, _MUTED, _BEST = "#18181a", "#242427", "#3a3a3f", "#ebebed", "#a6a8b0", "#5fdc98"
 _DETAIL = 2  # pixels of a picture for each of the page's, so that it bears zooming in
-_TAG, _PAD, _NOTE = 24, 16, 28
+_TAG, _PAD, _NOTE, _LEGEND = 24, 16, 28, 680
 
 
 def page(slide: Snapshot) -> Paper:
@@ -37,10 +37,15 @@ def page(slide: Snapshot) -> Paper:
             place = (box.left + 8, box.top + 8 + row * _NOTE, min(11 * len(note) + 12, picture.width - 16), _NOTE)
             paper.fill(place, "#101012d0")
             paper.write(place, note, 17, _INK, bold=True, side="centre")
+    if slide.dial:
+        bar = slides.DIAL._replace(left=stage.left, top=stage.top + slides.DIAL.top)
+        paper.fill(bar, _PANEL)
+        for part, markup in dial_svg.parts(slide.dial._replace(can_turn=False), bar.width, slides.DIAL_LINE):
+            paper.svg(part._replace(left=bar.left + part.left, top=bar.top), markup)
     foot = Box(stage.left, slides.HEIGHT - 38, stage.width, 28)
     paper.write(foot, slide.credit, 17, _MUTED)
-    if slide.view.shows_maps:
-        drawn.draw_error_scale(paper, Box(foot.left + foot.width - 560, foot.top, 560, foot.height), slide, _INK)
+    if legend := slide.legend:
+        drawn.draw_legend(paper, foot._replace(left=foot.left + foot.width - _LEGEND, width=_LEGEND), legend, _INK)
     return paper
 
 

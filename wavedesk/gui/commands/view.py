@@ -14,11 +14,13 @@ from wavedesk.report import loupes
 _MODES = {
     "grid": ("&Grid", "G", "view-grid-outline"),
     "wipe": ("&Wipe", "W", "compare"),
-    "flicker": ("F&licker", "F", "flash-outline"),
+    "flicker": ("F&licker", "F", ""),
 }
 _LAYERS = {
     "picture": ("&Picture", "P"),
+    "amplified": ("Picture with &Amplified Errors", "A"),
     "error": ("&Error Map", "E"),
+    "signed": ("&Signed Error Map", "S"),
     "threshold": ("Beyond a &Threshold", "T"),
     "terms": ("Pla&ces of Terms", "C"),
     "metric": ("Map of the &Metric", "Shift+E"),
@@ -159,7 +161,7 @@ def _metrics(desk: Desk, dialogs: Dialogs) -> Menu:
             entry("Another…", ask),
         ]
 
-    return Menu("metrics", "Further &Metric", items, "eye-check-outline", lambda: inspection.view.metric)
+    return Menu("metrics", "Further &Metric", items)
 
 
 def _loupes(desk: Desk) -> list[Item]:
@@ -195,7 +197,7 @@ def _loupes(desk: Desk) -> list[Item]:
             "&Find the Worst Places Again",
             desk.loupes.find_again,
             ["Ctrl+Shift+L"],
-            enabled=lambda: inspection.view.loupes or inspection.view.loupe_side,
+            enabled=lambda: inspection.view.loupes or inspection.view.loupe_side or desk.dial.pane,
         ),
     ]
 

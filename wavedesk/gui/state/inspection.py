@@ -43,7 +43,11 @@ class Inspection:
 
     @property
     def error_scale(self) -> float:
-        return layers.error_scale(pane.result for pane in self._comparison.panes if pane.result)
+        """It takes in the dial's stops, so that it stays as it is while that turns."""
+        comparison = self._comparison
+        return layers.error_scale(
+            [*filter(None, (pane.result for pane in comparison.panes)), *comparison.held.values()]
+        )
 
     @property
     def mode(self) -> str:
@@ -63,6 +67,11 @@ class Inspection:
         self.set(
             mode=mode, pair=(view.pair[0], selected) if view.mode == "grid" and selected not in view.pair else view.pair
         )
+
+    def bring_into_view(self, pane: Pane) -> None:
+        """A wipe or flicker that lacks it takes it as its second side."""
+        if self.mode != "grid" and pane not in self.pair:
+            self.set(pair=(self.view.pair[0], self._comparison.panes.index(pane) + 1))
 
     def set(self, **changes: Any) -> None:
         view = self.view.model_copy(update=changes).fitted(self._comparison.original, len(self._comparison.panes))
