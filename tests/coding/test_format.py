@@ -280,6 +280,7 @@ def test_learned_bands_on_lines(shape):
 
 
 @pytest.mark.parametrize(("planes", "strengths"), [(1, (32, 0)), (2, (9, 32)), (3, (0, 32)), (4, (32, 7))], ids=str)
+@pytest.mark.usefixtures("wavelet_layer_alone")
 def test_restoring(planes, strengths):
     """The strengths end a file of mode 4, so they can be set whatever the encoder chose."""
     data = wavedesk.compress(photograph(19, 22, planes), LEARNED, bpp=3 * planes).data
