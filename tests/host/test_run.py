@@ -32,6 +32,8 @@ print([name for name in ("PySide6", "numba") if name in sys.modules])
         ("greedy:nrom=1", {"terms": 5}, "Did you mean 'norm'"),
         ("greedy:norm=0.5", {"terms": 5}, "from 1 up"),
         ("greedy:norm=nan", {"terms": 5}, "from 1 up"),
+        ("greedy:colours=x", {"terms": 5}, "not a valid value for the option 'colours'"),
+        ("greedy:balance=2", {"terms": 5}, "Use true or false"),
         ("greedy:wavelet=hair", {"terms": 5}, "Did you mean 'haar'"),
         ("greedy:norm=1,5", {"terms": 5}, "a point in decimals"),
         ("greedy:norm=1,norm=2", {"terms": 5}, "twice"),

@@ -121,6 +121,14 @@ def _offers_of(plugin: object) -> list[list[Any]]:
     return [[each for offered in call() for each in offered] for call in calls]
 
 
+# Pydantic's own words for these are meant for programmers.
+_UNREADABLE = {
+    "bool_parsing": "Use true or false.",
+    "int_parsing": "Use a whole number.",
+    "float_parsing": "Use a number.",
+}
+
+
 def _check_options(solver: Solver, spec: Spec) -> Options:
     known = solver.options.model_fields
     for name, _ in spec.options:
@@ -137,9 +145,11 @@ def _check_options(solver: Solver, spec: Spec) -> Options:
     remedy = suggestion(value, option.choices) if option.choices else f"{error['msg'].replace('Input', 'It', 1)}."
     if option.kind == "norm":
         remedy = "Use a number from 1 up, or inf."
+    elif error["type"] in _UNREADABLE:
+        remedy = _UNREADABLE[error["type"]]
     if "=" in value:
         remedy = "Put a comma between options."
-    raise UsageError(f"{value!r} is not a valid {option.name} for {solver.name}. {remedy}")
+    raise UsageError(f"{value!r} is not a valid value for the option {option.name!r} of {solver.name}. {remedy}")
 
 
 def _typed(solver: Solver, spec: Spec) -> dict[str, object]:
