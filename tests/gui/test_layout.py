@@ -145,3 +145,11 @@ def test_released_shortcuts_stay_and_help_lists_every_one(window):
     assert set(keys) <= listed
     window.commands["manual"].trigger()
     assert "Loupes" in window.findChild(Manual).pages.toPlainText()
+
+
+def test_short_names_leave_room_for_a_caption_beside_four_digits_and_a_star(open_window):
+    strip = card(settle(open_window("greedy")), 0).strip
+    strip.resize(45 * strip.fontMetrics().height(), strip.title.height() + 8)  # half of a window 1280 wide
+    figure = strip.errors["rms"]
+    figure.show_reading(figure.reading._replace(value="12.63 ★"))
+    assert figure.fitted()[0] == "RMS ℓ2"

@@ -6,7 +6,13 @@ from hypothesis import strategies as st
 
 from wavedesk import Certificate
 from wavedesk.model.units import format_at_least, format_at_most
-from wavedesk.report.words import certificate_detail, certificate_headline, certificate_headlines, share_saved
+from wavedesk.report.words import (
+    certificate_detail,
+    certificate_headline,
+    certificate_headlines,
+    plain_label,
+    share_saved,
+)
 
 
 def proof(achieved, bound, **more):
@@ -62,3 +68,9 @@ def test_a_promise_is_never_rounded_the_wrong_way(value):
 )
 def test_a_saving_is_never_rounded_up(size, words):
     assert share_saved(size, 1000)[0] == words
+
+
+def test_an_audience_sees_every_norm_in_brackets():
+    labels = ("Greedy ℓ1 (refined)", "Greedy ℓ1.25", "Greedy ℓ12 (db2)", "Greedy ℓ∞", "JPEG")
+    plain = ["Greedy (average)", "Greedy (ℓ1.25)", "Greedy (ℓ12)", "Greedy (worst pixel)", "JPEG"]
+    assert list(map(plain_label, labels)) == plain

@@ -184,6 +184,9 @@ def histogram(face: Face, width: float) -> Iterator[Shape]:
     yield Line(outline(np.max([each.counts for each in known], axis=0)), "muted", 0, fill=0.25)
     if own := face.mark.histogram:
         yield Line(outline(own.counts), "accent", 0, fill=0.9)
+    if len(known) > 1 and _LETTER * len(key := "all stops") + 0.8 <= 0.4 * width:  # clear of the peak
+        yield Line([(0, 1.65), (0.55, 1.65), (0.55, 2.2), (0, 2.2)], "muted", 0, fill=0.25)
+        yield Words((0.8, 2.2), key, anchor="start")
     yield Words((0, 4.95), f"−{format_number(end)}", anchor="start")
     yield Words((width / 2, 4.95), "0")
     yield Words((width, 4.95), f"+{format_number(end)}", anchor="end")

@@ -79,12 +79,9 @@ def _is_beaten_by_clipping(certificate: Certificate) -> bool:
 
 
 def plain_label(label: str) -> str:
-    """For instance "Greedy (average)" for "Greedy ℓ1 (refined)"."""
-    title = label.partition(" (")[0]
-    return next(
-        (title.removesuffix(f" {symbol}") + f" ({name})" for _, symbol, name in NORMS if title.endswith(f" {symbol}")),
-        title,
-    )
+    """For instance "Greedy (average)" for "Greedy ℓ1 (refined)". A norm with no name gives "Greedy (ℓ3)"."""
+    names = {symbol: name for _, symbol, name in NORMS}
+    return re.sub(r" (ℓ[\d.]+|ℓ∞)$", lambda norm: f" ({names.get(norm[1], norm[1])})", label.partition(" (")[0])
 
 
 def as_sentences(notices: Iterable[str]) -> list[str]:

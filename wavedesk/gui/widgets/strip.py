@@ -18,13 +18,17 @@ from wavedesk.model.units import format_number, format_size
 from wavedesk.report.words import PLAIN_ERRORS, share_saved
 
 _ERRORS = {
-    "mean_abs": (("Average ℓ1", "Avg ℓ1", "ℓ1"), "The average error: how far off a typical sample is."),
-    "rms": (("RMS ℓ2", "ℓ2"), "The root of the mean squared error: what most codecs minimise."),
-    "max_abs": (("Worst ℓ∞", "ℓ∞"), "The worst-pixel error, and a promise: no sample anywhere is further off."),
+    "mean_abs": (("Average ℓ1", "Avg ℓ1", "Avg", "ℓ1"), "The average error: how far off a typical sample is."),
+    "rms": (("RMS ℓ2", "RMS", "ℓ2"), "The root of the mean squared error: what most codecs minimise."),
+    "max_abs": (
+        ("Worst ℓ∞", "Worst", "ℓ∞"),
+        "The worst-pixel error, and a promise: no sample anywhere is further off.",
+    ),
 }
 # In lines of text:
 _ONE_ROW, _ONE_ROW_BRIEF = 41, 31  # the width from which everything fits in one row, with three errors or one
-_NAME, _METER, _SCORE = 11.5, 9.6, 7
+_NAME, _SHORT_NAME, _METER, _SCORE = 11.5, 9, 9.6, 7
+_MENU_MARGINS = 28  # pixels around a name that opens a menu
 
 
 class Measures:
@@ -35,6 +39,7 @@ class Measures:
         self.line = QFontMetrics(scaled_font(scale)).height()
         self.row = QFontMetrics(scaled_font(1.1 * scale, bold=True)).height() + round(7 * scale)
         self.pad = round(0.7 * self.line)
+        self._name_metrics = QFontMetrics(scaled_font(1.05 * scale, bold=True))
 
     @property
     def keys(self) -> Sequence[str]:
@@ -44,6 +49,12 @@ class Measures:
     @property
     def narrowest(self) -> int:
         return (13 if len(self.keys) == 1 else 19 + 5 * (METRIC in self.keys)) * self.line
+
+    @property
+    def has_short_names(self) -> bool:
+        """Then the figures get the room, in every strip alike so that they line up."""
+        widths = (self._name_metrics.horizontalAdvance(entry.label) for entry in self._desk.standings.entries)
+        return max(widths, default=0) + _MENU_MARGINS <= _SHORT_NAME * self.line
 
     def rows(self, width: int) -> int:
         return (
@@ -103,8 +114,9 @@ class Strip(QWidget):
             size = f"{format_size(picture.size_before)} {'file' if picture.file_size else 'uncompressed'}"
             facts = (size,) if len(keys) == 1 else (picture.name, describe(picture.image), size)
             self.facts.show_text(*(" · ".join(facts[start:]) for start in range(len(facts))))
-        if (name := desk.label(pane), keys) != self._placed_for:
-            self._name, self._placed_for = name, (name, keys)
+        name = desk.label(pane)
+        if (needs := (name, keys, self._measures.has_short_names)) != self._placed_for:
+            self._name, self._placed_for = name, needs
             self.title.setAccessibleName(name)
             self._place()
         set_tip(self.title, "\n".join(filter(None, (name, pane.solver if pane else ""))))
@@ -134,7 +146,8 @@ class Strip(QWidget):
             name = round(0.4 * inner) if is_one_row else inner
             figures, errors_left = [self.meter, *figures], pad + name * is_one_row
         elif is_one_row:
-            name, meter = round(max(_NAME * line, 0.27 * inner)), round(max(_METER * line, 0.22 * inner))
+            lines, share = (_SHORT_NAME, 0.21) if self._measures.has_short_names else (_NAME, 0.27)
+            name, meter = round(max(lines * line, share * inner)), round(max(_METER * line, 0.22 * inner))
             errors_left = pad + name + meter + gap
         else:
             meter = round(min(0.42 * inner, 1.2 * _METER * line))
@@ -155,7 +168,7 @@ class Strip(QWidget):
 
     def _place_title(self, left: int, top: int, room: int, height: int) -> None:
         """A long name shrinks a little before it is cut."""
-        margins = 28 if self.title.menu() else 14
+        margins = _MENU_MARGINS if self.title.menu() else 14
         for scale in (1.05, 0.97, 0.9):
             self.title.setFont(scaled_font(scale * self._measures.scale, bold=True))
             if self.title.fontMetrics().horizontalAdvance(self._name) + margins <= room:

@@ -16,21 +16,22 @@ from wavedesk.model.units import parse_quantity
 from wavedesk.report.maps import Legend
 
 _NOTCHES = 200
+_BAR = 9  # pixels: the height of the legend's colours
 
 
 def _paint_legend(painter: QPainter, box: QRectF, legend: Legend) -> None:
-    """In the painter's font and pen."""
+    """In the painter's font and pen. The marks stand above the bar, which is too short for one ink to suit a mark."""
     left, right = (painter.fontMetrics().horizontalAdvance(label) + 6 for label in (legend.left, legend.right))
     painter.drawText(box, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter, legend.left)
     painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, legend.right)
-    bar = box.adjusted(left, 1, -right, -1)
+    bar = box.adjusted(left, 0, -right, 0)
     gradient = QLinearGradient(QPointF(bar.left(), 0), QPointF(bar.right(), 0))
     for index, colour in enumerate(legend.colours):
         gradient.setColorAt(index / (len(legend.colours) - 1), QColor(colour))
-    painter.fillRect(bar, gradient)
-    for share, text, ink in legend.marks:
-        painter.setPen(QColor(ink))
-        painter.drawText(bar.translated((share - 0.5) * bar.width(), 0), Qt.AlignmentFlag.AlignCenter, text)
+    painter.fillRect(bar.adjusted(0, bar.height() - _BAR, 0, 0), gradient)
+    above = bar.adjusted(0, 0, 0, -_BAR)
+    for share, text, _ in legend.marks:
+        painter.drawText(above.translated((share - 0.5) * bar.width(), 0), Qt.AlignmentFlag.AlignCenter, text)
 
 
 class ErrorScale(QWidget):
@@ -50,7 +51,7 @@ class ErrorScale(QWidget):
             return QSize()
         mark = max(metrics.horizontalAdvance(text) for _, text, _ in legend.marks)
         bar = max(10 * metrics.height(), (len(legend.marks) + 1) * mark)
-        return QSize(bar + metrics.horizontalAdvance(legend.left + legend.right) + 12, metrics.height() + 4)
+        return QSize(bar + metrics.horizontalAdvance(legend.left + legend.right) + 12, metrics.height() + _BAR)
 
     def _refresh(self) -> None:
         desk = self._desk
