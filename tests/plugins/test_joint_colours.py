@@ -109,6 +109,15 @@ def test_each_norm_is_the_best_in_its_own_column():
     assert table[4, 4] < 0.6 * table[1, 4]
 
 
+def test_under_a_size_balance_still_lowers_the_worst_pixel():
+    image, solver = crop("coffee", 160, 200), "greedy:colours=joint,wavelet=sym6"
+    plain, balanced = (
+        wavedesk.compress(image, each, bpp=0.5).errors
+        for each in (solver, f"{solver},norm=inf,refine=true,balance=true")
+    )
+    assert balanced.max_abs < 0.8 * plain.max_abs and balanced.rms <= 1.1 * plain.rms
+
+
 @pytest.mark.parametrize(("norm", "most"), [(1, 0.97), (2, 0.9), (math.inf, 0.5)])
 def test_weights_lower_the_weighted_error(norm, most):
     image, weights = crop("coffee", 64, 80), np.ones((64, 80))

@@ -28,6 +28,10 @@ class Goal:
         if self.norm > 2:
             self.most_rms = BALANCE * plain.rms
 
+    @property
+    def is_balanced(self) -> bool:
+        return math.isfinite(self.most_rms)
+
     def measure(self, picture: np.ndarray) -> Measured:
         heaviest = 1.0 if self._job.weights is None else float(self._job.weights.max())
         return Measured(*(heaviest * both_errors(self._job, picture, [self.norm, 2])[1]).tolist())

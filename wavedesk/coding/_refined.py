@@ -18,6 +18,7 @@ _SMALL = 100_000  # samples, below which errors hang on the chance of rounding
 _LARGE = 4_000_000  # samples, from which rounds are fewer and there are no previews
 # For a small picture and a large one. The average settles far sooner than the worst pixel.
 _AVERAGE_ROUNDS, _BALANCED_ROUNDS, _WORST_ROUNDS = (40, 20), (64, 30), (100, 56)
+_ROOM_FOR_CODING = 0.995  # of a limit on the RMS error, which coding may raise by the rest
 _WARM_AGE, _WARM_ROUNDS = 0.1, 0.75  # where a start from a neighbouring norm begins, and its share of the rounds
 
 
@@ -28,7 +29,8 @@ def encode_refined(
 
     As the host measures it, the result is never worse than the greedy rule for this norm or for ℓ2.
     With `restricted` it is simply the better of those two, so values stay the transform's.
-    With `balanced`, a norm above 2 is lowered only as far as a tenth more RMS error than the ℓ2 rule's allows.
+    With `balanced`, a norm above 2 is lowered only as far as a tenth more RMS error than the ℓ2 rule's allows,
+    even if the rule for this norm is lower.
     `start` is a synopsis of as many terms in this basis under a neighbouring norm, which saves rounds.
     """
     if job.budget.kind == "size":
@@ -56,7 +58,7 @@ def encode_refined(
     excess, own = goal.rank(goal.measure(basis.render(best, goal.header)))
     is_sure = not excess and job.image.pixels.size >= _SMALL
     close = [rule for rule in rules if not is_sure or own >= (1 - 0.01 * min(norm, 15)) * errors[rule].own]
-    return goal.best([*coded(close), encode_compact(job, basis, best, [norm])])
+    return goal.best([*coded(close), encode_compact(job, basis, best, [norm, 2] if goal.is_balanced else [norm])])
 
 
 def _refined(job: Job, basis: Basis, refiner: Refiner, goal: Goal, first: Terms, start: bytes | None) -> Terms:
@@ -66,7 +68,8 @@ def _refined(job: Job, basis: Basis, refiner: Refiner, goal: Goal, first: Terms,
     if start:
         other, terms = read_synopsis(start, goal.header)
         if (other.wavelet, other.joint) == (basis.wavelet, basis.joint) and len(terms.positions) <= count:
-            first, course = terms, course._replace(rounds=round(_WARM_ROUNDS * course.rounds), first_age=_WARM_AGE)
+            first = terms
+            course = course._replace(rounds=round(_WARM_ROUNDS * course.rounds), first_age=_WARM_AGE, is_warm=True)
 
     def preview() -> bytes:
         return encode_terms(basis, best, double=pixels.dtype.kind == "f").payload
@@ -75,15 +78,14 @@ def _refined(job: Job, basis: Basis, refiner: Refiner, goal: Goal, first: Terms,
     choose = functools.partial(refiner.strongest, count=count)
     for index, (errors, terms) in enumerate(refiner._run(first, choose, course)):
         job.progress(index / course.rounds, "Refining")
-        if goal.rank(errors) < lowest:
-            lowest, best = goal.rank(errors), terms
+        if (rank := goal.rank(errors._replace(rms=errors.rms / _ROOM_FOR_CODING))) < lowest:
+            lowest, best = rank, terms
         if index in (0, course.rounds // 2) and not is_large:
             job.preview(preview)
     return best
 
 
 def _course(goal: Goal, is_large: bool) -> Course:
-    balanced = math.isfinite(goal.most_rms)
-    most = _BALANCED_ROUNDS if balanced else _WORST_ROUNDS
+    most = _BALANCED_ROUNDS if goal.is_balanced else _WORST_ROUNDS
     rounds = np.interp(goal.norm, (2, 16), (_AVERAGE_ROUNDS[is_large], most[is_large]))
-    return Course(round(rounds), balanced=balanced, most_rms=goal.most_rms)
+    return Course(round(rounds), balanced=goal.is_balanced, most_rms=_ROOM_FOR_CODING * goal.most_rms)

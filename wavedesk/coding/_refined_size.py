@@ -18,7 +18,9 @@ _FREE_ROUNDS = 52
 _HELD_ROUNDS = 8
 _RECOUNT_EVERY = 4
 _LEANING = 0.15  # how far fixed positions lean from ℓ2 toward the norm
-_COUPLING = 0.25
+_COUPLING, _JOINT_COUPLING = 0.25, 0.1
+_HIGH_NORM = 8
+_LARGE = 4_000_000  # samples, from which one free run must do
 _AIM, _FULL = 0.994, 0.975  # shares of a size; an iterate that uses less than the second is passed over
 
 
@@ -40,7 +42,20 @@ def refined_for_size(job: Job, basis: Basis, norm: float, restricted: bool, bala
     plain = Ranking(basis, coefficients, 2)
     held = _held_in_place(job.part(0.05, 0.4), plain, refiner, start, goal)
     job.preview(lambda: (held or [start])[0].payload)
-    return goal.best([start, *held, *_moving_freely(job.part(0.4, 1), plain, refiner, start, goal)])
+    found, aims = [start, *held], _aims(goal, job)
+    for index, aim in enumerate(aims):
+        if aim != norm or index:
+            refiner = Refiner(basis, job.image.pixels, aim, job.weights, clipped=True)
+        part = job.part(0.4, 1).part(index / len(aims), (index + 1) / len(aims))
+        found += _moving_freely(part, plain, refiner, start, goal)
+    return goal.best(found)
+
+
+def _aims(goal: Goal, job: Job) -> list[float]:
+    """The norms of the free runs. Balanced, whole steps often stall either ℓ∞ or a finite norm, but seldom both."""
+    if goal.is_balanced and goal.norm > _HIGH_NORM / 2 and job.image.pixels.size < _LARGE:
+        return [min(goal.norm, _HIGH_NORM), math.inf]
+    return [goal.norm]
 
 
 def _rules(job: Job, basis: Basis, coefficients: np.ndarray, norm: float) -> list[Encoded]:
@@ -60,7 +75,8 @@ def _held_in_place(job: Job, plain: Ranking, refiner: Refiner, start: Encoded, g
     """Positions from a rule between this norm and ℓ2, with values refined."""
     basis, coefficients, norm = plain.basis, plain.coefficients, goal.norm
     # Sizes are drawn toward those of the other planes, as planes that keep the same positions cost fewer bits.
-    coupled = np.abs(coefficients) ** (1 - _COUPLING) * np.mean(np.square(coefficients), axis=0) ** (_COUPLING / 2)
+    coupling = _JOINT_COUPLING if basis.joint else _COUPLING
+    coupled = np.abs(coefficients) ** (1 - coupling) * np.mean(np.square(coefficients), axis=0) ** (coupling / 2)
     quantiser = Quantiser(Ranking(basis, coupled, 1 / (_LEANING / norm + (1 - _LEANING) / 2)), job.image.pixels.dtype)
     tries = itertools.count(1)
 
@@ -86,8 +102,7 @@ def _moving_freely(job: Job, plain: Ranking, refiner: Refiner, start: Encoded, g
     """Quantising inside the loop lets later rounds make up for rounding. Real sizes steer the number of terms."""
     count = max(1, start.terms or 0)
     quantiser = Quantiser(plain, job.image.pixels.dtype)
-    # Finer steps than ℓ2's, and finer still for coarse terms, whose rounding errors reach many pixels.
-    share, tilt = (1.0, 0.4) if goal.norm < 2 else (0.6, 0.15)
+    share, tilt = _finer_steps(goal)
     codes = [
         step_code(max(step_size(code) * share * 2 ** (-tilt * level), quantiser.finest))
         for level, code in enumerate(quantiser.choose(count)[1])
@@ -110,6 +125,17 @@ def _moving_freely(job: Job, plain: Ranking, refiner: Refiner, start: Encoded, g
         if goal.rank(errors) < lowest and _FULL <= share <= 1:
             lowest, best = goal.rank(errors), [encoded]
     return best
+
+
+def _finer_steps(goal: Goal) -> tuple[float, float]:
+    """The steps as a share of ℓ2's, and by how many octaves they fall with each coarser level.
+
+    A coarse term's rounding error reaches many pixels. But finer steps leave room for fewer terms, which costs more RMS
+    error than a balanced result can spare.
+    """
+    if goal.norm < 2:
+        return 1.0, 0.4
+    return (0.6, 0.15) if goal.norm > _HIGH_NORM and not goal.is_balanced else (1.0, 0.0)
 
 
 def _rounded(basis: Basis, terms: Terms, codes: list[int]) -> Terms:

@@ -36,7 +36,7 @@ class Basis:
     level is its pattern of ±1 over √2 to that power.
 
     With `joint`, the first three planes of a colour picture are rotated to brightness and two differences, so that each
-    vector is a wavelet times a colour. That keeps lengths and angles. Alpha and grey pictures are left as they are.
+    vector is a wavelet times a colour. That keeps lengths and angles. An alpha plane, or a grey one, is left as it is.
     """
 
     def __init__(self, wavelet: str, height: int, width: int, joint: bool = False) -> None:

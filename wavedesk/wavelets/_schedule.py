@@ -12,7 +12,10 @@ from wavedesk.wavelets._rounds import Aim, Measured
 
 GENTLE_AGE = 0.6  # a run from here stays near its start
 _HINGES = 8
+_WARM_HEADROOM = 1.6
 _AS_GOOD_AS_INFINITE = 1e4
+# Late rounds move too few terms to bring the RMS error down again, so its limit is approached from below.
+_FIRST_MARGIN, _LAST_MARGIN = 0.04, 0.007
 _STEERING = 80.0  # how strongly the knee follows a miss of the RMS error, over a whole run
 
 
@@ -40,13 +43,14 @@ _BALANCED = Settings(0.21, 0.022, 1.15, 0.016, 1.38), Settings(0.97, 0.12, 0.014
 class Course(NamedTuple):
     """A run of `rounds` from `first_age`. A `balanced` one moves few terms, and so keeps a low RMS error.
 
-    With `most_rms`, it is steered to end below that.
+    With `most_rms`, it is steered to end below that. One that `is_warm` starts from another norm's refined terms.
     """
 
     rounds: int
     first_age: float = 0.0
     balanced: bool = False
     most_rms: float = math.inf
+    is_warm: bool = False
 
 
 class Schedule:
@@ -54,7 +58,9 @@ class Schedule:
 
     def __init__(self, norm: float, start: Measured, course: Course) -> None:
         self._norm, self._rounds, self._most_rms = norm, course.rounds, course.most_rms
-        self._lowest, self._least_knee = start.own, 0.0
+        # A start that is already refined loses its lead in the first rounds, as nothing is owed yet.
+        self._lowest = start.own * (_WARM_HEADROOM if course.is_warm else 1)
+        self._first_age, self._least_knee = course.first_age, 0.0
         worst = _BALANCED if course.balanced else _WORST
         end, share = (_AVERAGE, norm - 1) if norm < 2 else (worst, min(4 / norm, 1))
         self._first, self._last = np.array(end) ** (1 - share) * np.array(_MIDDLE) ** share
@@ -68,10 +74,11 @@ class Schedule:
 
     def record(self, measured: Measured, age: float) -> None:
         if math.isfinite(self._most_rms):
-            wanted = self._most_rms * (0.92 + 0.07 * math.sqrt(age))
+            wanted = self._most_rms * (1 - _LAST_MARGIN - _FIRST_MARGIN * (1 - math.sqrt(age)))
             change = (measured.rms / wanted) ** (_STEERING / self._rounds)
             self._least_knee = self._knee(age) * min(max(change, 0.8), 1.25)
-        self._lowest = min(self._lowest, measured.own)
+        if age > self._first_age:
+            self._lowest = min(self._lowest, measured.own)
 
     def _knee(self, age: float) -> float:
         return max(self._lowest * self.at(age).knee, self._least_knee)
