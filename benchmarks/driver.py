@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.application import new_pool
-from wavedesk.gui.state.picture import Picture
-from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.window import Window
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
@@ -59,7 +59,7 @@ def pause(seconds: float) -> float:
 
 def show(window: Window, image: Image) -> None:
     picture = Picture("picture", image)
-    window.desk.document.add([picture], picture)
+    window.workspace.document.add([picture], picture)
 
 
 def drag(widget: QWidget, steps: int) -> Iterator[float]:

@@ -6,8 +6,8 @@ from pathlib import Path
 import PIL.Image
 from common import data_folder, mosaic, pictures, report, seconds
 
-from wavedesk.host.loading import load_apart
-from wavedesk.host.pool import Pool
+from wavedesk.host.workers.loading import load_apart
+from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.prepare import Preparation
 
 

@@ -7,8 +7,8 @@ from common import baseline, data_folder, geometric_mean, grey, mosaic, pictures
 
 import wavedesk
 from wavedesk.host.api import default_registry
-from wavedesk.host.run import run
-from wavedesk.host.usual import NORM_SOLVERS
+from wavedesk.host.defaults import NORM_SOLVERS
+from wavedesk.host.solving.run import run
 
 REFINED_1, PLAIN, OPTIMAL = NORM_SOLVERS
 

@@ -8,8 +8,8 @@ from driver import pause, wait_until, window_with
 from PySide6.QtWidgets import QWidget
 
 import wavedesk
-from wavedesk.gui.state import assets
-from wavedesk.gui.state.presets import which_norm
+from wavedesk.gui.state.common import assets
+from wavedesk.gui.state.questions.presets import which_norm
 from wavedesk.gui.window import Window
 
 FOLDER = Path(__file__).resolve().parents[1] / "assets" / "screenshots"
@@ -33,34 +33,34 @@ def take(window: Window, name: str, widget: QWidget | None = None) -> None:
 
 def main() -> None:
     with window_with() as window:
-        desk = window.desk
+        workspace = window.workspace
         window.resize(1280, 720)
         window.set_theme("dark")
         window.opening.open_tour()
         settle(window)
         window.present()
-        desk.document.show_scene(1)
+        workspace.document.show_scene(1)
         assert window.presentation
         take(window, "tour", window.presentation)
         window.presentation.close()
 
         window.opening.start_anew()
         show(window, "Coffee")
-        desk.questions.use(which_norm(wavedesk.load(assets.SAMPLES["Coffee"])))
+        workspace.questions.use(which_norm(wavedesk.load(assets.SAMPLES["Coffee"])))
         window.commands["norm"].trigger()
         take(window, "window")
 
-        desk.inspection.set(layer="amplified", gain=2)
+        workspace.inspection.set(layer="amplified", gain=2)
         for _ in range(2):
             window.commands["higher_norm"].trigger()
         take(window, "dial")
 
         window.commands["codec"].trigger()
-        desk.comparison.remove_pane(desk.comparison.panes[1])
+        workspace.comparison.remove_pane(workspace.comparison.panes[1])
         window.set_theme("light")
-        desk.inspection.set(layer="error")
+        workspace.inspection.set(layer="error")
         window.panels.show_tab(0)
-        wait_until(lambda: not desk.curves.missing())
+        wait_until(lambda: not workspace.curves.missing())
         take(window, "inspect")
 
 

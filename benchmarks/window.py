@@ -15,12 +15,12 @@ from PySide6.QtWidgets import QApplication
 
 import wavedesk
 from wavedesk.exhibit.layers import Drawing
-from wavedesk.gui.state.presets import which_norm
-from wavedesk.host.usual import BOUNDED, NORM_PANES
+from wavedesk.gui.state.questions.presets import which_norm
+from wavedesk.host.defaults import BOUNDED, NORM_PANES
 
 EXIT_AT_FIRST_PAINT = """
 import os
-from wavedesk.gui.widgets.canvas import Canvas
+from wavedesk.gui.widgets.panes.canvas import Canvas
 Canvas.paintEvent = lambda *_: os._exit(0)
 from wavedesk.cli import main
 main()
@@ -35,7 +35,7 @@ def frames(image: wavedesk.Image) -> None:
     """Six panes of a large picture: the time to redraw after each step of a gesture."""
     with window_with([f"greedy:wavelet={name}" for name in ("haar", "db2", "db3", "db4", "sym4", "coif1")]) as window:
         show(window, image)
-        viewport, inspection = window.desk.viewport, window.desk.inspection
+        viewport, inspection = window.workspace.viewport, window.workspace.inspection
 
         def gesture(name: str, move: Callable[[int], object]) -> None:
             pause(0.1)
@@ -58,7 +58,7 @@ def frames(image: wavedesk.Image) -> None:
 def dial(image: wavedesk.Image) -> None:
     """Under "Which norm?": a frame in which the dial reaches another stop, against one of a wipe in the same window."""
     with window_with() as window:
-        comparison, inspection = window.comparison, window.desk.inspection
+        comparison, inspection = window.comparison, window.workspace.inspection
         wait_until(lambda: comparison.catalogue.solvers)
         started = time.perf_counter()
         show(window, image)
@@ -66,7 +66,7 @@ def dial(image: wavedesk.Image) -> None:
         panes = time.perf_counter() - started
         stall = wait_until(lambda: window.is_idle)
         name = f"The dial, {image.height * image.width / 1e6:.2g} megapixels"
-        stops = len(window.desk.dial.keys)
+        stops = len(window.workspace.dial.keys)
         report(f"{name}: until its {stops} stops are solved, over the panes", (time.perf_counter() - started) / panes)
         report("  longest hold of the event loop meanwhile", 1000 * stall, unit="ms")
         turns: list[float] = []
@@ -93,7 +93,9 @@ def slider(image: wavedesk.Image, solvers: list[str]) -> tuple[float, float]:
         for position in range(bar.maximum() * 2 // 5, bar.maximum() * 4 // 5, 11):
             started = time.perf_counter()
             bar.setValue(position)
-            stalls.append(wait_until(lambda: pane.current and shows(window.desk.drawing(pane), pane.current.image)))
+            stalls.append(
+                wait_until(lambda: pane.current and shows(window.workspace.drawing(pane), pane.current.image))
+            )
             card.repaint()
             times.append(time.perf_counter() - started)
             stalls += [wait_until(lambda: window.is_idle), pause(0.15)]
@@ -103,23 +105,23 @@ def slider(image: wavedesk.Image, solvers: list[str]) -> tuple[float, float]:
 def previews(image: wavedesk.Image, solvers: Sequence[str], unit: float) -> None:
     """Until every pane is painted with something of its solver's own, for the present budget."""
     with window_with(solvers) as window:
-        desk, panes = window.desk, window.comparison.panes
+        workspace, panes = window.workspace, window.comparison.panes
         budget = wavedesk.Budget("bpp", 1) if "avif" in solvers else which_norm(image).budget
-        desk.comparison.set_budget(budget)
+        workspace.comparison.set_budget(budget)
         show(window, wavedesk.Image(image.pixels[:400, :600]))
         wait_until(lambda: window.is_idle)
 
         def until_shown(what: str, start: Callable[[], object]) -> None:
             started = time.perf_counter()
             start()
-            wait_until(lambda: all(pane.glimpse or pane.preview or pane.current for pane in panes))
-            wait_until(lambda: all(map(desk.drawing, panes)) and not window.bridge.pending)
+            wait_until(lambda: all(pane.tile_preview or pane.preview or pane.current for pane in panes))
+            wait_until(lambda: all(map(workspace.drawing, panes)) and not window.bridge.pending)
             report(f"{what}, over baseline", (time.perf_counter() - started) / unit, at_most=1.5)
             wait_until(lambda: window.is_idle)
 
         def open_it() -> None:
             show(window, image)
-            desk.comparison.set_budget(budget)
+            workspace.comparison.set_budget(budget)
 
         slider = window.budget_bar.slider
         until_shown(f"12 megapixels, {len(solvers)} panes: from opening to previews", open_it)

@@ -14,11 +14,12 @@ import numpy as np
 
 import wavedesk
 from wavedesk import Budget, Image, Result
-from wavedesk.exhibit import painting, stops, storage
+from wavedesk.exhibit import dial_stops, storage, weight_mask
 from wavedesk.exhibit.setup import Key, Scene, Setup, Source, View
-from wavedesk.gui.state import assets
-from wavedesk.host import run, usual
+from wavedesk.gui.state.common import assets
+from wavedesk.host import defaults
 from wavedesk.host.api import default_registry
+from wavedesk.host.solving import run
 from wavedesk.imaging.read import read_frame
 from wavedesk.model.image import with_notices
 from wavedesk.model.units import format_number, format_size
@@ -175,7 +176,7 @@ PLANS = (
     Plan(
         "Three ways to be wrong",
         "chelsea.png",
-        dict(zip(usual.NORM_PANES, ("Greedy ℓ1", "Greedy ℓ2", "Greedy ℓ∞"), strict=True)),
+        dict(zip(defaults.NORM_PANES, ("Greedy ℓ1", "Greedy ℓ2", "Greedy ℓ∞"), strict=True)),
         Budget("terms", 4_000),
         norms,
         {"figure": "all"},
@@ -256,11 +257,11 @@ def solve(original: Image, key: Key, start: Result | None = None) -> Result:
 def scene_of(plan: Plan, place: int, picture: storage.SavedPicture) -> Scene:
     """It solves whichever panes the picture's results lack."""
     original = picture.original
-    weights = plan.marked and painting.with_rectangle(None, original, plan.marked, painting.USUAL_WEIGHT)
+    weights = plan.marked and weight_mask.with_rectangle(None, original, plan.marked, weight_mask.USUAL_WEIGHT)
     panes = tuple(Source(name=solver) for solver in plan.panes)
     setup = Setup(panes=panes, budget=plan.budget, weights=weights, names=tuple(plan.panes.items()))
     if plan.dial is not None:
-        setup = stops.with_dial(setup, plan.dial, default_registry().catalogue(), original)
+        setup = dial_stops.with_dial(setup, plan.dial, default_registry().catalogue(), original)
     for key in Key.all_of(setup):
         if key not in picture.results:
             picture.results[key] = solve(original, key)
@@ -279,7 +280,7 @@ def scene_of(plan: Plan, place: int, picture: storage.SavedPicture) -> Scene:
 
 def solve_stops(setup: Setup, picture: storage.SavedPicture) -> None:
     """So that the dial turns with no solver."""
-    for key, neighbours in stops.runs(setup).items():
+    for key, neighbours in dial_stops.runs(setup).items():
         if key not in picture.results:
             start = next(filter(None, map(picture.results.get, neighbours)), None)
             picture.results[key] = solve(picture.original, key, start)

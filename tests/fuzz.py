@@ -13,7 +13,7 @@ import zlib
 from pathlib import Path
 
 import wavedesk
-from wavedesk.host.container import unwrap
+from wavedesk.host.wdz.container import unwrap
 
 MOST_SAMPLES = 300_000  # a damaged header may describe a sound file of a huge picture, which only takes time
 

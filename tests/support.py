@@ -12,8 +12,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 import wavedesk
-from wavedesk.host.registry import Registry
-from wavedesk.host.sources import Source
+from wavedesk.host.discovery.registry import Registry
+from wavedesk.host.discovery.sources import Source
 
 ROOT = Path(__file__).resolve().parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"

@@ -6,8 +6,8 @@ files. Every other module and name is private and may change.
 """
 
 from wavedesk.host.api import compress, decompress, load, measure, stream
-from wavedesk.host.hookspecs import hookimpl
-from wavedesk.host.native import NativeSolver
+from wavedesk.host.discovery.hookspecs import hookimpl
+from wavedesk.host.discovery.native import NativeSolver
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import BudgetError, BudgetTooSmall, Error, FileError, SolverError, UsageError
 from wavedesk.model.format import Format, Frame

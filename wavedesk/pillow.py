@@ -12,7 +12,8 @@ import PIL.Image
 import PIL.ImageFile
 
 import wavedesk
-from wavedesk.host import container, usual
+from wavedesk.host import defaults
+from wavedesk.host.wdz import container
 from wavedesk.model.budget import KIND_NAMES
 
 __all__: list[str] = []
@@ -66,7 +67,7 @@ def _save(picture: PIL.Image.Image, file: IO[bytes], _: object) -> None:
         picture = picture.convert("L" if picture.mode == "1" else "RGBA" if picture.has_transparency_data else "RGB")
     if picture.mode not in (*_MODES.values(), "I", "F") and not picture.mode.startswith("I;16"):
         raise OSError(f"A .wdz cannot hold mode {picture.mode}. Convert the picture to RGB first.")
-    solver = settings.get("solver", usual.DEFAULT if "terms" in budget else usual.BOUNDED)
+    solver = settings.get("solver", defaults.DEFAULT if "terms" in budget else defaults.BOUNDED)
     result = wavedesk.compress(wavedesk.Image(np.asarray(picture), profile), solver, **budget)
     if result.suffix != container.SUFFIX:
         raise wavedesk.UsageError(f"{solver} writes {result.suffix} files, not .wdz. Choose another solver.")

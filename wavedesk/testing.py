@@ -7,8 +7,8 @@ def test_solver(check):
 ```
 """
 
-from wavedesk.host import checks, messages
-from wavedesk.host.pool import Pool
+from wavedesk.host.workers import checks, messages
+from wavedesk.host.workers.pool import Pool
 from wavedesk.model.errors import UsageError, suggestion
 
 __all__ = ["CHECKS", "check_solver"]

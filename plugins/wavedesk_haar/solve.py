@@ -80,7 +80,7 @@ def _by_terms(problem: Problem) -> wavedesk.Encoded:
     if as_worst_pixel:
         balance = job.options.balance and math.isinf(norm)
         program = WorstPixel(problem, count, (1 + epsilon) / discount - 1, simple_bound, balance)
-        _rehearse(problem, program, ranking, count, _ERROR_OVER_GREEDY_BOUND * first_out)
+        _estimate_on_tiles(problem, program, ranking, count, _ERROR_OVER_GREEDY_BOUND * first_out)
         del ranking
         encoded, bound = program.solve(_ERROR_OVER_GREEDY_BOUND * first_out)
         simple_bound, bound = simple_bound / discount, bound / discount
@@ -98,7 +98,7 @@ def _by_terms(problem: Problem) -> wavedesk.Encoded:
     )
 
 
-def _rehearse(problem: Problem, program: WorstPixel, ranking: Ranking, count: int, guess: float) -> None:
+def _estimate_on_tiles(problem: Problem, program: WorstPixel, ranking: Ranking, count: int, guess: float) -> None:
     """A large picture is first solved on a sample. A smaller one has a preview instead."""
     if sample := Sample.of(problem):
         proving, balancing = (

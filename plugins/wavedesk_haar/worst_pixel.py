@@ -37,7 +37,7 @@ class WorstPixel:
         self.achieved = math.inf
 
     def foretell(self, sample: Problem, counts: tuple[int, int], guess: float) -> None:
-        """Rehearse on a sample. `counts` are the terms that it deserves when proving, and when balancing."""
+        """Precompile on a sample. `counts` are the terms that it deserves when proving, and when balancing."""
         points = self._bounded.points_for(self._epsilon)
         proving, self._sample = (WorstPixel(sample, count, self._epsilon, 0, self._balance) for count in counts)
         self._foretold = proving._prove(points, guess / self._bounded.gap(points)) * (1 - _MARGIN_IF_FORETOLD)

@@ -5,7 +5,7 @@ import pytest
 
 import wavedesk
 from tests.support import command, crop
-from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.state.common.settings import Settings
 from wavedesk.imaging.write import save_picture
 
 FIELDS = {

@@ -11,7 +11,7 @@ import pytest
 from tests.support import ROOT, command, crop
 from wavedesk import Budget
 from wavedesk.cli import terminal
-from wavedesk.host.process import Exited
+from wavedesk.host.subprocesses import Exited
 from wavedesk.imaging.write import save_picture
 from wavedesk.report.command import compare_command, quoted
 from wavedesk_haar.problem import memory_limit
@@ -57,7 +57,8 @@ def test_a_crash_is_named_and_the_memory_limit_is_the_machines(monkeypatch):
 def test_a_plugin_may_print_where_there_is_no_standard_error(faulty, losing):
     script = f"""
 import os, sys, numpy, wavedesk
-from wavedesk.host import messages, pool
+from wavedesk.host.workers import messages
+from wavedesk.host.workers import pool
 {losing}
 with pool.Pool(1, 1) as workers:
     request = messages.Compress(wavedesk.Image(numpy.ones((4, 4))), "faulty:fault=print", wavedesk.Budget("terms", 1))

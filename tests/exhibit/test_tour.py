@@ -7,8 +7,8 @@ import runpy
 import pytest
 
 from tests.support import ROOT, command
-from wavedesk.exhibit import stops, storage
-from wavedesk.gui.state import assets
+from wavedesk.exhibit import dial_stops, storage
+from wavedesk.gui.state.common import assets
 
 SCRIPT = runpy.run_path(str(ROOT / "packaging" / "make_tour.py"))
 NUMBER = r"\d[\d,]*(?:\.\d+)?"
@@ -26,7 +26,7 @@ def test_it_has_six_to_eight_scenes_and_credits_every_picture(tour):
 
 def test_a_scene_has_the_dial_and_no_scene_needs_a_solver(tour):
     assert any(scene.setup.dial for scene in tour.scenes)
-    assert all(set(stops.runs(scene.setup)) <= set(tour.pictures[scene.picture].results) for scene in tour.scenes)
+    assert all(set(dial_stops.runs(scene.setup)) <= set(tour.pictures[scene.picture].results) for scene in tour.scenes)
 
 
 @pytest.mark.parametrize("place", range(5))

@@ -6,9 +6,9 @@ from tests.gui.driving import settle
 from tests.support import crop
 from wavedesk import Budget
 from wavedesk.exhibit.setup import Preset
-from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.window import Window
-from wavedesk.host.pool import Pool
+from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.write import save_picture
 
 

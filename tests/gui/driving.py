@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QSpinBox
 
-from wavedesk.gui.state.picture import Picture
+from wavedesk.gui.state.panes.picture import Picture
 
 
 def wait_until(condition, seconds=600):
@@ -67,10 +67,10 @@ def on_screen(widget):
 
 def at_full_size(window, canvas):
     """What a canvas shows of the picture at 100%, with no marks of loupes."""
-    window.desk.inspection.set(shows_loupes=False)
+    window.workspace.inspection.set(shows_loupes=False)
     window.commands["actual"].trigger()
     settle(window)
-    (left, top), (width, height) = window.desk.viewport.origin(canvas.view), window.desk.viewport.picture
+    (left, top), (width, height) = window.workspace.viewport.origin(canvas.view), window.workspace.viewport.picture
     return on_screen(canvas)[top : top + height, left : left + width]
 
 
@@ -102,4 +102,4 @@ def answer_dialogs(trigger, *answers):
 
 def show(window, image):
     picture = Picture("picture", image)
-    window.desk.document.add([picture], picture)
+    window.workspace.document.add([picture], picture)

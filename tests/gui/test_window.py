@@ -21,8 +21,8 @@ from tests.gui.driving import (
     wait_until,
 )
 from tests.support import FAULTY_PLUGIN, picture
-from wavedesk.gui.state.pane import Status
-from wavedesk.gui.widgets.plugins_dialog import PluginsDialog
+from wavedesk.gui.state.panes.pane import Status
+from wavedesk.gui.widgets.dialogs.plugins import PluginsDialog
 from wavedesk.imaging.write import save_picture
 
 
@@ -74,7 +74,7 @@ def test_zoom_and_pan_are_shared_and_pixels_are_not_smoothed(window):
     source, other = window.stage.grid.original.canvas, card(window, 1).canvas
     pixels = window.comparison.panes[1].result.image.pixels
     window.commands["actual"].trigger()
-    left, top = window.desk.viewport.origin(other.view)
+    left, top = window.workspace.viewport.origin(other.view)
     assert np.array_equal(on_screen(other)[top : top + 64, left : left + 96], pixels)
 
     middle = QPointF(source.rect().center())
@@ -92,7 +92,7 @@ def test_zoom_and_pan_are_shared_and_pixels_are_not_smoothed(window):
     QTest.mouseRelease(source, Qt.MouseButton.LeftButton)
     assert np.array_equal(on_screen(other)[:80, :80], pixels[:10, :10].repeat(8, 0).repeat(8, 1))
     window.commands["fit"].trigger()
-    assert window.desk.viewport.zoom is None
+    assert window.workspace.viewport.zoom is None
 
 
 def test_a_pane_saves_as_its_file_and_as_a_picture_and_the_file_opens(window, tmp_path):
@@ -172,7 +172,7 @@ def test_a_page_is_chosen_and_the_selection_cropped(open_window, tmp_path):
     pages[0].save(tmp_path / "pages.tif", save_all=True, append_images=pages[1:])
     window = settle(open_window("greedy", file=tmp_path / "pages.tif"))
     assert "first of 3 pages" in window.banner.label.text()
-    window.desk.inspection.select((5, 6), (14, 25))
+    window.workspace.inspection.select((5, 6), (14, 25))
     answer_dialogs(window.commands["prepare"].trigger, "3")
     assert np.array_equal(settle(window).comparison.original.pixels, np.asarray(pages[2])[6:26, 5:15])
     window.commands["copy_command"].trigger()

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import wavedesk
 from tests.plugins import slow_twins
 from tests.support import crop, picture, registry_of
-from wavedesk.host import proofs, run
+from wavedesk.host.solving import proofs, run
 from wavedesk.report.words import certificate_detail, certificate_headline
 from wavedesk.wavelets import Basis
 from wavedesk_haar import small

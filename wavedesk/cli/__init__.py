@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from wavedesk.cli import common, compare, compress, decompress, plugin, prepare, solvers, stream, terminal, window
-from wavedesk.host.sources import DISTRIBUTION
+from wavedesk.host.discovery.sources import DISTRIBUTION
 from wavedesk.model.errors import Error, UsageError
 
 app = typer.Typer(

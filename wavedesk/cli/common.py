@@ -11,8 +11,8 @@ from typing import Annotated
 
 import typer
 
-from wavedesk.host import messages
-from wavedesk.host.pool import Pool
+from wavedesk.host.workers import messages
+from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import same_file
 from wavedesk.imaging.prepare import Preparation, parse_bands, parse_crop
 from wavedesk.model.budget import Budget, parse_budget

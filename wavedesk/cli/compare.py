@@ -7,11 +7,11 @@ from typing import Annotated
 import typer
 
 from wavedesk.cli import common
-from wavedesk.host import usual
-from wavedesk.host.batch import run_batch
-from wavedesk.host.catalogue import MetricInfo
-from wavedesk.host.loading import load_apart
-from wavedesk.host.pool import Pool
+from wavedesk.host import defaults
+from wavedesk.host.discovery.catalogue import MetricInfo
+from wavedesk.host.workers.batch import run_batch
+from wavedesk.host.workers.loading import load_apart
+from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import read_file
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.model.budget import Budget
@@ -100,7 +100,7 @@ def _usual_solvers(pool: Pool, first: Path, preparation: Preparation, budget: Bu
     image = None
     with contextlib.suppress(Error):  # the run itself will say why
         image = load_apart(pool, first, first.name, preparation).image if first.is_file() else None
-    return list(usual.solvers_for(budget.kind, image, pool.catalogue.result()))
+    return list(defaults.solvers_for(budget.kind, image, pool.catalogue.result()))
 
 
 def _print_tables(rows: list[Row], metrics: list[MetricInfo]) -> None:

@@ -7,9 +7,10 @@ import typer
 
 from wavedesk.cli import common
 from wavedesk.cli.outputs import Outputs, earlier_outputs
-from wavedesk.host import container, usual
-from wavedesk.host.batch import Run, run_batch
-from wavedesk.host.pool import Pool
+from wavedesk.host import defaults
+from wavedesk.host.wdz import container
+from wavedesk.host.workers.batch import Run, run_batch
+from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import read_file, write_file
 from wavedesk.model.errors import Error, UsageError
 from wavedesk.model.image import tags_of
@@ -20,7 +21,9 @@ from wavedesk.report.batch import find_pictures
 from wavedesk.report.rows import NORMS, Row, to_json
 from wavedesk.report.words import certificate_detail, certificate_headline, region_figures, share_saved
 
-_BETTER = f"For a better picture at this size add -s {usual.LOWEST_RMS}, or -s {usual.BOUNDED} for the worst pixel."
+_BETTER = (
+    f"For a better picture at this size add -s {defaults.LOWEST_RMS}, or -s {defaults.BOUNDED} for the worst pixel."
+)
 
 
 def compress(
@@ -32,7 +35,7 @@ def compress(
             "--solver",
             "-s",
             metavar="SOLVER",
-            help=f"By default {usual.BOUNDED} for a largest error, and otherwise {usual.DEFAULT}.",
+            help=f"By default {defaults.BOUNDED} for a largest error, and otherwise {defaults.DEFAULT}.",
         ),
     ] = None,
     terms: common.Terms = None,
@@ -54,7 +57,7 @@ def compress(
     budget, *others = common.budgets_from(terms, size, bpp, max_error)
     if others:
         raise UsageError("compress takes one budget. Use compare for several.")
-    chosen = solver if solver is not None else usual.BOUNDED if budget.kind == "max_error" else usual.DEFAULT
+    chosen = solver if solver is not None else defaults.BOUNDED if budget.kind == "max_error" else defaults.DEFAULT
     preparation, metrics = common.preparation_from(frame, crop, scale, bands, keep_metadata), common.unique(metrics)
     rows: dict[Path, Row] = {}
 

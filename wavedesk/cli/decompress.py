@@ -11,9 +11,12 @@ import typer
 
 from wavedesk.cli import common
 from wavedesk.cli.outputs import Outputs
-from wavedesk.host import container, messages, run, sources
-from wavedesk.host.pool import Pool
-from wavedesk.host.registry import Registry
+from wavedesk.host.discovery import sources
+from wavedesk.host.discovery.registry import Registry
+from wavedesk.host.solving import run
+from wavedesk.host.wdz import container
+from wavedesk.host.workers import messages
+from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import read_file
 from wavedesk.imaging.write import lossless_suffix, save_picture, writer_for
 from wavedesk.model.errors import Error

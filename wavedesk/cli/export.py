@@ -6,16 +6,17 @@ from pathlib import Path
 import typer
 
 from wavedesk.cli import common
-from wavedesk.exhibit import exports, slides, stops, storage
-from wavedesk.host import messages
-from wavedesk.host.pool import Pool
+from wavedesk.exhibit import dial_stops, storage
+from wavedesk.exhibit.export import formats, slides
+from wavedesk.host.workers import messages
+from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import read_file, write_file
 from wavedesk.model.errors import UsageError
 
 
 def export_scenes(files: Sequence[Path], output: Path) -> None:
     """Results that the file lacks are solved. If one fails, its pane says why, and the exit status is 1."""
-    if (suffix := output.suffix.lower()) not in exports.DECK_SUFFIXES:
+    if (suffix := output.suffix.lower()) not in formats.DECK_SUFFIXES:
         raise UsageError(f"Cannot export as {suffix or 'a file with no suffix'}. End the name with .html or .pdf.")
     if len(files) != 1 or not (files[0].suffix == storage.SUFFIX or storage.is_comparison(read_file(files[0], 64))):
         raise UsageError(
@@ -25,7 +26,7 @@ def export_scenes(files: Sequence[Path], output: Path) -> None:
         saved, catalogue = storage.from_bytes(read_file(files[0]), files[0].name), pool.catalogue.result()
         for scene in slides.scenes_of(saved):
             picture = saved.pictures[scene.picture]
-            for key, neighbours in stops.runs(scene.setup).items():
+            for key, neighbours in dial_stops.runs(scene.setup).items():
                 if key in picture.results or key in picture.failures:
                     continue
                 start = next(filter(None, map(picture.results.get, neighbours)), None)
@@ -34,7 +35,7 @@ def export_scenes(files: Sequence[Path], output: Path) -> None:
                 else:
                     picture.failures[key] = catalogue.reworded(key.source.name, event.message)
         deck = slides.slides_of(saved, catalogue, pool)
-        write_file(output, exports.deck(deck, suffix))
+        write_file(output, formats.deck(deck, suffix))
     failures = [message for picture in saved.pictures for message in picture.failures.values()]
     for failure in failures:
         common.tell(f"wavedesk: {failure}")

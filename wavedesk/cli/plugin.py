@@ -10,8 +10,9 @@ from typing import Annotated
 import typer
 
 from wavedesk.cli import common
-from wavedesk.host import checks, messages, sources
-from wavedesk.host.pool import Pool
+from wavedesk.host.discovery import sources
+from wavedesk.host.workers import checks, messages
+from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import FileError, UsageError
 from wavedesk.report.command import quoted

@@ -3,8 +3,8 @@
 import queue
 
 from wavedesk.cli import common
-from wavedesk.host import messages, rehearsal
-from wavedesk.host.pool import Pool
+from wavedesk.host.workers import messages, precompile
+from wavedesk.host.workers.pool import Pool
 from wavedesk.model.errors import Error
 from wavedesk.model.machine import cores
 
@@ -14,7 +14,7 @@ def prepare() -> None:
     failures: dict[str, None] = {}
     events: queue.Queue[messages.Event] = queue.Queue()
     with Pool(1, cores() + 1) as pool:  # one is often waiting for a kernel that another is compiling
-        requests = rehearsal.everything(pool.catalogue.result())
+        requests = precompile.everything(pool.catalogue.result())
         for request in requests:
             pool.submit(request, events.put)
         with common.progress_bar("Compiling", len(requests)) as advance:

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 from wavedesk.cli import common
-from wavedesk.host.catalogue import OptionInfo
-from wavedesk.host.pool import Pool
+from wavedesk.host.discovery.catalogue import OptionInfo
+from wavedesk.host.workers.pool import Pool
 from wavedesk.report.rows import to_json
 
 

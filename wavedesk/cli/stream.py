@@ -7,16 +7,16 @@ from typing import Annotated
 import typer
 
 from wavedesk.cli import common
-from wavedesk.host import api, usual
-from wavedesk.host.signal_text import read_numbers
+from wavedesk.cli.signal_text import read_numbers
+from wavedesk.host import api, defaults
 from wavedesk.report.rows import to_json
 
 
 def stream(
     terms: Annotated[str, typer.Option(metavar="N", help="Keep at most N terms.")],
     solver: Annotated[
-        str, typer.Option("--solver", "-s", metavar="SOLVER", help=f"{usual.STREAMING}.")
-    ] = usual.DEFAULT,
+        str, typer.Option("--solver", "-s", metavar="SOLVER", help=f"{defaults.STREAMING}.")
+    ] = defaults.DEFAULT,
     column: Annotated[str | None, typer.Option(metavar="NAME|NUMBER", help="Read one column of a table.")] = None,
 ) -> None:
     """Summarise the numbers on standard input, in one pass."""

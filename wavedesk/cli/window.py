@@ -25,7 +25,7 @@ def window(
 ) -> None:
     """Open the window. The word `window` may be left out."""
     from wavedesk.gui import preflight
-    from wavedesk.gui.state import assets
+    from wavedesk.gui.state.common import assets
 
     files = files or []
     if tour and files:

@@ -8,7 +8,7 @@ import numpy as np
 
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.setup import Key, Setup
-from wavedesk.host.catalogue import Catalogue
+from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.model.result import Errors, Result
 from wavedesk.model.units import format_number
 from wavedesk.report.maps import Histogram

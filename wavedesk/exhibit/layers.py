@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavedesk.exhibit.painting import marked
 from wavedesk.exhibit.setup import View
-from wavedesk.host.catalogue import MetricInfo
+from wavedesk.exhibit.weight_mask import marked
+from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.imaging import display
 from wavedesk.model.image import Image
 from wavedesk.model.metric import Measurement, Score

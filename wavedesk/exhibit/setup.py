@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import pydantic
 
-from wavedesk.host import messages, usual
-from wavedesk.host.catalogue import Catalogue
+from wavedesk.host import defaults
+from wavedesk.host.discovery.catalogue import Catalogue
+from wavedesk.host.workers import messages
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 from wavedesk.model.preset import MOST_PANES
@@ -164,7 +165,7 @@ class Setup(Frozen):
     def label(self, source: Source, catalogue: Catalogue) -> str:
         """The presenter's name for a pane, or else its solver's or its file's."""
         return dict(self.names).get(source.name) or (
-            usual.label(source.name, self.solvers, catalogue) if source.file is None else source.name
+            defaults.label(source.name, self.solvers, catalogue) if source.file is None else source.name
         )
 
     def plain_labels(self, catalogue: Catalogue) -> tuple[str, ...]:

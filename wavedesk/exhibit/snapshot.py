@@ -10,8 +10,8 @@ from wavedesk.exhibit import dial_face, layers
 from wavedesk.exhibit.layout import Box
 from wavedesk.exhibit.setup import Key, Setup, View
 from wavedesk.exhibit.standings import Entry, Standings
-from wavedesk.host import messages
-from wavedesk.host.catalogue import Catalogue, MetricInfo
+from wavedesk.host.discovery.catalogue import Catalogue, MetricInfo
+from wavedesk.host.workers import messages
 from wavedesk.imaging import display, metrics
 from wavedesk.model.image import Image
 from wavedesk.model.metric import Score

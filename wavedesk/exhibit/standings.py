@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from wavedesk.host.catalogue import MetricInfo
+from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.model.budget import Budget, byte_limit
 from wavedesk.model.metric import Measurement, Score
 from wavedesk.model.result import Errors, Result

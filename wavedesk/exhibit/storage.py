@@ -13,9 +13,9 @@ import numpy as np
 import pydantic
 
 from wavedesk.exhibit.setup import Blob, Frozen, Key, Scene, Setup, Source, View
-from wavedesk.host import proofs
-from wavedesk.host.extras import Extras
-from wavedesk.host.weights import IGNORES_WEIGHTS, checked, region_errors
+from wavedesk.host.solving import proofs
+from wavedesk.host.solving.weights import IGNORES_WEIGHTS, checked, region_errors
+from wavedesk.host.wdz.extras import Extras
 from wavedesk.imaging import metrics, write
 from wavedesk.imaging.read import read_frame
 from wavedesk.model.budget import Budget

@@ -4,10 +4,10 @@ import functools
 from pathlib import Path
 
 from wavedesk.gui.dialogs import Button, Dialogs, offers_to_open
-from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.state.notices import Task
-from wavedesk.host.batch import run_batch
-from wavedesk.host.pool import Pool
+from wavedesk.gui.state.common.notices import Task
+from wavedesk.gui.state.workspace import Workspace
+from wavedesk.host.workers.batch import run_batch
+from wavedesk.host.workers.pool import Pool
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import FileError
 from wavedesk.model.machine import cores
@@ -16,12 +16,12 @@ from wavedesk.report.command import compare_command
 
 
 class Batch:
-    def __init__(self, desk: Desk, dialogs: Dialogs) -> None:
-        self._desk, self._dialogs = desk, dialogs
+    def __init__(self, workspace: Workspace, dialogs: Dialogs) -> None:
+        self._workspace, self._dialogs = workspace, dialogs
         self.is_running = False
 
     def start(self) -> None:
-        comparison, notices, dialogs = self._desk.comparison, self._desk.notices, self._dialogs
+        comparison, notices, dialogs = self._workspace.comparison, self._workspace.notices, self._dialogs
         solvers = list(dict.fromkeys(comparison.setup.solvers))
         if not (folder := dialogs.folder("Compare every picture in a folder")):
             return
@@ -29,7 +29,7 @@ class Batch:
             report := dialogs.file_to_save("Save the report, and a CSV beside it", folder.name, {".html": "Web page"})
         ):
             return
-        csv, budget, flags = report.with_suffix(".csv"), comparison.budget, self._desk.scores.flags
+        csv, budget, flags = report.with_suffix(".csv"), comparison.budget, self._workspace.scores.flags
         if csv.exists() and dialogs.choose(f"{csv.name} already exists.", {Button.Yes: "Replace it"}) != Button.Yes:
             return
         task = notices.begin(
@@ -41,7 +41,7 @@ class Batch:
             notices.end(task)
 
         self.is_running = True
-        self._desk.run(
+        self._workspace.run(
             lambda: self._run(task, folder, solvers, budget, flags, csv, report),
             lambda text: notices.notify(text, *offers_to_open(report, csv)),
             end,
@@ -49,7 +49,7 @@ class Batch:
 
     @property
     def can_start(self) -> bool:
-        return bool(self._desk.comparison.setup.solvers) and not self.is_running
+        return bool(self._workspace.comparison.setup.solvers) and not self.is_running
 
     def _run(
         self, task: Task, folder: Path, solvers: list[str], budget: Budget, flags: list[str], csv: Path, report: Path
@@ -73,7 +73,7 @@ class Batch:
                 1,
             ):
                 gathering.take(run)
-                self._desk.post(functools.partial(self._desk.notices.advance, task, done / total))
+                self._workspace.post(functools.partial(self._workspace.notices.advance, task, done / total))
         if failures := gathering.write():
             raise FileError(" ".join(failures))
         failed = sum(row.error is not None for row in gathering.rows)

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox, QWidget
 
-from wavedesk.gui.state.notices import Offer
-from wavedesk.gui.state.picture import Origin
-from wavedesk.gui.state.settings import Settings
-from wavedesk.gui.widgets.prepare_dialog import PrepareDialog
+from wavedesk.gui.state.common.notices import Offer
+from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.state.panes.picture import Origin
+from wavedesk.gui.widgets.dialogs.prepare import PrepareDialog
 from wavedesk.imaging.prepare import Preparation
 
 Button = QMessageBox.StandardButton

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from wavedesk.gui.dialogs import Button, Dialogs
 from wavedesk.gui.saving import Saving
-from wavedesk.gui.state.document import Document
-from wavedesk.gui.state.notices import Notices
+from wavedesk.gui.state.common.notices import Notices
+from wavedesk.gui.state.documents.document import Document
 
 
 class Leaving:

@@ -12,12 +12,13 @@ from PySide6.QtGui import QGuiApplication, QImage
 from wavedesk.exhibit import storage
 from wavedesk.gui.dialogs import Dialogs
 from wavedesk.gui.leaving import Leaving
-from wavedesk.gui.state import assets, reading
-from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.state.picture import Origin, Picture
-from wavedesk.gui.state.settings import Settings
-from wavedesk.host import container
-from wavedesk.host.loading import load_apart
+from wavedesk.gui.state.common import assets
+from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.state.documents import reading
+from wavedesk.gui.state.panes.picture import Origin, Picture
+from wavedesk.gui.state.workspace import Workspace
+from wavedesk.host.wdz import container
+from wavedesk.host.workers.loading import load_apart
 from wavedesk.imaging.files import read_file
 from wavedesk.imaging.read import Opened
 from wavedesk.model.image import Image
@@ -25,9 +26,9 @@ from wavedesk.report.batch import picture_suffixes
 
 
 class Opening:
-    def __init__(self, desk: Desk, dialogs: Dialogs, settings: Settings, leaving: Leaving) -> None:
-        self._desk, self._dialogs, self._settings, self._leaving = desk, dialogs, settings, leaving
-        self._pool = desk.comparison.pool
+    def __init__(self, workspace: Workspace, dialogs: Dialogs, settings: Settings, leaving: Leaving) -> None:
+        self._workspace, self._dialogs, self._settings, self._leaving = workspace, dialogs, settings, leaving
+        self._pool = workspace.comparison.pool
 
     def choose_and_open(self) -> None:
         self.open_all(
@@ -46,7 +47,7 @@ class Opening:
         if len(paths) == 1 and not paths[0].is_dir():
             self.open(paths[0])
         elif paths:
-            self._desk.browsing.wait_for(
+            self._workspace.browsing.wait_for(
                 "the pictures", lambda stopped: reading.read_first(self._pool, paths, stopped), self._show_all
             )
 
@@ -57,14 +58,14 @@ class Opening:
             self._restore(saved, None)
             then()
 
-        self._desk.browsing.wait_for(
+        self._workspace.browsing.wait_for(
             "the sample" if first_scene_only else "the tour",
             lambda _: storage.from_bytes(read_file(assets.TOUR), assets.TOUR.name, first_scene_only),
             lambda saved: self._leaving.before_discarding(lambda: show(saved)),
         )
 
     def start_anew(self) -> None:
-        self._leaving.before_discarding(self._desk.document.start_anew)
+        self._leaving.before_discarding(self._workspace.document.start_anew)
 
     def paste(self) -> None:
         self.take(QGuiApplication.clipboard().mimeData())
@@ -82,18 +83,22 @@ class Opening:
             picture = QImage(offered.imageData())
             self._show(Origin("Pasted picture", None, lambda *_: Opened(_from_qimage(picture))))
         else:
-            self._desk.notices.complain("That holds no picture. Copy a picture, or a picture's file, and try again.")
+            self._workspace.notices.complain(
+                "That holds no picture. Copy a picture, or a picture's file, and try again."
+            )
 
     def add_file_as_pane(self) -> None:
         for path in self._dialogs.files_to_open("Add a file as a pane", "Pictures", self._suffixes()):
-            self._desk.run(functools.partial(reading.as_source, self._pool, path), self._desk.comparison.add_pane)
+            self._workspace.run(
+                functools.partial(reading.as_source, self._pool, path), self._workspace.comparison.add_pane
+            )
 
     def prepare(self) -> None:
         """Ask for a page, bands, a crop and a scale. The crop starts from the selection."""
-        if (origin := self._desk.comparison.origin) is None:
+        if (origin := self._workspace.comparison.origin) is None:
             return
         start = origin.preparation
-        if selection := self._desk.inspection.view.selection:
+        if selection := self._workspace.inspection.view.selection:
             left, top, width, height = (
                 max(round(side / start.scale), least) for side, least in zip(selection, (0, 0, 1, 1), strict=True)
             )
@@ -105,13 +110,13 @@ class Opening:
             self._show(origin._replace(preparation=chosen), in_place=True)
 
     def _suffixes(self) -> tuple[str, ...]:
-        return (*picture_suffixes(self._desk.comparison.catalogue), container.SUFFIX)
+        return (*picture_suffixes(self._workspace.comparison.catalogue), container.SUFFIX)
 
     def _show(self, origin: Origin, then: Callable[[], object] = lambda: None, in_place: bool = False) -> None:
         def show(found: Picture | storage.Saved) -> None:
             if isinstance(found, Picture):
-                self._desk.document.add([found], found, in_place)
-                self._desk.browsing.tell_of(found)
+                self._workspace.document.add([found], found, in_place)
+                self._workspace.browsing.tell_of(found)
             else:
                 self._restore(found, origin.path)
             if origin.path and origin.path not in assets.SAMPLES.values():
@@ -124,18 +129,18 @@ class Opening:
             else:  # the question follows the reading, so a bad file never costs the scenes
                 self._leaving.before_discarding(lambda: show(found))
 
-        self._desk.browsing.wait_for(origin.name, lambda stopped: reading.read(origin, stopped), offer)
+        self._workspace.browsing.wait_for(origin.name, lambda stopped: reading.read(origin, stopped), offer)
 
     def _show_all(self, pictures: list[Picture]) -> None:
         first = next(picture for picture in pictures if picture.is_loaded)
-        self._desk.document.add(pictures, first)
-        self._desk.browsing.tell_of(first, *(picture.problem for picture in pictures))
+        self._workspace.document.add(pictures, first)
+        self._workspace.browsing.tell_of(first, *(picture.problem for picture in pictures))
         if first.origin and first.origin.path:
             self._settings.note_recent(first.origin.path)
 
     def _restore(self, saved: storage.Saved, path: Path | None) -> None:
-        self._desk.document.restore(tuple(map(reading.from_saved, saved.pictures)), saved, path)
-        self._desk.notices.notify(" ".join(saved.pictures[saved.shown].original.notices))
+        self._workspace.document.restore(tuple(map(reading.from_saved, saved.pictures)), saved, path)
+        self._workspace.notices.notify(" ".join(saved.pictures[saved.shown].original.notices))
 
 
 def _from_qimage(picture: QImage) -> Image:

@@ -8,12 +8,12 @@ from PySide6.QtGui import QGuiApplication
 from wavedesk.exhibit import storage
 from wavedesk.exhibit.snapshot import Outcome
 from wavedesk.gui.dialogs import Dialogs, offers_to_open
-from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.state.draft import Draft
-from wavedesk.gui.state.exporting import Exporting
-from wavedesk.gui.state.fetch import Wanted
-from wavedesk.gui.state.settings import Settings
-from wavedesk.host import container
+from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.state.panes.fetch import Wanted
+from wavedesk.gui.state.saving.draft import Draft
+from wavedesk.gui.state.saving.exporting import Exporting
+from wavedesk.gui.state.workspace import Workspace
+from wavedesk.host.wdz import container
 from wavedesk.imaging.write import lossless_suffix, save_picture
 from wavedesk.model.errors import Error
 from wavedesk.model.spec import Spec
@@ -22,9 +22,16 @@ _PICTURE_KINDS = {".png": "PNG", ".tif": "TIFF", ".npy": "NumPy array", ".fits":
 
 
 class Saving:
-    def __init__(self, desk: Desk, dialogs: Dialogs, settings: Settings) -> None:
-        self._desk, self._comparison, self._dialogs, self._settings = desk, desk.comparison, dialogs, settings
-        self._exporting = Exporting(desk, lambda path: desk.notices.notify(f"Wrote {path}", *offers_to_open(path)))
+    def __init__(self, workspace: Workspace, dialogs: Dialogs, settings: Settings) -> None:
+        self._workspace, self._comparison, self._dialogs, self._settings = (
+            workspace,
+            workspace.comparison,
+            dialogs,
+            settings,
+        )
+        self._exporting = Exporting(
+            workspace, lambda path: workspace.notices.notify(f"Wrote {path}", *offers_to_open(path))
+        )
 
     def pane_file(self) -> None:
         """A pane that is still being solved is saved when it is done."""
@@ -43,12 +50,12 @@ class Saving:
             return outcomes[0].data
 
         wanted = [] if outcomes else [Wanted(picture, comparison.key(pane))]
-        self._desk.writer.write(path, data, wanted=wanted, take=lambda _, outcome: outcomes.append(outcome))
+        self._workspace.writer.write(path, data, wanted=wanted, take=lambda _, outcome: outcomes.append(outcome))
 
     def pane_picture(self) -> None:
         if (result := self._comparison.selected.current) is None:
             return
-        first, notices = lossless_suffix(result.image), self._desk.notices
+        first, notices = lossless_suffix(result.image), self._workspace.notices
         if path := self._ask(
             "Save as picture", {first: _PICTURE_KINDS[first]} | _PICTURE_KINDS, self._exporting.pane_stem
         ):
@@ -59,7 +66,7 @@ class Saving:
                 if changes:
                     notices.notify(" ".join(changes))
 
-            self._desk.run(lambda: save_picture(result.image, path), saved, lambda: notices.end(task))
+            self._workspace.run(lambda: save_picture(result.image, path), saved, lambda: notices.end(task))
 
     def weights(self) -> None:
         if path := self._ask("Save the weights", {".png": "PNG"}, f"{self._exporting.stem}-weights"):
@@ -67,7 +74,7 @@ class Saving:
 
     def copy_command(self) -> None:
         QGuiApplication.clipboard().setText(self._exporting.pane_command())
-        self._desk.notices.say("Copied the command.")
+        self._workspace.notices.say("Copied the command.")
 
     def png(self) -> None:
         if path := self._ask("Export as a labelled picture", {".png": "PNG"}, f"{self._exporting.stem}-comparison"):
@@ -89,13 +96,13 @@ class Saving:
 
     def comparison(self, ask: bool = False, then: Callable[[], object] = lambda: None) -> None:
         """Save at once, and again when the results still to come have come."""
-        document, writer = self._desk.document, self._desk.writer
+        document, writer = self._workspace.document, self._workspace.writer
         path = (None if ask else document.file.path) or self._ask(
             "Save comparison", {storage.SUFFIX: "WaveDesk comparison"}
         )
         if path is None:
             return
-        file, draft = document.file, Draft(self._desk)
+        file, draft = document.file, Draft(self._workspace)
 
         def make() -> bytes:
             return storage.to_bytes(draft.saved())
@@ -103,9 +110,9 @@ class Saving:
         def done() -> None:
             document.mark_saved(file, draft.scenes, draft.weights, path)
             self._settings.note_recent(path)
-            self._desk.notices.say(f"Saved {path}")
+            self._workspace.notices.say(f"Saved {path}")
             if count := len(draft.left_out):
-                self._desk.notices.notify(
+                self._workspace.notices.notify(
                     f"{path.name} lacks {count} of the pictures, from {draft.left_out[0]} on, as they are unreadable "
                     "or would make it too large. A picture with a scene is always saved."
                 )

@@ -8,8 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
-from wavedesk.gui.state import assets
+from wavedesk.gui.state.common import assets
 
+GAP = 5  # pixels between panes and panels
 Role = QPalette.ColorRole
 PANEL, ACCENT, TEXT = Role.Base, Role.Link, Role.WindowText
 # Roles that the style leaves unused, given our own meanings.

@@ -13,24 +13,25 @@ from wavedesk.gui.dialogs import Dialogs
 from wavedesk.gui.leaving import Leaving
 from wavedesk.gui.opening import Opening
 from wavedesk.gui.saving import Saving
-from wavedesk.gui.state import assets, watching
-from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.state.notices import Notices
-from wavedesk.gui.state.panels import SCENES, Panels
-from wavedesk.gui.state.settings import Settings
-from wavedesk.gui.widgets.banner import Banner
-from wavedesk.gui.widgets.blind_test import start_blind_test
-from wavedesk.gui.widgets.budget_bar import BudgetBar
-from wavedesk.gui.widgets.drawer import Drawer
-from wavedesk.gui.widgets.filmstrip import Filmstrip
-from wavedesk.gui.widgets.headline import Headline
-from wavedesk.gui.widgets.inspector import Inspector
-from wavedesk.gui.widgets.peeking import Peeking
-from wavedesk.gui.widgets.presentation import Presentation
-from wavedesk.gui.widgets.shrink_panel import ShrinkPanel
-from wavedesk.gui.widgets.stage import Stage
-from wavedesk.gui.widgets.toast import Toast
-from wavedesk.host.pool import Pool
+from wavedesk.gui.state.common import assets
+from wavedesk.gui.state.common.notices import Notices
+from wavedesk.gui.state.common.panels import SCENES, Panels
+from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.state.plugins import watching
+from wavedesk.gui.state.workspace import Workspace
+from wavedesk.gui.widgets.chrome.banner import Banner
+from wavedesk.gui.widgets.chrome.drawer import Drawer
+from wavedesk.gui.widgets.chrome.headline import Headline
+from wavedesk.gui.widgets.chrome.toast import Toast
+from wavedesk.gui.widgets.common.peeking import Peeking
+from wavedesk.gui.widgets.inspecting.blind_test import start_blind_test
+from wavedesk.gui.widgets.inspecting.inspector import Inspector
+from wavedesk.gui.widgets.panes.budget_bar import BudgetBar
+from wavedesk.gui.widgets.panes.stage import Stage
+from wavedesk.gui.widgets.presenting.filmstrip import Filmstrip
+from wavedesk.gui.widgets.presenting.presentation import Presentation
+from wavedesk.gui.widgets.shrinking.shrink_panel import ShrinkPanel
+from wavedesk.host.workers.pool import Pool
 
 _BUDGET = "budget"
 _TOOLBAR = (
@@ -69,22 +70,22 @@ class Window(QMainWindow):
         self.settings, self._may_close = settings, False
         self.notices, self.panels = Notices(), Panels(settings)
         self.bridge = Bridge(self.notices.report)
-        self.desk = desk = Desk(pool, settings, self.notices, self.bridge.post, self.bridge.run)
-        self.comparison = desk.comparison
+        self.workspace = workspace = Workspace(pool, settings, self.notices, self.bridge.post, self.bridge.run)
+        self.comparison = workspace.comparison
         self.dialogs = Dialogs(self, settings)
-        self.saving = Saving(desk, self.dialogs, settings)
-        self._leaving = Leaving(desk.document, self.notices, self.dialogs, self.saving)
-        self.opening = Opening(desk, self.dialogs, settings, self._leaving)
+        self.saving = Saving(workspace, self.dialogs, settings)
+        self._leaving = Leaving(workspace.document, self.notices, self.dialogs, self.saving)
+        self.opening = Opening(workspace, self.dialogs, settings, self._leaving)
         self.commands = commands = self._declare_commands()
 
         self.banner = Banner(self.notices)
-        self.budget_bar = BudgetBar(desk)
-        self.headline = Headline(desk, commands.menus["zoom"])
-        self.stage = Stage(desk, lambda menu: commands.fill(menu, pane.of_selected(self.comparison)))
+        self.budget_bar = BudgetBar(workspace)
+        self.headline = Headline(workspace, commands.menus["zoom"])
+        self.stage = Stage(workspace, lambda menu: commands.fill(menu, pane.of_selected(self.comparison)))
         self.toast = Toast(self.notices, self.stage)
-        self.filmstrip = Filmstrip(desk, lambda menu, of_scenes: commands.fill(menu, scenes.of_strip(of_scenes)))
-        self.drawer = Drawer(desk, settings, self.panels)
-        self.shrink_panel = ShrinkPanel(desk, commands["save_file"])
+        self.filmstrip = Filmstrip(workspace, lambda menu, of_scenes: commands.fill(menu, scenes.of_strip(of_scenes)))
+        self.drawer = Drawer(workspace, settings, self.panels)
+        self.shrink_panel = ShrinkPanel(workspace, commands["save_file"])
         buttons = [commands[name] for name in ("save_file", "save_picture", "add_pane", "remove_pane")]
         self.inspector = Inspector(self.comparison, self.panels, buttons)
         self.presentation: Presentation | None = None
@@ -94,12 +95,12 @@ class Window(QMainWindow):
 
         self.setWindowIcon(QIcon(str(assets.ICON)))
         self.setAcceptDrops(True)
-        self.installEventFilter(Peeking(desk.inspection, self))
-        for signal in (desk.changed, desk.document.changed, self.panels.changed, self.notices.tasks_changed):
+        self.installEventFilter(Peeking(workspace.inspection, self))
+        for signal in (workspace.changed, workspace.document.changed, self.panels.changed, self.notices.tasks_changed):
             signal.connect(commands.refresh)
-        desk.document.changed.connect(self._show_title)
+        workspace.document.changed.connect(self._show_title)
         self._show_title()
-        self._watching, self._watch = watching.Watching(desk.comparison), QTimer(self, interval=watching.INTERVAL)
+        self._watching, self._watch = watching.Watching(workspace.comparison), QTimer(self, interval=watching.INTERVAL)
         self._watch.timeout.connect(self._watching.look)
         self._watch.start()
         self.stage.canvas.setFocus()
@@ -108,8 +109,8 @@ class Window(QMainWindow):
     def is_idle(self) -> bool:
         return (
             self.comparison.is_settled
-            and self.desk.scores.is_settled
-            and self.desk.dial.is_settled
+            and self.workspace.scores.is_settled
+            and self.workspace.dial.is_settled
             and not (self.bridge.pending or self.notices.tasks)
         )
 
@@ -124,24 +125,24 @@ class Window(QMainWindow):
 
     def present(self, from_start: bool = True) -> None:
         if self.presentation is None:
-            self.presentation = Presentation(self.desk, self, self.commands["rename_pane"].trigger)
+            self.presentation = Presentation(self.workspace, self, self.commands["rename_pane"].trigger)
             self.presentation.addActions([self.commands[name] for name in _WHILE_PRESENTING])
         self.presentation.start(from_start)
 
     def _declare_commands(self) -> Actions:
-        desk, opening, saving, settings = self.desk, self.opening, self.saving, self.settings
+        workspace, opening, saving, settings = self.workspace, self.opening, self.saving, self.settings
         menus = [
-            file.menu(opening, saving, Batch(desk, self.dialogs), settings, self.close),
-            edit.menu(desk, opening, saving),
-            questions.menu(desk, opening, self.dialogs, settings, lambda: start_blind_test(desk, self)),
-            pane.menu(desk, opening, saving, self.dialogs),
-            view.menu(desk, self.panels, self.dialogs, settings, self.set_theme),
-            scenes.menu(desk, self.dialogs, self._add_scene, self.present),
+            file.menu(opening, saving, Batch(workspace, self.dialogs), settings, self.close),
+            edit.menu(workspace, opening, saving),
+            questions.menu(workspace, opening, self.dialogs, settings, lambda: start_blind_test(workspace, self)),
+            pane.menu(workspace, opening, saving, self.dialogs),
+            view.menu(workspace, self.panels, self.dialogs, settings, self.set_theme),
+            scenes.menu(workspace, self.dialogs, self._add_scene, self.present),
         ]
-        return Actions(self, [*menus, help.menu(self, desk.comparison, self.notices, menus, self.take_tour)])
+        return Actions(self, [*menus, help.menu(self, workspace.comparison, self.notices, menus, self.take_tour)])
 
     def _add_scene(self) -> None:
-        self.desk.document.add_scene()
+        self.workspace.document.add_scene()
         self.panels.show_tab(SCENES)
         self.drawer.scenes.caption.setFocus()
 
@@ -191,17 +192,17 @@ class Window(QMainWindow):
             room = self.screen().availableSize()
             self.resize(min(1500, max(1280, room.width() * 9 // 10)), min(940, max(720, room.height() * 9 // 10)))
         self._splitter.setSizes([max(1, self.height() - settings.drawer_height), settings.drawer_height])
-        self.desk.inspection.set(checkerboard=settings.checkerboard, shows_loupes=settings.loupes)
+        self.workspace.inspection.set(checkerboard=settings.checkerboard, shows_loupes=settings.loupes)
         self.commands.refresh()
 
     def _remember_layout(self) -> None:
-        settings, seen = self.settings, self.desk.inspection.view
+        settings, seen = self.settings, self.workspace.inspection.view
         settings.geometry = bytes(self.saveGeometry().toBase64().data()).decode()
         settings.drawer_height = settings.drawer_height if self.drawer.isHidden() else self.drawer.height()
         settings.checkerboard, settings.loupes = seen.checkerboard, seen.shows_loupes
 
     def _show_title(self) -> None:
-        document = self.desk.document
+        document = self.workspace.document
         name = document.file.path.name if document.file.path else self.comparison.name
         self.setWindowTitle(
             f"{'• ' * document.has_unsaved_scenes}{name}{' – ' * bool(name)}WaveDesk".replace("[*]", "[*][*]")

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from numpy.typing import ArrayLike
 
-from wavedesk.host import proofs, run, scoring, sources, streams, usual
-from wavedesk.host.pool import Pool
-from wavedesk.host.registry import Registry
+from wavedesk.host import defaults
+from wavedesk.host.discovery import sources
+from wavedesk.host.discovery.registry import Registry
+from wavedesk.host.solving import proofs, run, scoring, streams
+from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import PathLike
 from wavedesk.imaging.read import load_frame
 from wavedesk.model.budget import Budget, parse_budget
@@ -86,7 +88,7 @@ def measure(original: Image, decoded: Image, metric: str) -> Measurement:
     return scoring.measure(default_registry(), metric, original, decoded, with_map=True)
 
 
-def stream(chunks: Iterable[ArrayLike], solver: str = usual.DEFAULT, *, terms: int | str) -> Synopsis:
+def stream(chunks: Iterable[ArrayLike], solver: str = defaults.DEFAULT, *, terms: int | str) -> Synopsis:
     """At most `terms` wavelet terms of a signal that arrives as rows of numbers, read once, in little memory."""
     budget = parse_budget("terms", terms) if isinstance(terms, str) else Budget("terms", terms)
     found, options = default_registry().resolve(solver)

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from wavedesk.host.batch import Run
-from wavedesk.host.catalogue import Catalogue
+from wavedesk.host.discovery.catalogue import Catalogue
+from wavedesk.host.workers.batch import Run
 from wavedesk.imaging import formats
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import Error, FileError

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wavedesk.host.catalogue import MetricInfo
+from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.imaging import display, write
 from wavedesk.imaging.metrics import peak_of
 from wavedesk.model import units

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from wavedesk.host.catalogue import MetricInfo
+from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.model.budget import Budget, byte_limit
 from wavedesk.model.units import format_at_most, format_number, format_size
 from wavedesk.report.rows import NORMS, Row

@@ -8,8 +8,8 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from wavedesk.host import usual
-from wavedesk.host.catalogue import MetricInfo
+from wavedesk.host import defaults
+from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.model.units import format_number, format_seconds
 from wavedesk.report.bjontegaard import Rates, rates
 from wavedesk.report.ranking import is_best_in, stars
@@ -35,7 +35,7 @@ def tables(rows: list[Row], metrics: Sequence[MetricInfo] = ()) -> Iterator[Rend
                 yield Text(f"{row.solver}: {notice}", style="yellow")
             if row.error:
                 yield Text(f"{row.solver} failed: {row.error}", style="red")
-        if remark := rule_remark([(row.solver, row) for row in measured], usual.BEYOND_THE_RULE):
+        if remark := rule_remark([(row.solver, row) for row in measured], defaults.BEYOND_THE_RULE):
             yield Text(remark, style="dim")
         yield Text()
     if len({row.picture for row in rows}) > 1:

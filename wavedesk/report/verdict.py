@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from wavedesk.host import usual
+from wavedesk.host import defaults
 from wavedesk.model.budget import Budget
 from wavedesk.model.spec import Spec
 from wavedesk.model.units import format_at_most, format_number, format_size
@@ -107,7 +107,7 @@ def _concession(ranked: Labelled, where: str) -> str:
     return f" {', and '.join(clauses)}{where}." if clauses else ""
 
 
-def rule_remark(ranked: Labelled, remedy: str = usual.BEYOND_THE_RULE_BY_TITLE) -> str:
+def rule_remark(ranked: Labelled, remedy: str = defaults.BEYOND_THE_RULE_BY_TITLE) -> str:
     """Why the paper's ℓ∞ rule loses at ℓ∞ and what to use instead, if it does lose here."""
     rules = [row.max_abs or 0 for _, row in ranked if _is_worst_pixel_rule(row)]
     others = [row.max_abs or 0 for _, row in ranked if not _is_worst_pixel_rule(row)]
@@ -120,7 +120,7 @@ def rule_remark(ranked: Labelled, remedy: str = usual.BEYOND_THE_RULE_BY_TITLE) 
 
 
 def _is_worst_pixel_rule(row: Row) -> bool:
-    if Spec.name_in(row.solver) not in usual.FOLLOWERS_OF_THE_RULE:
+    if Spec.name_in(row.solver) not in defaults.FOLLOWERS_OF_THE_RULE:
         return False
     options = dict(Spec.parse(row.solver).options)
     return (

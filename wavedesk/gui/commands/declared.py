@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from wavedesk.gui.widgets.labels import menu_text
+from wavedesk.gui.widgets.common.labels import menu_text
 
 Test = Callable[[], object]
 

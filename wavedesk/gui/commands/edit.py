@@ -2,19 +2,19 @@
 
 import functools
 
-from wavedesk.exhibit import painting
+from wavedesk.exhibit import weight_mask
 from wavedesk.gui.commands.declared import Command, Menu
 from wavedesk.gui.opening import Opening
 from wavedesk.gui.saving import Saving
-from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.workspace import Workspace
 
 
-def menu(desk: Desk, opening: Opening, saving: Saving) -> Menu:
-    comparison, document, inspection = desk.comparison, desk.document, desk.inspection
+def menu(workspace: Workspace, opening: Opening, saving: Saving) -> Menu:
+    comparison, document, inspection = workspace.comparison, workspace.document, workspace.inspection
 
     def mark_selection() -> None:
         if box := inspection.view.selection:
-            desk.mark(functools.partial(painting.with_rectangle, box=box, weight=inspection.weight))
+            workspace.mark(functools.partial(weight_mask.with_rectangle, box=box, weight=inspection.weight))
             inspection.set(selection=None)
 
     def has_selection() -> bool:
@@ -49,7 +49,7 @@ def menu(desk: Desk, opening: Opening, saving: Saving) -> Menu:
             Command(
                 "select_view",
                 "&Select the Part in View",
-                lambda: inspection.set(selection=tuple(desk.viewport.in_view())),
+                lambda: inspection.set(selection=tuple(workspace.viewport.in_view())),
                 ["Ctrl+A"],
             ),
             Command(

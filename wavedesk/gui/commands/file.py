@@ -8,8 +8,8 @@ from wavedesk.gui.batch import Batch
 from wavedesk.gui.commands.declared import Command, Item, Menu, entry
 from wavedesk.gui.opening import Opening
 from wavedesk.gui.saving import Saving
-from wavedesk.gui.state import assets
-from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.state.common import assets
+from wavedesk.gui.state.common.settings import Settings
 
 
 def menu(opening: Opening, saving: Saving, batch: Batch, settings: Settings, close: Callable[[], object]) -> Menu:

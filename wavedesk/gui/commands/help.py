@@ -6,10 +6,10 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QWidget
 
 from wavedesk.gui.commands.declared import Command, Menu, plain, within
-from wavedesk.gui.state.comparison import Comparison
-from wavedesk.gui.state.notices import Notices
-from wavedesk.gui.widgets.help_dialogs import About, Manual, Shortcuts
-from wavedesk.gui.widgets.plugins_dialog import PluginsDialog
+from wavedesk.gui.state.common.notices import Notices
+from wavedesk.gui.state.panes.comparison import Comparison
+from wavedesk.gui.widgets.dialogs.help import About, Manual, Shortcuts
+from wavedesk.gui.widgets.dialogs.plugins import PluginsDialog
 
 
 def menu(

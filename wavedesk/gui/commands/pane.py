@@ -7,15 +7,15 @@ from wavedesk.gui.commands.declared import Command, Item, Menu, entry
 from wavedesk.gui.dialogs import Dialogs
 from wavedesk.gui.opening import Opening
 from wavedesk.gui.saving import Saving
-from wavedesk.gui.state.comparison import Comparison
-from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.state.pane import Status
-from wavedesk.host.usual import PAPERS_RULE
+from wavedesk.gui.state.panes.comparison import Comparison
+from wavedesk.gui.state.panes.pane import Status
+from wavedesk.gui.state.workspace import Workspace
+from wavedesk.host.defaults import PAPERS_RULE
 from wavedesk.model.spec import Spec
 
 
-def menu(desk: Desk, opening: Opening, saving: Saving, dialogs: Dialogs) -> Menu:
-    comparison = desk.comparison
+def menu(workspace: Workspace, opening: Opening, saving: Saving, dialogs: Dialogs) -> Menu:
+    comparison = workspace.comparison
 
     def has_room() -> bool:
         return len(comparison.panes) < MOST_PANES
@@ -26,12 +26,14 @@ def menu(desk: Desk, opening: Opening, saving: Saving, dialogs: Dialogs) -> Menu
     def rename() -> None:
         pane = comparison.selected
         if (
-            name := dialogs.text("Rename the pane", "Its name, or nothing for the usual one:", desk.label(pane))
+            name := dialogs.text("Rename the pane", "Its name, or nothing for the usual one:", workspace.label(pane))
         ) is not None:
-            desk.document.rename_pane(pane.source, name)
+            workspace.document.rename_pane(pane.source, name)
 
     def turn(name: str, title: str, key: str, way: int) -> Command:
-        return Command(name, title, lambda: desk.dial.step(way), [key], enabled=lambda: desk.dial.pane, repeats=True)
+        return Command(
+            name, title, lambda: workspace.dial.step(way), [key], enabled=lambda: workspace.dial.pane, repeats=True
+        )
 
     return Menu(
         "pane",
@@ -61,16 +63,16 @@ def menu(desk: Desk, opening: Opening, saving: Saving, dialogs: Dialogs) -> Menu
             Command(
                 "dial",
                 "Norm &Dial",
-                desk.dial.toggle,
+                workspace.dial.toggle,
                 ["N"],
-                enabled=lambda: desk.dial.pane or desk.dial.can_open,
-                checked=lambda: desk.dial.pane,
+                enabled=lambda: workspace.dial.pane or workspace.dial.can_open,
+                checked=lambda: workspace.dial.pane,
             ),
             turn("lower_norm", "&Lower Norm", "[", -1),
             turn("higher_norm", "&Higher Norm", "]", 1),
             None,
             Command("match_size", "&Match This Pane's Size", comparison.match_size, ["Ctrl+M"], enabled=is_done),
-            Command("worst_pixel", "Go to &Worst Pixel", desk.go_to_worst_pixel, ["Ctrl+G"], enabled=is_done),
+            Command("worst_pixel", "Go to &Worst Pixel", workspace.go_to_worst_pixel, ["Ctrl+G"], enabled=is_done),
             Command(
                 "copy_command",
                 "Copy as C&ommand",

@@ -7,11 +7,12 @@ from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.commands.declared import Command, Item, Menu, entry
 from wavedesk.gui.dialogs import Dialogs
 from wavedesk.gui.opening import Opening
-from wavedesk.gui.state import assets, presets
-from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.state.notices import Offer
-from wavedesk.gui.state.questions import CODEC, NORM, SMALL, SOLVER
-from wavedesk.gui.state.settings import Settings
+from wavedesk.gui.state.common import assets
+from wavedesk.gui.state.common.notices import Offer
+from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.state.questions import presets
+from wavedesk.gui.state.questions.asking import CODEC, NORM, SMALL, SOLVER
+from wavedesk.gui.state.workspace import Workspace
 
 _QUESTIONS = {
     NORM: ("Which &norm?", "1", "One solver in one basis, for the average error, for RMS and for the worst pixel."),
@@ -22,9 +23,9 @@ _QUESTIONS = {
 
 
 def menu(
-    desk: Desk, opening: Opening, dialogs: Dialogs, settings: Settings, start_blind_test: Callable[[], object]
+    workspace: Workspace, opening: Opening, dialogs: Dialogs, settings: Settings, start_blind_test: Callable[[], object]
 ) -> Menu:
-    comparison, questions = desk.comparison, desk.questions
+    comparison, questions = workspace.comparison, workspace.questions
 
     def question(name: str, title: str, key: str, tip: str) -> Command:
         return Command(
@@ -43,9 +44,9 @@ def menu(
         sample, origin = assets.SAMPLES.get(preset.sample), comparison.origin
         if sample and not (origin and origin.path == sample):
             offer = Offer("Open that sample", lambda: opening.open(sample, lambda: use_again(preset.name)))
-            desk.notices.notify(f"This preset was made for the sample “{preset.sample}”.", offer)
-        elif desk.notices.offers:
-            desk.notices.notify("")
+            workspace.notices.notify(f"This preset was made for the sample “{preset.sample}”.", offer)
+        elif workspace.notices.offers:
+            workspace.notices.notify("")
 
     def use_again(name: str) -> None:
         questions.use(next(preset for group in built_in() for preset in group if preset.name == name))
@@ -57,7 +58,7 @@ def menu(
         if name := dialogs.text("Save a preset", "Its name:"):
             preset = Preset(name=name, solvers=comparison.setup.solvers, budget=comparison.budget)
             if not settings.set_preset(name, preset):
-                desk.notices.complain(
+                workspace.notices.complain(
                     "The settings folder cannot be written, so this preset lasts only until you quit."
                 )
 

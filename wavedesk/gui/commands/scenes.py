@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 from wavedesk.gui.commands.declared import Command, Item, Menu
 from wavedesk.gui.dialogs import Dialogs
-from wavedesk.gui.state.desk import Desk
+from wavedesk.gui.state.workspace import Workspace
 
 _ON_A_SCENE = ("rename_scene", "duplicate_scene", "retake_scene", "earlier_scene", "later_scene", "remove_scene")
 
 
-def menu(desk: Desk, dialogs: Dialogs, add_scene: Callable[[], object], present: Callable[[bool], object]) -> Menu:
+def menu(
+    workspace: Workspace, dialogs: Dialogs, add_scene: Callable[[], object], present: Callable[[bool], object]
+) -> Menu:
     """`present` is told whether to start at the first scene."""
-    document, browsing = desk.document, desk.browsing
+    document, browsing = workspace.document, workspace.browsing
 
     def has_scenes() -> bool:
         return bool(document.scenes)
@@ -29,7 +31,7 @@ def menu(desk: Desk, dialogs: Dialogs, add_scene: Callable[[], object], present:
             document.edit_scene(index, name=name)
 
     def close_picture() -> None:
-        if picture := desk.comparison.picture:
+        if picture := workspace.comparison.picture:
             browsing.close(picture)
 
     return Menu(

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 from wavedesk.gui.commands.declared import Command, Item, Menu, entry
 from wavedesk.gui.dialogs import Dialogs
-from wavedesk.gui.state.desk import Desk
-from wavedesk.gui.state.panels import TABS, Panels
-from wavedesk.gui.state.settings import Settings
-from wavedesk.host.catalogue import is_relative
+from wavedesk.gui.state.common.panels import TABS, Panels
+from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.state.workspace import Workspace
+from wavedesk.host.discovery.catalogue import is_relative
 from wavedesk.report import loupes
 
 _MODES = {
@@ -27,12 +27,14 @@ _LAYERS = {
 }
 
 
-def menu(desk: Desk, panels: Panels, dialogs: Dialogs, settings: Settings, set_theme: Callable[[str], object]) -> Menu:
-    inspection = desk.inspection
+def menu(
+    workspace: Workspace, panels: Panels, dialogs: Dialogs, settings: Settings, set_theme: Callable[[str], object]
+) -> Menu:
+    inspection = workspace.inspection
 
     def mode(name: str, title: str, key: str, icon: str) -> Command:
         def is_on() -> bool:
-            return inspection.mode == name and not desk.comparison.is_shrinking
+            return inspection.mode == name and not workspace.comparison.is_shrinking
 
         return Command(name, title, lambda: inspection.set_mode(name), [key], icon, checked=is_on, group="mode")
 
@@ -47,8 +49,8 @@ def menu(desk: Desk, panels: Panels, dialogs: Dialogs, settings: Settings, set_t
         [
             *(mode(name, *parts) for name, parts in _MODES.items()),
             None,
-            _layers(desk),
-            _metrics(desk, dialogs),
+            _layers(workspace),
+            _metrics(workspace, dialogs),
             Command(
                 "peek",
                 "&Original in Every Pane (hold O)",
@@ -56,9 +58,9 @@ def menu(desk: Desk, panels: Panels, dialogs: Dialogs, settings: Settings, set_t
                 checked=lambda: inspection.peeking,
             ),
             None,
-            *_loupes(desk),
+            *_loupes(workspace),
             None,
-            _zoom(desk),
+            _zoom(workspace),
             None,
             Command(
                 "inspector",
@@ -91,8 +93,8 @@ def menu(desk: Desk, panels: Panels, dialogs: Dialogs, settings: Settings, set_t
     )
 
 
-def _layers(desk: Desk) -> Menu:
-    inspection = desk.inspection
+def _layers(workspace: Workspace) -> Menu:
+    inspection = workspace.inspection
 
     def layer(name: str, title: str, key: str) -> Command:
         return Command(
@@ -106,7 +108,7 @@ def _layers(desk: Desk) -> Menu:
         )
 
     def planes() -> list[Item]:
-        names = image.plane_names if (image := desk.comparison.original) and image.planes > 1 else ()
+        names = image.plane_names if (image := workspace.comparison.original) and image.planes > 1 else ()
         choices = [(None, "All planes"), *enumerate(names)]
         return [
             entry(name, functools.partial(inspection.set, plane=at), inspection.view.plane == at)
@@ -133,24 +135,25 @@ def _layers(desk: Desk) -> Menu:
     )
 
 
-def _metrics(desk: Desk, dialogs: Dialogs) -> Menu:
-    inspection = desk.inspection
+def _metrics(workspace: Workspace, dialogs: Dialogs) -> Menu:
+    inspection = workspace.inspection
 
     def choose(name: str) -> None:
-        desk.notices.complain("")
+        workspace.notices.complain("")
         inspection.set(metric=name)
 
     def ask() -> None:
-        catalogue = desk.comparison.catalogue
+        catalogue = workspace.comparison.catalogue
         if name := (dialogs.text("Another metric", "Its name, as in l3 or p95:") or "").strip().lower()[:64]:
             if any(name == each.name or is_relative(each.other_names, name) for each in catalogue.metrics):
                 choose(name)
             else:
-                desk.notices.complain(str(catalogue.unknown(name, "metric")))
+                workspace.notices.complain(str(catalogue.unknown(name, "metric")))
 
     def items() -> list[Item]:
         titles = {
-            each.name: each.title for each in filter(None, [*desk.comparison.catalogue.metrics, desk.scores.metric])
+            each.name: each.title
+            for each in filter(None, [*workspace.comparison.catalogue.metrics, workspace.scores.metric])
         }
         return [
             *(
@@ -164,15 +167,15 @@ def _metrics(desk: Desk, dialogs: Dialogs) -> Menu:
     return Menu("metrics", "Further &Metric", items)
 
 
-def _loupes(desk: Desk) -> list[Item]:
-    inspection = desk.inspection
+def _loupes(workspace: Workspace) -> list[Item]:
+    inspection = workspace.inspection
 
     def is_offered() -> bool:
-        return not desk.comparison.is_shrinking
+        return not workspace.comparison.is_shrinking
 
     def add() -> None:
-        left, top, width, height = desk.viewport.in_view()
-        desk.loupes.add(inspection.probe or inspection.clicked or (left + width // 2, top + height // 2))
+        left, top, width, height = workspace.viewport.in_view()
+        workspace.loupes.add(inspection.probe or inspection.clicked or (left + width // 2, top + height // 2))
 
     return [
         Command(
@@ -190,20 +193,20 @@ def _loupes(desk: Desk) -> list[Item]:
             "&Add a Loupe Here",
             add,
             ["Shift+L"],
-            enabled=lambda: is_offered() and len(desk.loupes.places) < loupes.MOST,
+            enabled=lambda: is_offered() and len(workspace.loupes.places) < loupes.MOST,
         ),
         Command(
             "find_loupes",
             "&Find the Worst Places Again",
-            desk.loupes.find_again,
+            workspace.loupes.find_again,
             ["Ctrl+Shift+L"],
-            enabled=lambda: inspection.view.loupes or inspection.view.loupe_side or desk.dial.pane,
+            enabled=lambda: inspection.view.loupes or inspection.view.loupe_side or workspace.dial.pane,
         ),
     ]
 
 
-def _zoom(desk: Desk) -> Menu:
-    viewport = desk.viewport
+def _zoom(workspace: Workspace) -> Menu:
+    viewport = workspace.viewport
     items = [
         Command(
             "zoom_in", "Zoom &In", lambda: viewport.zoom_by(viewport.room, 2**0.5), ["Ctrl++", "Ctrl+="], repeats=True

@@ -1,0 +1,189 @@
+"""The questions, the other presets, and the blind test."""
+
+import random
+
+import numpy as np
+import PIL.Image
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
+
+import wavedesk
+from tests.gui.driving import (
+    answer_dialogs,
+    card,
+    choose,
+    on_screen,
+    set_budget,
+    settle,
+    type_into,
+    use_preset,
+    wait_until,
+)
+from tests.support import crop, picture
+from wavedesk.exhibit import layers
+from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.state.inspecting.blind_test import BlindTest
+from wavedesk.gui.state.panes.picture import Picture
+from wavedesk.gui.state.questions import presets
+from wavedesk.gui.widgets.inspecting.blind_test import BlindDialog
+from wavedesk.host.api import default_registry
+from wavedesk.imaging.write import save_picture
+
+
+def solvers(window):
+    return [pane.solver for pane in window.comparison.panes]
+
+
+def mark(window, box):
+    window.workspace.inspection.set(selection=box)
+    window.commands["mark"].trigger()
+    return settle(window).comparison.weights
+
+
+@pytest.mark.parametrize("image", [picture(1, 1), picture(9, 9, 4, "uint16"), picture(200, 300, 3, "float32")])
+def test_every_preset_names_solvers_that_take_its_budget_and_each_question_its_picture(image):
+    catalogue = default_registry().catalogue()
+    small = presets.make_it_small(Picture("", image), catalogue, "jpeg")
+    questions = [presets.which_norm(image), presets.which_solver(image), presets.which_codec(image, catalogue), small]
+    for preset in (preset for group in (questions, *presets.more(image)) for preset in group):
+        for solver in preset.solvers:
+            info = catalogue.get(default_registry().resolve(solver)[0].name)
+            assert preset.budget.kind in info.budgets
+            assert preset not in questions or info.takes(image)
+
+
+def test_which_codec_follows_the_picture(window, tmp_path):
+    QTest.keyClick(window.stage.canvas, Qt.Key.Key_2)
+    assert solvers(window) == ["wavelet-codec:norm=inf", "wavelet-codec:norm=2", "jpeg", "avif"]
+    assert [window.commands[name].isChecked() for name in ("norm", "codec", "small")] == [False, True, False]
+    assert "wavelet-codec" not in settle(window).headline.verdict.text()
+    save_picture(picture(20, 20, 4), tmp_path / "alpha.png")
+    window.opening.open(tmp_path / "alpha.png")
+    assert all(pane.current for pane in settle(window).comparison.panes)
+    assert window.commands["codec"].isChecked()
+
+
+def test_make_it_small_needs_nothing_else(window, photo, tmp_path):
+    before = window.comparison.setup
+    window.commands["small"].trigger()
+    panel = settle(window).shrink_panel
+    assert (panel.isVisible(), window.stage.currentWidget(), window.budget_bar.value.isVisible()) == (
+        True,
+        window.stage.wipe_view,
+        False,
+    )
+    type_into(panel.value, "2 kB")
+    answer_dialogs(panel.save.click, tmp_path / "small")  # while it is still being solved
+    size = settle(window) and (tmp_path / "small.jpg").stat().st_size
+    assert 1800 < size <= 2000
+    assert panel.saved.text() == f"{int(100 - 100 * size / photo.stat().st_size)}% smaller"
+    assert panel.before.text() == f"{photo.stat().st_size / 1000:.3g} kB"
+
+    panel.kinds["max_error"].click()
+    type_into(panel.value, "3")
+    choose(panel.format, "png")
+    answer_dialogs(settle(window).shrink_panel.save.click, tmp_path / "small")
+    saved = settle(window) and np.asarray(PIL.Image.open(tmp_path / "small.png").convert("RGB")).astype(int)
+    assert 0 < np.abs(saved - wavedesk.load(photo).pixels).max() <= 3
+    while window.commands["undo"].isEnabled():
+        window.commands["undo"].trigger()
+    assert (window.comparison.setup, panel.isVisible(), window.stage.currentWidget()) == (
+        before,
+        False,
+        window.stage.grid,
+    )
+
+
+def test_a_preset_keeps_the_picture_and_offers_its_sample(window):
+    set_budget(window, "size", "900")
+    answer_dialogs(lambda: use_preset(window, "Save These Panes as a Preset…"), "Mine")
+    mine = window.comparison.setup
+    use_preset(window, "The paper: rank 12 against 3072 terms")
+    assert (settle(window).comparison.name, solvers(window)[0]) == ("photo.png", "svd")
+    window.banner.buttons[0].click()
+    assert settle(window).comparison.name == "text.png"
+    assert np.linalg.matrix_rank(window.comparison.panes[0].result.image.pixels[..., 0], tol=40) == 12
+    use_preset(window, "Mine")
+    assert window.comparison.setup == mine == Settings.load().presets[0].setup
+
+
+def test_a_presets_weights_go_with_it_and_the_users_stay(window):
+    use_preset(window, "Regions that matter")
+    assert settle(window).comparison.weights
+    use_preset(window, "Wavelets against SVD")
+    assert settle(window).comparison.weights is None
+    painted = mark(window, (3, 3, 9, 9))
+    for name in ("Regions that matter", "Wavelets against SVD"):
+        use_preset(window, name)
+        assert settle(window).comparison.weights == painted
+
+
+def test_a_change_of_picture_is_undone_with_its_weights_and_results(window, tmp_path):
+    painted = mark(window, (3, 3, 9, 9))
+    window.workspace.viewport.look(9, (30, 30))
+    results = [pane.result for pane in window.comparison.panes]
+    save_picture(picture(20, 30), tmp_path / "other.png")
+    window.opening.open(tmp_path / "other.png")
+    assert settle(window).comparison.weights is None
+    window.commands["undo"].trigger()
+    comparison = window.comparison
+    assert (comparison.name, comparison.weights, window.workspace.viewport.zoom) == ("photo.png", painted, 9)
+    assert [pane.current for pane in comparison.panes] == results
+    window.commands["redo"].trigger()
+    assert settle(window).comparison.original == picture(20, 30)
+
+
+def test_a_pane_offers_only_what_could_help(open_window):
+    window = open_window("jpeg", "universal", "greedy:wavelet=none")
+    set_budget(settle(window), "size", "20")
+    troubles = [card(settle(window), index).trouble for index in range(3)]
+    nearest = int(troubles[0].message.text().split()[-2])
+    assert troubles[0].message.text().startswith("JPEG cannot meet")
+    assert [each.button.text() for each in troubles] == [f"Use {nearest} B", "Use a terms budget", ""]
+    assert not window.commands["retry"].isEnabled()
+    troubles[0].button.click()
+    assert len(settle(window).comparison.panes[0].current.data) <= nearest
+    troubles[1].button.click()
+    assert settle(window).comparison.panes[1].current
+
+
+def test_the_blind_test_is_shuffled_and_tallies_what_was_picked():
+    original = crop("coffee", 64, 96)
+    contestants = [(str(terms), wavedesk.compress(original, "greedy", terms=terms)) for terms in (50, 5000, 500)]
+    test = BlindTest(original, contestants, layers.Look("picture", None, (0, 255)), random.Random(1))
+    assert len({tuple(each.order) for each in test.rounds}) > 2
+    test.pick(None)
+    while test.round:
+        test.pick(test.round.order.index(2))
+    assert [(tally.label, tally.picks, tally.standings[1][1]) for tally in test.tally()] == [
+        ("500", 5, 2),
+        ("50", 0, 3),
+        ("5000", 0, 1),
+    ]
+
+
+def test_the_blind_test_names_nothing_until_its_end(window):
+    window.commands["error"].trigger()
+    window.commands["blind_test"].trigger()
+    wait_until(lambda: window.findChild(BlindDialog))
+    dialog = window.findChild(BlindDialog)
+
+    def words():
+        return " ".join(label.text() for label in dialog.findChildren(QLabel) if label.isVisible())
+
+    original = window.comparison.original.pixels
+    assert dialog.geometry().contains(window.geometry())
+    for box in dialog.lineup.boxes:
+        middle = box.center().toPoint()
+        assert np.abs(on_screen(dialog.lineup)[middle.y(), middle.x()] - original[32, 48].astype(int)).max() < 90
+    while shown := dialog.test.round:
+        assert "SVD" not in words()
+        QTest.mouseClick(
+            dialog.lineup,
+            Qt.MouseButton.LeftButton,
+            pos=dialog.lineup.boxes[1 + shown.order.index(2)].center().toPoint(),
+        )
+    assert "SVD" in words()
+    assert dialog.test.tally()[0][:2] == ("SVD", 6)

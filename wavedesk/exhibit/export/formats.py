@@ -1,0 +1,50 @@
+"""The files that snapshots can be written as."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from wavedesk.exhibit.snapshot import Snapshot
+from wavedesk.report.rows import Row
+from wavedesk.report.spreadsheet import to_csv
+
+DECK_SUFFIXES = (".html", ".pdf")
+_FURTHER_VIEWS = {  # a report has them if they were on show
+    "amplified": ("Amplified errors", "Each picture is the original plus a multiple of a result's errors."),
+    "signed": ("Signed errors", "Each pixel's largest error, with its sign."),
+}
+
+
+def png(snapshot: Snapshot) -> bytes:
+    from wavedesk.exhibit.export.sheet import sheet
+
+    return sheet(snapshot).png()
+
+
+def deck(slides: Sequence[Snapshot], suffix: str) -> bytes:
+    """`suffix` is one of `DECK_SUFFIXES`."""
+    from wavedesk.exhibit.export import paper, slide_page, web_deck
+
+    return paper.pdf(map(slide_page.page, slides)) if suffix == ".pdf" else web_deck.html(slides)
+
+
+def csv(snapshot: Snapshot) -> bytes:
+    return to_csv(snapshot.rows(), snapshot.setup.budget)
+
+
+def report(snapshot: Snapshot, command: str, curves: Sequence[Row]) -> bytes:
+    """`command` reproduces it, and `curves` are further runs on the same picture."""
+    from wavedesk.report.page import Page
+
+    names, metric = [source.name for source in snapshot.setup.panes], snapshot.metric
+    labels, entries = dict(zip(names, snapshot.labels, strict=True)), snapshot.standings.entries
+    scores = {
+        name: {metric.name: entry.score} for name, entry in zip(names, entries, strict=True) if metric and entry.score
+    }
+    page = Page("WaveDesk comparison", command, snapshot.caption, labels, [metric] if metric else [])
+    rows, places, side = snapshot.rows(), snapshot.loupes, snapshot.lens.side
+    page.add(snapshot.setup.budget, rows, snapshot.original, snapshot.results, places, side, scores)
+    if snapshot.view.layer in _FURTHER_VIEWS:
+        drawings = ((entry.label, snapshot.drawing(entry)) for entry in entries if entry.result)
+        screens = ((f"{label} · {drawing.note}", drawing.levels[0]) for label, drawing in drawings)
+        page.add_view(*_FURTHER_VIEWS[snapshot.view.layer], snapshot.legend, screens)
+    return page.html([replace(row, picture=snapshot.name) for row in curves])

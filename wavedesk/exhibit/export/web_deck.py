@@ -1,0 +1,119 @@
+"""All the slides as one web page that needs no network."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavedesk.exhibit import layout
+from wavedesk.exhibit.export import dial_svg, pane_drawing, slides
+from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.snapshot import Snapshot
+from wavedesk.report import loupes
+from wavedesk.report.markup import png_uri, templates
+
+_LONGEST = 1600  # pixels of a picture. Its loupes always have the very pixels.
+
+
+@dataclass(frozen=True)
+class _Card:
+    """Boxes are in percent: `whole` of the stage, and the others of the card. Pictures are data URIs.
+
+    `strips` has its name and figures at each of the dial's stops that it serves, which is only one if it `is_turned`.
+    """
+
+    whole: Sequence[float]
+    picture_box: Sequence[float]
+    strip_box: Sequence[float]
+    has_two_rows: bool
+    strips: dict[int, tuple[str, list[slides.Figure]]]
+    is_turned: bool
+    notes: list[str]
+    picture: str = ""
+    loupes: Sequence[tuple[Sequence[float], str]] = ()
+    marks: Sequence[tuple[int, Sequence[float]]] = ()
+
+
+@dataclass(frozen=True)
+class _Page:
+    """With no dial there is one stop. Each part of the `dial` has a box in percent, and a picture for each stop."""
+
+    slide: Snapshot
+    sentences: list[str]
+    cards: list[_Card]
+    aspect: float
+    dial: list[tuple[Sequence[float], list[str]]]
+
+
+def html(deck: Sequence[Snapshot]) -> bytes:
+    page = (
+        templates("wavedesk.exhibit.export")
+        .get_template("deck.html")
+        .render(
+            title=deck[0].title,
+            deck=list(map(_laid_out, deck)),
+            dial_box=_percent(slides.DIAL, slides.STAGE),
+            figures_in=slides.figures_in,
+        )
+    )
+    return page.encode(errors="replace")
+
+
+def _laid_out(slide: Snapshot) -> _Page:
+    places, dial = slides.cards(slide), slide.setup.dial
+    area, _ = slides.area_in(slide, places[-1].picture)
+    turns = {stop: slide.turned(stop) for stop in range(len(dial.stops) if dial else 1)}
+    cards = []
+    for index, entry in enumerate(slides.in_view(slide)):
+        if dial and entry is slide.standings.entries[dial.pane]:
+            cards += [_card(turn, index, places, {stop: turn}, is_turned=True) for stop, turn in turns.items()]
+        else:
+            cards.append(_card(slide, index, places, turns))
+    return _Page(slide, list(map(slides.sentence, turns.values())), cards, area.width / area.height, _dial(slide))
+
+
+def _dial(slide: Snapshot) -> list[tuple[Sequence[float], list[str]]]:
+    if (face := slide.dial) is None:
+        return []
+    faces = (face._replace(stop=stop) for stop in range(len(face.marks)))
+    by_part = zip(*(dial_svg.parts(each, slides.DIAL.width, slides.DIAL_LINE) for each in faces), strict=True)
+    return [(_percent(part[0][0], slides.DIAL), [markup for _, markup in part]) for part in by_part]
+
+
+def _card(
+    slide: Snapshot, index: int, places: list[layout.Card], turns: dict[int, Snapshot], is_turned: bool = False
+) -> _Card:
+    def strip(turn: Snapshot) -> tuple[str, list[slides.Figure]]:
+        shown = slides.in_view(turn)[index]
+        return shown.label if shown else "Original", slides.figures(turn, shown)
+
+    entry, place, like = slides.in_view(slide)[index], places[index], places[-1]
+    frame = (
+        _percent(place.whole, slides.STAGE),
+        _percent(place.picture, place.whole),
+        _percent(place.strip, place.whole),
+        place.strip.height > 2 * slides.STRIP_ROW,
+        {stop: strip(turn) for stop, turn in turns.items()},
+        is_turned,
+    )
+    if entry and not entry.result:
+        return _Card(*frame, [entry.message])
+    drawing, (area, _) = slide.drawing(entry), slides.area_in(slide, like.picture)
+    picture = pane_drawing.cut_out(drawing, area, min(1, _LONGEST / max(area.width, area.height)))
+    tiles, alike = (layout.tiles(room.width, room.height, len(slide.loupes)) for room in (place.loupes, like.loupes))
+    close_ups = []
+    for tile, spot in zip(tiles, slide.loupes, strict=True):
+        scale = layout.magnification(tiles, slide.lens.side, alike)
+        part = Box(*loupes.window(spot, (max(tile.width // scale, 1), max(tile.height // scale, 1)), slide.size))
+        box = tile._replace(left=place.loupes.left + tile.left, top=place.loupes.top + tile.top)
+        close_ups.append(
+            (_percent(box, place.whole), png_uri(np.array(pane_drawing.cut_out(drawing.for_loupes, part, scale))))
+        )
+    squares = (Box(*slide.lens.square(spot)) for spot in (() if entry else slide.loupes))
+    marks = [_percent(box._replace(left=box.left - area.left, top=box.top - area.top), area) for box in squares]
+    notes = slides.notes(slide, entry, drawing)
+    return _Card(*frame, notes, png_uri(np.array(picture)), close_ups, list(enumerate(marks, 1)))
+
+
+def _percent(box: Box, of: Box) -> list[float]:
+    return [round(100 * value / whole, 3) for value, whole in zip(box, (of.width, of.height) * 2, strict=True)]

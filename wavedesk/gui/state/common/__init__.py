@@ -1,0 +1,1 @@
+"""What every part of the state uses: signals, background values, notices and settings."""

@@ -1,0 +1,94 @@
+"""Reading pictures and comparisons. All of it runs off the window's thread."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from wavedesk.exhibit import storage
+from wavedesk.exhibit.setup import Source
+from wavedesk.gui.state.common import assets
+from wavedesk.gui.state.panes.picture import Origin, Picture
+from wavedesk.host.wdz import container
+from wavedesk.host.workers import messages
+from wavedesk.host.workers.loading import load_apart
+from wavedesk.host.workers.pool import Pool
+from wavedesk.imaging.files import read_file
+from wavedesk.imaging.formats import matches
+from wavedesk.imaging.prepare import Preparation
+from wavedesk.imaging.read import Opened, load_frame
+from wavedesk.model.errors import Error, FileError
+from wavedesk.model.format import SIGNATURE_BYTES
+from wavedesk.model.image import Image, with_notices
+from wavedesk.model.units import format_size
+from wavedesk.report.batch import find_pictures
+
+
+def origin_of(pool: Pool, path: Path) -> Origin:
+    return Origin(path.name, path, lambda how, stopped: _read_path(pool, path, how, stopped))
+
+
+def read(origin: Origin, stopped: Callable[[], bool] = bool) -> Picture | storage.Saved:
+    found = origin.read(origin.preparation, stopped)
+    if isinstance(found, storage.Saved):
+        return found
+    known = origin._replace(frames=found.frames, bands=found.bands, size=(found.image.width, found.image.height))
+    image = origin.preparation.apply(found.image)
+    is_whole_file = found.frames == 1 and found.bands <= image.planes and (image.width, image.height) == known.size
+    file_size = origin.path.stat().st_size if is_whole_file and origin.path and origin.path.is_file() else None
+    return Picture(origin.name, image, known, file_size)
+
+
+def read_again(picture: Picture, stopped: Callable[[], bool] = bool) -> Picture:
+    """A loaded copy."""
+    assert picture.origin is not None
+    if isinstance(found := read(picture.origin, stopped), Picture):
+        return found
+    raise FileError(f"{picture.name} is a saved comparison. Open it by itself.")
+
+
+def read_first(pool: Pool, paths: Sequence[Path], stopped: Callable[[], bool]) -> list[Picture]:
+    """The pictures in these files and folders, of which the first that can be read is loaded."""
+    pictures = [
+        Picture(path.name, None, origin_of(pool, path)) for path in find_pictures(paths, pool.catalogue.result())
+    ]
+    for picture in itertools.takewhile(lambda _: not stopped(), pictures):
+        try:
+            picture.load(read_again(picture, stopped))
+        except Error as error:
+            picture.problem = str(error)
+        else:
+            return pictures
+    raise FileError(pictures[0].problem)
+
+
+def from_saved(saved: storage.SavedPicture) -> Picture:
+    image = saved.original
+    origin = Origin(saved.name, None, lambda *_: Opened(image), size=(image.width, image.height))
+    picture = Picture(saved.name, image, origin, saved.file_size)
+    picture.kept, picture.weights, picture.credit = dict(saved.results), saved.weights, saved.credit
+    return picture
+
+
+def as_source(pool: Pool, path: Path) -> Source:
+    """A file as a pane. A saved comparison holds such a file whole."""
+    data = read_file(path)
+    if any(known.confidential and matches(known, data) for known in pool.catalogue.result().formats):
+        raise FileError(
+            f"{path.name} may hold personal details, which a saved comparison would keep. Use a TIFF of it."
+        )
+    return Source(name=path.name, file=data)
+
+
+def _read_path(pool: Pool, path: Path, how: Preparation, stopped: Callable[[], bool]) -> Opened | storage.Saved:
+    start = read_file(path, SIGNATURE_BYTES)
+    if storage.is_comparison(start) or path.suffix == storage.SUFFIX:
+        return storage.from_bytes(read_file(path), path.name)
+    if path in assets.SAMPLES.values():  # our own, and on show before any worker has started
+        return load_frame(path, how.frame, how.bands)
+    if not start.startswith(container.MAGIC):
+        return load_apart(pool, path, path.name, how, stopped)
+    data = read_file(path)
+    image: Image = pool.ask(messages.Decompress(data), stopped)
+    maker = pool.catalogue.result().get(container.unwrap(data)[0].solver)
+    source = f"Decoded from {format_size(len(data))}{f' made by {maker.title}' if maker else ''}."
+    return Opened(with_notices(image, (f"{source} The panes compress this picture again.",)))

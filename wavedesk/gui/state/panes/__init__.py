@@ -1,0 +1,1 @@
+"""One picture, one budget, and the panes whose results follow them."""

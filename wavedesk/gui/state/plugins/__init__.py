@@ -1,0 +1,1 @@
+"""Keeping solvers ready: compiling them ahead, and reloading those whose files change."""

@@ -1,0 +1,1 @@
+"""Saved comparisons and exports, which wait for their results in the background."""

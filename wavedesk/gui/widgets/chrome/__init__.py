@@ -1,0 +1,1 @@
+"""What surrounds the pictures in the main window: the headline, notices and the drawer."""

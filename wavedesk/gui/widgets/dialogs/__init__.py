@@ -1,0 +1,1 @@
+"""Windows of their own: help, plugins, and preparing a picture."""

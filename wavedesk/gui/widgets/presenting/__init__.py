@@ -1,0 +1,1 @@
+"""Scenes, their thumbnails, and the presentation."""

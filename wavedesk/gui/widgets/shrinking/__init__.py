@@ -1,0 +1,1 @@
+"""The panel of "Make it small"."""

@@ -1,0 +1,44 @@
+"""All that the core knows of the built-in solvers by name: its defaults, and its advice."""
+
+from collections.abc import Sequence
+
+from wavedesk.host.discovery.catalogue import Catalogue
+from wavedesk.model.image import Image
+
+DEFAULT = "greedy"
+BOUNDED = "wavelet-codec:norm=inf"
+SMALLEST = "wavelet-codec:norm=inf,effort=max"
+LOWEST_RMS = "wavelet-codec:norm=2"
+# The command line's comparison of norms, and the window's under "Haar, with proofs".
+NORM_SOLVERS = ("greedy:norm=1,refine=true", "greedy:norm=2", "haar-fptas")
+_BEST_GREEDY = "wavelet=sym6,colours=joint,refine=true,balance=true"
+# The panes of "Which norm?" and of "Which solver?". Multiplane has its lowest worst pixel in Haar.
+NORM_PANES = tuple(f"greedy:norm={norm},{_BEST_GREEDY}" for norm in ("1", "2", "inf"))
+SOLVER_PANES = (NORM_PANES[-1], "haar-fptas", "multiplane:norm=inf,refine=true", "svd")
+PAPERS_RULE = "greedy:norm=inf"
+FOLLOWERS_OF_THE_RULE = ("greedy", "multiplane", "spectrum", "bit-complexity")
+BEYOND_THE_RULE = "haar-fptas, or greedy with refine=true"
+BEYOND_THE_RULE_BY_TITLE = "Haar optimal, or Greedy with Refined on"
+STREAMING = "greedy or haar-fptas"
+# The later ones stand in for those that refuse a picture.
+_RIVALS_AT_A_SIZE = ("jpeg", "avif", "jpeg-xl", "jpeg2000")
+_RIVALS_AT_A_BOUND = ("jpeg-xl", "jpeg-ls", "png")
+
+
+def label(solver: str, among: Sequence[str], catalogue: Catalogue) -> str:
+    """The options that put a solver at its best go without saying, unless it is `among` others that lack them."""
+    is_best = catalogue.without_norm(solver) in map(catalogue.without_norm, SOLVER_PANES)
+    return catalogue.label(solver, (*among, solver) if is_best else among)
+
+
+def solvers_for(kind: str, image: Image | None, catalogue: Catalogue) -> tuple[str, ...]:
+    """The comparison to make under a kind of budget, with two rivals that can carry the picture."""
+    if kind == "terms":
+        return NORM_SOLVERS
+    is_bound = kind == "max_error"
+    rivals = [
+        name
+        for name in (_RIVALS_AT_A_BOUND if is_bound else _RIVALS_AT_A_SIZE)
+        if not image or catalogue.takes(name, image)
+    ]
+    return (BOUNDED, *[LOWEST_RMS] * (not is_bound), *rivals[:2])

@@ -1,0 +1,170 @@
+"""A command-line encoder as a solver. Only a file in a plugin folder ever supplies a command."""
+
+import contextlib
+import dataclasses
+import functools
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from wavedesk.host.discovery.hookspecs import hookimpl
+from wavedesk.host.discovery.native import NativeSolver, read_own
+from wavedesk.host.discovery.recipe import Recipe
+from wavedesk.host.subprocesses import Exited, kill_descendants
+from wavedesk.imaging import write
+from wavedesk.imaging.read import read_frame
+from wavedesk.imaging.standardise import with_planes
+from wavedesk.model.errors import BudgetTooSmall, FileError, SolverError
+from wavedesk.model.format import Format, Frame
+from wavedesk.model.options import Norm, Options
+from wavedesk.model.solver import Encoded, Header, Job
+from wavedesk.search.ladders import best_on_ladders
+from wavedesk.search.rungs import Ladder
+
+_POLL = 0.05
+_MOST_SAID = 400  # characters
+_WORDS_SAID = 25  # from each end of a program's output
+_NO_FILE = "(?!)"  # a signature that nothing matches
+
+
+class ProgramOptions(Options):
+    norm: Norm = 2
+
+
+class Program(NativeSolver):
+    """It is its own plugin."""
+
+    options = ProgramOptions
+    budgets = ("size", "max_error")
+    _may_change_planes = True
+
+    def __init__(self, file: Path) -> None:
+        self._recipe, self._file = (recipe := Recipe.read(file)), file
+        self.name, self.title, self.suffix = recipe.name, recipe.title or recipe.name, recipe.suffix.lower()
+        self.summary = recipe.summary or f"The program {Path(recipe.encode[0]).name}, run as {file.name} says."
+        self.planes, self.sample_types = recipe.planes, [f"uint{bits}" for bits in recipe.bits]
+        self.file_format = _Decoder(recipe, self._decoded) if recipe.decode else None
+        self._tick: Callable[[], object] = bool
+
+    @hookimpl
+    def wavedesk_solvers(self) -> list["Program"]:
+        return [self]
+
+    def encode(self, job: Job) -> Encoded:
+        latest = [(0.0, "")]
+
+        def note(fraction: float, words: str) -> None:
+            latest[0] = fraction, words
+            job.progress(fraction, words)
+
+        self._tick = lambda: job.progress(*latest[0])
+        try:
+            best = best_on_ladders(self, dataclasses.replace(job, _on_progress=note), self._ladders)
+            self.decode(
+                best.payload, Header(shape=job.image.pixels.shape, dtype=job.image.pixels.dtype)
+            )  # or say why not
+            return best
+        except BudgetTooSmall:
+            ladder = self._ladders(job)[0]
+            if ladder.top > 1 and len(ladder.encode(ladder.top)) < len(ladder.encode(1)) / 2:
+                raise SolverError(
+                    f"In {self._file.name}, largest gives the smaller file. Swap it with smallest."
+                ) from None
+            raise
+        finally:
+            self._tick = bool
+
+    def decode(self, payload: bytes, header: Header) -> np.ndarray:
+        try:
+            image = read_own(self, payload)
+        except FileError as error:
+            raise SolverError(f"{error} Check suffix and decode in {self._file.name}.") from None
+        if (image.pixels.shape[:2], image.pixels.dtype) != (header.shape[:2], header.dtype):
+            raise SolverError(f"{self.name} changed the picture's size or depth. Check {self._file.name}.")
+        return with_planes(image.pixels, header.shape[2])
+
+    def _ladders(self, job: Job) -> list[Ladder]:
+        source, values = write.png(job.image), self._recipe.setting.values() if self._recipe.setting else [""]
+        run = functools.partial(self._run, self._recipe.encode, source, ".png", self.suffix)
+        return [Ladder(self.title, len(values), lambda rung: run(values[rung - 1]))]
+
+    def _decoded(self, data: bytes) -> bytes:
+        return self._run(self._recipe.decode, data, self.suffix, ".png")
+
+    def _run(self, words: Sequence[str], data: bytes, given: str, wanted: str, setting: str = "") -> bytes:
+        """`given` and `wanted` are the suffixes of the files that go in and come out."""
+        with tempfile.TemporaryDirectory(prefix="wavedesk-", ignore_cleanup_errors=True) as folder:
+            source, target, log = Path(folder, f"input{given}"), Path(folder, f"output{wanted}"), Path(folder, "log")
+            source.write_bytes(data)
+            blanks = {"input": str(source), "output": str(target), "setting": setting}
+            line = [re.sub(r"\{(input|output|setting)\}", lambda found: blanks[found[1]], word) for word in words[1:]]
+            how = self._wait([self._located(words[0]), *line], log)
+            if not how and target.is_file() and (made := target.read_bytes()):
+                return made
+            said = _gist(log.read_bytes().decode(errors="replace"))
+            message = f"{shlex.join([Path(words[0]).name, *line])[:_MOST_SAID]} {how or 'wrote no file'}"
+            message += f", and said: “{said}”" * bool(said)
+            raise SolverError(f"{message.replace(folder + os.sep, '')}. Check {self._file.name}.")
+
+    def _located(self, program: str) -> str:
+        """A path counts from the recipe's folder. A bare name is sought on the PATH, never in the working folder."""
+        is_bare = Path(program).name == program
+        folders = (
+            [Path(each) for each in os.get_exec_path() if Path(each).is_absolute()] if is_bare else [self._file.parent]
+        )
+        for folder in folders:
+            with contextlib.suppress(OSError, ValueError, RuntimeError):
+                named = folder / Path(program).expanduser()
+                if found := shutil.which(str(named)) or shutil.which(f"{named}.exe"):
+                    return found
+        raise SolverError(f"The program {program} was not found. Install it, or give its path in {self._file.name}.")
+
+    def _wait(self, line: list[str], log: Path) -> str:
+        """What went wrong, or "". However the wait ends, so do the program and its children."""
+        with log.open("wb") as said:
+            try:
+                flags = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+                process = subprocess.Popen(
+                    line, stdin=subprocess.DEVNULL, stdout=said, stderr=said, cwd=log.parent, creationflags=flags
+                )
+            except (OSError, ValueError) as error:
+                return f"could not be started ({error})"
+        deadline = time.monotonic() + self._recipe.timeout
+        try:
+            while time.monotonic() < deadline:
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    return str(Exited(status)) if (status := process.wait(_POLL)) else ""
+                self._tick()
+            return f"took longer than its timeout of {self._recipe.timeout:g} s"
+        finally:
+            if process.poll() is None:
+                kill_descendants(process.pid)
+                process.kill()
+                process.wait()
+
+
+def _gist(output: str) -> str:
+    """Some programs put the error first, before a page of help, and others last."""
+    words = [word[:_MOST_SAID] for word in output.split()]
+    return " ".join(words if len(words) <= 2 * _WORDS_SAID else [*words[:_WORDS_SAID], "…", *words[-_WORDS_SAID:]])
+
+
+class _Decoder(Format):
+    """Unless the recipe gives a signature, it reads only what its own solver has just written."""
+
+    def __init__(self, recipe: Recipe, to_png: Callable[[bytes], bytes]) -> None:
+        self.name, self._to_png = recipe.title or recipe.name, to_png
+        self.signature = (recipe.signature or _NO_FILE).encode()
+        self.suffixes = [recipe.suffix] * bool(recipe.signature)
+
+    def read(self, data: bytes, frame: int) -> Frame:
+        image = read_frame(self._to_png(data), "the decoder's picture", frame).image
+        return Frame(image.pixels, profile=image.profile)

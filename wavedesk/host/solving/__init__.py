@@ -1,0 +1,1 @@
+"""Running a solver or a metric in this process, and measuring and checking what it returns."""

@@ -1,0 +1,36 @@
+"""Running one metric."""
+
+import math
+
+import numpy as np
+
+from wavedesk.host.discovery.blame import blamed_on
+from wavedesk.host.discovery.registry import Registry
+from wavedesk.imaging import holes
+from wavedesk.model.errors import Error, UsageError
+from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, describe
+from wavedesk.model.metric import Measurement
+
+
+def measure(registry: Registry, name: str, original: Image, decoded: Image, with_map: bool = False) -> Measurement:
+    """In plain types, which can cross to a process that never imported the plugin."""
+    metric = registry.metric(name)
+    if (original.pixels.shape, original.pixels.dtype) != (decoded.pixels.shape, decoded.pixels.dtype):
+        raise UsageError(f"One picture is {describe(original)} and the other {describe(decoded)}. They must match.")
+    if original.planes not in metric.planes:
+        raise Error(f"{name} cannot judge {COLOUR_NAMES[original.planes]} pictures. Choose another metric.")
+    if (depth := original.pixels.dtype.name) not in metric.sample_types:
+        raise Error(f"{name} cannot judge {DEPTH_NAMES[depth]} samples. Choose another metric.")
+    if (missing := original.missing) is not None:
+        original = adopt(holes.filled(original), original.profile, missing=missing)
+        decoded = adopt(np.where(missing, original.pixels, decoded.pixels), decoded.profile, missing=missing)
+    with blamed_on(metric, name, "measuring"):
+        found = metric.measure(original, decoded)
+        found = found if isinstance(found, Measurement) else Measurement(found)
+        value = float(found.value)
+        spread = np.nan_to_num(np.array(found.map, np.float32)) if with_map and found.map is not None else None
+    if math.isnan(value):
+        raise Error(f"{name} found no number for this picture. Choose another metric.")
+    if spread is not None and spread.shape != original.pixels.shape[:2]:
+        raise Error(f"{name} gave a map of shape {spread.shape}, not height × width. Report this to its author.")
+    return Measurement(value, None if spread is None else spread.clip(0))

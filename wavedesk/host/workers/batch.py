@@ -1,0 +1,109 @@
+"""Many runs through one pool, with only a few pictures in memory at a time."""
+
+import queue
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from wavedesk.host.workers import messages
+from wavedesk.host.workers.loading import load_apart
+from wavedesk.host.workers.pool import Pool, Ticket
+from wavedesk.imaging.prepare import Preparation
+from wavedesk.model.budget import Budget
+from wavedesk.model.errors import Error, UsageError
+from wavedesk.model.image import Image
+from wavedesk.model.machine import cores
+from wavedesk.model.metric import Score
+from wavedesk.model.result import Result
+
+
+@dataclass(frozen=True)
+class Run:
+    """`order` is the run's place among those asked for. It has either a `result` or an `error`."""
+
+    order: int
+    picture: Path
+    solver: str
+    budget: Budget
+    original: Image | None = None
+    result: Result | None = None
+    error: str | None = None
+    is_wrong_call: bool = False
+    scores: Mapping[str, Score] = field(default_factory=dict)
+
+
+def run_batch(
+    pool: Pool,
+    pictures: Sequence[Path],
+    solvers: Sequence[str],
+    budgets: Sequence[Budget],
+    preparation: Preparation = Preparation(),  # noqa: B008 - it is frozen
+    stopped: Callable[[], bool] = lambda: False,
+    weights: bytes | None = None,
+    tell: Callable[[str], None] = lambda _: None,
+    metrics: Sequence[str] = (),
+    with_maps: bool = False,
+) -> Iterator[Run]:
+    """Yield each run as it ends. A picture that cannot be read fails its own runs and no others.
+
+    `tell` hears the notices of each picture. Each of `metrics` is a request of its own, so that it fails alone.
+    """
+    ended: queue.Queue[Run] = queue.Queue()
+    tickets: dict[int, Ticket] = {}
+
+    def submit(order: int, picture: Path, solver: str, budget: Budget, image: Image) -> None:
+        def listen(event: messages.Event) -> None:
+            if isinstance(event, messages.Finished):
+                ended.put(Run(order, picture, solver, budget, image, result=event.outcome))
+            elif isinstance(event, messages.Failed):
+                ended.put(
+                    Run(order, picture, solver, budget, image, error=event.message, is_wrong_call=event.wrong_call)
+                )
+
+        tickets[order] = pool.submit(messages.Compress(image, solver, budget, weights=weights), listen)
+
+    def measure(run: Run, result: Result, metric: str) -> None:
+        def listen(event: messages.Event) -> None:
+            if (score := messages.score_in(event)) is not None:
+                ended.put(replace(run, scores={**run.scores, metric: score}))
+
+        tickets[run.order] = pool.submit(messages.Measure(run.original, result.image, metric, with_maps), listen)
+
+    def drain(down_to: int) -> Iterator[Run]:
+        while not ended.empty() or (len(tickets) > down_to and not stopped()):
+            try:
+                run = ended.get(timeout=0.1)
+            except queue.Empty:
+                continue
+            if run.result and len(run.scores) < len(metrics) and not stopped():
+                measure(run, run.result, metrics[len(run.scores)])
+            else:
+                del tickets[run.order]
+                yield run
+
+    settings = [(solver, budget) for budget in budgets for solver in solvers]
+    try:
+        for index, picture in enumerate(pictures):
+            yield from drain(cores())
+            if stopped():
+                return
+            numbered = list(enumerate(settings, index * len(settings)))
+            try:
+                image = preparation.apply(load_apart(pool, picture, picture.name, preparation, stopped).image)
+            except Error as error:
+                if stopped():
+                    break
+                is_wrong = isinstance(error, UsageError)
+                yield from (
+                    Run(order, picture, *setting, error=str(error), is_wrong_call=is_wrong)
+                    for order, setting in numbered
+                )
+                continue
+            for notice in image.notices:
+                tell(f"{picture.name}: {notice}")
+            for order, setting in numbered:
+                submit(order, picture, *setting, image)
+        yield from drain(0)
+    finally:
+        for ticket in tickets.values():
+            ticket.cancel()

@@ -1,0 +1,226 @@
+"""What the pool and its workers say to each other, and how it crosses the pipe.
+
+These pickles pass only between this program's own processes. No file is ever unpickled.
+"""
+
+import pickle
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from wavedesk.host.discovery.catalogue import Catalogue
+from wavedesk.imaging.prepare import Preparation
+from wavedesk.model.budget import Budget
+from wavedesk.model.image import Image
+from wavedesk.model.metric import Score
+from wavedesk.model.result import Result
+from wavedesk.search.tiles import Tiles
+
+
+@dataclass(frozen=True)
+class Start:
+    """The first message to a worker. `skip` maps the plugins not to load to the reason."""
+
+    skip: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Compress:
+    """On the pipe, `image` is None where the worker still holds it from its last request.
+
+    `weights` is the file of a picture. With `tiles`, `image` is those of a larger one, which the weights are for.
+    `start` is the same solver's file for this picture, budget and weights under a neighbouring norm.
+    """
+
+    image: Image | None
+    solver: str
+    budget: Budget
+    previews: bool = False
+    weights: bytes | None = None
+    tiles: Tiles | None = None
+    start: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Measure an existing file against `image`, as if a solver had made it."""
+
+    image: Image | None
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The outcome is a `Measurement`."""
+
+    image: Image | None
+    decoded: Image
+    metric: str
+    with_map: bool = False
+
+
+@dataclass(frozen=True)
+class Locate:
+    """Where the coefficients in a file lie."""
+
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Decompress:
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Load:
+    """Read a picture from a file or from its bytes. The outcome is an `Opened`, before any crop."""
+
+    source: Path | bytes
+    name: str
+    preparation: Preparation
+
+
+@dataclass(frozen=True)
+class Check:
+    """Fails if any of these solver strings or names of metrics is wrong."""
+
+    solvers: tuple[str, ...]
+    metrics: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Examine:
+    """Run one of the `checks` on a solver."""
+
+    solver: str
+    check: str
+
+
+@dataclass(frozen=True)
+class Precompile:
+    """Have these solvers' kernels compiled for a type of sample. With none, those that only large pictures need."""
+
+    solvers: tuple[str, ...]
+    sample_type: str
+
+
+@dataclass(frozen=True)
+class Cancel:
+    pass
+
+
+@dataclass(frozen=True)
+class Loading:
+    """Sent before each plugin is imported, so that the pool knows which one killed a worker."""
+
+    plugin: str
+
+
+@dataclass(frozen=True)
+class Ready:
+    catalogue: Catalogue
+
+
+@dataclass(frozen=True)
+class Compiling:
+    """`is_kept` says that the code will be on disk the next time."""
+
+    active: bool
+    is_kept: bool = True
+
+
+@dataclass(frozen=True)
+class Begun:
+    """The worker has loaded its libraries, and the request's own time starts."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    fraction: float
+    note: str
+
+
+@dataclass(frozen=True)
+class Preview:
+    image: Image
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The result, ahead of its SSIM."""
+
+    result: Result
+
+
+@dataclass(frozen=True)
+class Scored:
+    """Ends a `Compress` on the pipe. The pool folds it into the result and reports `Finished`."""
+
+    ssim: float
+
+
+@dataclass(frozen=True)
+class Finished:
+    """Ends a request with its outcome: for `Compress` and `Judge`, a `Result`."""
+
+    outcome: Any
+
+
+@dataclass(frozen=True)
+class Failed:
+    """Ends a request. `wrong_call` marks a solver string that can never work.
+
+    A `refusal` would be the same at a second try. `nearest` is the value of the budget that the solver could meet.
+    """
+
+    message: str
+    traceback: str = ""
+    wrong_call: bool = False
+    refusal: bool = False
+    nearest: float | None = None
+
+
+@dataclass(frozen=True)
+class Stopped:
+    """Ends a cancelled request."""
+
+
+Request = Compress | Judge | Measure | Locate | Decompress | Load | Check | Examine | Precompile
+Event = Compiling | Progress | Preview | Measured | Finished | Failed
+
+
+def is_held(image: Image) -> bool:
+    """Whether a worker keeps it for the next request. Sending a larger one again costs little beside solving it."""
+    return image.pixels.nbytes < 50_000_000
+
+
+def score_in(event: Event) -> Score | None:
+    """What a `Measure` came to, if this event ends it."""
+    return event.message if isinstance(event, Failed) else event.outcome if isinstance(event, Finished) else None
+
+
+def send(pipe: BinaryIO, message: object) -> None:
+    """Arrays travel beside the pickle, so a large picture is never copied while the GIL is held."""
+    buffers: list[pickle.PickleBuffer] = []
+    body = pickle.dumps(message, protocol=5, buffer_callback=buffers.append)
+    parts = [memoryview(body), *(buffer.raw() for buffer in buffers)]
+    pipe.write(struct.pack(f"<{1 + len(parts)}Q", len(parts), *map(len, parts)))
+    for part in parts:
+        pipe.write(part)
+    pipe.flush()
+
+
+def receive(pipe: BinaryIO) -> Any:
+    """The next message. Raises `EOFError` once the other side has gone."""
+    (count,) = struct.unpack("<Q", _read(pipe, 8))
+    body, *buffers = (_read(pipe, size) for size in struct.unpack(f"<{count}Q", _read(pipe, 8 * count)))
+    return pickle.loads(body, buffers=buffers)
+
+
+def _read(pipe: BinaryIO, size: int) -> bytes:
+    data = pipe.read(size)
+    if len(data) < size:
+        raise EOFError
+    return data

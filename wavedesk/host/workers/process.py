@@ -1,0 +1,88 @@
+"""The pool's handle on one worker process. Nothing here blocks its caller."""
+
+import contextlib
+import os
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import BinaryIO, cast
+
+from wavedesk.host.subprocesses import Exited, kill_descendants
+from wavedesk.host.workers import messages
+from wavedesk.model.machine import cores
+
+BUNDLE_FLAG = "--as-worker"
+_PIPE_BYTES = 1 << 20
+
+
+def _command() -> list[str]:
+    if getattr(sys, "frozen", False):  # a bundle has no interpreter but its own console program
+        return [str(Path(sys.executable).with_stem("wavedesk")), BUNDLE_FLAG]
+    # -P keeps the working directory off the import path.
+    return [sys.executable, "-P", "-m", "wavedesk.host.workers.worker"]
+
+
+class WorkerProcess:
+    """Each has pipes of its own, so killing one cannot disturb another. `report` is called from a thread."""
+
+    def __init__(self, report: Callable[["WorkerProcess", object], None]) -> None:
+        self._process = subprocess.Popen(
+            _command(),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL if sys.stderr is None else None,  # a windowed program has none to hand on
+            # BLAS threads spin while they wait, so several workers that each use every core slow to a crawl.
+            env={"OPENBLAS_NUM_THREADS": str(max(1, cores() // 4)), **os.environ},
+            process_group=None if sys.platform == "win32" else 0,  # Ctrl-C is for the program to handle
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        if sys.platform == "linux":  # a picture crosses a wide pipe in far fewer turns
+            import fcntl
+
+            for pipe in (self._process.stdin, self._process.stdout):
+                with contextlib.suppress(OSError):
+                    fcntl.fcntl(cast(BinaryIO, pipe), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+        self._outgoing: queue.Queue[object] = queue.Queue()
+        self._threads = [
+            threading.Thread(target=self._read, args=(report,), name="wavedesk-pool-read", daemon=True),
+            threading.Thread(target=self._write, name="wavedesk-pool-write", daemon=True),
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def send(self, message: object) -> None:
+        self._outgoing.put(message)
+
+    def kill(self) -> None:
+        """End the process and any that its solver started."""
+        if self._process.returncode is None:
+            with contextlib.suppress(OSError):
+                if sys.platform == "win32":
+                    kill_descendants(self._process.pid)
+                    self._process.kill()
+                else:
+                    os.killpg(self._process.pid, signal.SIGKILL)
+
+    def join(self) -> None:
+        for thread in self._threads:
+            thread.join(timeout=5)
+
+    def _read(self, report: Callable[["WorkerProcess", object], None]) -> None:
+        with cast(BinaryIO, self._process.stdout) as pipe, contextlib.suppress(Exception):
+            while True:
+                report(self, messages.receive(pipe))
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(timeout=1)  # let it end by itself, to learn why
+        self.kill()
+        self._outgoing.put(None)
+        report(self, Exited(self._process.wait()))
+
+    def _write(self) -> None:
+        with contextlib.suppress(OSError), cast(BinaryIO, self._process.stdin) as pipe:
+            while (message := self._outgoing.get()) is not None:
+                messages.send(pipe, message)
+                del message
