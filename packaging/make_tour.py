@@ -15,7 +15,7 @@ import numpy as np
 import wavedesk
 from wavedesk import Budget, Image, Result
 from wavedesk.exhibit import dial_stops, storage, weight_mask
-from wavedesk.exhibit.setup import Key, Scene, Setup, Source, View
+from wavedesk.exhibit.setup import Key, PaneSource, Scene, Setup, View
 from wavedesk.gui.state.common import assets
 from wavedesk.host import defaults
 from wavedesk.host.api import default_registry
@@ -116,7 +116,7 @@ def norms(original: Image, *results: Result) -> Told:
 def smallest(original: Image, ours: Result, *rivals: Result) -> Told:
     runner_up = min(len(rival.data) for rival in rivals)
     others = (
-        solve(original, Key(Source(name=name), ours.budget, None))
+        solve(original, Key(PaneSource(name=name), ours.budget, None))
         for name in ("jpeg", "avif", "jpeg-xl", "jpeg-ls", "png")
     )
     assert len(ours.data) < runner_up <= min(len(other.data) for other in others)
@@ -258,7 +258,7 @@ def scene_of(plan: Plan, place: int, picture: storage.SavedPicture) -> Scene:
     """It solves whichever panes the picture's results lack."""
     original = picture.original
     weights = plan.marked and weight_mask.with_rectangle(None, original, plan.marked, weight_mask.USUAL_WEIGHT)
-    panes = tuple(Source(name=solver) for solver in plan.panes)
+    panes = tuple(PaneSource(name=solver) for solver in plan.panes)
     setup = Setup(panes=panes, budget=plan.budget, weights=weights, names=tuple(plan.panes.items()))
     if plan.dial is not None:
         setup = dial_stops.with_dial(setup, plan.dial, default_registry().catalogue(), original)

@@ -11,7 +11,7 @@ import pytest
 import wavedesk
 from tests.support import FIXTURES, command, in_chromium, picture, registry_of
 from wavedesk.exhibit import dial_stops, storage
-from wavedesk.exhibit.setup import Key, Setup, Source
+from wavedesk.exhibit.setup import Key, PaneSource, Setup
 from wavedesk.host.api import default_registry
 from wavedesk.model.units import format_number
 from wavedesk.report import maps
@@ -80,7 +80,7 @@ def test_the_pdf_shows_the_dial_where_it_stands(tmp_path):
 @pytest.mark.parametrize(("megapixels", "count"), [(0.4, 12), (12, 8), (200, 3)])
 def test_a_larger_picture_has_fewer_stops(megapixels, count):
     image = SimpleNamespace(height=1, width=int(megapixels * 1e6), pixels=SimpleNamespace(nbytes=int(3e6 * megapixels)))
-    setup = Setup(panes=(Source(name="greedy"),), budget=wavedesk.Budget("terms", 9))
+    setup = Setup(panes=(PaneSource(name="greedy"),), budget=wavedesk.Budget("terms", 9))
     norms = [stop.norm for stop in dial_stops.with_dial(setup, 0, default_registry().catalogue(), image).dial.stops]
     assert (len(norms), norms[0], norms[-1], "2" in norms) == (count, "1", "∞", True)
 

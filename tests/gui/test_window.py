@@ -50,7 +50,7 @@ def test_a_budget_that_cannot_be_read_or_taken_is_explained(window):
     assert "ambiguous" in window.banner.label.text()
     assert window.comparison.budget == before
     set_budget(window, "max_error", "4")
-    assert "SVD does not take a largest error budget" in card(window, 2).trouble.message.text()
+    assert "SVD does not take a largest error budget" in card(window, 2).failure_panel.message.text()
     assert not window.banner.isVisible()
 
 
@@ -152,10 +152,10 @@ def test_a_pane_shows_progress_cancels_and_retries_while_the_others_finish(fault
     slow, crashed, sound = window.comparison.panes
     wait_until(lambda: slow.progress == 0.5 and crashed.status is Status.FAILED and sound.current)
     assert (card(window, 0).strip.progress, card(window, 0).canvas.badge) == (0.5, "Preview")
-    assert "crashed" in card(window, 1).trouble.message.text()
+    assert "crashed" in card(window, 1).failure_panel.message.text()
     QTest.mouseClick(card(window, 0).cancel, Qt.MouseButton.LeftButton)
     assert settle(window).comparison.panes[0].status is Status.CANCELLED
-    QTest.mouseClick(card(window, 0).trouble.button, Qt.MouseButton.LeftButton)
+    QTest.mouseClick(card(window, 0).failure_panel.button, Qt.MouseButton.LeftButton)
     wait_until(lambda: slow.progress == 0.5)
 
 

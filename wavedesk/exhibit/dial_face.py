@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.setup import Key, Setup
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.model.result import Errors, Result
@@ -100,13 +100,13 @@ def reach(results: Iterable[Result]) -> float:
     return next((number * unit for number in _ROUND_NUMBERS if number * unit >= worst), worst)
 
 
-def parts(width: int, line: int) -> list[Box]:
+def parts(width: int, line: int) -> list[Rect]:
     """Where the `PARTS` go, in pixels. The slider takes what the others leave."""
     gap, height = round(_GAP * line), round(LINES * line)
     name, chart = min(round(_NAME * line), width // 7), min(round(_CHART * line), width // 5)
     left, boxes = gap, []
     for across in (name, width - name - 2 * chart - 5 * gap, chart, chart):
-        boxes.append(Box(left, 0, across, height))
+        boxes.append(Rect(left, 0, across, height))
         left += across + gap
     return boxes
 

@@ -2,7 +2,7 @@
 
 import math
 
-from wavedesk.exhibit.setup import DialSetup, Key, Setup, Source, Stop
+from wavedesk.exhibit.setup import DialSetup, Key, PaneSource, Setup, Stop
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.model.image import Image
 from wavedesk.model.units import norm_symbol
@@ -22,7 +22,7 @@ def with_dial(setup: Setup, pane: int, catalogue: Catalogue, image: Image | None
     return setup.without_dial
 
 
-def has_norm(source: Source, catalogue: Catalogue) -> bool:
+def has_norm(source: PaneSource, catalogue: Catalogue) -> bool:
     return source.file is None and catalogue.norm_of(source.name) is not None
 
 
@@ -45,11 +45,11 @@ def neighbours(setup: Setup, stop: int) -> tuple[Key, ...]:
     return tuple(keys[other] for other in order[1:])
 
 
-def _stops(source: Source, catalogue: Catalogue, image: Image | None) -> tuple[Stop, ...]:
+def _stops(source: PaneSource, catalogue: Catalogue, image: Image | None) -> tuple[Stop, ...]:
     """The pane's own norm is always one, spelt as the pane has it, so that the dial can come back to its result."""
     if source.file is not None or (own := catalogue.norm_of(source.name)) is None:
         return ()
     each = image.pixels.nbytes + _DRAWING_BYTES * image.height * image.width if image else 1
     norms = _NORMS[: max(_MOST_BYTES // each, _FEWEST)]
-    sources = {norm: Source(name=catalogue.with_norm(source.name, norm)) for norm in norms} | {own: source}
+    sources = {norm: PaneSource(name=catalogue.with_norm(source.name, norm)) for norm in norms} | {own: source}
     return tuple(Stop(norm=norm_symbol(norm).removeprefix("ℓ"), source=sources[norm]) for norm in sorted(sources))

@@ -106,7 +106,8 @@ def draw(
     if look.layer == "threshold":
         marks = maps.pixel_errors(original, image, look.plane) > look.amount
         count = int(np.count_nonzero(marks))
-        note = f"{f'{count:,}' if count else 'No'} pixel{'s' * (count != 1)} beyond {format_number(look.amount)}"
+        counted = {0: "No pixels", 1: "1 pixel"}.get(count, f"{count:,} pixels")
+        note = f"{counted} beyond {format_number(look.amount)}"
     elif (found := places()) is None:
         return Drawing(plain, "No terms to show")
     else:

@@ -38,14 +38,14 @@ class Frozen(pydantic.BaseModel):
     model_config = pydantic.ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
 
 
-class Source(Frozen):
+class PaneSource(Frozen):
     """What a pane shows: the result of the solver string `name` or, given `file`, that file under this name."""
 
     name: str
     file: Blob | None = None
 
     @pydantic.model_validator(mode="after")
-    def _check(self) -> "Source":
+    def _check(self) -> "PaneSource":
         if self.file is None:
             Spec.parse(self.name)
         return self
@@ -105,7 +105,7 @@ class Stop(Frozen):
     """`norm` is as people read it: "1.5" or "∞"."""
 
     norm: str = pydantic.Field(max_length=16)
-    source: Source
+    source: PaneSource
 
 
 class DialSetup(Frozen):
@@ -115,10 +115,10 @@ class DialSetup(Frozen):
     stops: tuple[Stop, ...] = pydantic.Field(min_length=2, max_length=32)
 
     @property
-    def sources(self) -> list[Source]:
+    def sources(self) -> list[PaneSource]:
         return [stop.source for stop in self.stops]
 
-    def suits(self, panes: Sequence[Source]) -> bool:
+    def suits(self, panes: Sequence[PaneSource]) -> bool:
         return self.pane < len(panes) and panes[self.pane] in self.sources
 
 
@@ -128,7 +128,7 @@ class Setup(Frozen):
     `names` pairs the names of sources with what the presenter calls them.
     """
 
-    panes: tuple[Source, ...] = pydantic.Field(min_length=1, max_length=MOST_PANES)
+    panes: tuple[PaneSource, ...] = pydantic.Field(min_length=1, max_length=MOST_PANES)
     budget: Budget
     weights: Blob | None = None
     is_shrinking: bool = False
@@ -162,7 +162,7 @@ class Setup(Frozen):
         """Those of the panes that do not show an existing file."""
         return tuple(source.name for source in self.panes if source.file is None)
 
-    def label(self, source: Source, catalogue: Catalogue) -> str:
+    def label(self, source: PaneSource, catalogue: Catalogue) -> str:
         """The presenter's name for a pane, or else its solver's or its file's."""
         return dict(self.names).get(source.name) or (
             defaults.label(source.name, self.solvers, catalogue) if source.file is None else source.name
@@ -183,12 +183,12 @@ class Setup(Frozen):
 class Key(NamedTuple):
     """All that a result of one picture depends on."""
 
-    source: Source
+    source: PaneSource
     budget: Budget | None
     weights: bytes | None
 
     @classmethod
-    def of(cls, source: Source, budget: Budget, weights: bytes | None) -> "Key":
+    def of(cls, source: PaneSource, budget: Budget, weights: bytes | None) -> "Key":
         return cls(source, budget, weights) if source.file is None else cls(source, None, None)
 
     @classmethod
@@ -232,4 +232,4 @@ class Preset(Frozen):
 
     @property
     def setup(self) -> Setup:
-        return Setup(panes=tuple(Source(name=solver) for solver in self.solvers), budget=self.budget)
+        return Setup(panes=tuple(PaneSource(name=solver) for solver in self.solvers), budget=self.budget)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wavedesk.exhibit import dial_face, layers
-from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.setup import Key, Setup, View
 from wavedesk.exhibit.standings import Entry, Standings
 from wavedesk.host.discovery.catalogue import Catalogue, MetricInfo
@@ -40,7 +40,7 @@ class Snapshot:
     outcomes: Mapping[Key, Outcome]
     locate: Callable[[bytes], np.ndarray | None]
     caption: str = ""
-    area: Box | None = None
+    area: Rect | None = None
     title: str = ""
     credit: str = ""
     metric: MetricInfo | None = None

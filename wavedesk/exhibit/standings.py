@@ -106,10 +106,10 @@ class Standings:
 
     def caveats(self, entry: Entry, of_one_plane: bool = False) -> list[str]:
         """What a reader of its figures must also know."""
-        result, part = entry.result, "all planes of " * of_one_plane + self.coverage
+        result, part = entry.result, f"all planes of {self.coverage}" if of_one_plane else self.coverage
         return [
             *filter(None, [self.exclusion(entry)]),
-            *[f"Errors cover {part}"] * bool(result and (self.selection or of_one_plane)),
+            *([f"Errors cover {part}"] if result and (self.selection or of_one_plane) else []),
             *([region_figures(result.regions).partition(";")[0]] if result and result.regions else []),
             *(result.notices if result else ()),
             *([entry.score] if isinstance(entry.score, str) else []),

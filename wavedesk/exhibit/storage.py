@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pydantic
 
-from wavedesk.exhibit.setup import Blob, Frozen, Key, Scene, Setup, Source, View
+from wavedesk.exhibit.setup import Blob, Frozen, Key, PaneSource, Scene, Setup, View
 from wavedesk.host.solving import proofs
 from wavedesk.host.solving.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.host.wdz.extras import Extras
@@ -87,7 +87,7 @@ class _Certificate(Frozen):
 
 
 class _Result(Frozen):
-    source: Source
+    source: PaneSource
     budget: Budget
     weights: Blob | None = None
     blocks: tuple[tuple[int, int, int, int], ...] = ()

@@ -15,7 +15,7 @@ from wavedesk.exhibit.setup import MOST_PANES
 from wavedesk.gui.state.common.notices import Offer
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.panes.pane import Status
-from wavedesk.gui.state.plugins.precompiling import Warming
+from wavedesk.gui.state.plugins.precompiling import Precompiler
 from wavedesk.gui.window import Window
 from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import write_file
@@ -69,7 +69,7 @@ def launch(files: Sequence[Path], screenshot: Path | None, tour: bool) -> int:
         window.show()
         gc.freeze()  # a search for garbage among all that is loaded by now would hold the window for 50 ms
         if not screenshot:
-            Warming(window.comparison, window.workspace.dial)
+            Precompiler(window.comparison, window.workspace.dial)
         if files:
             window.opening.open_all(files)
         elif tour:

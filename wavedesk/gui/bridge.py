@@ -33,7 +33,7 @@ class Bridge(QObject):
         then: Callable[[Outcome], object],
         always: Callable[[], object] = lambda: None,
     ) -> Future[Outcome]:
-        """As `state.derived.Run` says."""
+        """As `state.common.background_cache.RunInBackground` says."""
 
         def finish(task: Future[Outcome]) -> None:
             self.pending -= 1

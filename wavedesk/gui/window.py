@@ -5,14 +5,9 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from wavedesk.gui import theme
-from wavedesk.gui.batch import Batch
 from wavedesk.gui.bridge import Bridge
 from wavedesk.gui.commands import edit, file, help, pane, questions, scenes, view
 from wavedesk.gui.commands.actions import Actions
-from wavedesk.gui.dialogs import Dialogs
-from wavedesk.gui.leaving import Leaving
-from wavedesk.gui.opening import Opening
-from wavedesk.gui.saving import Saving
 from wavedesk.gui.state.common import assets
 from wavedesk.gui.state.common.notices import Notices
 from wavedesk.gui.state.common.panels import SCENES, Panels
@@ -27,10 +22,15 @@ from wavedesk.gui.widgets.common.peeking import Peeking
 from wavedesk.gui.widgets.inspecting.blind_test import start_blind_test
 from wavedesk.gui.widgets.inspecting.inspector import Inspector
 from wavedesk.gui.widgets.panes.budget_bar import BudgetBar
-from wavedesk.gui.widgets.panes.stage import Stage
+from wavedesk.gui.widgets.panes.stage import PictureStage
 from wavedesk.gui.widgets.presenting.filmstrip import Filmstrip
 from wavedesk.gui.widgets.presenting.presentation import Presentation
 from wavedesk.gui.widgets.shrinking.shrink_panel import ShrinkPanel
+from wavedesk.gui.workflows.batch import Batch
+from wavedesk.gui.workflows.dialogs import Dialogs
+from wavedesk.gui.workflows.leaving import Leaving
+from wavedesk.gui.workflows.opening import Opening
+from wavedesk.gui.workflows.saving import Saving
 from wavedesk.host.workers.pool import Pool
 
 _BUDGET = "budget"
@@ -81,7 +81,7 @@ class Window(QMainWindow):
         self.banner = Banner(self.notices)
         self.budget_bar = BudgetBar(workspace)
         self.headline = Headline(workspace, commands.menus["zoom"])
-        self.stage = Stage(workspace, lambda menu: commands.fill(menu, pane.of_selected(self.comparison)))
+        self.stage = PictureStage(workspace, lambda menu: commands.fill(menu, pane.of_selected(self.comparison)))
         self.toast = Toast(self.notices, self.stage)
         self.filmstrip = Filmstrip(workspace, lambda menu, of_scenes: commands.fill(menu, scenes.of_strip(of_scenes)))
         self.drawer = Drawer(workspace, settings, self.panels)
@@ -100,8 +100,11 @@ class Window(QMainWindow):
             signal.connect(commands.refresh)
         workspace.document.changed.connect(self._show_title)
         self._show_title()
-        self._watching, self._watch = watching.Watching(workspace.comparison), QTimer(self, interval=watching.INTERVAL)
-        self._watch.timeout.connect(self._watching.look)
+        self._plugin_watcher, self._watch = (
+            watching.PluginWatcher(workspace.comparison),
+            QTimer(self, interval=watching.INTERVAL),
+        )
+        self._watch.timeout.connect(self._plugin_watcher.look)
         self._watch.start()
         self.stage.canvas.setFocus()
 
@@ -204,9 +207,10 @@ class Window(QMainWindow):
     def _show_title(self) -> None:
         document = self.workspace.document
         name = document.file.path.name if document.file.path else self.comparison.name
-        self.setWindowTitle(
-            f"{'• ' * document.has_unsaved_scenes}{name}{' – ' * bool(name)}WaveDesk".replace("[*]", "[*][*]")
-        )
+        title = f"{name} – WaveDesk" if name else "WaveDesk"
+        if document.has_unsaved_scenes:
+            title = f"• {title}"
+        self.setWindowTitle(title.replace("[*]", "[*][*]"))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if event.mimeData().hasUrls() or event.mimeData().hasImage():

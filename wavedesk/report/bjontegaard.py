@@ -15,7 +15,7 @@ PSNR = "PSNR"
 
 
 @dataclass(frozen=True)
-class Rates:
+class DeltaRates:
     """`cells` has, for each solver but the `anchor`, a text for each of `metrics`."""
 
     anchor: str
@@ -24,7 +24,7 @@ class Rates:
     note: str
 
 
-def rates(rows: Sequence[Row]) -> Rates | None:
+def rates(rows: Sequence[Row]) -> DeltaRates | None:
     """Against the first solver, if there are several solvers and several budgets."""
     solvers, pictures = (list(dict.fromkeys(getattr(row, key) for row in rows)) for key in ("solver", "picture"))
     if len(solvers) < 2 or len({row.budget for row in rows}) < 2:
@@ -45,14 +45,16 @@ def rates(rows: Sequence[Row]) -> Rates | None:
         each = (delta_rate(curve(solvers[0], picture, metric), curve(solver, picture, metric)) for picture in pictures)
         if not (found := [rate for rate in each if rate is not None]):
             return "–"
-        return f"{statistics.fmean(found):+.1f}%" + f" ({len(found)} of {len(pictures)})" * (len(found) < len(pictures))
+        mean = f"{statistics.fmean(found):+.1f}%"
+        return f"{mean} ({len(found)} of {len(pictures)})" if len(found) < len(pictures) else mean
 
     cells = {solver: [cell(solver, metric) for metric in metrics] for solver in solvers[1:]}
     note = "The change in size at equal quality, so below zero is better."
-    note += " It is the mean over the pictures." * (len(pictures) > 1)
+    if len(pictures) > 1:
+        note += " It is the mean over the pictures."
     if any(not text.endswith("%") for texts in cells.values() for text in texts):
         note += " It needs two curves whose qualities overlap, and move one way with the size."
-    return Rates(solvers[0], metrics, cells, note)
+    return DeltaRates(solvers[0], metrics, cells, note)
 
 
 def delta_rate(anchor: Curve, other: Curve) -> float | None:

@@ -38,4 +38,4 @@ def quoted(word: str) -> str:
         return shlex.quote(word)
     if re.fullmatch(r"[\w.:/\\+-]+", word):
         return word
-    return '"' + re.sub(r'(\\*)("|\Z)', lambda found: 2 * found[1] + '\\"' * bool(found[2]), word) + '"'
+    return '"' + re.sub(r'(\\*)("|\Z)', lambda found: 2 * found[1] + ('\\"' if found[2] else ""), word) + '"'

@@ -145,8 +145,9 @@ class Page:
         is_batch = len({section.picture for section in self._sections}) > 1
         points = curve_points(rows) if is_batch else [row for row in (*rows, *curve_rows) if row.error is None]
         solvers = dict.fromkeys(row.solver for row in rows if row.error is None)
-        titles = {key: f"{symbol} {name} error" + ", mean % of range" * is_batch for key, symbol, name in NORMS}
-        titles |= {metric.name: metric.title + ", mean" * is_batch for metric in self._metrics}
+        of_errors, of_scores = (", mean % of range", ", mean") if is_batch else ("", "")
+        titles = {key: f"{symbol} {name} error{of_errors}" for key, symbol, name in NORMS}
+        titles |= {metric.name: metric.title + of_scores for metric in self._metrics}
 
         def line(solver: str, key: str) -> list[tuple[float, float]]:
             return [(row.bpp or 0, row.figure(key)) for row in points if row.solver == solver]

@@ -22,10 +22,10 @@ def exclusion(row: Row, budget: Budget) -> str:
         return f"Over the budget of {format_size(limit)}, so not ranked" if is_over else ""
     if budget.kind == "terms":
         return "A file has no terms to count, so not ranked"
-    worst, bound = format_at_most(row.max_abs or 0), format_number(budget.value)
-    return f"Over the budget: off by {worst} where {bound} is allowed, so not ranked" * (
-        (row.max_abs or 0) > budget.value
-    )
+    if (row.max_abs or 0) > budget.value:
+        worst, bound = format_at_most(row.max_abs or 0), format_number(budget.value)
+        return f"Over the budget: off by {worst} where {bound} is allowed, so not ranked"
+    return ""
 
 
 def is_ranked(row: Row, budget: Budget) -> bool:

@@ -38,7 +38,8 @@ def to_csv(rows: Iterable[Row], budget: Budget | None = None) -> bytes:
         figures = (getattr(row, name) for name in _FIGURES)
         cells = [row.picture, row.solver, row.budget.kind, row.budget.value, *figures, *proof, row.seconds, row.error]
         note = exclusion(row, budget) if budget and row.error is None else ""
-        note = note or "Solved under weights; the errors are of the whole picture" * bool(row.regions)
+        if row.regions and not note:
+            note = "Solved under weights; the errors are of the whole picture"
         failures = [notice for notice in row.notices if notice.split(" ")[0] in row.metrics]
         writer.writerow(
             map(_as_text, [*cells, " ".join(filter(None, [note, *failures])), *map(row.metrics.get, metrics)])

@@ -51,7 +51,7 @@ def _summary(budget: Budget, rows: list[Row]) -> Summary:
     pictures = list(dict.fromkeys(row.picture for row in rows))
     if not common:
         return Summary(budget, [], "No picture was finished by every solver, so there is nothing to compare.")
-    count = f"{len(common)} picture{'s' * (len(common) > 1)}"
+    count = f"{len(common)} {'pictures' if len(common) > 1 else 'picture'}"
     sentences = [f"Means over the {count} that all these solvers finished. Errors are in % of each picture's range."]
     if any(row.metrics for row in rows):
         sentences.append("Further metrics keep their own units, and have a mean only where none is missing.")
@@ -93,5 +93,5 @@ def _share(row: Row, key: str) -> float:
 
 
 def _listed(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+    named, more = ", ".join(names[:_MOST_NAMED]), len(names) - _MOST_NAMED
+    return f"{named} and {more} more" if more > 0 else named

@@ -11,7 +11,7 @@ from rich.text import Text
 from wavedesk.host import defaults
 from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.model.units import format_number, format_seconds
-from wavedesk.report.bjontegaard import Rates, rates
+from wavedesk.report.bjontegaard import DeltaRates, rates
 from wavedesk.report.ranking import is_best_in, stars
 from wavedesk.report.rows import NORMS, Row
 from wavedesk.report.summary import summarise
@@ -61,7 +61,7 @@ def _headed(*headings: str) -> Table:
     return table
 
 
-def _rates(found: Rates) -> Table:
+def _rates(found: DeltaRates) -> Table:
     table = _headed(*found.metrics)
     for solver, cells in found.cells.items():
         table.add_row(Text(solver), *cells)

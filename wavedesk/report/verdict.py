@@ -47,7 +47,7 @@ def _clauses(budget: Budget, ranked: Labelled, selection: tuple[int, int] | None
         return _smallest(budget, ranked, stress), _concession(ranked, part)
     ranked = sorted(ranked, key=lambda each: each[1].max_abs or 0)
     pixel = "marked pixel" if is_marked else f"pixel{part}"
-    return _truest(budget, ranked, pixel, stress), _concession(ranked, " there" * bool(is_marked or selection))
+    return _truest(budget, ranked, pixel, stress), _concession(ranked, " there" if is_marked or selection else "")
 
 
 def _smallest(budget: Budget, ranked: Labelled, stress: Stress) -> str:
@@ -102,7 +102,8 @@ def _concession(ranked: Labelled, where: str) -> str:
                 won.setdefault(ranked[best][0], []).append(name)
     degree = "lower" if len(ranked) == 2 else "lowest"
     clauses = [
-        f"{label} has the {degree} {' and '.join(names)} error{'s' * (len(names) > 1)}" for label, names in won.items()
+        f"{label} has the {degree} {' and '.join(names)} {'errors' if len(names) > 1 else 'error'}"
+        for label, names in won.items()
     ]
     return f" {', and '.join(clauses)}{where}." if clauses else ""
 

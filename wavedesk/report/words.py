@@ -15,6 +15,10 @@ _WIDEST_TELLING_GAP = 2.0
 _ROUNDING_MAY_ADD = 1.03
 
 
+def with_star(figure: str, is_best: bool) -> str:
+    return f"{figure} ★" if is_best else figure
+
+
 def certificate_headlines(certificate: Certificate | None) -> list[str]:
     """Wordings from the fullest down, each true on its own, or none where the proof says little or would mislead.
 
@@ -29,16 +33,15 @@ def certificate_headlines(certificate: Certificate | None) -> list[str]:
         return []
     percent = math.ceil(100 * (achieved / bound - 1 - _NEGLIGIBLE))
     standing = f"within {percent}% of the best" if percent > 0 else "the best"
-    weighted = "weighted " * (certificate.heaviest_weight is not None)
-    caveat = ", before clipping" * (certificate.clipped is not None)
+    weighted = "" if certificate.heaviest_weight is None else "weighted "
+    caveat, short_caveat = ("", "") if certificate.clipped is None else (", before clipping", ", unclipped")
+    verb = "" if percent > 0 else "is "
     wordings = [
-        f"{_error_name(certificate)} {'is ' * (percent <= 0)}{standing} possible with {certificate.scope}{caveat}",
+        f"{_error_name(certificate)} {verb}{standing} possible with {certificate.scope}{caveat}",
         f"{weighted}{norm_symbol(certificate.norm)} {standing} with {certificate.scope}{caveat}",
     ]
     if re.fullmatch(r"[\d,]+ \S+ terms?", certificate.scope):  # any other scope has to be spelt out
-        wordings.append(
-            f"{weighted}{norm_symbol(certificate.norm)} {standing} for its terms{', unclipped' * bool(caveat)}"
-        )
+        wordings.append(f"{weighted}{norm_symbol(certificate.norm)} {standing} for its terms{short_caveat}")
     return [wording if wording[0] == "ℓ" else wording[0].upper() + wording[1:] for wording in wordings]
 
 
@@ -52,9 +55,9 @@ def certificate_detail(certificate: Certificate) -> str:
     achieved, bound = certificate.achieved / scale, certificate.lower_bound / scale
     if not bound > 0:
         return f"No lower bound is proved for {certificate.scope}."
-    before = " before rounding and clipping" * (certificate.clipped is not None)
+    before = "" if certificate.clipped is None else " before rounding and clipping"
     ratio = achieved / bound
-    gap = f", which is {math.ceil(10 * ratio) / 10:g} times that" * (ratio >= _WIDEST_TELLING_GAP)
+    gap = f", which is {math.ceil(10 * ratio) / 10:g} times that" if ratio >= _WIDEST_TELLING_GAP else ""
     sentences = [
         f"Proved: with {certificate.scope}, the {name}{before} cannot be below {format_at_least(bound)}.",
         f"Over the whole picture, this result's is {format_at_most(achieved)}{gap}.",

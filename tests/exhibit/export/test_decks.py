@@ -13,7 +13,7 @@ import pytest
 import wavedesk
 from tests.support import FIXTURES, command, crop, in_chromium, picture
 from wavedesk.exhibit import storage
-from wavedesk.exhibit.setup import Scene, Setup, Source, View
+from wavedesk.exhibit.setup import PaneSource, Scene, Setup, View
 from wavedesk.imaging.read import read_frame
 
 AWKWARD = '#panic() </script><b>"it\'s" $x$ \\ 日本'
@@ -45,7 +45,7 @@ PROBE = """<script>addEventListener("load", () => {
 def talk(tmp_path_factory):
     """It holds no results, so the export has to solve."""
     setup = Setup(
-        panes=(Source(name="greedy"), Source(name="svd")),
+        panes=(PaneSource(name="greedy"), PaneSource(name="svd")),
         budget=wavedesk.Budget("terms", 900),
         names=(("svd", AWKWARD),),
     )

@@ -132,7 +132,7 @@ def test_another_programs_file_is_a_pane(window, tmp_path):
         str(expected),
     )
     assert card(window, 3).strip.meter.text() == f"{stream.tell() / 1000:.3g} kB"
-    assert "same dimensions" in card(window, 4).trouble.message.text()
+    assert "same dimensions" in card(window, 4).failure_panel.message.text()
 
 
 def test_the_curves_fill_in_and_a_click_sets_the_budget(window, photo):

@@ -1,4 +1,10 @@
+import base64
+import io
+import re
+from dataclasses import replace
+
 import numpy as np
+import PIL.Image
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -6,6 +12,7 @@ from PySide6.QtTest import QTest
 import wavedesk
 from tests.gui.driving import answer_dialogs, card, on_screen, set_budget, settle
 from tests.support import picture
+from wavedesk.exhibit.export import slide_page, slides, web_deck
 from wavedesk.report import loupes
 
 LEFT = Qt.MouseButton.LeftButton
@@ -55,7 +62,7 @@ def test_any_shape_has_loupes_inside_it(shape):
 def test_a_loupe_shows_the_same_pixels_in_every_pane_and_a_click_goes_there(window):
     for index, pane in enumerate(window.comparison.panes):
         loupe_grid = card(window, index).loupe_grid
-        (left, top, _, _), scale, tile = loupe_grid.shown(3), loupe_grid.magnification, loupe_grid.tiles[3]
+        (left, top, _, _), scale, tile = loupe_grid.loupes[3].pixels, loupe_grid.magnification, loupe_grid.tiles[3]
         shown = on_screen(loupe_grid)[tile.top() : tile.bottom() : scale, tile.left() : tile.right() : scale]
         assert np.array_equal(
             shown[2:], pane.result.image.pixels[top + 2 : top + len(shown), left : left + shown.shape[1]]
@@ -67,15 +74,38 @@ def test_a_loupe_shows_the_same_pixels_in_every_pane_and_a_click_goes_there(wind
     assert window.workspace.viewport.zoom is None
 
 
+@pytest.mark.parametrize("side", [None, 7, 128])
+def test_given_the_same_room_the_deck_and_the_pdf_show_the_pixels_that_the_window_does(window, side):
+    workspace, panes = window.workspace, window.comparison.panes
+    workspace.inspection.set(loupes=((0, 0), (50, 30), (95, 63)), loupe_side=side)
+    slide = replace(settle(window).workspace.snapshot(), outcomes={pane.key: pane.result for pane in panes})
+    in_deck = iter(re.findall(r'class="loupe"[^>]*><img[^>]*base64,([^"]+)', web_deck.html([slide]).decode()))
+    in_pdf = (np.array(each) for _, each in slide_page.draw(slide).pictures)
+    places, grid = slides.cards(slide), window.stage.grid
+    for each, place in zip((grid.original, *grid.cards.values()), places, strict=True):
+        each.place(place, places[-1].loupes)
+        screen, scale = on_screen(each.loupe_grid), each.loupe_grid.magnification
+        next(in_pdf)  # the whole picture
+        for tile in each.loupe_grid.tiles:
+            pixels = np.array(PIL.Image.open(io.BytesIO(base64.b64decode(next(in_deck)))))
+            enlarged = pixels.repeat(scale, 0).repeat(scale, 1)[: tile.height(), : tile.width()]
+            assert np.array_equal(next(in_pdf), enlarged)
+            height, width, _ = enlarged.shape
+            top, left = tile.top() + (tile.height() - height) // 2, tile.left() + (tile.width() - width) // 2
+            shown = screen[top : top + height, left : left + width]
+            assert np.array_equal(shown[24:], enlarged[24:])  # below the loupe's number
+    assert next(in_deck, None) is None
+
+
 def test_loupes_are_dragged_added_and_removed_and_then_stay(window):
     state, canvas, loupe_grid = window.workspace.loupes, window.stage.grid.original.canvas, card(window, 0).loupe_grid
     found = state.places
     mark = canvas.loupe_marks()[0].center().toPoint()
     drag(canvas, mark, canvas.rect().center() - mark)
     assert state.places[0] == pytest.approx((48, 32), abs=1)
-    before = loupe_grid.shown(0)
+    before = loupe_grid.loupes[0].pixels
     drag(loupe_grid, loupe_grid.tiles[0].center(), QPoint(2, -1) * loupe_grid.magnification)
-    assert loupe_grid.shown(0)[:2] == (before[0] - 2, before[1] + 1)
+    assert loupe_grid.loupes[0].pixels[:2] == (before[0] - 2, before[1] + 1)
     window.workspace.inspection.set_probe((7, 9))
     window.commands["add_loupe"].trigger()
     QTest.mouseClick(loupe_grid, LEFT, pos=loupe_grid.tiles[1].topRight() + QPoint(-3, 3))

@@ -3,7 +3,7 @@ import numpy as np
 from tests.gui.driving import card, settle, show, wait_until
 from tests.support import picture
 from wavedesk import Budget
-from wavedesk.gui.state.plugins.precompiling import Warming
+from wavedesk.gui.state.plugins.precompiling import Precompiler
 from wavedesk.host.workers import messages
 
 
@@ -35,7 +35,7 @@ def test_the_likely_solvers_are_warmed_in_the_background_and_the_window_stays_id
     pool, tickets = window.comparison.pool, []
     submit = pool.submit
     monkeypatch.setattr(pool, "submit", lambda *given: tickets.append(submit(*given)) or tickets[-1])
-    Warming(window.comparison, window.workspace.dial)
+    Precompiler(window.comparison, window.workspace.dial)
     assert window.is_idle
     wait_until(lambda: len(tickets) == 7)
     assert all(ticket.background for ticket in tickets)

@@ -4,15 +4,15 @@ import numpy as np
 
 import wavedesk
 from tests.gui.driving import answer_dialogs, card, readout, set_budget, settle
-from wavedesk.exhibit.export.paper import Paper
-from wavedesk.exhibit.setup import Source
+from wavedesk.exhibit.export.typst_page import TypstPage
+from wavedesk.exhibit.setup import PaneSource
 from wavedesk.model.units import format_number
 
 
 def test_a_file_over_the_budget_is_marked_and_takes_no_star(open_window, photo, tmp_path):
     window = settle(open_window("greedy", "svd"))
     set_budget(window, "size", "900")
-    window.comparison.add_pane(Source(name="theirs.png", file=photo.read_bytes()))
+    window.comparison.add_pane(PaneSource(name="theirs.png", file=photo.read_bytes()))
     assert card(settle(window), 2).canvas.badge == "Over the budget of 900 B, so not ranked"
     assert (readout(window, 2, "max_abs"), readout(window, 0, "rms")[-1]) == ("0", "★")
     assert "theirs" not in window.headline.verdict.text()
@@ -35,7 +35,7 @@ def test_under_a_largest_error_the_smallest_file_has_the_only_star(open_window):
 
 def test_a_selection_is_named_wherever_its_figures_stand(window, photo, tmp_path, monkeypatch):
     written = []
-    monkeypatch.setattr(Paper, "png", lambda paper: written.extend(item.get("text") for item in paper.items) or b"")
+    monkeypatch.setattr(TypstPage, "png", lambda page: written.extend(item.get("text") for item in page.items) or b"")
     monkeypatch.setattr(window.dialogs, "file_to_save", lambda *_: tmp_path / "sheet.png")
     window.panels.show_tab(2)
     window.workspace.inspection.set(selection=(10, 20, 30, 15))

@@ -22,7 +22,7 @@ def test_a_chosen_metric_is_in_the_strips_the_maps_the_curves_and_the_exports(op
     found = [wavedesk.measure(workspace.comparison.original, pane.current.image, "ssimulacra2") for pane in panes]
     best = max(each.value for each in found)
     assert [readout(window, at, "metric") for at in (0, 1)] == [
-        format_number(each.value) + " ★" * (each.value == best) for each in found
+        format_number(each.value) + (" ★" if each.value == best else "") for each in found
     ]
     brightness = workspace.drawing(panes[0]).levels[0][..., 1]
     assert np.corrcoef(brightness.ravel(), np.sqrt(found[0].map).ravel())[0, 1] > 0.95
@@ -76,11 +76,14 @@ def test_saving_a_plugin_reloads_it_alone_and_its_faults_name_their_lines(faulty
 
     line = source.splitlines().index("        pixels, side = job.image.pixels, 1") + 1
     save(source.replace("job.image.pixels, 1", "np.stack([]), 1"))
-    trouble = card(window, 0).trouble
-    assert f"thumbnail.py:{line} (ValueError" in trouble.message.text()
-    QTest.mouseClick(trouble.details, Qt.MouseButton.LeftButton)
+    failure_panel = card(window, 0).failure_panel
+    assert f"thumbnail.py:{line} (ValueError" in failure_panel.message.text()
+    QTest.mouseClick(failure_panel.details, Qt.MouseButton.LeftButton)
     assert any("np.stack([])" in text.toPlainText() for text in window.findChildren(QPlainTextEdit))
     save(source.replace("job.image.pixels, 1", "= 1"))
-    assert mine.message.index(f"line {line}") < mine.message.index("no solver called") and trouble.details.isVisible()
+    assert (
+        mine.message.index(f"line {line}") < mine.message.index("no solver called")
+        and failure_panel.details.isVisible()
+    )
     save(source)
     assert mine.status is Status.DONE and other.result is before[0] and (slow.ticket, slow.message) == before[1:]

@@ -138,14 +138,14 @@ def test_a_change_of_picture_is_undone_with_its_weights_and_results(window, tmp_
 def test_a_pane_offers_only_what_could_help(open_window):
     window = open_window("jpeg", "universal", "greedy:wavelet=none")
     set_budget(settle(window), "size", "20")
-    troubles = [card(settle(window), index).trouble for index in range(3)]
-    nearest = int(troubles[0].message.text().split()[-2])
-    assert troubles[0].message.text().startswith("JPEG cannot meet")
-    assert [each.button.text() for each in troubles] == [f"Use {nearest} B", "Use a terms budget", ""]
+    failure_panels = [card(settle(window), index).failure_panel for index in range(3)]
+    nearest = int(failure_panels[0].message.text().split()[-2])
+    assert failure_panels[0].message.text().startswith("JPEG cannot meet")
+    assert [each.button.text() for each in failure_panels] == [f"Use {nearest} B", "Use a terms budget", ""]
     assert not window.commands["retry"].isEnabled()
-    troubles[0].button.click()
+    failure_panels[0].button.click()
     assert len(settle(window).comparison.panes[0].current.data) <= nearest
-    troubles[1].button.click()
+    failure_panels[1].button.click()
     assert settle(window).comparison.panes[1].current
 
 

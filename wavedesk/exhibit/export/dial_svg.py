@@ -4,7 +4,7 @@ import html
 
 from wavedesk.exhibit import dial_face
 from wavedesk.exhibit.dial_face import Dot, Face, Line, Shape
-from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.layout import Rect
 
 _INKS = {
     "text": "#ebebed",
@@ -18,7 +18,7 @@ _FONTS = "Inter, 'Segoe UI', 'Helvetica Neue', 'DejaVu Sans', 'Noto Sans', 'Libe
 _EM = 0.8  # of a line
 
 
-def parts(face: Face, width: int, line: int) -> list[tuple[Box, str]]:
+def parts(face: Face, width: int, line: int) -> list[tuple[Rect, str]]:
     """A picture of each part, with its place in a dial of this width. Every text in it is escaped."""
     drawn = []
     for box, part in zip(dial_face.parts(width, line), dial_face.PARTS, strict=True):

@@ -15,16 +15,16 @@ _FURTHER_VIEWS = {  # a report has them if they were on show
 
 
 def png(snapshot: Snapshot) -> bytes:
-    from wavedesk.exhibit.export.sheet import sheet
+    from wavedesk.exhibit.export import labelled_sheet
 
-    return sheet(snapshot).png()
+    return labelled_sheet.draw(snapshot).png()
 
 
 def deck(slides: Sequence[Snapshot], suffix: str) -> bytes:
     """`suffix` is one of `DECK_SUFFIXES`."""
-    from wavedesk.exhibit.export import paper, slide_page, web_deck
+    from wavedesk.exhibit.export import slide_page, typst_page, web_deck
 
-    return paper.pdf(map(slide_page.page, slides)) if suffix == ".pdf" else web_deck.html(slides)
+    return typst_page.pdf(map(slide_page.draw, slides)) if suffix == ".pdf" else web_deck.html(slides)
 
 
 def csv(snapshot: Snapshot) -> bytes:

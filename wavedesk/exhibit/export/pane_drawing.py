@@ -1,19 +1,16 @@
-"""Putting a pane's drawing, its loupes and a map's legend on paper."""
-
-import math
-from collections.abc import Sequence
+"""Putting a pane's drawing, its loupes and a map's legend on a page."""
 
 import numpy as np
 import PIL.Image
 
 from wavedesk.exhibit import layers, layout
-from wavedesk.exhibit.export.paper import Paper
-from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.export.typst_page import TypstPage
+from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.snapshot import Snapshot
-from wavedesk.report import loupes, maps
+from wavedesk.report import maps
 
 
-def cut_out(drawing: layers.Drawing, area: Box, scale: float) -> PIL.Image.Image:
+def cut_out(drawing: layers.Drawing, area: Rect, scale: float) -> PIL.Image.Image:
     """Part of a drawing, over a checkerboard if it has alpha. A `scale` under 1 reduces it; none enlarges it."""
     depth = layers.depth_for(drawing.levels, scale)
     left, top = area.left >> depth, area.top >> depth
@@ -31,47 +28,41 @@ def cut_out(drawing: layers.Drawing, area: Box, scale: float) -> PIL.Image.Image
 
 
 def draw_loupes(
-    paper: Paper, room: Box, drawing: layers.Drawing, snapshot: Snapshot, line: float, like: Sequence[Box] = ()
+    page: TypstPage, room: Rect, drawing: layers.Drawing, snapshot: Snapshot, line: float, like: Rect | None = None
 ) -> None:
-    """They show about as much as the tiles that they are `like`, if any are given."""
-    tiles = layout.tiles(room.width, room.height, len(snapshot.loupes))
-    for number, (tile, place) in enumerate(zip(tiles, snapshot.loupes, strict=True), 1):
-        scale = layout.magnification(tiles, snapshot.lens.side, like)
-        area = Box(
-            *loupes.window(place, (math.ceil(tile.width / scale), math.ceil(tile.height / scale)), snapshot.size)
-        )
-        part = cut_out(drawing.for_loupes, area, scale).resize(
-            (area.width * scale, area.height * scale), PIL.Image.Resampling.NEAREST
-        )
-        part = part.crop((0, 0, min(tile.width, part.width), min(tile.height, part.height)))
-        paper.picture((room.left + tile.left, room.top + tile.top, *part.size), part)
-        _tag(paper, room.left + tile.left, room.top + tile.top, number, line)
+    for number, loupe in enumerate(layout.place_loupes(room, snapshot.loupes, snapshot.lens, like), 1):
+        tile, drawn = loupe.tile.moved(room.left, room.top), loupe.drawn
+        part = cut_out(drawing.for_loupes, loupe.pixels, loupe.scale)
+        part = part.resize((drawn.width, drawn.height), PIL.Image.Resampling.NEAREST)
+        part = part.crop((0, 0, min(tile.width, drawn.width), min(tile.height, drawn.height)))
+        page.picture((tile.left + drawn.left, tile.top + drawn.top, *part.size), part)
+        _tag(page, tile.left, tile.top, number, line)
 
 
-def mark_loupes(paper: Paper, box: Box, area: Box, snapshot: Snapshot, line: float) -> None:
+def mark_loupes(page: TypstPage, box: Rect, area: Rect, snapshot: Snapshot, line: float) -> None:
     """`box` shows `area` of the picture."""
     scale = box.width / area.width
     for number, (left, top, width, height) in enumerate(map(snapshot.lens.square, snapshot.loupes), 1):
         x, y = box.left + (left + width / 2 - area.left) * scale, box.top + (top + height / 2 - area.top) * scale
         half = max(width * scale, line) / 2
         if box.left <= x <= box.left + box.width and box.top <= y <= box.top + box.height:
-            paper.frame((x - half, y - half, 2 * half, 2 * half), layers.LOUPE_COLOUR, line / 14)
-            _tag(paper, x - half, y - half - line if y - half - line > box.top else y - half, number, line)
+            page.frame((x - half, y - half, 2 * half, 2 * half), layers.LOUPE_COLOUR, line / 14)
+            _tag(page, x - half, y - half - line if y - half - line > box.top else y - half, number, line)
 
 
-def draw_legend(paper: Paper, box: Box, legend: maps.Legend, ink: str) -> None:
+def draw_legend(page: TypstPage, box: Rect, legend: maps.Legend, ink: str) -> None:
     size = 0.65 * box.height
     before, after = (0.62 * size * len(label) + 6 for label in (legend.left, legend.right))
     left, width = box.left + before, max(box.width - before - after, 3 * box.height)
     colours = maps.coloured(np.arange(256)[None], colours=legend.colours)
-    paper.picture((left, box.top, width, box.height), PIL.Image.fromarray(colours))
-    paper.write((box.left, box.top, before - 6, box.height), legend.left, size, ink, side="right")
+    page.picture((left, box.top, width, box.height), PIL.Image.fromarray(colours))
+    page.write((box.left, box.top, before - 6, box.height), legend.left, size, ink, side="right")
     for share, text, colour in legend.marks:
-        paper.write((left + (share - 1 / 8) * width, box.top, width / 4, box.height), text, size, colour, side="centre")
-    paper.write((left + width + 6, box.top, after - 6, box.height), legend.right, size, ink)
+        page.write((left + (share - 1 / 8) * width, box.top, width / 4, box.height), text, size, colour, side="centre")
+    page.write((left + width + 6, box.top, after - 6, box.height), legend.right, size, ink)
 
 
-def _tag(paper: Paper, left: float, top: float, number: int, line: float) -> None:
+def _tag(page: TypstPage, left: float, top: float, number: int, line: float) -> None:
     box = (left, top, 0.9 * line, line)
-    paper.fill(box, layers.LOUPE_COLOUR)
-    paper.write(box, str(number), 0.7 * line, "#000000", bold=True, side="centre")
+    page.fill(box, layers.LOUPE_COLOUR)
+    page.write(box, str(number), 0.7 * line, "#000000", bold=True, side="centre")

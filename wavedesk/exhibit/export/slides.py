@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wavedesk.exhibit import dial_face, dial_stops, layout
 from wavedesk.exhibit.layers import Drawing
-from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.setup import Scene
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.exhibit.standings import Entry
@@ -22,15 +22,15 @@ from wavedesk.report.rows import NORMS
 from wavedesk.report.words import PLAIN_ERRORS
 
 WIDTH, HEIGHT = 1920, 1080
-STAGE = Box(24, 172, WIDTH - 48, HEIGHT - 172 - 44)
+STAGE = Rect(24, 172, WIDTH - 48, HEIGHT - 172 - 44)
 STRIP_ROW, DIAL_LINE = 44, 24
 _DIAL_HEIGHT = round(dial_face.LINES * DIAL_LINE)
-DIAL = Box(0, STAGE.height - _DIAL_HEIGHT, STAGE.width, _DIAL_HEIGHT)  # within the stage
+DIAL = Rect(0, STAGE.height - _DIAL_HEIGHT, STAGE.width, _DIAL_HEIGHT)  # within the stage
 _GAP, _NARROWEST = 10, 440
 _LONGEST_TITLE = 60  # characters
 
 
-class Figure(NamedTuple):
+class SlideFigure(NamedTuple):
     """Each part of its bar is a share of the length, with a colour or ""."""
 
     key: str
@@ -106,7 +106,7 @@ def notes(slide: Snapshot, entry: Entry | None, drawing: Drawing) -> list[str]:
     return list(filter(None, (drawing.note, *(slide.standings.caveats(entry) if entry else ()))))
 
 
-def cards(slide: Snapshot) -> list[layout.Card]:
+def cards(slide: Snapshot) -> list[layout.CardLayout]:
     """Within `STAGE`."""
     one_row = 700 if len(figures_in(slide.view.figure)) == 1 else 1000
 
@@ -119,30 +119,30 @@ def cards(slide: Snapshot) -> list[layout.Card]:
     return layout.arrange(STAGE.width, DIAL.top - _GAP if slide.setup.dial else STAGE.height, needs)
 
 
-def area_in(slide: Snapshot, room: Box) -> tuple[Box, float]:
+def area_in(slide: Snapshot, room: Rect) -> tuple[Rect, float]:
     """The part of the picture that the scene shows in this room, and its scale."""
     fitting = min(room.width / slide.size[0], room.height / slide.size[1])
     scale = max(slide.view.zoom or 0, fitting)
     extent = max(math.floor(room.width / scale + 0.01), 1), max(math.floor(room.height / scale + 0.01), 1)
-    return Box(*loupes.window((round(slide.view.centre[0]), round(slide.view.centre[1])), extent, slide.size)), scale
+    return Rect(*loupes.window((round(slide.view.centre[0]), round(slide.view.centre[1])), extent, slide.size)), scale
 
 
-def figures(slide: Snapshot, entry: Entry | None) -> list[Figure]:
+def figures(slide: Snapshot, entry: Entry | None) -> list[SlideFigure]:
     """The size, and then every error."""
     if entry is None:
         kind = "File" if slide.file_size else "Uncompressed"
-        return [Figure("bytes", kind, format_size(slide.file_size or raw_size(slide.original)), [])]
+        return [SlideFigure("bytes", kind, format_size(slide.file_size or raw_size(slide.original)), [])]
     if (result := entry.result) is None:
         return []
     standings = slide.standings
     starred = standings.stars(entry)
     errors = (
-        Figure(
+        SlideFigure(
             key, name, format_number(getattr(entry.errors, key)), [(standings.share(entry, key), "")], key in starred
         )
         for key, name in PLAIN_ERRORS.items()
     )
     return [
-        Figure("bytes", "Size", format_size(len(result.data)), standings.meter(result), "bytes" in starred),
+        SlideFigure("bytes", "Size", format_size(len(result.data)), standings.meter(result), "bytes" in starred),
         *errors,
     ]

@@ -7,9 +7,8 @@ import numpy as np
 
 from wavedesk.exhibit import layout
 from wavedesk.exhibit.export import dial_svg, pane_drawing, slides
-from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.snapshot import Snapshot
-from wavedesk.report import loupes
 from wavedesk.report.markup import png_uri, templates
 
 _LONGEST = 1600  # pixels of a picture. Its loupes always have the very pixels.
@@ -19,6 +18,7 @@ _LONGEST = 1600  # pixels of a picture. Its loupes always have the very pixels.
 class _Card:
     """Boxes are in percent: `whole` of the stage, and the others of the card. Pictures are data URIs.
 
+    Each of the `loupes` has its box, its picture's box in percent of that, and its picture.
     `strips` has its name and figures at each of the dial's stops that it serves, which is only one if it `is_turned`.
     """
 
@@ -26,11 +26,11 @@ class _Card:
     picture_box: Sequence[float]
     strip_box: Sequence[float]
     has_two_rows: bool
-    strips: dict[int, tuple[str, list[slides.Figure]]]
+    strips: dict[int, tuple[str, list[slides.SlideFigure]]]
     is_turned: bool
     notes: list[str]
     picture: str = ""
-    loupes: Sequence[tuple[Sequence[float], str]] = ()
+    loupes: Sequence[tuple[Sequence[float], Sequence[float], str]] = ()
     marks: Sequence[tuple[int, Sequence[float]]] = ()
 
 
@@ -81,9 +81,9 @@ def _dial(slide: Snapshot) -> list[tuple[Sequence[float], list[str]]]:
 
 
 def _card(
-    slide: Snapshot, index: int, places: list[layout.Card], turns: dict[int, Snapshot], is_turned: bool = False
+    slide: Snapshot, index: int, places: list[layout.CardLayout], turns: dict[int, Snapshot], is_turned: bool = False
 ) -> _Card:
-    def strip(turn: Snapshot) -> tuple[str, list[slides.Figure]]:
+    def strip(turn: Snapshot) -> tuple[str, list[slides.SlideFigure]]:
         shown = slides.in_view(turn)[index]
         return shown.label if shown else "Original", slides.figures(turn, shown)
 
@@ -100,20 +100,19 @@ def _card(
         return _Card(*frame, [entry.message])
     drawing, (area, _) = slide.drawing(entry), slides.area_in(slide, like.picture)
     picture = pane_drawing.cut_out(drawing, area, min(1, _LONGEST / max(area.width, area.height)))
-    tiles, alike = (layout.tiles(room.width, room.height, len(slide.loupes)) for room in (place.loupes, like.loupes))
-    close_ups = []
-    for tile, spot in zip(tiles, slide.loupes, strict=True):
-        scale = layout.magnification(tiles, slide.lens.side, alike)
-        part = Box(*loupes.window(spot, (max(tile.width // scale, 1), max(tile.height // scale, 1)), slide.size))
-        box = tile._replace(left=place.loupes.left + tile.left, top=place.loupes.top + tile.top)
-        close_ups.append(
-            (_percent(box, place.whole), png_uri(np.array(pane_drawing.cut_out(drawing.for_loupes, part, scale))))
+    close_ups = [
+        (
+            _percent(loupe.tile.moved(place.loupes.left, place.loupes.top), place.whole),
+            _percent(loupe.drawn, loupe.tile),
+            png_uri(np.array(pane_drawing.cut_out(drawing.for_loupes, loupe.pixels, loupe.scale))),
         )
-    squares = (Box(*slide.lens.square(spot)) for spot in (() if entry else slide.loupes))
-    marks = [_percent(box._replace(left=box.left - area.left, top=box.top - area.top), area) for box in squares]
+        for loupe in layout.place_loupes(place.loupes, slide.loupes, slide.lens, like.loupes)
+    ]
+    squares = (Rect(*slide.lens.square(spot)) for spot in (() if entry else slide.loupes))
+    marks = [_percent(box.moved(-area.left, -area.top), area) for box in squares]
     notes = slides.notes(slide, entry, drawing)
     return _Card(*frame, notes, png_uri(np.array(picture)), close_ups, list(enumerate(marks, 1)))
 
 
-def _percent(box: Box, of: Box) -> list[float]:
+def _percent(box: Rect, of: Rect) -> list[float]:
     return [round(100 * value / whole, 3) for value, whole in zip(box, (of.width, of.height) * 2, strict=True)]

@@ -54,7 +54,7 @@ class Actions:
             button.setDefaultAction(self[name])
         else:
             button.setText(plain(item.title))
-            button.setToolTip(plain(item.title) * bool(item.icon))
+            button.setToolTip(plain(item.title) if item.icon else "")
             button.setMenu(self.menus[name])
             button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
             button.setProperty("dropping", not item.icon)
@@ -101,8 +101,8 @@ class Actions:
         action.setIconText(command.short or plain(command.title))
         action.setIconVisibleInMenu(False)
         key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        tip = plain(command.title) + f" ({key})" * bool(key) + f". {command.tip}" * bool(command.tip)
-        action.setToolTip(f"<qt>{html.escape(tip)}</qt>" if command.tip else tip)
+        title = f"{plain(command.title)} ({key})" if key else plain(command.title)
+        action.setToolTip(f"<qt>{html.escape(f'{title}. {command.tip}')}</qt>" if command.tip else title)
         if command.group and command.checked:
             if command.group not in groups:
                 groups[command.group] = QActionGroup(parent)

@@ -4,9 +4,9 @@ import functools
 
 from wavedesk.exhibit import weight_mask
 from wavedesk.gui.commands.declared import Command, Menu
-from wavedesk.gui.opening import Opening
-from wavedesk.gui.saving import Saving
 from wavedesk.gui.state.workspace import Workspace
+from wavedesk.gui.workflows.opening import Opening
+from wavedesk.gui.workflows.saving import Saving
 
 
 def menu(workspace: Workspace, opening: Opening, saving: Saving) -> Menu:

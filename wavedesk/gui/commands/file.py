@@ -4,12 +4,12 @@ import functools
 from collections.abc import Callable
 from pathlib import Path
 
-from wavedesk.gui.batch import Batch
 from wavedesk.gui.commands.declared import Command, Item, Menu, entry
-from wavedesk.gui.opening import Opening
-from wavedesk.gui.saving import Saving
 from wavedesk.gui.state.common import assets
 from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.workflows.batch import Batch
+from wavedesk.gui.workflows.opening import Opening
+from wavedesk.gui.workflows.saving import Saving
 
 
 def menu(opening: Opening, saving: Saving, batch: Batch, settings: Settings, close: Callable[[], object]) -> Menu:

@@ -4,12 +4,12 @@ import functools
 
 from wavedesk.exhibit.setup import MOST_PANES
 from wavedesk.gui.commands.declared import Command, Item, Menu, entry
-from wavedesk.gui.dialogs import Dialogs
-from wavedesk.gui.opening import Opening
-from wavedesk.gui.saving import Saving
 from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.pane import Status
 from wavedesk.gui.state.workspace import Workspace
+from wavedesk.gui.workflows.dialogs import Dialogs
+from wavedesk.gui.workflows.opening import Opening
+from wavedesk.gui.workflows.saving import Saving
 from wavedesk.host.defaults import PAPERS_RULE
 from wavedesk.model.spec import Spec
 

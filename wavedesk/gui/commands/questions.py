@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.commands.declared import Command, Item, Menu, entry
-from wavedesk.gui.dialogs import Dialogs
-from wavedesk.gui.opening import Opening
 from wavedesk.gui.state.common import assets
 from wavedesk.gui.state.common.notices import Offer
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.questions import presets
 from wavedesk.gui.state.questions.asking import CODEC, NORM, SMALL, SOLVER
 from wavedesk.gui.state.workspace import Workspace
+from wavedesk.gui.workflows.dialogs import Dialogs
+from wavedesk.gui.workflows.opening import Opening
 
 _QUESTIONS = {
     NORM: ("Which &norm?", "1", "One solver in one basis, for the average error, for RMS and for the worst pixel."),
@@ -66,7 +66,7 @@ def menu(
         items: list[Item] = ["blind_test", "papers_rule", None]
         offered = (each for plugin in comparison.catalogue.plugins for each in plugin.presets)
         of_plugins = [Preset(name=each.name, solvers=tuple(each.solvers), budget=each.budget) for each in offered]
-        for group in (*built_in(), *[of_plugins] * bool(of_plugins), settings.presets):
+        for group in (*built_in(), *([of_plugins] if of_plugins else []), settings.presets):
             items += [*(entry(preset.name, functools.partial(use, preset)) for preset in group), None]
         items.append(entry("Save These Panes as a Preset…", save_preset, enabled=bool(comparison.setup.solvers)))
         removals = [

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from wavedesk.gui.commands.declared import Command, Item, Menu
-from wavedesk.gui.dialogs import Dialogs
 from wavedesk.gui.state.workspace import Workspace
+from wavedesk.gui.workflows.dialogs import Dialogs
 
 _ON_A_SCENE = ("rename_scene", "duplicate_scene", "retake_scene", "earlier_scene", "later_scene", "remove_scene")
 

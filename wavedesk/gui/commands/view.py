@@ -4,10 +4,10 @@ import functools
 from collections.abc import Callable
 
 from wavedesk.gui.commands.declared import Command, Item, Menu, entry
-from wavedesk.gui.dialogs import Dialogs
 from wavedesk.gui.state.common.panels import TABS, Panels
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.workspace import Workspace
+from wavedesk.gui.workflows.dialogs import Dialogs
 from wavedesk.host.discovery.catalogue import is_relative
 from wavedesk.report import loupes
 

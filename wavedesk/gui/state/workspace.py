@@ -9,13 +9,13 @@ from wavedesk.exhibit import layers
 from wavedesk.exhibit.setup import Key
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.exhibit.standings import Entry, Standings
-from wavedesk.gui.state.common.derived import Derived, Run
+from wavedesk.gui.state.common.background_cache import BackgroundCache, RunInBackground
 from wavedesk.gui.state.common.notices import Notices
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.documents.browsing import Browsing
 from wavedesk.gui.state.documents.document import Document
-from wavedesk.gui.state.documents.writer import Writer
+from wavedesk.gui.state.documents.writer import BackgroundWriter
 from wavedesk.gui.state.inspecting.audience import Audience
 from wavedesk.gui.state.inspecting.curves import Curves
 from wavedesk.gui.state.inspecting.dial import Dial
@@ -40,7 +40,7 @@ _CLOSE_UP = 8
 class Workspace:
     """Wherever a pane is asked for, None stands for the original. `changed` follows anything that moves a figure."""
 
-    def __init__(self, pool: Pool, settings: Settings, notices: Notices, post: Post, run: Run) -> None:
+    def __init__(self, pool: Pool, settings: Settings, notices: Notices, post: Post, run: RunInBackground) -> None:
         self.comparison = comparison = Comparison(pool, post)
         self.notices, self.post, self.run = notices, post, run
         self.inspection = inspection = Inspection(comparison)
@@ -52,15 +52,15 @@ class Workspace:
         self.audience = Audience(inspection)
         self.dial = Dial(comparison, inspection, self.audience, run, self.document.hold)
         comparison.attention = self._attention
-        self.writer = Writer(comparison, notices, run)
+        self.writer = BackgroundWriter(comparison, notices, run)
         self.curves = Curves(comparison, inspection)
         self.scores = Scores(comparison, inspection, self.dial)
         self._marking: list[Callable[[bytes | None, Image], bytes | None]] = []
-        self.drawings: Derived[layers.Drawing] = Derived(self._draw, run)
-        self._selections: Derived[Errors] = Derived(metrics.compare_inside, run)
-        self.tails: Derived[maps.Tail] = Derived(maps.tail, run)
-        for derived in (self.drawings, self._selections, self.tails):
-            comparison.picture_changed.connect(derived.keep_only)
+        self.drawings: BackgroundCache[layers.Drawing] = BackgroundCache(self._draw, run)
+        self._selections: BackgroundCache[Errors] = BackgroundCache(metrics.compare_inside, run)
+        self.tails: BackgroundCache[maps.Tail] = BackgroundCache(maps.tail, run)
+        for cache in (self.drawings, self._selections, self.tails):
+            comparison.picture_changed.connect(cache.keep_only)
         comparison.panes_changed.connect(self._drop_unused)
         self.dial.changed.connect(self._drop_unused)
         self.drawings.changed.connect(self._draw_ahead)
@@ -226,8 +226,8 @@ class Workspace:
         self._draw_ahead()
 
     def _drop_unused(self) -> None:
-        for derived in (self.drawings, self._selections, self.tails):
-            derived.keep_only(None, *self.comparison.panes, *self.dial.keys)
+        for cache in (self.drawings, self._selections, self.tails):
+            cache.keep_only(None, *self.comparison.panes, *self.dial.keys)
 
     def _draw_ahead(self) -> None:
         """A pane that is turned to a stop then finds its drawing made."""

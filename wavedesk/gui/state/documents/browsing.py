@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from wavedesk.gui.state.common.derived import Run
+from wavedesk.gui.state.common.background_cache import RunInBackground
 from wavedesk.gui.state.common.notices import Notices, Task
 from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.documents import reading
@@ -24,7 +24,7 @@ _THUMBNAIL = 256  # pixels along the longer side, or up to twice that
 
 
 class Browsing:
-    def __init__(self, comparison: Comparison, document: Document, notices: Notices, run: Run) -> None:
+    def __init__(self, comparison: Comparison, document: Document, notices: Notices, run: RunInBackground) -> None:
         self._comparison, self._document, self._notices, self._run = comparison, document, notices, run
         self._task: Task | None = None
         self._heading_for: Picture | None = None
@@ -59,7 +59,7 @@ class Browsing:
         """What changed on its way in."""
         origin = picture.origin
         has_more = origin is not None and (origin.frames > 1 or origin.bands > picture.image.planes)
-        hint = "Edit > Page, Bands, Crop and Scale chooses others." * has_more
+        hint = "Edit > Page, Bands, Crop and Scale chooses others." if has_more else ""
         self._notices.notify(" ".join(filter(None, (*more, *picture.image.notices, hint))))
 
     def go_to(self, picture: Picture, then: Callable[[], object] = lambda: None) -> None:

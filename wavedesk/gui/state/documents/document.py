@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from wavedesk.exhibit import dial_stops
-from wavedesk.exhibit.setup import Scene, Setup, Source, View
+from wavedesk.exhibit.setup import PaneSource, Scene, Setup, View
 from wavedesk.exhibit.snapshot import Outcome
 from wavedesk.exhibit.storage import Saved
 from wavedesk.gui.state.common.signal import Signal
@@ -150,7 +150,7 @@ class Document:
         if (index := self.scene_index) is not None:
             self.edit_scene(index, view=self.scenes[index].view.model_copy(update={"figure": key}))
 
-    def rename_pane(self, source: Source, name: str) -> None:
+    def rename_pane(self, source: PaneSource, name: str) -> None:
         """In the scene on show too. With no name it has the usual one again."""
         setup, scenes = self._comparison.setup, self.scenes
         names = {"names": tuple(item for item in (dict(setup.names) | {source.name: name}).items() if item[1])}

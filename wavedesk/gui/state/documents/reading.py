@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from wavedesk.exhibit import storage
-from wavedesk.exhibit.setup import Source
+from wavedesk.exhibit.setup import PaneSource
 from wavedesk.gui.state.common import assets
 from wavedesk.gui.state.panes.picture import Origin, Picture
 from wavedesk.host.wdz import container
@@ -69,14 +69,14 @@ def from_saved(saved: storage.SavedPicture) -> Picture:
     return picture
 
 
-def as_source(pool: Pool, path: Path) -> Source:
+def as_source(pool: Pool, path: Path) -> PaneSource:
     """A file as a pane. A saved comparison holds such a file whole."""
     data = read_file(path)
     if any(known.confidential and matches(known, data) for known in pool.catalogue.result().formats):
         raise FileError(
             f"{path.name} may hold personal details, which a saved comparison would keep. Use a TIFF of it."
         )
-    return Source(name=path.name, file=data)
+    return PaneSource(name=path.name, file=data)
 
 
 def _read_path(pool: Pool, path: Path, how: Preparation, stopped: Callable[[], bool]) -> Opened | storage.Saved:

@@ -5,17 +5,17 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from wavedesk.exhibit.snapshot import Outcome
-from wavedesk.gui.state.common.derived import Run
+from wavedesk.gui.state.common.background_cache import RunInBackground
 from wavedesk.gui.state.common.notices import Notices, Task
 from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.fetch import Fetch, Wanted
 from wavedesk.imaging.files import write_file
 
 
-class Writer:
+class BackgroundWriter:
     """A newer request for a path cancels an older one that is not yet written."""
 
-    def __init__(self, comparison: Comparison, notices: Notices, run: Run) -> None:
+    def __init__(self, comparison: Comparison, notices: Notices, run: RunInBackground) -> None:
         self._comparison, self._notices, self._run = comparison, notices, run
         self._latest: dict[Path, Task] = {}
         self._writing = threading.Lock()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from wavedesk.exhibit import dial_face, dial_stops
 from wavedesk.exhibit.setup import Key
 from wavedesk.exhibit.snapshot import Outcome
-from wavedesk.gui.state.common.derived import Derived, Run
+from wavedesk.gui.state.common.background_cache import BackgroundCache, RunInBackground
 from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.inspecting.audience import Audience
 from wavedesk.gui.state.inspecting.inspection import Inspection
@@ -27,7 +27,7 @@ class Dial:
         comparison: Comparison,
         inspection: Inspection,
         audience: Audience,
-        run: Run,
+        run: RunInBackground,
         on_hold: Callable[[bool], object],
     ) -> None:
         self._comparison, self._inspection, self._audience, self._on_hold = comparison, inspection, audience, on_hold
@@ -35,7 +35,7 @@ class Dial:
         self.is_held = False
         self._refusals: dict[Key, str] = {}
         self._fetch: Fetch | None = None
-        self._histograms: Derived[maps.Histogram] = Derived(maps.histogram, run)
+        self._histograms: BackgroundCache[maps.Histogram] = BackgroundCache(maps.histogram, run)
         self.changed: Signal[[]] = Signal()
         self._histograms.changed.connect(self.changed.emit)
         comparison.picture_changed.connect(self._forget)

@@ -1,6 +1,6 @@
 """Where the loupes are. They follow the results until the user moves one."""
 
-from wavedesk.gui.state.common.derived import Derived, Run
+from wavedesk.gui.state.common.background_cache import BackgroundCache, RunInBackground
 from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.inspecting.inspection import Inspection
 from wavedesk.gui.state.panes.comparison import Comparison
@@ -15,9 +15,9 @@ class Loupes:
     Nor does a turn of the dial move them.
     """
 
-    def __init__(self, comparison: Comparison, inspection: Inspection, run: Run) -> None:
+    def __init__(self, comparison: Comparison, inspection: Inspection, run: RunInBackground) -> None:
         self._comparison, self._inspection = comparison, inspection
-        self._spots: Derived[list[loupes.Spot]] = Derived(loupes.worst_spots, run)
+        self._spots: BackgroundCache[list[loupes.Spot]] = BackgroundCache(loupes.worst_spots, run)
         self._found: tuple[Place, ...] = ()
         self._are_final = self._are_real = False
         self._found_for: object = None
@@ -77,9 +77,8 @@ class Loupes:
             return
         count, is_solving = loupes.count_for(len(panes)), any(pane.status is Status.RUNNING for pane in panes)
         is_unfinished = not self._are_real or len(self._found) != count
-        is_previewed = len(self._found) == count and any(
-            pane.tile_preview for pane in panes
-        )  # its tiles are under them
+        # The tiles of a preview lie under the loupes, which must not move off them.
+        is_previewed = len(self._found) == count and any(pane.tile_preview for pane in panes)
         if is_previewed or (is_solving and not is_unfinished):
             return
         self._spots.keep_only(*panes)

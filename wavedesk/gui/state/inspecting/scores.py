@@ -16,7 +16,7 @@ from wavedesk.model.result import Result
 
 
 @dataclass
-class _Slot:
+class _Scoring:
     request: messages.Measure
     ticket: Ticket | None = None
     score: Score | None = None
@@ -26,7 +26,7 @@ class _Slot:
 class Scores:
     def __init__(self, comparison: Comparison, inspection: Inspection, dial: Dial) -> None:
         self._comparison, self._inspection = comparison, inspection
-        self._slots: dict[int, _Slot] = {}  # by the identity of the decoded picture, which its request keeps alive
+        self._slots: dict[int, _Scoring] = {}  # by the identity of the decoded picture, which its request keeps alive
         self.changed: Signal[[]] = Signal()
         comparison.pane_changed.connect(lambda _: self._advance())
         comparison.reloaded.connect(self._on_reload)
@@ -69,11 +69,13 @@ class Scores:
                     slot.ticket.cancel()
         for identity, result in wanted.items():
             if metric and identity not in self._slots:
-                slot = self._slots[identity] = _Slot(messages.Measure(comparison.original, result.image, metric, True))
+                slot = self._slots[identity] = _Scoring(
+                    messages.Measure(comparison.original, result.image, metric, True)
+                )
                 hear = functools.partial(self._hear, slot)
                 slot.ticket = comparison.submit(slot.request, hear, background=identity not in shown)
 
-    def _hear(self, slot: _Slot, event: messages.Event) -> None:
+    def _hear(self, slot: _Scoring, event: messages.Event) -> None:
         if isinstance(event, messages.Finished):
             slot.score, slot.top = event.outcome, 0.0 if event.outcome.map is None else float(event.outcome.map.max())
         elif isinstance(event, messages.Failed):

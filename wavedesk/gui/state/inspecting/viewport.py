@@ -2,7 +2,7 @@
 
 import math
 
-from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.layout import Rect
 from wavedesk.gui.state.common.signal import Signal
 
 Size = tuple[float, float]
@@ -56,13 +56,13 @@ class Viewport:
         (left, top), scale = self.origin(view), self.scale(view)
         return (point[0] - left) / scale, (point[1] - top) / scale
 
-    def in_view(self) -> Box:
+    def in_view(self) -> Rect:
         """The pixels that can be seen in `room`."""
         corners = (self.to_picture(self.room, corner) for corner in ((0, 0), self.room))
         (left, top), (right, bottom) = corners
         left, top = max(math.floor(left), 0), max(math.floor(top), 0)
         right, bottom = min(math.ceil(right), self.picture[0]), min(math.ceil(bottom), self.picture[1])
-        return Box(left, top, max(int(right) - left, 1), max(int(bottom) - top, 1))
+        return Rect(left, top, max(int(right) - left, 1), max(int(bottom) - top, 1))
 
     def zoom_by(self, view: Size, factor: float, anchor: Size | None = None) -> None:
         """Zoom, keeping the picture still under `anchor`, which is by default the middle of the view."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future
 
 from wavedesk.exhibit import dial_stops
-from wavedesk.exhibit.setup import MOST_PANES, DialSetup, Key, Setup, Source
+from wavedesk.exhibit.setup import MOST_PANES, DialSetup, Key, PaneSource, Setup
 from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.panes import budgets, tile_preview
 from wavedesk.gui.state.panes.pane import Pane, Status
@@ -38,7 +38,7 @@ class Comparison:
     def __init__(self, pool: Pool, post: Post) -> None:
         self.picture: Picture | None = None
         self.budget, self.has_budget = Budget("terms", 1), False
-        self.panes = [Pane(Source(name=solver)) for solver in NORM_PANES]
+        self.panes = [Pane(PaneSource(name=solver)) for solver in NORM_PANES]
         self.weights: bytes | None = None
         self.lent_weights: set[bytes] = set()
         self.is_shrinking = False
@@ -171,7 +171,7 @@ class Comparison:
 
     def set_solver(self, pane: Pane, solver: str) -> None:
         if solver != pane.solver:
-            panes = tuple(Source(name=solver) if other is pane else other.source for other in self.panes)
+            panes = tuple(PaneSource(name=solver) if other is pane else other.source for other in self.panes)
             self.apply(self.setup.model_copy(update={"panes": panes}))
 
     def switch_solver(self, pane: Pane, name: str) -> None:
@@ -193,16 +193,16 @@ class Comparison:
         unseen = (
             info.name for info in self.offered_solvers() if info.name not in shown and self.budget.kind in info.budgets
         )
-        self.add_pane(next((Source(name=name) for name in unseen), self.selected.source))
+        self.add_pane(next((PaneSource(name=name) for name in unseen), self.selected.source))
 
     def toggle_pane(self, solver: str) -> None:
         """Add a pane with this solver, or remove the one that there is."""
         if shown := [pane for pane in self.panes if pane.solver == solver]:
             self.remove_pane(shown[0])
         else:
-            self.add_pane(Source(name=solver))
+            self.add_pane(PaneSource(name=solver))
 
-    def add_pane(self, source: Source) -> None:
+    def add_pane(self, source: PaneSource) -> None:
         if len(self.panes) < MOST_PANES:
             self.apply(self.setup.model_copy(update={"panes": (*self.setup.panes, source)}))
             self.select(self.panes[-1])
@@ -256,7 +256,7 @@ class Comparison:
         samples = self.original.pixels.size if self.original else 0
         return [info for info in self.catalogue.solvers if samples <= (info.most_samples or samples)]
 
-    def _panes_for(self, sources: Sequence[Source]) -> list[Pane]:
+    def _panes_for(self, sources: Sequence[PaneSource]) -> list[Pane]:
         """A pane keeps its card if its source stays, best in its own place, or else if its place does."""
         kept = {at: pane for at, pane in enumerate(self.panes[: len(sources)]) if pane.source == sources[at]}
         unused = [pane for pane in self.panes if pane not in kept.values()]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from wavedesk.exhibit.setup import Key, Source
+from wavedesk.exhibit.setup import Key, PaneSource
 from wavedesk.gui.state.panes.tile_preview import TilePreview
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.pool import Ticket
@@ -25,7 +25,7 @@ class Status(Enum):
 class Pane:
     """`key` is what it last set out to solve. `result` outlives a change of that, as stale, until there is a newer."""
 
-    source: Source
+    source: PaneSource
     key: Key | None = None
     status: Status = Status.RUNNING
     result: Result | None = None

@@ -8,7 +8,7 @@ from wavedesk.host.workers import messages
 _LIKELY = (*defaults.NORM_PANES, defaults.BOUNDED, *defaults.NORM_SOLVERS)
 
 
-class Warming:
+class Precompiler:
     """One solver at a time, and none before the dial has its stops, so that a worker is never long taken from work."""
 
     def __init__(self, comparison: Comparison, dial: Dial) -> None:

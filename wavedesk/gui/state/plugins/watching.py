@@ -6,7 +6,7 @@ from wavedesk.host.discovery import sources
 INTERVAL = 150  # ms between looks
 
 
-class Watching:
+class PluginWatcher:
     """It polls, as editors that save by renaming, and network folders, defeat the systems' own notices."""
 
     def __init__(self, comparison: Comparison) -> None:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from wavedesk.exhibit import dial_stops, weight_mask
-from wavedesk.exhibit.setup import Preset, Setup, Source
-from wavedesk.gui.state.common.derived import Run
+from wavedesk.exhibit.setup import PaneSource, Preset, Setup
+from wavedesk.gui.state.common.background_cache import RunInBackground
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.inspecting.inspection import Inspection
 from wavedesk.gui.state.panes.comparison import Comparison
@@ -22,7 +22,9 @@ _DIAL_PANE = 1  # the middle one, which then travels between ℓ1 on its left an
 class Questions:
     """No question or preset changes the picture, or touches weights that the user painted."""
 
-    def __init__(self, comparison: Comparison, inspection: Inspection, settings: Settings, run: Run) -> None:
+    def __init__(
+        self, comparison: Comparison, inspection: Inspection, settings: Settings, run: RunInBackground
+    ) -> None:
         self._comparison, self._inspection, self._settings, self._run = comparison, inspection, settings, run
 
     @property
@@ -95,7 +97,7 @@ class Questions:
             if asked == CODEC or not comparison.catalogue.takes(solvers[0], picture.image):
                 solvers = new.solvers
         setup = Setup(
-            panes=tuple(Source(name=solver) for solver in solvers),
+            panes=tuple(PaneSource(name=solver) for solver in solvers),
             budget=budget,
             weights=picture.weights,
             is_shrinking=asked == SMALL,

@@ -14,7 +14,7 @@ from wavedesk.model.errors import Error
 _MOST_BYTES = 500_000_000  # of samples: beyond it, pictures that are only in the strip are left out
 
 
-class Draft:
+class ComparisonDraft:
     """`lacking` are the results still to come. One that is `for_slides` has only the pictures that they show."""
 
     def __init__(self, workspace: Workspace, for_slides: bool = False) -> None:

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from wavedesk.exhibit.export import formats
 from wavedesk.exhibit.export.slides import slides_of
-from wavedesk.exhibit.setup import Key, Source
+from wavedesk.exhibit.setup import Key, PaneSource
 from wavedesk.exhibit.snapshot import Outcome, Snapshot
 from wavedesk.gui.state.panes.fetch import Wanted
 from wavedesk.gui.state.panes.pane import Status
-from wavedesk.gui.state.saving.draft import Draft
+from wavedesk.gui.state.saving.draft import ComparisonDraft
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.model.result import Result
 from wavedesk.report import command
@@ -52,13 +52,13 @@ class Exporting:
         known = [
             row for each in dict.fromkeys(solvers) for row in curves.rows(each) if (each, row.budget) not in missing
         ]
-        points = [Key(Source(name=solver), budget, comparison.weights) for solver, budget in missing]
+        points = [Key(PaneSource(name=solver), budget, comparison.weights) for solver, budget in missing]
         self._export(path, lambda snapshot, rows: formats.report(snapshot, line, known + rows), points)
 
     def deck(self, path: Path, suffix: str) -> None:
         """All the scenes, or with none the present view, in the kind of file that `suffix` names."""
         workspace, catalogue = self._workspace, self._comparison.catalogue
-        draft = Draft(workspace, for_slides=True)
+        draft = ComparisonDraft(workspace, for_slides=True)
 
         def make() -> bytes:
             return formats.deck(slides_of(draft.saved(), catalogue, workspace.comparison.pool), suffix)

@@ -56,13 +56,10 @@ class Headline(QWidget):
         if compiling := [pane.compiling for pane in panes if pane.compiling]:
             self.verdict.show_text(_COMPILING_ONCE if all(each.is_kept for each in compiling) else _COMPILING)
         else:
-            verdict, left = (
-                workspace.standings.verdict_html(workspace.in_view),
-                sum(entry.is_solving for entry in workspace.in_view),
-            )
-            self.verdict.show_markup(
-                f"{verdict} Still solving {left} more…" if verdict and left else verdict or "Solving…" * bool(left)
-            )
+            verdict = workspace.standings.verdict_html(workspace.in_view)
+            if left := sum(entry.is_solving for entry in workspace.in_view):
+                verdict = f"{verdict} Still solving {left} more…" if verdict else "Solving…"
+            self.verdict.show_markup(verdict)
         # Other layers need the room for their own settings. The switch is in the Questions menu too.
         self.haar.setVisible(workspace.questions.asked == NORM and workspace.inspection.view.layer == "picture")
         self.haar.setChecked(workspace.questions.shows_haar)

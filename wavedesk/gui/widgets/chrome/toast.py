@@ -56,7 +56,8 @@ class Toast(QWidget):
     def _refresh(self) -> None:
         tasks = self._notices.tasks
         task = tasks[-1] if tasks else None
-        self.label.show_text(task.text + f" ({len(tasks) - 1} more)" * (len(tasks) > 1) if task else self._remark)
+        others = f" ({len(tasks) - 1} more)" if len(tasks) > 1 else ""
+        self.label.show_text(task.text + others if task else self._remark)
         self.bar.setVisible(task is not None)
         self.cancel.setVisible(task is not None and task.can_cancel)
         if task:

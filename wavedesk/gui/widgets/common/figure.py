@@ -59,9 +59,11 @@ class Figure(QWidget):
             bold = QFontMetrics(scaled_font(scale * self._scale, bold=True))
             room = self.width() - max(map(bold.horizontalAdvance, (self.text(), self._usual)))
             widths = QFontMetrics(self._caption_font).horizontalAdvance
-            captions = [*self.reading.captions, *[""] * (scale < 1 or not self.reading.captions)]
-            if fitting := [caption for caption in captions if widths(caption) + _SPACE * bool(caption) <= room]:
-                return fitting[0], scale
+            for caption in self.reading.captions:
+                if widths(caption) + (_SPACE if caption else 0) <= room:
+                    return caption, scale
+            if room >= 0 and (scale < 1 or not self.reading.captions):
+                break
         return "", scale
 
     def paintEvent(self, event: QPaintEvent) -> None:

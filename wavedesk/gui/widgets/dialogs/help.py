@@ -13,11 +13,11 @@ from PySide6.QtWidgets import (
     QTextBrowser,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
 from wavedesk.gui.state.common import assets
+from wavedesk.gui.widgets.common.dialog_layout import lay_out_with_close
 from wavedesk.gui.widgets.common.labels import scaled_font
 from wavedesk.host.discovery.sources import DISTRIBUTION
 
@@ -74,7 +74,7 @@ class Manual(QDialog):
         self.pages.document().setDocumentMargin(20)
         self.pages.setSource(QUrl.fromLocalFile(assets.MANUAL / "window.md"))
         self.pages.moveCursor(QTextCursor.MoveOperation.Start)
-        back = _lay_out(self, self.pages).addButton("Back", QDialogButtonBox.ButtonRole.ResetRole)
+        back = lay_out_with_close(self, self.pages).addButton("Back", QDialogButtonBox.ButtonRole.ResetRole)
         back.setEnabled(False)
         back.clicked.connect(self.pages.backward)
         self.pages.backwardAvailable.connect(back.setEnabled)
@@ -97,7 +97,7 @@ class Shortcuts(QDialog):
             group.addChildren([QTreeWidgetItem(list(row)) for row in rows.items()])
         self.list.expandAll()
         self.list.setColumnWidth(0, self.list.sizeHintForColumn(0) + 30)
-        _lay_out(self, self.list)
+        lay_out_with_close(self, self.list)
 
 
 class About(QMessageBox):
@@ -111,12 +111,3 @@ class About(QMessageBox):
             "Streams (2008). The sample photographs are by Lav Varshney, Rachel Michetti and Stefan van der Walt "
             "(CC0), NASA and SpaceX (public domain)."
         )
-
-
-def _lay_out(dialog: QDialog, body: QWidget) -> QDialogButtonBox:
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-    buttons.rejected.connect(dialog.reject)
-    column = QVBoxLayout(dialog)
-    column.addWidget(body)
-    column.addWidget(buttons)
-    return buttons

@@ -16,7 +16,7 @@ from wavedesk.gui.theme import GAP
 from wavedesk.gui.widgets.common.figure import Figure, Reading
 from wavedesk.gui.widgets.common.labels import FittingLabel, Label
 from wavedesk.gui.widgets.common.marks import draw_badge
-from wavedesk.gui.widgets.common.rendition import draw_levels
+from wavedesk.gui.widgets.common.picture_painting import draw_levels
 from wavedesk.model.units import format_number
 from wavedesk.report.rows import NORMS
 
@@ -108,7 +108,7 @@ class _Lineup(QWidget):
         indent = (rows * columns - count) * width // 2
         return [
             QRectF(
-                index % columns * width + indent * (index // columns == rows - 1),
+                index % columns * width + (indent if index // columns == rows - 1 else 0),
                 index // columns * height,
                 width - GAP,
                 height - GAP,
@@ -211,13 +211,12 @@ def _tally(test: BlindTest) -> QWidget:
             figure.show_reading(reading)
     for column, stretch in enumerate((3, 3, 2, 2, 2)):
         grid.setColumnStretch(column, stretch)
-    unsure = test.picks.count(None)
     note = (
-        f"You could not tell in {unsure} of the {rounds} rounds. "
-        * bool(unsure)
-        + f"The errors are of the whole picture. {test.worst_rounds} of the rounds showed a pane's worst place, "
+        f"The errors are of the whole picture. {test.worst_rounds} of the rounds showed a pane's worst place, "
         "which favours a low worst pixel; the others showed the whole picture or a random place."
     )
+    if unsure := test.picks.count(None):
+        note = f"You could not tell in {unsure} of the {rounds} rounds. {note}"
     grid.addWidget(Label(note, 1.1, role=theme.MUTED, wrap=True), len(tallies) + 2, 0, 1, 5)
     grid.setRowStretch(len(tallies) + 3, 3)
     return page

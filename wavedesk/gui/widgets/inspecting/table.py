@@ -68,15 +68,19 @@ class Table(QTableWidget):
         if result is None or errors is None:
             return [workspace.comparison.label(pane), *[""] * (len(_HEADINGS) - 2), pane.note]
         starred = standings.stars(entry)
+
+        def cell(key: str, figure: str) -> str:
+            return f"★ {figure}" if key in starred else figure
+
         return [
             workspace.comparison.label(pane),
-            "★ " * ("bytes" in starred) + f"{len(result.data):,}",
+            cell("bytes", f"{len(result.data):,}"),
             format_number(result.bpp),
             "" if result.terms is None else f"{result.terms:,}",
-            *("★ " * (key in starred) + format_number(getattr(errors, key)) for key, _, _ in NORMS),
+            *(cell(key, format_number(getattr(errors, key))) for key, _, _ in NORMS),
             format_number(errors.psnr),
             f"{errors.ssim:.4f}".replace("nan", ""),
-            "★ " * (METRIC in starred) + format_number(entry.measurement.value) if entry.measurement else "",
+            cell(METRIC, format_number(entry.measurement.value)) if entry.measurement else "",
             standings.coverage.removeprefix("the "),
             format_seconds(result.seconds) if pane.solver else "",
             workspace.reading(pane) or standings.exclusion(entry),

@@ -75,7 +75,8 @@ class BudgetField(QLineEdit):
 
     def _show_budget(self) -> None:
         budget = self._comparison.budget
-        self.setText(budget_text(budget) + "B" * (budget.kind == "size" and budget.value < 1000))
+        unit = "B" if budget.kind == "size" and budget.value < 1000 else ""
+        self.setText(budget_text(budget) + unit)
 
     def _on_typed(self) -> None:
         if self.isModified():

@@ -22,7 +22,7 @@ from wavedesk.gui.state.inspecting.viewport import Size
 from wavedesk.gui.state.panes.pane import Pane
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.marks import ARROWS, draw_badge, draw_focus, draw_tag, tag_size
-from wavedesk.gui.widgets.common.rendition import draw_levels
+from wavedesk.gui.widgets.common.picture_painting import draw_levels
 
 _WHEEL_OCTAVE = 360  # eighths of a degree: three clicks of a wheel
 _KEY_STEP = 48
@@ -246,4 +246,4 @@ def _state(pane: Pane) -> str:
         return "Preview"
     if pane.tile_preview:
         return f"Preview of a few tiles\nThe rest is {'out of date' if pane.result else 'not yet solved'}"
-    return "Out of date" * pane.is_stale
+    return "Out of date" if pane.is_stale else ""

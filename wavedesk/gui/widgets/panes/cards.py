@@ -11,9 +11,9 @@ from wavedesk.exhibit import layout
 from wavedesk.gui.state.panes.pane import Pane, Status
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.panes.canvas import Canvas
+from wavedesk.gui.widgets.panes.failure_panel import FailurePanel
 from wavedesk.gui.widgets.panes.loupes import LoupeGrid
-from wavedesk.gui.widgets.panes.strip import Measures, Strip
-from wavedesk.gui.widgets.panes.trouble import Trouble
+from wavedesk.gui.widgets.panes.strip import FigureStrip, StripSizes
 
 _BY_KEYBOARD = (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
 _INSET = 6
@@ -26,32 +26,36 @@ class Card(QWidget):
     """
 
     def __init__(
-        self, workspace: Workspace, pane: Pane | None, fill_menu: Callable[[QMenu], None] | None, measures: Measures
+        self,
+        workspace: Workspace,
+        pane: Pane | None,
+        fill_menu: Callable[[QMenu], None] | None,
+        strip_sizes: StripSizes,
     ) -> None:
         super().__init__()
-        scale = measures.scale
+        scale = strip_sizes.scale
         self._workspace, self._comparison, self.pane, self._fill_menu = workspace, workspace.comparison, pane, fill_menu
         self._pixels: Callable[[], object] = lambda: None  # a weak reference, as a hidden card keeps it
         self._words = ("", "")
         self.canvas, self.loupe_grid = Canvas(workspace, pane, scale), LoupeGrid(workspace, pane, scale)
-        self.strip = Strip(workspace, self._prepare_menu if pane and fill_menu else None, measures)
-        self.trouble = Trouble(workspace.comparison, scale, controls=fill_menu is not None)
+        self.strip = FigureStrip(workspace, self._prepare_menu if pane and fill_menu else None, strip_sizes)
+        self.failure_panel = FailurePanel(workspace.comparison, scale, controls=fill_menu is not None)
         self.cancel = QPushButton("Cancel")
         self.cancel.clicked.connect(lambda: workspace.comparison.cancel(*filter(None, [pane])))
-        for child in (self.canvas, self.loupe_grid, self.trouble, self.cancel, self.strip):
+        for child in (self.canvas, self.loupe_grid, self.failure_panel, self.cancel, self.strip):
             child.setParent(self)
         for child in (self.canvas, self.loupe_grid):
             child.installEventFilter(self)
 
-    def place(self, card: layout.Card, like: layout.Box) -> None:
+    def place(self, card: layout.CardLayout, like: layout.Rect) -> None:
         """`like` is the room that a pane has for its loupes."""
         self.setGeometry(*card.whole)
         picture = QRect(*card.picture)
         self.canvas.setGeometry(picture)
-        self.trouble.setGeometry(picture)
+        self.failure_panel.setGeometry(picture)
         self.loupe_grid.setGeometry(*card.loupes)
         self.loupe_grid.setVisible(min(card.loupes.width, card.loupes.height) > 0)
-        self.loupe_grid.like = like.width, like.height
+        self.loupe_grid.like = like
         self.strip.setGeometry(*card.strip)
         self.cancel.adjustSize()
         self.cancel.move(
@@ -61,7 +65,7 @@ class Card(QWidget):
     def refresh(self) -> None:
         pane, comparison, has_controls = self.pane, self._comparison, self._fill_menu is not None
         self.strip.show_pane(pane, has_controls and pane is comparison.selected)
-        self.trouble.show_pane(pane)
+        self.failure_panel.show_pane(pane)
         self.cancel.setVisible(
             has_controls and pane is not None and pane.status is Status.RUNNING and not pane.was_quick
         )
@@ -69,10 +73,8 @@ class Card(QWidget):
 
     def repaint_if_changed(self) -> None:
         """News of one pane seldom touches another's picture, and painting is most of what the window does."""
-        drawing, words = (
-            self._workspace.drawing(self.pane),
-            (self.canvas.remark(self.pane), self._workspace.reading(self.pane)),
-        )
+        drawing = self._workspace.drawing(self.pane)
+        words = self.canvas.remark(self.pane), self._workspace.reading(self.pane)
         if drawing is None or drawing.levels[0] is not self._pixels() or words != self._words:
             self._pixels, self._words = weakref.ref(drawing.levels[0]) if drawing else lambda: None, words
             self.canvas.update()

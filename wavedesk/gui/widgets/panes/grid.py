@@ -11,15 +11,17 @@ from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.theme import GAP
 from wavedesk.gui.widgets.panes.canvas import Canvas
 from wavedesk.gui.widgets.panes.cards import Card
-from wavedesk.gui.widgets.panes.strip import Measures
+from wavedesk.gui.widgets.panes.strip import StripSizes
 
 
-class Grid(QWidget):
-    def __init__(self, workspace: Workspace, fill_menu: Callable[[QMenu], None] | None, measures: Measures) -> None:
+class CardGrid(QWidget):
+    def __init__(
+        self, workspace: Workspace, fill_menu: Callable[[QMenu], None] | None, strip_sizes: StripSizes
+    ) -> None:
         super().__init__()
-        self._workspace, self._fill_menu, self._measures = workspace, fill_menu, measures
+        self._workspace, self._fill_menu, self._strip_sizes = workspace, fill_menu, strip_sizes
         self._arranged_for: object = None
-        self.original = Card(workspace, None, fill_menu, measures)
+        self.original = Card(workspace, None, fill_menu, strip_sizes)
         self.original.setParent(self)
         self.cards: dict[Pane, Card] = {}
         self.setMinimumSize(480, 240)
@@ -38,7 +40,9 @@ class Grid(QWidget):
         if list(self.cards) != panes:
             known = self.cards
             self.cards = {
-                pane: known.pop(pane) if pane in known else Card(self._workspace, pane, self._fill_menu, self._measures)
+                pane: known.pop(pane)
+                if pane in known
+                else Card(self._workspace, pane, self._fill_menu, self._strip_sizes)
                 for pane in panes
             }
             for card in self.cards.values():
@@ -57,8 +61,8 @@ class Grid(QWidget):
             len(cards),
             width / height,
             len(self._workspace.loupes.places),
-            self._measures.height,
-            self._measures.narrowest,
+            self._strip_sizes.height,
+            self._strip_sizes.narrowest,
             GAP,
         )
         if (cards, needs, self.size()) != self._arranged_for:

@@ -7,12 +7,13 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QApplication, QWidget
 
 from wavedesk.exhibit import layout
+from wavedesk.exhibit.layers import Drawing
 from wavedesk.gui import theme
 from wavedesk.gui.state.panes.pane import Pane
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.marks import ARROWS, draw_badge, draw_focus, draw_tag, tag_size
-from wavedesk.gui.widgets.common.rendition import draw_levels
-from wavedesk.report import loupes
+from wavedesk.gui.widgets.common.picture_painting import draw_levels
+from wavedesk.report.loupes import Place
 
 _CLICK, _STEP = 120, 1.3  # one click of a wheel, and the magnification that it brings
 
@@ -20,16 +21,16 @@ _CLICK, _STEP = 120, 1.3  # one click of a wheel, and the magnification that it 
 class LoupeGrid(QWidget):
     """Click a loupe to go there, drag to move it, scroll to magnify, and use its × to remove it.
 
-    `like` is the size of a grid whose loupes this one's should match. `label` is written on the last loupe.
+    `like` is the room of a grid whose loupes this one's should match. `label` is written on the last loupe.
     """
 
     def __init__(self, workspace: Workspace, pane: Pane | None, scale: float) -> None:
         super().__init__()
         self._workspace, self.pane, self._text_scale = workspace, pane, scale
-        self.like: tuple[int, int] | None = None
+        self.like: layout.Rect | None = None
         self.label = ""
         self._current, self._hovered = 0, -1
-        self._grip: tuple[QPointF, loupes.Place] | None = None
+        self._grip: tuple[QPointF, Place] | None = None
         self._has_moved, self._turned = False, 0
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -38,60 +39,48 @@ class LoupeGrid(QWidget):
         self.setAccessibleName("Loupes")
 
     @property
+    def loupes(self) -> list[layout.Loupe]:
+        state, room = self._workspace.loupes, layout.Rect(0, 0, self.width(), self.height())
+        return layout.place_loupes(room, state.places, state.lens, self.like, self.devicePixelRatioF())
+
+    @property
     def tiles(self) -> list[QRect]:
-        return [QRect(*box) for box in layout.tiles(self.width(), self.height(), len(self._workspace.loupes.places))]
+        return [QRect(*loupe.tile) for loupe in self.loupes]
 
     @property
     def magnification(self) -> int:
         """In device pixels."""
-        ratio, state = self.devicePixelRatioF(), self._workspace.loupes
-        own, like = (
-            layout.tiles(round(width * ratio), round(height * ratio), len(state.places))
-            for width, height in ((self.width(), self.height()), self.like or (self.width(), self.height()))
-        )
-        return layout.magnification(own, state.lens.side, like)
-
-    def shown(self, index: int) -> tuple[int, int, int, int]:
-        """The pixels in a loupe."""
-        return self._window(index, self.tiles[index], self.magnification)
-
-    def _window(self, index: int, tile: QRect, scale: int) -> tuple[int, int, int, int]:
-        per_point = self.devicePixelRatioF() / scale
-        extent = math.ceil(tile.width() * per_point), math.ceil(tile.height() * per_point)
-        return loupes.window(self._workspace.loupes.places[index], extent, self._workspace.loupes.lens.size)
+        return self.loupes[0].scale
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        workspace, ratio, tiles = self._workspace, self.devicePixelRatioF(), self.tiles
-        drawing, scale = workspace.drawing(self.pane), self.magnification if tiles else 1
+        loupes, drawing = self.loupes, self._workspace.drawing(self.pane)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.palette().window())
-            for index, tile in enumerate(tiles):
+            for index, loupe in enumerate(loupes):
+                tile = QRect(*loupe.tile)
                 painter.fillRect(tile, self.palette().color(theme.STAGE))
                 if drawing is None:
                     continue
-                left, top, width, height = self._window(index, tile, scale)
-                box = QRectF(*(round(side * ratio) for side in tile.getRect()))  # type: ignore[attr-defined]
-                slack = QPointF(max(box.width() - width * scale, 0) // 2, max(box.height() - height * scale, 0) // 2)
-                painter.save()
-                painter.scale(1 / ratio, 1 / ratio)
-                origin = box.topLeft() + slack - QPointF(left * scale, top * scale)
-                draw_levels(
-                    painter,
-                    drawing.for_loupes.levels,
-                    box,
-                    origin,
-                    scale,
-                    False,
-                    workspace.inspection.view.checkerboard,
-                )
-                painter.restore()
+                self._paint_pixels(painter, loupe, drawing.for_loupes)
                 draw_tag(painter, QPointF(tile.topLeft()), str(index + 1), self._text_scale)
                 if index == self._hovered:
                     draw_tag(painter, self._remover(tile).topLeft(), "×", self._text_scale, QColor("white"))
-            if self.label and tiles:
-                draw_badge(painter, QRectF(tiles[-1]), self.label, Qt.AlignmentFlag.AlignBottom, self._text_scale)
-            if self._current < len(tiles):
-                draw_focus(painter, self, QRectF(tiles[self._current]))
+            if self.label and loupes:
+                draw_badge(
+                    painter, QRectF(*loupes[-1].tile), self.label, Qt.AlignmentFlag.AlignBottom, self._text_scale
+                )
+            if self._current < len(loupes):
+                draw_focus(painter, self, QRectF(*loupes[self._current].tile))
+
+    def _paint_pixels(self, painter: QPainter, loupe: layout.Loupe, drawing: Drawing) -> None:
+        ratio, checkerboard = self.devicePixelRatioF(), self._workspace.inspection.view.checkerboard
+        box = QRectF(*(round(side * ratio) for side in loupe.tile))
+        corner = box.topLeft() + QPointF(loupe.drawn.left, loupe.drawn.top)
+        origin = corner - QPointF(loupe.pixels.left, loupe.pixels.top) * loupe.scale
+        painter.save()
+        painter.scale(1 / ratio, 1 / ratio)
+        draw_levels(painter, drawing.levels, box, origin, loupe.scale, smooth=False, checkerboard=checkerboard)
+        painter.restore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         index = self._at(event.position())
@@ -100,7 +89,7 @@ class LoupeGrid(QWidget):
         if self._remover(self.tiles[index]).contains(event.position()):
             self._workspace.loupes.remove(index)
             return
-        left, top, width, height = self.shown(index)
+        left, top, width, height = self.loupes[index].pixels
         self._current, self._has_moved = index, False
         self._grip = event.position(), (left + width // 2, top + height // 2)
 

@@ -9,23 +9,21 @@ from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.theme import GAP
 from wavedesk.gui.widgets.panes.canvas import Canvas
 from wavedesk.gui.widgets.panes.dial_bar import DialBar
-from wavedesk.gui.widgets.panes.grid import Grid
+from wavedesk.gui.widgets.panes.grid import CardGrid
 from wavedesk.gui.widgets.panes.loupes import LoupeGrid
-from wavedesk.gui.widgets.panes.strip import Measures, Strip
+from wavedesk.gui.widgets.panes.strip import FigureStrip, StripSizes
 from wavedesk.gui.widgets.panes.wipe import WipeView
 
 
-class Stage(QWidget):
+class PictureStage(QWidget):
     """With no `fill_menu` it is for an audience, and shows no controls. `scale` sizes the text."""
 
     def __init__(self, workspace: Workspace, fill_menu: Callable[[QMenu], None] | None, scale: float = 1) -> None:
         super().__init__()
         self._workspace, self._has_controls = workspace, fill_menu is not None
-        measures = Measures(scale, workspace, for_audience=fill_menu is None)
-        self.grid, self.wipe_view = (
-            Grid(workspace, fill_menu, measures),
-            WipeView(workspace, measures, self._has_controls),
-        )
+        strip_sizes = StripSizes(scale, workspace, for_audience=fill_menu is None)
+        self.grid = CardGrid(workspace, fill_menu, strip_sizes)
+        self.wipe_view = WipeView(workspace, strip_sizes, self._has_controls)
         self.dial_bar, self._pages = DialBar(workspace, scale), QStackedWidget()
         self._pages.addWidget(self.grid)
         self._pages.addWidget(self.wipe_view)
@@ -71,7 +69,7 @@ class Stage(QWidget):
             self._repaint_what_changed()
 
     def _show_progress(self) -> None:
-        for strip in self.findChildren(Strip):
+        for strip in self.findChildren(FigureStrip):
             strip.show_progress()
 
     def _repaint_what_changed(self) -> None:

@@ -15,7 +15,7 @@ from wavedesk.gui.widgets.common.figure import Figure, Reading
 from wavedesk.gui.widgets.common.labels import FittingLabel, menu_text, scaled_font, set_tip
 from wavedesk.model.image import describe
 from wavedesk.model.units import format_number, format_size
-from wavedesk.report.words import PLAIN_ERRORS, share_saved
+from wavedesk.report.words import PLAIN_ERRORS, share_saved, with_star
 
 _ERRORS = {
     "mean_abs": (("Average ℓ1", "Avg ℓ1", "Avg", "ℓ1"), "The average error: how far off a typical sample is."),
@@ -31,7 +31,7 @@ _NAME, _SHORT_NAME, _METER, _SCORE = 11.5, 9, 9.6, 7
 _MENU_MARGINS = 28  # pixels around a name that opens a menu
 
 
-class Measures:
+class StripSizes:
     """A strip's dimensions, which follow the font and how many figures it has."""
 
     def __init__(self, scale: float, workspace: Workspace, for_audience: bool) -> None:
@@ -48,7 +48,9 @@ class Measures:
 
     @property
     def narrowest(self) -> int:
-        return (13 if len(self.keys) == 1 else 19 + 5 * (METRIC in self.keys)) * self.line
+        if len(self.keys) == 1:
+            return 13 * self.line
+        return (24 if METRIC in self.keys else 19) * self.line
 
     @property
     def has_short_names(self) -> bool:
@@ -57,23 +59,21 @@ class Measures:
         return max(widths, default=0) + _MENU_MARGINS <= _SHORT_NAME * self.line
 
     def rows(self, width: int) -> int:
-        return (
-            1
-            if width
-            >= (_ONE_ROW_BRIEF if len(self.keys) == 1 else _ONE_ROW + _SCORE * (METRIC in self.keys)) * self.line
-            else 2
-        )
+        one_row = _ONE_ROW_BRIEF if len(self.keys) == 1 else _ONE_ROW
+        if len(self.keys) > 1 and METRIC in self.keys:
+            one_row += _SCORE
+        return 1 if width >= one_row * self.line else 2
 
     def height(self, width: int) -> int:
         return self.row + self.line if self.rows(width) == 1 else 2 * self.row + self.pad + 1
 
 
-class Strip(QWidget):
+class FigureStrip(QWidget):
     """It shows a pane or the original. With `fill_menu` its name opens a menu."""
 
-    def __init__(self, workspace: Workspace, fill_menu: Callable[[QMenu], None] | None, measures: Measures) -> None:
+    def __init__(self, workspace: Workspace, fill_menu: Callable[[QMenu], None] | None, sizes: StripSizes) -> None:
         super().__init__()
-        self._workspace, self._measures, scale = workspace, measures, measures.scale
+        self._workspace, self._sizes, scale = workspace, sizes, sizes.scale
         self._name, self._placed_for = "", object()
         self.is_selected = False
         self.progress: float | None = None
@@ -96,7 +96,7 @@ class Strip(QWidget):
 
     def show_pane(self, pane: Pane | None, is_selected: bool = False) -> None:
         workspace, picture = self._workspace, self._workspace.comparison.picture
-        keys = self._measures.keys
+        keys = self._sizes.keys
         self.meter.setVisible(pane is not None)
         for key, figure in self.errors.items():
             figure.setVisible(pane is not None and key in keys)
@@ -115,7 +115,7 @@ class Strip(QWidget):
             facts = (size,) if len(keys) == 1 else (picture.name, describe(picture.image), size)
             self.facts.show_text(*(" · ".join(facts[start:]) for start in range(len(facts))))
         name = workspace.label(pane)
-        if (needs := (name, keys, self._measures.has_short_names)) != self._placed_for:
+        if (needs := (name, keys, self._sizes.has_short_names)) != self._placed_for:
             self._name, self._placed_for = name, needs
             self.title.setAccessibleName(name)
             self._place()
@@ -136,17 +136,17 @@ class Strip(QWidget):
         self._place()
 
     def _place(self) -> None:
-        line, row, pad = self._measures.line, self._measures.row, self._measures.pad
+        line, row, pad = self._sizes.line, self._sizes.row, self._sizes.pad
         inner, is_one_row = self.width() - 2 * pad, self.height() < 2 * row
         top = (self.height() - row) // 2 - 1 if is_one_row else pad // 3
-        figures = [self.errors[key] for key in self._measures.keys]
+        figures = [self.errors[key] for key in self._sizes.keys]
         is_brief, gap = len(figures) == 1, line if is_one_row else pad
         errors_top = top if is_one_row else top + row + 3
         if is_brief:  # the meter and the one error share a row equally
             name = round(0.4 * inner) if is_one_row else inner
-            figures, errors_left = [self.meter, *figures], pad + name * is_one_row
+            figures, errors_left = [self.meter, *figures], pad + name if is_one_row else pad
         elif is_one_row:
-            lines, share = (_SHORT_NAME, 0.21) if self._measures.has_short_names else (_NAME, 0.27)
+            lines, share = (_SHORT_NAME, 0.21) if self._sizes.has_short_names else (_NAME, 0.27)
             name, meter = round(max(lines * line, share * inner)), round(max(_METER * line, 0.22 * inner))
             errors_left = pad + name + meter + gap
         else:
@@ -154,8 +154,8 @@ class Strip(QWidget):
             name, errors_left = inner - meter, pad
         if not is_brief:
             self.meter.setGeometry(pad + name, top, meter, row)
-        has_score = METRIC in self._measures.keys  # which comes last, and has the longest caption
-        step = int((self.width() - pad - errors_left + gap) / (len(figures) + 0.8 * has_score))
+        has_score = METRIC in self._sizes.keys  # which comes last, and has the longest caption
+        step = int((self.width() - pad - errors_left + gap) / (len(figures) + (0.8 if has_score else 0)))
         for index, figure in enumerate(figures):
             width = round(1.8 * step) if figure is self.errors[METRIC] else step
             figure.setGeometry(errors_left + index * step, errors_top, width - gap, row)
@@ -170,7 +170,7 @@ class Strip(QWidget):
         """A long name shrinks a little before it is cut."""
         margins = _MENU_MARGINS if self.title.menu() else 14
         for scale in (1.05, 0.97, 0.9):
-            self.title.setFont(scaled_font(scale * self._measures.scale, bold=True))
+            self.title.setFont(scaled_font(scale * self._sizes.scale, bold=True))
             if self.title.fontMetrics().horizontalAdvance(self._name) + margins <= room:
                 break
         metrics = self.title.fontMetrics()
@@ -208,7 +208,7 @@ def _size(standings: Standings, entry: Entry, picture: Picture) -> Reading:
     ]
     return Reading(
         saved,
-        format_size(size) + " ★" * is_best,
+        with_star(format_size(size), is_best),
         standings.meter(result),
         theme.WARNING if standings.exclusion(entry) else theme.BEST if is_best else theme.TEXT,
         entry.is_stale,
@@ -225,11 +225,11 @@ def _error(standings: Standings, entry: Entry, key: str, is_alone: bool) -> Read
     is_best = key in standings.stars(entry)
     return Reading(
         captions,
-        format_number(getattr(entry.errors, key)) + " ★" * is_best,
+        with_star(format_number(getattr(entry.errors, key)), is_best),
         [(standings.share(entry, key), None)],
         theme.BEST if is_best else theme.TEXT,
         entry.is_stale,
-        tip=meaning + " The star marks the lowest." * is_best,
+        tip=f"{meaning} The star marks the lowest." if is_best else meaning,
     )
 
 
@@ -243,6 +243,5 @@ def _score(standings: Standings, entry: Entry) -> Reading:
         is_coming = entry.score is None and (entry.is_solving or (entry.result and not entry.is_stale))
         return Reading(captions, "…" if is_coming else "–", tip=entry.score if isinstance(entry.score, str) else tip)
     is_best, bar = METRIC in standings.stars(entry), [(standings.share(entry, METRIC), None)]
-    return Reading(
-        captions, format_number(found.value) + " ★" * is_best, bar, theme.BEST if is_best else theme.TEXT, tip=tip
-    )
+    value = with_star(format_number(found.value), is_best)
+    return Reading(captions, value, bar, theme.BEST if is_best else theme.TEXT, tip=tip)

@@ -11,9 +11,9 @@ from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.theme import GAP
 from wavedesk.gui.widgets.common.labels import menu_text
 from wavedesk.gui.widgets.panes.canvas import Canvas
+from wavedesk.gui.widgets.panes.failure_panel import FailurePanel
 from wavedesk.gui.widgets.panes.loupes import LoupeGrid
-from wavedesk.gui.widgets.panes.strip import Measures, Strip
-from wavedesk.gui.widgets.panes.trouble import Trouble
+from wavedesk.gui.widgets.panes.strip import FigureStrip, StripSizes
 
 _FLICKER = 500  # ms for each side: slow enough to be safe for people who are sensitive to flashing
 _REACH = 16
@@ -81,18 +81,18 @@ class WipeCanvas(Canvas):
 class WipeView(QWidget):
     """The two sides' loupes stand next to each other, and their strips below. "Make it small" has neither."""
 
-    def __init__(self, workspace: Workspace, measures: Measures, controls: bool) -> None:
+    def __init__(self, workspace: Workspace, strip_sizes: StripSizes, controls: bool) -> None:
         super().__init__()
-        self._workspace, self._measures, scale = workspace, measures, measures.scale
+        self._workspace, self._strip_sizes, scale = workspace, strip_sizes, strip_sizes.scale
         self.canvas = WipeCanvas(workspace, scale)
-        self.troubles = [Trouble(workspace.comparison, scale, controls) for _ in range(2)]
+        self.failure_panels = [FailurePanel(workspace.comparison, scale, controls) for _ in range(2)]
         self.loupe_grids = [LoupeGrid(workspace, None, scale) for _ in range(2)]
         self.strips = [
-            Strip(workspace, functools.partial(self._fill_menu, side) if controls else None, measures)
+            FigureStrip(workspace, functools.partial(self._fill_menu, side) if controls else None, strip_sizes)
             for side in range(2)
         ]
         self._has_controls = controls
-        for child in (self.canvas, *self.troubles, *self.loupe_grids, *self.strips):
+        for child in (self.canvas, *self.failure_panels, *self.loupe_grids, *self.strips):
             child.setParent(self)
         self._timer = QTimer(self, interval=_FLICKER)
         self._timer.timeout.connect(self._take_turns)
@@ -102,7 +102,7 @@ class WipeView(QWidget):
         for side, pane in enumerate(self._workspace.inspection.pair):
             self.loupe_grids[side].pane, self.loupe_grids[side].label = pane, self._workspace.label(pane)
             self.strips[side].show_pane(pane)
-            self.troubles[side].show_pane(pane)
+            self.failure_panels[side].show_pane(pane)
         self._arrange()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -116,13 +116,13 @@ class WipeView(QWidget):
 
     def _arrange(self) -> None:
         width, half = self.width(), (self.width() - GAP) // 2
-        strip = 0 if self._workspace.comparison.is_shrinking and self._has_controls else self._measures.height(half)
+        strip = 0 if self._workspace.comparison.is_shrinking and self._has_controls else self._strip_sizes.height(half)
         height, (across, down) = self.height() - strip, self._workspace.viewport.picture
         spare = min(max(width - height * across / down, _LEAST_LOUPES * width), _MOST_LOUPES * width)
         loupes_width = round(spare / 2) if self._workspace.loupes.places else 0
         self.canvas.setGeometry(0, 0, width - 2 * loupes_width, height)
         for side in range(2):
-            self.troubles[side].setGeometry(
+            self.failure_panels[side].setGeometry(
                 side * self.canvas.width() // 2 + _REACH, 0, self.canvas.width() // 2 - 2 * _REACH, height
             )
             self.loupe_grids[side].setGeometry(

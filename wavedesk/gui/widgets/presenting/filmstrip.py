@@ -12,10 +12,10 @@ from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.theme import GAP
 from wavedesk.gui.widgets.common.labels import as_tip
-from wavedesk.gui.widgets.common.rendition import as_qimage
+from wavedesk.gui.widgets.common.picture_painting import as_qimage
 
 
-class _Row(QListWidget):
+class _ThumbnailRow(QListWidget):
     def wheelEvent(self, event: QWheelEvent) -> None:
         bar, turned = self.horizontalScrollBar(), event.angleDelta()
         bar.setValue(bar.value() - turned.x() - turned.y())
@@ -32,7 +32,7 @@ class Filmstrip(QWidget):
         self._counts, self._listed = (0, 0), list[tuple[str, Picture, bool, str]]()
         line = self.fontMetrics().height()
         self._item_size = QSize(13 * line, round(3.2 * line))
-        self.list = _Row()
+        self.list = _ThumbnailRow()
         self.list.setAccessibleName("Thumbnails of the pictures or scenes")
         self.list.setProperty("strip", True)
         self.list.setFlow(QListView.Flow.LeftToRight)

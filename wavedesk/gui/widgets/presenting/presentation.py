@@ -16,7 +16,7 @@ from wavedesk.gui.widgets.common.peeking import Peeking
 from wavedesk.gui.widgets.common.sentence import Sentence
 from wavedesk.gui.widgets.inspecting.view_bar import ErrorScale
 from wavedesk.gui.widgets.panes.budget_bar import BudgetSlider
-from wavedesk.gui.widgets.panes.stage import Stage
+from wavedesk.gui.widgets.panes.stage import PictureStage
 from wavedesk.model.budget import byte_limit
 from wavedesk.model.units import format_size
 
@@ -47,7 +47,7 @@ class Presentation(QWidget):
         self.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.slider.setSingleStep(_BUDGET_STEP)
         self.slider.setFixedWidth(round(150 * scale))
-        self.stage = Stage(workspace, None, scale)
+        self.stage = PictureStage(workspace, None, scale)
         self.stage.dial_bar.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._lay_out(scale)
         self.blank = QWidget(self)
@@ -148,7 +148,9 @@ class Presentation(QWidget):
         self.budget.setText(f"Budget: {budget if limit is None else format_size(limit)}")
         if document.last_scene:
             where = f"{(document.scene_index or 0) + 1} of {len(document.scenes)}"
+        elif len(document.pictures) > 1:
+            where = f"{document.pictures.index(picture) + 1} of {len(document.pictures)}"
         else:
-            where = f"{document.pictures.index(picture) + 1} of {len(document.pictures)}" * (len(document.pictures) > 1)
+            where = ""
         parts = list(filter(None, (where, picture.credit, "[ ]: norm" if workspace.dial.pane else "", *_HINTS)))
         self.place.show_text(*("   ·   ".join(parts[:count]) for count in range(len(parts), 0, -1)))

@@ -15,7 +15,7 @@ Rectangle = tuple[float, float, float, float]
 _TEMPLATE = Path(__file__).with_suffix(".typ")
 
 
-class Paper:
+class TypstPage:
     """Pictures lie under everything else."""
 
     def __init__(self, width: int, height: int, colour: str) -> None:
@@ -64,7 +64,7 @@ class Paper:
         return stream.getvalue()
 
 
-def pdf(pages: Iterable[Paper]) -> bytes:
+def pdf(pages: Iterable[TypstPage]) -> bytes:
     """Words stay text, and pictures lose nothing."""
     with tempfile.TemporaryDirectory(prefix="wavedesk-") as folder:
         described = []

@@ -2,17 +2,18 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QPlainTextEdit, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QPlainTextEdit, QPushButton, QVBoxLayout, QWidget
 
 from wavedesk.gui import theme
 from wavedesk.gui.state.common.notices import Offer
 from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.pane import Pane, Status
 from wavedesk.gui.state.panes.remedies import remedy, traceback_of
+from wavedesk.gui.widgets.common.dialog_layout import lay_out_with_close
 from wavedesk.gui.widgets.common.labels import Paragraph, menu_text, set_tip
 
 
-class Trouble(QWidget):
+class FailurePanel(QWidget):
     """It is laid over an empty picture, and hides itself while there is nothing to say."""
 
     def __init__(self, comparison: Comparison, scale: float, controls: bool = True) -> None:
@@ -55,9 +56,5 @@ class Trouble(QWidget):
         dialog.resize(900, 480)
         text.setAccessibleName("Traceback")
         text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.rejected.connect(dialog.reject)
-        column = QVBoxLayout(dialog)
-        column.addWidget(text)
-        column.addWidget(buttons)
+        lay_out_with_close(dialog, text)
         dialog.show()

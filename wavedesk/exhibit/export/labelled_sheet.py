@@ -4,23 +4,23 @@ import math
 
 from wavedesk.exhibit import layout
 from wavedesk.exhibit.export import pane_drawing
-from wavedesk.exhibit.export.paper import Paper
-from wavedesk.exhibit.layout import Box
+from wavedesk.exhibit.export.typst_page import TypstPage
+from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.exhibit.standings import METRIC, Entry, Standings
 from wavedesk.model.image import describe
 from wavedesk.model.units import format_number, format_size
 from wavedesk.report.rows import NORMS
-from wavedesk.report.words import certificate_headline, region_figures
+from wavedesk.report.words import certificate_headline, region_figures, with_star
 
 _NARROWEST, _LONGEST = 500, 2048  # pixels of one picture
 _INK = "#1b2027"
 
 
-def sheet(snapshot: Snapshot) -> Paper:
+def draw(snapshot: Snapshot) -> TypstPage:
     """Of the selection, or else the part in view. A small one is enlarged by a whole factor, a huge one reduced."""
     standings, places = snapshot.standings, snapshot.loupes
-    area = Box(*(snapshot.view.selection or snapshot.area or (0, 0, *snapshot.size)))
+    area = Rect(*(snapshot.view.selection or snapshot.area or (0, 0, *snapshot.size)))
     longest = max(area.width, area.height)
     scale = math.ceil(_NARROWEST / longest) if longest < _NARROWEST else min(1, _LONGEST / longest)
     shown_width, height = max(round(area.width * scale), 1), max(round(area.height * scale), 1)
@@ -35,25 +35,28 @@ def sheet(snapshot: Snapshot) -> Paper:
 
     gap, tall = round(0.6 * line), height + loupes_height + line * max(len(lines) for _, lines in cells) + line // 2
     columns = min(range(1, len(cells) + 1), key=lambda count: _awkwardness(len(cells), count, width / tall))
-    top, foot = (2 + len(heading)) * line, 2 * line * snapshot.view.shows_maps
-    paper = Paper(columns * (width + gap) + gap, top + math.ceil(len(cells) / columns) * (tall + gap) + foot, "#ffffff")
-    paper.write((gap, gap / 2, paper.width - 2 * gap, top - gap), "\n".join(heading), 0.85 * line, _INK, bold=True)
+    top, foot = (2 + len(heading)) * line, 2 * line if snapshot.view.shows_maps else 0
+    page = TypstPage(
+        columns * (width + gap) + gap, top + math.ceil(len(cells) / columns) * (tall + gap) + foot, "#ffffff"
+    )
+    page.write((gap, gap / 2, page.width - 2 * gap, top - gap), "\n".join(heading), 0.85 * line, _INK, bold=True)
     for index, (entry, lines) in enumerate(cells):
-        box = Box(gap + index % columns * (width + gap), top + index // columns * (tall + gap), shown_width, height)
+        box = Rect(gap + index % columns * (width + gap), top + index // columns * (tall + gap), shown_width, height)
         if entry is None or entry.result:
             drawing = snapshot.drawing(entry)
-            paper.picture(box, pane_drawing.cut_out(drawing, area, scale))
-            room = Box(box.left, box.top + height + layout.TILE_GAP, width, loupes_height - layout.TILE_GAP)
-            pane_drawing.draw_loupes(paper, room, drawing, snapshot, 0.8 * line)
-            lines[0] += f" · {drawing.note}" * bool(drawing.note)
+            page.picture(box, pane_drawing.cut_out(drawing, area, scale))
+            room = Rect(box.left, box.top + height + layout.TILE_GAP, width, loupes_height - layout.TILE_GAP)
+            pane_drawing.draw_loupes(page, room, drawing, snapshot, 0.8 * line)
+            if drawing.note:
+                lines[0] += f" · {drawing.note}"
         if entry is None:
-            pane_drawing.mark_loupes(paper, box, area, snapshot, 0.8 * line)
+            pane_drawing.mark_loupes(page, box, area, snapshot, 0.8 * line)
         for number, text in enumerate(lines):
             place = (box.left, box.top + height + loupes_height + (number + 0.25) * line, width, line)
-            paper.write(place, text, (0.6 if number else 0.72) * line, _INK, bold=not number)
+            page.write(place, text, (0.6 if number else 0.72) * line, _INK, bold=not number)
     if legend := snapshot.legend:
-        pane_drawing.draw_legend(paper, Box(gap, paper.height - foot, width, line), legend, _INK)
-    return paper
+        pane_drawing.draw_legend(page, Rect(gap, page.height - foot, width, line), legend, _INK)
+    return page
 
 
 def _lines(standings: Standings, entry: Entry, solver: str) -> list[str]:
@@ -62,10 +65,10 @@ def _lines(standings: Standings, entry: Entry, solver: str) -> list[str]:
         return [entry.label, entry.message]
     starred = standings.stars(entry)
     figures = (
-        f"{symbol} {name} {format_number(getattr(errors, key))}" + " ★" * (key in starred)
+        with_star(f"{symbol} {name} {format_number(getattr(errors, key))}", key in starred)
         for key, symbol, name in NORMS
     )
-    size = format_size(len(result.data)) + " ★" * ("bytes" in starred)
+    size = with_star(format_size(len(result.data)), "bytes" in starred)
     proved = "" if standings.selection else certificate_headline(result.certificate)
     return [
         entry.label,
@@ -82,8 +85,8 @@ def _lines(standings: Standings, entry: Entry, solver: str) -> list[str]:
 def _score(standings: Standings, entry: Entry) -> list[str]:
     if not (standings.metric and entry.measurement):
         return []
-    star = " ★" * (METRIC in standings.stars(entry))
-    return [f"{standings.metric.title} of the whole picture {format_number(entry.measurement.value)}{star}"]
+    score = with_star(format_number(entry.measurement.value), METRIC in standings.stars(entry))
+    return [f"{standings.metric.title} of the whole picture {score}"]
 
 
 def _awkwardness(count: int, columns: int, cell_shape: float) -> float:

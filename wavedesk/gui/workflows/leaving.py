@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from wavedesk.gui.dialogs import Button, Dialogs
-from wavedesk.gui.saving import Saving
 from wavedesk.gui.state.common.notices import Notices
 from wavedesk.gui.state.documents.document import Document
+from wavedesk.gui.workflows.dialogs import Button, Dialogs
+from wavedesk.gui.workflows.saving import Saving
 
 
 class Leaving:

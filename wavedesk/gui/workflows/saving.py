@@ -7,12 +7,12 @@ from PySide6.QtGui import QGuiApplication
 
 from wavedesk.exhibit import storage
 from wavedesk.exhibit.snapshot import Outcome
-from wavedesk.gui.dialogs import Dialogs, offers_to_open
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.panes.fetch import Wanted
-from wavedesk.gui.state.saving.draft import Draft
+from wavedesk.gui.state.saving.draft import ComparisonDraft
 from wavedesk.gui.state.saving.exporting import Exporting
 from wavedesk.gui.state.workspace import Workspace
+from wavedesk.gui.workflows.dialogs import Dialogs, offers_to_open
 from wavedesk.host.wdz import container
 from wavedesk.imaging.write import lossless_suffix, save_picture
 from wavedesk.model.errors import Error
@@ -102,7 +102,7 @@ class Saving:
         )
         if path is None:
             return
-        file, draft = document.file, Draft(self._workspace)
+        file, draft = document.file, ComparisonDraft(self._workspace)
 
         def make() -> bytes:
             return storage.to_bytes(draft.saved())

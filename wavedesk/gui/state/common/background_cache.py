@@ -13,7 +13,7 @@ from wavedesk.model.image import Image
 Value = TypeVar("Value")
 
 
-class Run(Protocol):
+class RunInBackground(Protocol):
     """Does `work` on another thread. Back on this one, `then` gets its outcome, and `always` follows even a failure."""
 
     def __call__(
@@ -22,7 +22,7 @@ class Run(Protocol):
 
 
 @dataclass
-class _Slot(Generic[Value]):
+class _Computation(Generic[Value]):
     inputs: tuple[object, ...]
     task: Future[Value] | None = None
     value: Value | None = None
@@ -32,12 +32,12 @@ class _Slot(Generic[Value]):
         return all(map(_same, self.inputs, inputs))
 
 
-class Derived(Generic[Value]):
+class BackgroundCache(Generic[Value]):
     """One value for each owner, made by `compute` through `run`. Owners with the same inputs share it."""
 
-    def __init__(self, compute: Callable[..., Value], run: Run) -> None:
+    def __init__(self, compute: Callable[..., Value], run: RunInBackground) -> None:
         self._compute, self._run = compute, run
-        self._slots: dict[Hashable, _Slot[Value]] = {}
+        self._slots: dict[Hashable, _Computation[Value]] = {}
         self.changed: Signal[[]] = Signal()
 
     def get(self, owner: Hashable, *inputs: object, stale_too: bool = False) -> Value | None:
@@ -46,7 +46,7 @@ class Derived(Generic[Value]):
         if slot is None or not slot.is_for(inputs):
             self.forget(owner)
             twin = next((other for other in self._slots.values() if other.is_fresh and other.is_for(inputs)), None)
-            self._slots[owner] = slot = twin or _Slot(inputs, value=slot.value if slot else None)
+            self._slots[owner] = slot = twin or _Computation(inputs, value=slot.value if slot else None)
             if not twin:
                 slot.task = self._run(lambda: self._compute(*inputs), lambda value: self._take(owner, inputs, value))
         return slot.value if slot.is_fresh or stale_too else None

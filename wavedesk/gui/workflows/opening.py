@@ -10,13 +10,13 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication, QImage
 
 from wavedesk.exhibit import storage
-from wavedesk.gui.dialogs import Dialogs
-from wavedesk.gui.leaving import Leaving
 from wavedesk.gui.state.common import assets
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.documents import reading
 from wavedesk.gui.state.panes.picture import Origin, Picture
 from wavedesk.gui.state.workspace import Workspace
+from wavedesk.gui.workflows.dialogs import Dialogs
+from wavedesk.gui.workflows.leaving import Leaving
 from wavedesk.host.wdz import container
 from wavedesk.host.workers.loading import load_apart
 from wavedesk.imaging.files import read_file

@@ -3,9 +3,9 @@
 import functools
 from pathlib import Path
 
-from wavedesk.gui.dialogs import Button, Dialogs, offers_to_open
 from wavedesk.gui.state.common.notices import Task
 from wavedesk.gui.state.workspace import Workspace
+from wavedesk.gui.workflows.dialogs import Button, Dialogs, offers_to_open
 from wavedesk.host.workers.batch import run_batch
 from wavedesk.host.workers.pool import Pool
 from wavedesk.model.budget import Budget

@@ -1,4 +1,4 @@
-// Draws the pages that paper.py describes. Every text arrives as a JSON string, and so is never read as markup.
+// Draws the pages that typst_page.py describes. Every text arrives as a JSON string, and so is never read as markup.
 #set text(font: ("Inter", "Segoe UI", "Helvetica Neue", "DejaVu Sans", "Noto Sans", "Liberation Sans", "Arial"))
 #set par(leading: 0.5em)
 

@@ -1,0 +1,1 @@
+"""What takes the user through dialogs: opening, saving, leaving, and running a batch."""
