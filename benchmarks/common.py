@@ -1,7 +1,10 @@
 """What the benchmarks share: the pictures, the baseline, timing and reporting."""
 
 import argparse
+import os
 import statistics
+import subprocess
+import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable
@@ -67,6 +70,15 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times.append(time.perf_counter() - started)
     return statistics.median(times[1:])
+
+
+def command_seconds(*arguments: object, **environment: str) -> float:
+    """The time of one `wavedesk` command, in a process of its own."""
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | environment  # an installed program has its bytecode
+    line = [sys.executable, "-P", "-m", "wavedesk", *map(str, arguments)]
+    started = time.perf_counter()
+    subprocess.run(line, env=environment, check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - started
 
 
 def geometric_mean(values: Iterable[float]) -> float:

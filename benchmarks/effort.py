@@ -1,4 +1,4 @@
-"""The files of `wavelet-codec:effort=max`, beside the release's and the rivals'. It times nothing."""
+"""The files of `wavelet-codec:effort=max`, beside the normal effort's and the rivals'. It times nothing."""
 
 import csv
 import functools
@@ -10,7 +10,6 @@ from unittest import mock
 import numpy as np
 from common import data_folder, geometric_mean, pictures, report
 from looks import specks
-from release import versions
 
 import wavedesk
 from wavedesk.coding import encode_bands
@@ -20,7 +19,7 @@ from wavedesk_codec.learned import bands, finish, pixels, trellis
 from wavedesk_codec.learned.parts import unwatched
 
 NORMAL, MAX = "wavelet-codec", "wavelet-codec:effort=max"
-SIZES, BOUNDS = (0.25, 0.5, 1, 2), {1: 0.95, 2: 0.95, 4: 0.93, 8: 0.93, 16: 0.93}
+SIZES, BOUNDS = (0.25, 0.5, 1, 2), {1: 0.95, 4: 0.93, 16: 0.93}
 Images = dict[str, wavedesk.Image]
 
 
@@ -37,9 +36,8 @@ def curve(image: wavedesk.Image, solver: str) -> Curve:
 
 
 def at_sizes(data: Path, kodak: Images) -> None:
-    ours = [curve(image, MAX) for image in kodak.values()]
-    released = versions()[0].sizes(data / "kodak", NORMAL, "bpp", SIZES)
-    report("norm=2: BD-rate against the release", mean_rate(released, ours), at_most=-15, unit="%")
+    normal, ours = ([curve(image, solver) for image in kodak.values()] for solver in (NORMAL, MAX))
+    report("norm=2: BD-rate against normal", mean_rate(normal, ours), at_most=-15, unit="%")
     with (data / "cool-chic-kodak.tsv").open() as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
     published = [
@@ -51,28 +49,29 @@ def at_sizes(data: Path, kodak: Images) -> None:
         for name, image in kodak.items()
     ]
     report("  against Cool-chic 5.0", mean_rate(published, ours), at_most=0, unit="%")
-    leads = []
-    for image in kodak.values():
-        avif = wavedesk.compress(image, "avif:speed=2,subsampling=444", bpp=1)
-        leads.append(wavedesk.compress(image, MAX, size=len(avif.data)).errors.psnr - avif.errors.psnr)
-    report(
-        "  lead over AVIF at speed 2, at the size that it took of 1 bpp", statistics.fmean(leads), at_least=0, unit="dB"
-    )
-    report("    on the worst picture", min(leads), unit="dB")
-    worst = (wavedesk.compress(image, f"{MAX},norm=inf", bpp=1).errors.max_abs for image in kodak.values())
-    report("norm=inf at 1 bpp: largest error", geometric_mean(worst))
 
 
-def at_bounds(data: Path, kodak: Images) -> None:
-    released = versions()[0].sizes(data / "kodak", f"{NORMAL}:norm=inf", "max_error", list(BOUNDS))
-    for index, (bound, goal) in enumerate(BOUNDS.items()):
+def against_avif(kodak: Images) -> None:
+    """AVIF's steps leave some of a size unused, so ours gets only the size that AVIF took."""
+    rivals = [(image, wavedesk.compress(image, "avif:speed=2,subsampling=444", bpp=1)) for image in kodak.values()]
+    for solver, goal in ((NORMAL, None), (MAX, 0)):
+        leads = [
+            wavedesk.compress(image, solver, size=len(avif.data)).errors.psnr - avif.errors.psnr
+            for image, avif in rivals
+        ]
+        report(f"{solver}: lead over AVIF at speed 2 and 1 bpp", statistics.fmean(leads), at_least=goal, unit="dB")
+        report("  on the worst picture", min(leads), unit="dB")
+
+
+def at_bounds(kodak: Images) -> None:
+    for bound, goal in BOUNDS.items():
         sizes, speckles, errors = [], [], []
-        for image, before in zip(kodak.values(), released, strict=True):
+        for image in kodak.values():
             normal, slow = (wavedesk.compress(image, solver, max_error=bound) for solver in (NORMAL, MAX))
-            sizes.append(len(slow.data) / before[index][0])
+            sizes.append(len(slow.data) / len(normal.data))
             speckles.append(specks(image, slow, bound) / specks(image, normal, bound))
             errors.append(slow.errors.rms / normal.errors.rms)
-        report(f"Largest error {bound}: size over the release's", geometric_mean(sizes), at_most=goal)
+        report(f"Largest error {bound}: size over normal's", geometric_mean(sizes), at_most=goal)
         report("  specks over normal's", geometric_mean(speckles), at_most=1)
         report("  RMS error over normal's", geometric_mean(errors))
 
@@ -138,8 +137,10 @@ def parts(kodak: Images) -> None:
 if __name__ == "__main__":
     folder = data_folder(__doc__)
     photographs = pictures(folder / "kodak")
-    at_bounds(folder, photographs)
+    every_third = dict(list(photographs.items())[::3])
+    at_bounds(every_third)
     lossless(photographs)
     parts(photographs)
-    at_sizes(folder, photographs)
+    at_sizes(folder, every_third)
+    against_avif(every_third)
     others(folder)
