@@ -1,4 +1,4 @@
-"""How each codec is run. `docs/solvers.md` gives the reasons for these settings."""
+"""How each codec is run. `docs/internals.md` gives the reasons for these settings."""
 
 import functools
 import io

@@ -1,4 +1,4 @@
-"""The `.wavedesk` file: a whole comparison as versioned JSON. `docs/window.md` describes it."""
+"""The `.wavedesk` file: a whole comparison as versioned JSON. `docs/file-format.md` describes it."""
 
 import base64
 import dataclasses
