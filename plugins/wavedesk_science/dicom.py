@@ -79,7 +79,7 @@ def _padding(file: pydicom.Dataset, samples: np.ndarray) -> np.ndarray | None:
     if not isinstance(ends[0], int):
         return None
     is_signed = samples.dtype.kind == "i"
-    values = [end - 65536 * (is_signed and end > 32767) for end in ends if isinstance(end, int)]
+    values = [end - 65536 if is_signed and end > 32767 else end for end in ends if isinstance(end, int)]
     holes = (samples >= min(values)) & (samples <= max(values))
     return None if holes.all() else holes
 
@@ -100,9 +100,8 @@ def _to_physical_units(file: pydicom.Dataset, frame: int, found: wavedesk.Frame)
         values = found.pixels * float(slope) + intercept
         is_whole = found.pixels.dtype.kind != "f" and slope % 1 == intercept % 1 == 0 and np.abs(values).max() < 2**31
         found.pixels = values.astype("int16" if np.abs(values).max() < 2**15 else "int32") if is_whole else values
-    named = (
-        scale.get("RescaleType") or file.get("Units") or file.get("DoseUnits") or "HU" * (file.get("Modality") == "CT")
-    )
+    usual = "HU" if file.get("Modality") == "CT" else ""
+    named = scale.get("RescaleType") or file.get("Units") or file.get("DoseUnits") or usual
     found.unit = _UNITS.get(re.sub(r"\W", "", str(named)).upper(), "")  # free text there could say anything
 
 

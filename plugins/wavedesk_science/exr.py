@@ -2,6 +2,8 @@
 
 import io
 import re
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import OpenEXR
@@ -14,7 +16,7 @@ _PRIMARIES = {(0.64, 0.313): 1, (0.708, 0.313): 9, (0.68, 0.313): 12}
 
 
 def read(data: bytes, frame: int) -> wavedesk.Frame:
-    with OpenEXR.File(io.BytesIO(data), separate_channels=True) as file:
+    with _opened(data) as file:
         if not file.parts:
             raise EOFError
         part, frames = file.parts[frame], len(file.parts)
@@ -33,10 +35,21 @@ def read(data: bytes, frame: int) -> wavedesk.Frame:
     if usual[0].endswith(("R", "Y")):
         primaries = 1 if points is None else _PRIMARIES.get((round(points[0], 3), round(points[6], 3)))
         found.colour_codes = primaries or 1, _LINEAR
-        found.notices += ["Its rare primaries are shown as if they were sRGB's."] * (primaries is None)
+        if primaries is None:
+            found.notices.append("Its rare primaries are shown as if they were sRGB's.")
     if usual[-1].endswith("A") and len(usual) > 1:  # dividing would change the values that a bound is about
         found.notices.append("Its colours are multiplied by alpha, and are kept so.")
     return found
+
+
+def _opened(data: bytes) -> OpenEXR.File:
+    try:
+        return OpenEXR.File(io.BytesIO(data), separate_channels=True)
+    except TypeError:  # OpenEXR 3.4.0 takes only a file's name. It reads all the pixels at once.
+        with tempfile.TemporaryDirectory(prefix="wavedesk-", ignore_cleanup_errors=True) as folder:
+            path = Path(folder, "picture.exr")
+            path.write_bytes(data)
+            return OpenEXR.File(str(path), separate_channels=True)
 
 
 def _usual(names: list[str]) -> list[str]:

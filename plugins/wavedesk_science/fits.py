@@ -34,7 +34,7 @@ def read(data: bytes, frame: int) -> wavedesk.Frame:
             missing=stored == blank if isinstance(blank, int) else None,
             unit=str(header.get("BUNIT") or "").strip(),
             metadata={"fits": header.tostring(endcard=False, padding=False).encode("ascii", "replace")},
-            notices=["Its first row is at the bottom, as in other FITS viewers."] * is_upward,
+            notices=["Its first row is at the bottom, as in other FITS viewers."] if is_upward else [],
         )
 
 

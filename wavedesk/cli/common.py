@@ -45,7 +45,9 @@ Weights = Annotated[
     Path | None,
     typer.Option(metavar="MASK", readable=False, help="A picture whose samples say how much each pixel matters."),
 ]
-Frame = Annotated[int, typer.Option(metavar="N", min=1, show_default=False, help="The page or frame to use, from 1.")]
+FrameOption = Annotated[
+    int, typer.Option(metavar="N", min=1, show_default=False, help="The page or frame to use, from 1.")
+]
 Bands = Annotated[str | None, typer.Option(metavar="N,N,N", help="The bands that become the planes, from 1.")]
 KeepMetadata = Annotated[
     bool, typer.Option("--keep-metadata", help="Carry EXIF, XMP or a FITS header in a .wdz, inside the budget.")

@@ -39,7 +39,7 @@ def compare(
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the rows as CSV.")] = None,
     report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained report.")] = None,
     weights: common.Weights = None,
-    frame: common.Frame = 1,
+    frame: common.FrameOption = 1,
     bands: common.Bands = None,
     keep_metadata: common.KeepMetadata = False,
     crop: common.Crop = None,

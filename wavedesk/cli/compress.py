@@ -46,7 +46,7 @@ def compress(
     metrics: common.Metrics = None,
     as_json: common.Json = False,
     weights: common.Weights = None,
-    frame: common.Frame = 1,
+    frame: common.FrameOption = 1,
     bands: common.Bands = None,
     keep_metadata: common.KeepMetadata = False,
     crop: common.Crop = None,
@@ -67,12 +67,11 @@ def compress(
 
     with Pool(1, cores(), timeout) as pool:
         catalogue = pool.catalogue.result()
-        pictures = find_pictures(paths, catalogue)
         info = catalogue.get(Spec.name_in(chosen))
         suffix = (info and info.native_suffix) or container.SUFFIX
-        if output is None and (earlier := earlier_outputs(pictures, paths, suffix)):
-            common.tell(f"Left out {len(earlier)} that seem to be earlier outputs, such as {min(earlier)}.")
-            pictures = [picture for picture in pictures if picture not in earlier]
+        pictures = find_pictures(paths, catalogue)
+        if output is None:
+            pictures = _without_earlier_outputs(pictures, paths, suffix)
         outputs = Outputs(paths, [*pictures, *filter(None, [weights])], output, force)
         common.check_solvers(pool, [chosen], metrics)
         mask = read_file(weights) if weights else None
@@ -98,13 +97,25 @@ def compress(
         records = [rows[picture].record() for picture in pictures if picture in rows]
         print(to_json(records if outputs.is_many else records[0]))
     elif outputs.is_many and done:
-        before, after = sum(picture.stat().st_size for picture in done), sum(rows[each].bytes or 0 for each in done)
-        saved = f"{format_size(before - after)} saved, " * (before > after) + share_saved(after, before)[0]
-        print(f"Compressed {len(done)} of {len(pictures)}, from {format_size(before)} to {format_size(after)}: {saved}")
+        print(_summary({picture: rows[picture] for picture in done}, len(pictures)))
     if done and solver is None and budget.kind in ("size", "bpp"):
         common.tell(_BETTER)
     if interrupted.is_set() or len(done) < len(pictures):
         raise typer.Exit(common.INTERRUPTED if interrupted.is_set() else 1)
+
+
+def _without_earlier_outputs(pictures: list[Path], paths: list[Path], suffix: str) -> list[Path]:
+    if earlier := earlier_outputs(pictures, paths, suffix):
+        common.tell(f"Left out {len(earlier)} that seem to be earlier outputs, such as {min(earlier)}.")
+    return [picture for picture in pictures if picture not in earlier]
+
+
+def _summary(done: dict[Path, Row], asked: int) -> str:
+    before, after = sum(picture.stat().st_size for picture in done), sum(row.bytes or 0 for row in done.values())
+    saved = share_saved(after, before)[0]
+    if before > after:
+        saved = f"{format_size(before - after)} saved, {saved}"
+    return f"Compressed {len(done)} of {asked}, from {format_size(before)} to {format_size(after)}: {saved}"
 
 
 def _save(run: Run, outputs: Outputs, is_quiet: bool) -> Row:
@@ -113,14 +124,17 @@ def _save(run: Run, outputs: Outputs, is_quiet: bool) -> Row:
     write_file(path := outputs.claim(run.picture, result.suffix), result.data)
     row = Row.of(str(run.picture), result).with_scores(run.scores)
     for notice in row.notices:
-        common.tell(f"{run.picture}: " * outputs.is_many + notice)
+        common.tell(f"{run.picture}: {notice}" if outputs.is_many else notice)
     if path.suffix.lower().replace("jpeg", "jpg") not in (result.suffix, ""):
         common.tell(f"Note: this is a {result.suffix} file, whatever its name says.")
     if not is_quiet:
         size, *details = _lines(row, tags_of(run.original).unit)
-        print(f"{path}: {size}" + f", worst pixel {format_number(row.max_abs or 0)}" * outputs.is_many)
-        for line in details[1 : 1 + bool(row.metrics)] if outputs.is_many else details:
-            print("  " * outputs.is_many + line)
+        if outputs.is_many:
+            print(f"{path}: {size}, worst pixel {format_number(row.max_abs or 0)}")
+            if row.metrics:
+                print(f"  {details[1]}")
+        else:
+            print(f"{path}: {size}", *details, sep="\n")
     return row
 
 
@@ -129,7 +143,7 @@ def _lines(row: Row, unit: str) -> list[str]:
     psnr = format_number(row.figure("psnr"))
     lines = [
         f"{row.bytes:,} bytes, {row.bpp:.3g} bpp",
-        f"Errors{f' in {unit}' * bool(unit)}: {errors}; PSNR {psnr} dB, SSIM {row.ssim:.3f}",
+        f"Errors{f' in {unit}' if unit else ''}: {errors}; PSNR {psnr} dB, SSIM {row.ssim:.3f}",
         ", ".join(
             f"{name} {'failed' if value is None else format_number(value)}" for name, value in row.metrics.items()
         ),

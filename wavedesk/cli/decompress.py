@@ -13,7 +13,7 @@ from wavedesk.cli import common
 from wavedesk.cli.outputs import Outputs
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
-from wavedesk.host.solving import run
+from wavedesk.host.solving import decoding
 from wavedesk.host.wdz import container
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.pool import Pool
@@ -88,5 +88,5 @@ def _by_our_own_decoder(data: bytes) -> Image | None:
         ours = Registry((each for each in sources.find_sources() if each.is_built_in), sources.disabled())
         if ours.find(container.unwrap(data)[0].solver):
             with contextlib.suppress(MemoryError):
-                return run.decode(ours, data)
+                return decoding.decode(ours, data)
     return None

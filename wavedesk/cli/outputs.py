@@ -66,7 +66,7 @@ class Outputs:
 
 def earlier_outputs(found: Sequence[Path], given: Sequence[Path], suffix: str) -> set[Path]:
     """Those from a folder that have the name which another's output would. A second run must not take them in."""
-    outputs = {each.with_name(each.stem + _SMALL * (each.suffix == suffix) + suffix) for each in found}
+    outputs = {each.with_name(each.stem + (_SMALL if each.suffix == suffix else "") + suffix) for each in found}
     outputs |= {each.with_name(each.name + suffix) for each in found}
     return outputs.intersection(found).difference(given)
 

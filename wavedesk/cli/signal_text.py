@@ -46,23 +46,14 @@ def _everything(lines: Lines, tell: Tell) -> Iterator[list[float]]:
     gaps, first_gap, blanks = 0, 0, 0
     for line, text in lines:
         try:
-            if (
-                not text.isascii()
-                or "_" in text
-                or not all(map(math.isfinite, numbers := list(map(float, text.split(" ")))))
-            ):
-                raise ValueError
-            empty = 0
-        except ValueError:
-            try:
-                numbers, empty = _read_line(text), len(_EMPTY_CELL.findall(_COMMENT.split(text)[0]))
-            except ValueError as error:
-                if has_begun or line > _HEAD_LINES or not _is_header(text):
-                    remedy = " For one column of a table, give --column." * (has_header and not has_begun)
-                    raise FileError(f"Line {line}: {error}{remedy}") from None
-                tell(f"Line {line} is taken as a header: {text.strip()[:60]!r}")
-                has_header, blanks = True, 0
-                continue
+            numbers, empty = _numbers_and_gaps(text)
+        except ValueError as error:
+            if has_begun or line > _HEAD_LINES or not _is_header(text):
+                remedy = " For one column of a table, give --column." if has_header and not has_begun else ""
+                raise FileError(f"Line {line}: {error}{remedy}") from None
+            tell(f"Line {line} is taken as a header: {text.strip()[:60]!r}")
+            has_header, blanks = True, 0
+            continue
         if not numbers:
             blanks += (has_begun or has_header) and not _COMMENT.search(text)
             continue
@@ -77,6 +68,16 @@ def _everything(lines: Lines, tell: Tell) -> Iterator[list[float]]:
         tell(f"Skipped {gaps:,} {what}, from line {first_gap} on, so the values after that have moved up.")
 
 
+def _numbers_and_gaps(text: str) -> tuple[list[float], int]:
+    """A line's numbers, and how many of its cells are empty. Most lines are plain, and `float` reads those faster."""
+    try:
+        if text.isascii() and "_" not in text and all(map(math.isfinite, numbers := list(map(float, text.split(" "))))):
+            return numbers, 0
+    except ValueError:
+        pass
+    return _read_line(text), len(_EMPTY_CELL.findall(_COMMENT.split(text)[0]))
+
+
 def _column(
     lines: Iterator[tuple[int, str]], tell: Tell, column: str | None, separator: str | None
 ) -> Iterator[list[float]]:
@@ -88,7 +89,7 @@ def _column(
     top = list(itertools.islice(rows, _HEAD_LINES))
     if not any(any(cells) for _, cells in top):
         return
-    start, index = _find([cells for _, cells in top], column)
+    start, index = _find_column([cells for _, cells in top], column)
     line, names = top[start - 1] if start else (0, [])
     if start:
         tell(f"Reading column {index + 1}, under line {line}: {separator.join(names)[:60]!r}")
@@ -113,12 +114,17 @@ def _column(
         if blank:
             tell(f"Line {blank} is an empty row, and is skipped.")
             blank = 0
-        number = cell.replace(",", ".") if has_commas and "." not in cell else cell
-        if (len(cells) > width and any(cells[int(width) :])) or "," in number or (has_commas and "." in cell):
-            raise FileError(f"Line {line}: its commas or points are ambiguous. Write numbers as 1234.5.")
-        if not _NUMBER.fullmatch(number) or not abs(float(number)) <= LARGEST:
-            raise FileError(f"Line {line}: {cell[:40]!r} is not a finite number. Mend it or remove its row.")
-        yield [float(number)]
+        yield [_cell_number(line, cell, has_commas, len(cells) > width and any(cells[int(width) :]))]
+
+
+def _cell_number(line: int, cell: str, has_commas: bool, is_row_too_long: bool) -> float:
+    """`has_commas` if the table's decimal mark is a comma. A row longer than its header may have been cut at one."""
+    number = cell.replace(",", ".") if has_commas and "." not in cell else cell
+    if is_row_too_long or "," in number or (has_commas and "." in cell):
+        raise FileError(f"Line {line}: its commas or points are ambiguous. Write numbers as 1234.5.")
+    if not _NUMBER.fullmatch(number) or not abs(float(number)) <= LARGEST:
+        raise FileError(f"Line {line}: {cell[:40]!r} is not a finite number. Mend it or remove its row.")
+    return float(number)
 
 
 def _separator_of(texts: list[str]) -> str:
@@ -139,7 +145,7 @@ def _rows(texts: Iterable[str], separator: str, before: int) -> Iterator[tuple[i
         raise FileError(f"Line {before + reader.line_num}: a quotation never ends. Save the table again.") from None
 
 
-def _find(rows: list[list[str]], column: str | None) -> tuple[int, int]:
+def _find_column(rows: list[list[str]], column: str | None) -> tuple[int, int]:
     """How many rows come before the numbers, and which cell of a row to read."""
 
     def is_word(cell: str) -> bool:
@@ -153,7 +159,7 @@ def _find(rows: list[list[str]], column: str | None) -> tuple[int, int]:
     wordy = list(itertools.takewhile(lambda at: any(map(is_word, rows[at])) or not any(rows[at]), range(len(rows))))
     headers = [at for at in wordy if any(rows[at]) and all(map(is_name, filter(None, rows[at][1:] or rows[at])))]
     names = rows[headers[-1]] if headers else []
-    listed = f" Its columns are {', '.join(repr(name[:30]) for name in names[:12])}." * bool(names)
+    listed = f" Its columns are {', '.join(repr(name[:30]) for name in names[:12])}." if names else ""
     wanted = "1" if column is None else _plain(column)
     if column is None and width > 1:
         raise UsageError(f"The table has {width} columns. Choose one with --column.{listed}")
@@ -162,6 +168,12 @@ def _find(rows: list[list[str]], column: str | None) -> tuple[int, int]:
         above = [at for at in headers if index < len(rows[at]) and rows[at][index] and _is_header(rows[at][index])]
         titles = itertools.takewhile(lambda at: len(rows[at]) <= index or not any(rows[at]), wordy)
         return above[-1] + 1 if above else len(list(titles)), index
+    if found := _find_by_name(rows, wanted, column):
+        return found
+    raise UsageError(f"There is no column {column!r}. Give its name, or a number from 1 to {width}.{listed}")
+
+
+def _find_by_name(rows: list[list[str]], wanted: str, column: str | None) -> tuple[int, int] | None:
     for fold in (str, str.casefold, lambda name: name.encode("ascii", "replace").lower()):  # the last for code pages
         for at, cells in reversed(list(enumerate(rows))):
             if wanted and (found := [index for index, cell in enumerate(cells) if fold(_plain(cell)) == fold(wanted)]):
@@ -170,7 +182,7 @@ def _find(rows: list[list[str]], column: str | None) -> tuple[int, int]:
                         f"{len(found)} columns are called {column!r}. Give a number, such as {found[0] + 1}."
                     )
                 return at + 1, found[0]
-    raise UsageError(f"There is no column {column!r}. Give its name, or a number from 1 to {width}.{listed}")
+    return None
 
 
 def _lines(source: BinaryIO) -> Iterator[tuple[int, str]]:

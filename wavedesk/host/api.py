@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from wavedesk.host import defaults
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
-from wavedesk.host.solving import proofs, run, scoring, streams
+from wavedesk.host.solving import decoding, proofs, run, scoring, streams
 from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import PathLike
 from wavedesk.imaging.read import load_frame
@@ -78,7 +78,7 @@ def decompress(data: bytes) -> Image:
     """The picture in a file that `compress` made: a `.wdz`, or a standard codec's own."""
     if not isinstance(data, bytes | bytearray | memoryview):
         raise UsageError(f"decompress needs a file's bytes, not {type(data).__name__}.")
-    return run.decode(default_registry(), bytes(data))
+    return decoding.decode(default_registry(), bytes(data))
 
 
 def measure(original: Image, decoded: Image, metric: str) -> Measurement:

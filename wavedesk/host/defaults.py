@@ -41,4 +41,4 @@ def solvers_for(kind: str, image: Image | None, catalogue: Catalogue) -> tuple[s
         for name in (_RIVALS_AT_A_BOUND if is_bound else _RIVALS_AT_A_SIZE)
         if not image or catalogue.takes(name, image)
     ]
-    return (BOUNDED, *[LOWEST_RMS] * (not is_bound), *rivals[:2])
+    return (BOUNDED, *rivals[:2]) if is_bound else (BOUNDED, LOWEST_RMS, *rivals[:2])

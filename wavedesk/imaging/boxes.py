@@ -9,7 +9,7 @@ PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 JPEG_SCAN = 0xDA
 
 
-class Box(NamedTuple):
+class ContainerBox(NamedTuple):
     """It lies from `start` to `end`, with its contents from `body` on."""
 
     kind: bytes
@@ -18,7 +18,7 @@ class Box(NamedTuple):
     end: int
 
 
-def boxes(data: bytes, start: int = 0, end: int | None = None) -> Iterator[Box]:
+def boxes(data: bytes, start: int = 0, end: int | None = None) -> Iterator[ContainerBox]:
     """The last one may end beyond the data."""
     end = len(data) if end is None else min(end, len(data))
     while start + 8 <= end:
@@ -27,17 +27,17 @@ def boxes(data: bytes, start: int = 0, end: int | None = None) -> Iterator[Box]:
         size = int.from_bytes(data[start + 8 : body]) if size == 1 else size or end - start
         if size < body - start:
             return
-        yield Box(kind, start, body, start + size)
+        yield ContainerBox(kind, start, body, start + size)
         start += size
 
 
-def find(data: bytes, *path: bytes) -> Box | None:
+def find(data: bytes, *path: bytes) -> ContainerBox | None:
     """The first box of the last kind, inside the first of the kind before it, and so on."""
     found, start, end = None, 0, len(data)
     for kind in path:
         if (found := next((each for each in boxes(data, start, end) if each.kind == kind), None)) is None:
             break
-        start, end = found.body + 4 * (kind == b"meta"), found.end
+        start, end = found.body + (4 if kind == b"meta" else 0), found.end
     return found
 
 
@@ -45,7 +45,7 @@ def box(kind: bytes, body: bytes) -> bytes:
     return (8 + len(body)).to_bytes(4) + kind + body
 
 
-def spliced(data: bytes, start: int, end: int, new: bytes, *around: Box) -> bytes:
+def spliced(data: bytes, start: int, end: int, new: bytes, *around: ContainerBox) -> bytes:
     """The data with `new` in place of a stretch that lies within these boxes, whose sizes follow."""
     changed = bytearray(data[:start] + new + data[end:])
     for outer in around:

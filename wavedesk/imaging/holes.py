@@ -1,6 +1,7 @@
 """Missing samples: filling them for a solver, and storing where they are."""
 
 import math
+import weakref
 import zlib
 
 import numpy as np
@@ -10,17 +11,25 @@ from wavedesk.model.image import Image
 
 _MOST_KINDS = 255
 _SWEEPS = 5
+# One picture's filled pixels, by its identity and while it lives: the solver, SSIM and each metric all ask for them.
+_last_filled: dict[int, np.ndarray] = {}
 
 
 def filled(image: Image) -> np.ndarray:
     """The pixels with each hole a smooth continuation of what lies around it, which costs a solver few bits."""
     if image.missing is None:
         return image.pixels
+    if (known := _last_filled.get(id(image))) is not None:
+        return known
+    _last_filled.clear()
     pixels = image.pixels.copy()
     for plane in range(image.planes):
         if (holes := image.missing[..., plane]).any():
             guess = _spread(np.where(holes, 0, pixels[..., plane]).astype(float), (~holes).astype(float))[holes]
             pixels[..., plane][holes] = np.rint(guess) if pixels.dtype.kind == "u" else guess
+    pixels.flags.writeable = False
+    _last_filled[id(image)] = pixels
+    weakref.finalize(image, _last_filled.pop, id(image), None)
     return pixels
 
 

@@ -44,12 +44,18 @@ def peak_of(image: Image) -> float:
     return value_range(image.pixels, image.missing)
 
 
-def gaps_between(original: np.ndarray, decoded: np.ndarray, missing: np.ndarray | None, part: Any) -> np.ndarray:
-    """The absolute differences in some part, as doubles, with 0 wherever the original has no data."""
+def differences(original: np.ndarray, decoded: np.ndarray, missing: np.ndarray | None, part: Any) -> np.ndarray:
+    """The result less the original in some part, as doubles, with 0 wherever the original has no data."""
     with np.errstate(invalid="ignore"):
-        gaps = np.subtract(original[part], decoded[part], dtype=np.float64)
+        gaps = np.subtract(decoded[part], original[part], dtype=np.float64)
     if missing is not None:
         gaps[missing[part]] = 0
+    return gaps
+
+
+def gaps_between(original: np.ndarray, decoded: np.ndarray, missing: np.ndarray | None, part: Any) -> np.ndarray:
+    """The absolute `differences`."""
+    gaps = differences(original, decoded, missing, part)
     return np.abs(gaps, out=gaps)
 
 

@@ -11,7 +11,7 @@ from wavedesk.imaging.metrics import to_samples
 from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image, adopt, tags_of
 
-Box = tuple[int, int, int, int]
+CropRectangle = tuple[int, int, int, int]
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Preparation:
     """
 
     frame: int = 0
-    crop: Box | None = None
+    crop: CropRectangle | None = None
     scale: float = 1.0
     bands: tuple[int, ...] | None = None
     keep_metadata: bool = False
@@ -35,7 +35,7 @@ class Preparation:
         """The same on the command line."""
         words = ["--frame", str(self.frame + 1)] if self.frame else []
         words += ["--bands", ",".join(map(str, self.bands))] if self.bands else []
-        words += ["--keep-metadata"] * self.keep_metadata
+        words += ["--keep-metadata"] if self.keep_metadata else []
         words += ["--crop", "{2}x{3}+{0}+{1}".format(*self.crop)] if self.crop else []
         return words + (["--scale", f"{self.scale:g}"] if self.scale < 1 else [])
 
@@ -45,8 +45,8 @@ class Preparation:
         return _shrunk(image, self.scale) if self.scale < 1 else image
 
 
-def _cropped(image: Image, box: Box) -> Image:
-    left, top, width, height = box
+def _cropped(image: Image, crop: CropRectangle) -> Image:
+    left, top, width, height = crop
     if left + width > image.width or top + height > image.height or min(width, height) < 1:
         raise UsageError(
             f"The crop {width}x{height}+{left}+{top} does not lie within {image.width}×{image.height} pixels."
@@ -93,7 +93,7 @@ def parse_bands(text: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d+", text)))
 
 
-def parse_crop(text: str) -> Box:
+def parse_crop(text: str) -> CropRectangle:
     if not (match := re.fullmatch(r"(\d{1,9})[x×X](\d{1,9})(?:\+(\d{1,9})\+(\d{1,9}))?", text.strip())):
         raise UsageError(f"Cannot read the crop {text!r}. Write WIDTHxHEIGHT+LEFT+TOP, as in 512x512+100+50.")
     width, height, left, top = map(int, match.groups("0"))

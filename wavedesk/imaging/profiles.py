@@ -17,6 +17,7 @@ _DATE = slice(24, 36)
 _CURVE_TAGS = (b"rTRC", b"gTRC", b"bTRC", b"kTRC")
 _RELATIVE_COLORIMETRIC = 1
 _CONVERTED_AT_ONCE = 1 << 21
+_PROBE_LEVELS = (0, 12, 40, 100, 170, 230, 255)
 
 
 @functools.cache
@@ -33,10 +34,14 @@ def colour_space(profile: bytes) -> str:
 
 @functools.lru_cache(maxsize=8)
 def is_srgb(profile: bytes) -> bool:
-    """Whether the profile shows colours as sRGB does, whatever it calls itself."""
+    """Whether the profile shows colours as sRGB does, whatever it calls itself.
+
+    A `.wdz` drops such a profile for good, so no colour may be off and a damaged profile does not pass. `look_alike`
+    only decides whether to convert, and forgives both.
+    """
     if colour_space(profile) != "RGB":
         return False
-    probe = np.array([list(itertools.product((0, 12, 40, 100, 170, 230, 255), repeat=3))], np.uint8)
+    probe = np.array([list(itertools.product(_PROBE_LEVELS, repeat=3))], np.uint8)
     shown = to_srgb(probe, profile)
     return shown is not None and int(np.abs(shown.astype(int) - probe).max()) <= 1
 
@@ -95,7 +100,7 @@ def look_alike(one: bytes | None, other: bytes | None, planes: int) -> bool:
     """Whether the same samples mean the same colours under both. None stands for sRGB."""
     if one == other:
         return True
-    levels = 257 * np.array((0, 12, 40, 100, 170, 230, 255), np.uint16)
+    levels = 257 * np.array(_PROBE_LEVELS, np.uint16)
     probe = np.array([list(itertools.product(levels, repeat=3 if planes > 2 else 1))])
     try:
         shown = converted(probe, one, other, probe.dtype), converted(probe, other, one, probe.dtype)

@@ -25,6 +25,7 @@ def standardised(stored: Stored, frame: int, bands: Sequence[int] | None, keep_m
         which = f"the first of {stored.frames} {word}s" if frame == 0 else f"{word} {frame + 1} of {stored.frames}"
         notices.append(f"This is {which}.")
     _choose_bands(stored, bands)
+    _note_unit(stored)
     tags = _settle_samples(stored)
     pixels, missing = stored.pixels, stored.missing
     if stored.planes in PLANE_NAMES and bands is None:
@@ -46,7 +47,8 @@ def standardised(stored: Stored, frame: int, bands: Sequence[int] | None, keep_m
     image = adopt(pixels, _profile(stored, pixels.shape[2]), (), missing, tags)
     if image.missing is not None:
         count = int(np.count_nonzero(image.missing.max(axis=2)))
-        notices.append(f"{count:,} of its pixels lack{'s' * (count == 1)} data. Holes are left out of every figure.")
+        lack = "lacks" if count == 1 else "lack"
+        notices.append(f"{count:,} of its pixels {lack} data. Holes are left out of every figure.")
     return with_notices(image, tuple(notices))
 
 
@@ -59,30 +61,39 @@ def _choose_bands(stored: Stored, bands: Sequence[int] | None) -> None:
     pixels = np.atleast_3d(stored.pixels.reshape(1, -1) if stored.pixels.ndim < 2 else stored.pixels)
     count = pixels.shape[2]
     usual = list(stored.usual_bands or range(1, (count if count <= 4 + stored.cmyk else 3) + 1))
-    chosen = usual if bands is None else list(bands) if isinstance(bands, Sequence) else []
-    if bands is not None:
-        if not 1 <= len(chosen) <= 4 or not all(
-            isinstance(band, int | np.integer) and 1 <= band <= count for band in chosen
-        ):
-            frames = f" For another of its {stored.frames} {stored.frame_word}s, give --frame." * (stored.frames > 1)
-            advice = "Choose one to four, counted from 1." if count > 1 else "There are no others to choose."
-            raise UsageError(f"it has {count} band{'s' * (count > 1)}. {advice}{frames}")
-        if chosen != usual or stored.cmyk:
-            keeps_colours = chosen[:3] == usual[:3] and not stored.cmyk
-            stored.profile, stored.colour_codes = (
-                (stored.profile, stored.colour_codes) if keeps_colours else (None, None)
-            )
-            stored.cmyk = stored.premultiplied = False
+    chosen = usual if bands is None else _checked_bands(stored, bands, count)
+    if bands is not None and (chosen != usual or stored.cmyk):
+        if chosen[:3] != usual[:3] or stored.cmyk:
+            stored.profile = stored.colour_codes = None
+        stored.cmyk = stored.premultiplied = False
+    index: slice | list[int] = slice(None)
     if chosen != list(range(1, count + 1)):
+        index = [band - 1 for band in chosen]
         listed = f"These are bands {', '.join(map(str, chosen))}" if len(chosen) > 1 else f"This is band {chosen[0]}"
-        alpha = ", with the last as alpha" * (len(chosen) in (2, 4) and not stored.cmyk)
-        others = " The others are left out." * (bands is None)
+        alpha = ", with the last as alpha" if len(chosen) in (2, 4) and not stored.cmyk else ""
+        others = " The others are left out." if bands is None else ""
         stored.notices.append(f"{listed} of {count}{alpha}.{others}")
-    index = slice(None) if chosen == list(range(1, count + 1)) else [band - 1 for band in chosen]
     if stored.missing is not None:
         marks = np.asarray(stored.missing, bool).reshape(*pixels.shape[:2], -1)
         stored.missing = np.broadcast_to(marks, pixels.shape)[..., index]
     stored.pixels, stored.geo = pixels[..., index], geo.for_bands(stored.geo, chosen)
+
+
+def _checked_bands(stored: Stored, bands: Sequence[int], count: int) -> list[int]:
+    chosen = list(bands) if isinstance(bands, Sequence) else []
+    if 1 <= len(chosen) <= 4 and all(isinstance(band, int | np.integer) and 1 <= band <= count for band in chosen):
+        return chosen
+    if count > 1:
+        message = f"it has {count} bands. Choose one to four, counted from 1."
+    else:
+        message = "it has 1 band. There are no others to choose."
+    if stored.frames > 1:
+        message += f" For another of its {stored.frames} {stored.frame_word}s, give --frame."
+    raise UsageError(message)
+
+
+def _note_unit(stored: Stored) -> None:
+    """A GeoTIFF's unit is that of its stored values only if they have no scale."""
     if scales := {scale for scale in geo.band_notes(stored.geo, "scale") if not re.fullmatch(r"1(\.0*)?", scale)}:
         factors = ", ".join(sorted(scales))[:60]
         stored.notices.append(f"Bounds and errors count its stored values, before its scale of {factors}.")
@@ -102,19 +113,8 @@ def _settle_samples(stored: Stored) -> Tags:
         pixels = np.where(holes & np.isfinite(pixels), np.nan, pixels)
     tags = Tags(nodata=stored.nodata if nodata is not None else "")
     if pixels.dtype.kind != "b" and name not in SAMPLE_TYPES:
-        with np.errstate(over="ignore", invalid="ignore"):
-            single = pixels.astype(np.float32)
-            is_lost = nodata is not None and np.isfinite(nodata) and float(np.float32(nodata)) != nodata.item()
-            has_data = np.isfinite(pixels) & (True if holes is None else ~holes)
-            change = float(np.abs(single.astype(float) - pixels).max(where=has_data, initial=0))
-        if math.isinf(change):
-            raise FileError("it holds numbers beyond 3.4e38, the range of 32-bit floats. Scale them down first.")
-        if is_lost:
-            single[holes] = np.nan
-        if change:
-            stored.notices.append(f"Its {name} samples were rounded to 32-bit floats, by up to {change:.3g}.")
-        is_kept = name in SOURCE_TYPES and (pixels.dtype.kind != "f" or is_lost)
-        pixels, tags = single, replace(tags, source_type=name if is_kept else "")
+        pixels, source_type = _as_floats(pixels, holes, nodata, stored.notices)
+        tags = replace(tags, source_type=source_type)
     elif pixels.dtype.kind == "u" and stored.bits not in (None, 8 * pixels.itemsize):
         if stored.bits > 8:
             stored.notices.append(f"Its {stored.bits}-bit samples were scaled to 16 bits.")
@@ -122,6 +122,26 @@ def _settle_samples(stored: Stored) -> Tags:
         tags = Tags(nodata=str(depth.widened(np.array([nodata]), stored.bits)[0]) if nodata is not None else "")
     stored.pixels, stored.missing = pixels, holes
     return tags
+
+
+def _as_floats(
+    pixels: np.ndarray, holes: np.ndarray | None, nodata: np.generic | None, notices: list[str]
+) -> tuple[np.ndarray, str]:
+    """The samples as 32-bit floats, and the type that an export should turn them back into, if any."""
+    name = pixels.dtype.name
+    with np.errstate(over="ignore", invalid="ignore"):
+        single = pixels.astype(np.float32)
+        is_lost = nodata is not None and np.isfinite(nodata) and float(np.float32(nodata)) != nodata.item()
+        has_data = np.isfinite(pixels) & (True if holes is None else ~holes)
+        change = float(np.abs(single.astype(float) - pixels).max(where=has_data, initial=0))
+    if math.isinf(change):
+        raise FileError("it holds numbers beyond 3.4e38, the range of 32-bit floats. Scale them down first.")
+    if is_lost:
+        single[holes] = np.nan
+    if change:
+        notices.append(f"Its {name} samples were rounded to 32-bit floats, by up to {change:.3g}.")
+    is_kept = name in SOURCE_TYPES and (pixels.dtype.kind != "f" or is_lost)
+    return single, name if is_kept else ""
 
 
 def _nodata(stored: Stored) -> np.generic | None:
@@ -201,7 +221,10 @@ def _profile(stored: Stored, planes: int) -> bytes | None:
 def _metadata(stored: Stored, keep: bool) -> dict[str, bytes]:
     found = {key: bytes(stored.metadata[key]) for key in METADATA_NAMES if stored.metadata.get(key)}
     kept = found if keep else {}
-    if lost := [METADATA_NAMES[key] for key in found if not keep] + ["comments"] * stored.has_comments:
+    lost = [] if keep else [METADATA_NAMES[key] for key in found]
+    if stored.has_comments:
+        lost.append("comments")
+    if lost:
         stored.notices.append(f"Hidden metadata ({', '.join(lost)}) is not kept.")
     # The picture is upright now, and must not be turned again.
     if "exif" in kept:

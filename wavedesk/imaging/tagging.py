@@ -60,7 +60,7 @@ def _webp_with(data: bytes, image: Image, profile: bytes) -> bytes:
     if data[12:16] == b"VP8X":
         flags, rest = data[20], data[30:]
     else:
-        flags, rest = 0x10 * (data[12:16] == b"VP8L" and bool(data[24] & 0x10)), data[12:]
+        flags, rest = data[24] & 0x10 if data[12:16] == b"VP8L" else 0, data[12:]
     sides = b"".join((side - 1).to_bytes(3, "little") for side in (image.width, image.height))
     extended = b"VP8X" + struct.pack("<IB3x", 10, flags | 0x20) + sides
     body = b"WEBP" + extended + b"ICCP" + struct.pack("<I", len(profile)) + profile + bytes(len(profile) % 2) + rest
@@ -99,8 +99,8 @@ def _with_items_moved(data: bytes, distance: int) -> bytes:
 
     for _ in range(take(4 if version == 2 else 2)):
         take(4 if version == 2 else 2)
-        shift = 0 if take(2 * (version > 0)) else distance  # only what lies in the file itself moves
-        take(2), take(base, shift * bool(base))
+        shift = 0 if take(2 if version else 0) else distance  # only what lies in the file itself moves
+        take(2), take(base, shift if base else 0)
         for _ in range(take(2)):
-            take(index * (version > 0)), take(offset, shift * (not base)), take(length)
+            take(index if version else 0), take(offset, 0 if base else shift), take(length)
     return bytes(moved)

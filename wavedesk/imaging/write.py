@@ -71,7 +71,7 @@ def tiff(image: Image) -> bytes:
         else (code, geo.TYPES[code], len(value), value, True)
         for code, value in tags.geo.items()
     ]
-    extra += [(geo.NODATA, "s", 0, tags.nodata, True)] * bool(tags.nodata)
+    extra += [(geo.NODATA, "s", 0, tags.nodata, True)] if tags.nodata else []
     extra += [(_XMP_TAG, "B", len(xmp), xmp, True)] if (xmp := tags.metadata.get("xmp")) else []
     with tifffile.TiffWriter(stream) as file:
         file.write(

@@ -50,7 +50,7 @@ class Budget:
         if self.kind == "size":
             return format_size(self.value)
         if self.kind == "terms":
-            return f"{self.value:,} term{'s' * (self.value != 1)}"
+            return f"{self.value:,} {'term' if self.value == 1 else 'terms'}"
         return f"{self.value:g} bpp" if self.kind == "bpp" else f"largest error {self.value:g}"
 
 

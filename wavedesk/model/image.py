@@ -104,7 +104,8 @@ def describe(image: Image) -> str:
     """For instance "768×512 RGB, 8-bit"."""
     tags = image._tags
     depth = tags.source_type if tags.is_whole else DEPTH_NAMES[image.pixels.dtype.name]
-    return f"{image.width}×{image.height} {COLOUR_NAMES[image.planes]}, {depth}" + f", in {tags.unit}" * bool(tags.unit)
+    unit = f", in {tags.unit}" if tags.unit else ""
+    return f"{image.width}×{image.height} {COLOUR_NAMES[image.planes]}, {depth}{unit}"
 
 
 def raw_size(image: Image) -> int:
@@ -131,8 +132,9 @@ def _holes(samples: np.ndarray, marks: list[ArrayLike | None]) -> np.ndarray | N
     if is_finite and not given:
         return None
     holes = ~np.isfinite(samples)
+    row_shape = samples.shape[1:2] if len(samples) == 1 else ()
     for mark in given:
-        if mark.shape not in (samples.shape, samples.shape[:2], samples.shape[1:2] * (len(samples) == 1)):
+        if mark.shape not in (samples.shape, samples.shape[:2], row_shape):
             raise UsageError(f"The missing samples have the shape {mark.shape}. Give them the pixels' shape.")
         holes |= mark.reshape(*samples.shape[:2], -1)
     if holes.all():

@@ -83,14 +83,11 @@ def part_colour(part: str) -> str:
 def pixel_errors(original: Image, decoded: Image, plane: int | None = None) -> np.ndarray:
     """Each pixel's largest error over its planes, or its error in one. A hole has none."""
     errors = np.zeros((original.height, original.width), np.float32)
-    with np.errstate(over="ignore", invalid="ignore"):
+    with np.errstate(over="ignore"):
         for rows in metrics.strips(original.pixels):
             for index in range(original.planes) if plane is None else [plane]:
-                part = np.s_[rows, :, index]
-                gaps = np.subtract(original.pixels[part], decoded.pixels[part], dtype=np.float32)
-                if original.missing is not None:
-                    gaps[original.missing[part]] = 0
-                np.maximum(errors[rows], np.abs(gaps, out=gaps), out=errors[rows])
+                gaps = metrics.gaps_between(original.pixels, decoded.pixels, original.missing, np.s_[rows, :, index])
+                np.maximum(errors[rows], gaps.astype(np.float32), out=errors[rows])
     return errors
 
 
@@ -180,12 +177,7 @@ def _is_whole(image: Image) -> bool:
 
 
 def _differences(original: Image, decoded: Image, part: slice | tuple[slice, slice, int]) -> np.ndarray:
-    """The result less the original, as doubles, with 0 in the holes."""
-    with np.errstate(invalid="ignore"):
-        gaps = np.subtract(decoded.pixels[part], original.pixels[part], dtype=np.float64)
-    if original.missing is not None:
-        gaps[original.missing[part]] = 0
-    return gaps
+    return metrics.differences(original.pixels, decoded.pixels, original.missing, part)
 
 
 @functools.cache

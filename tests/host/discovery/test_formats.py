@@ -11,7 +11,7 @@ import pytest
 
 import wavedesk
 from tests.support import FIELD, ROOT, command, install_plugin, picture, registry_of
-from wavedesk.host.solving import run
+from wavedesk.host.solving import decoding, run
 
 CRASHING = """
 import os, signal, wavedesk
@@ -67,7 +67,7 @@ class Own(wavedesk.NativeSolver):
 def test_a_native_solver_brings_its_own_reader():
     registry, image = registry_of(Own()), picture(5, 7)
     result = run.run(registry, image, "own", wavedesk.Budget("size", 99))
-    assert run.decode(registry, result.data) == result.image == image
+    assert decoding.decode(registry, result.data) == result.image == image
 
 
 @pytest.mark.parametrize(("budget", "word"), [(("size", 9999), "converted"), (("max_error", 0), "show shifted")])

@@ -14,7 +14,7 @@ from tests.support import command, crop
 from wavedesk import Budget
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
-from wavedesk.host.solving import run
+from wavedesk.host.solving import decoding, run
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.write import save_picture
@@ -76,8 +76,8 @@ def test_a_format_of_its_own_needs_no_shell_and_leaves_nothing_behind(install, t
     result = run.run(registry, image, "mine", Budget("max_error", 0))
     assert result.image == image and result.data.endswith(b"GNP\x89") and not list(tmp_path.iterdir())
     with pytest.raises(wavedesk.FileError):  # with no signature, no file from elsewhere starts the program
-        run.decode(registry, result.data)
-    assert run.decode(install(recipe + 'signature = ".{4}DNEI"'), result.data) == image
+        decoding.decode(registry, result.data)
+    assert decoding.decode(install(recipe + 'signature = ".{4}DNEI"'), result.data) == image
 
 
 @pytest.mark.parametrize(

@@ -138,7 +138,9 @@ def test_text_as_people_pipe_it(data):
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_a_column_as_spreadsheets_save_it(text, column, encoding):
-    assert numbers_in(text.removeprefix("\ufeff" * (encoding == "utf-16")).encode(encoding), column) == [1, -2.5, 300]
+    if encoding == "utf-16":  # which writes its own mark
+        text = text.removeprefix("\ufeff")
+    assert numbers_in(text.encode(encoding), column) == [1, -2.5, 300]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Missing samples, signed and scaled samples, and a position on the ground, through a `.wdz` and out again."""
 
 import io
+import weakref
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ import wavedesk
 from tests.imaging.test_read import read, tiff
 from tests.support import FIELD, picture, pictures
 from wavedesk.host import api
-from wavedesk.host.solving import existing
+from wavedesk.host.solving import external_files
 from wavedesk.imaging import display, holes
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.imaging.read import read_frame
@@ -153,7 +154,7 @@ def test_holes_under_a_mask_survive_a_tiff_and_a_png_says_that_it_loses_them(tmp
 
 def test_a_file_in_another_colour_space_is_converted_before_it_is_measured():
     original, data = wavedesk.load(FIELD / "truth.png"), (FIELD / "linear.jxl").read_bytes()
-    result = existing.judge(api.default_registry(), original, "linear.jxl", data)
+    result = external_files.judge(api.default_registry(), original, "linear.jxl", data)
     assert result.errors.max_abs <= 1
     assert "colour space" in result.notices[-1]
 
@@ -161,4 +162,13 @@ def test_a_file_in_another_colour_space_is_converted_before_it_is_measured():
 def test_a_file_with_more_holes_than_the_original_is_not_measured():
     np.save(stream := io.BytesIO(), np.where(HOLES, np.nan, HEIGHTS))
     with pytest.raises(wavedesk.FileError, match="holes where the original has data"):
-        existing.judge(api.default_registry(), wavedesk.Image(HEIGHTS), "holed.npy", stream.getvalue())
+        external_files.judge(api.default_registry(), wavedesk.Image(HEIGHTS), "holed.npy", stream.getvalue())
+
+
+def test_holes_are_filled_once_a_run_and_forgotten_with_the_picture():
+    image = wavedesk.Image([[1.0, np.nan, 3.0]])
+    filled = weakref.ref(holes.filled(image))
+    assert holes.filled(image) is filled()
+    del image
+    assert filled() is None
+    assert holes.filled(wavedesk.Image([[5.0, np.nan, 5.0]])).ravel().tolist() == [5, 5, 5]

@@ -138,4 +138,4 @@ def test_released_settings_open_whole(home):
 )
 def test_corrupt_settings_fall_back_field_by_field(home, text):
     (home / "settings.json").write_bytes(text)
-    assert Settings.load() == Settings(recent=["kept"] * (b"kept" in text))
+    assert Settings.load() == Settings(recent=["kept"] if b"kept" in text else [])

@@ -77,7 +77,7 @@ def test_a_quick_run_has_a_head_start(faulty, monkeypatch):
 
 
 def test_a_solver_that_reports_progress_is_cancelled_in_a_worker_that_stays_warm(faulty, monkeypatch):
-    monkeypatch.setattr("wavedesk.host.workers.pool._CANCEL_GRACE", 3600)
+    monkeypatch.setattr("wavedesk.host.workers.slot._CANCEL_GRACE", 3600)
     notes = []
     with Pool(1, 1) as pool:
         for _ in range(2):
@@ -109,7 +109,7 @@ def test_a_plugin_that_fails_or_kills_its_process_on_import_spares_the_rest(site
         assert pool.ask(request("faulty")).terms == 1
 
 
-@pytest.mark.parametrize("fault", ["hang", *["spin"] * (sys.platform == "linux")])
+@pytest.mark.parametrize("fault", ["hang", "spin"] if sys.platform == "linux" else ["hang"])
 def test_no_worker_outlives_a_killed_program(faulty, fault):
     script = f"""
 import time, wavedesk

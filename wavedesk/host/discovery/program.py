@@ -111,7 +111,8 @@ class Program(NativeSolver):
                 return made
             said = _gist(log.read_bytes().decode(errors="replace"))
             message = f"{shlex.join([Path(words[0]).name, *line])[:_MOST_SAID]} {how or 'wrote no file'}"
-            message += f", and said: “{said}”" * bool(said)
+            if said:
+                message += f", and said: “{said}”"
             raise SolverError(f"{message.replace(folder + os.sep, '')}. Check {self._file.name}.")
 
     def _located(self, program: str) -> str:
@@ -163,7 +164,7 @@ class _Decoder(Format):
     def __init__(self, recipe: Recipe, to_png: Callable[[bytes], bytes]) -> None:
         self.name, self._to_png = recipe.title or recipe.name, to_png
         self.signature = (recipe.signature or _NO_FILE).encode()
-        self.suffixes = [recipe.suffix] * bool(recipe.signature)
+        self.suffixes = [recipe.suffix] if recipe.signature else []
 
     def read(self, data: bytes, frame: int) -> Frame:
         image = read_frame(self._to_png(data), "the decoder's picture", frame).image

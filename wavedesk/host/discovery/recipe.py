@@ -49,7 +49,7 @@ class Recipe(_Strict):
             raise Error(f"{file.name} is not valid TOML in UTF-8: {error}.") from None
         except pydantic.ValidationError as invalid:
             raise Error(f"In {file.name}, {_fault(invalid)}.") from None
-        needs = {"encode": ["{input}", "{output}", *["{setting}"] * bool(recipe.setting)]}
+        needs = {"encode": ["{input}", "{output}", "{setting}"] if recipe.setting else ["{input}", "{output}"]}
         needs |= {"decode": ["{input}", "{output}"]} if recipe.decode else {}
         for key, blanks in needs.items():
             if absent := [blank for blank in blanks if blank not in " ".join(getattr(recipe, key))]:

@@ -9,10 +9,10 @@ from typing import Any, get_args
 import pluggy
 import pydantic
 
-from wavedesk.host.discovery import hookspecs, offers
-from wavedesk.host.discovery.blame import place
+from wavedesk.host.discovery import hookspecs, validation
 from wavedesk.host.discovery.catalogue import Catalogue, PluginInfo, SolverInfo, describe_solver, is_relative
 from wavedesk.host.discovery.native import NativeSolver
+from wavedesk.host.discovery.plugin_errors import place
 from wavedesk.host.discovery.sources import Source, stamp
 from wavedesk.model.errors import Error, UsageError, suggestion
 from wavedesk.model.format import Format
@@ -86,20 +86,20 @@ class Registry:
         try:
             solvers, readers, metrics, presets = _offers_of(source.load())
             for solver in solvers:
-                if is_sound(offers.solver_objection(solver, self._solvers)):
+                if is_sound(validation.solver_objection(solver, self._solvers)):
                     self._descriptions.append(describe_solver(solver))
                     self._solvers[solver.name] = solver
                     info = replace(info, solvers=(*info.solvers, solver.name))
                     readers += [solver.file_format] if isinstance(solver, NativeSolver) and solver.file_format else []
             for known in {id(known): known for known in readers}.values():
-                if is_sound(offers.format_objection(known)):
+                if is_sound(validation.format_objection(known)):
                     self._formats.append(known)
-                    info = replace(info, formats=(*info.formats, offers.describe_format(known)))
+                    info = replace(info, formats=(*info.formats, validation.describe_format(known)))
             for metric in metrics:
-                if is_sound(offers.metric_objection(metric, self._metrics)):
+                if is_sound(validation.metric_objection(metric, self._metrics)):
                     self._metrics[metric.name] = metric
-                    info = replace(info, metrics=(*info.metrics, offers.describe_metric(metric)))
-            sound = [offers.plain_preset(each) for each in presets if is_sound(offers.preset_objection(each))]
+                    info = replace(info, metrics=(*info.metrics, validation.describe_metric(metric)))
+            sound = [validation.plain_preset(each) for each in presets if is_sound(validation.preset_objection(each))]
             info = replace(info, presets=tuple(sound))
         except (Exception, SystemExit) as error:
             is_ours = isinstance(error, Error) and source.origin.endswith(".toml")

@@ -8,22 +8,21 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavedesk.host.discovery.blame import blamed_on
 from wavedesk.host.discovery.catalogue import budget_kinds
-from wavedesk.host.discovery.native import NativeSolver, read_own
+from wavedesk.host.discovery.native import NativeSolver
+from wavedesk.host.discovery.plugin_errors import blamed_on
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import colours, proofs
+from wavedesk.host.solving.decoding import decode_with_values
 from wavedesk.host.solving.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.host.solving.wrapping import Wrapping
 from wavedesk.host.wdz import container
 from wavedesk.imaging import holes, metrics
-from wavedesk.imaging.read import read_frame
 from wavedesk.imaging.standardise import with_planes
 from wavedesk.model.budget import KIND_NAMES, Budget, byte_limit
-from wavedesk.model.errors import BudgetError, BudgetTooSmall, FileError, SolverError, UsageError
-from wavedesk.model.fields import DAMAGED
-from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, describe, tags_of, with_notices
-from wavedesk.model.result import Result
+from wavedesk.model.errors import BudgetError, BudgetTooSmall, FileError, SolverError
+from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, describe, tags_of
+from wavedesk.model.result import Certificate, Result
 from wavedesk.model.solver import Encoded, Job, Solver
 
 MEASURING = "Measuring"
@@ -44,57 +43,28 @@ def run(
     solver, options = registry.resolve(spec)
     _check_fit(solver, image, budget)
     mask = None if weights is None else checked(weights, image)
-    wrapping = Wrapping.of(solver, image, budget)
-    overhead = wrapping.overhead
-    limit = byte_limit(budget, image.height * image.width)
-
-    def decode_own(data: bytes) -> tuple[Image, np.ndarray]:
-        decoded, values = _decode(registry, data, solver)
-        if isinstance(solver, NativeSolver) and solver._may_change_planes and decoded.planes != image.planes:
-            decoded = adopt(values := with_planes(decoded.pixels, image.planes), decoded.profile)
-        return decoded, values
-
+    stages = _Stages(registry, solver, image, budget, Wrapping.of(solver, image, budget))
     job = Job(
-        image=wrapping.image,
+        image=stages.wrapping.image,
         options=options,
-        # With no room at all the solver is still asked, as only it knows the nearest size that would do.
-        budget=wrapping.budget if limit is None else Budget("size", max(1, limit - sum(overhead.values()))),
+        budget=stages.payload_budget(),
         weights=mask if solver.uses_weights(options) else None,
         start=start and _own_payload(solver, start),
         _on_progress=on_progress,
-        _on_preview=on_preview and (lambda payload: on_preview(decode_own(wrapping.wrap(payload))[0])),
+        _on_preview=on_preview and (lambda payload: on_preview(stages.preview(payload))),
     )
+
     started = clock()
-    try:
-        with blamed_on(solver, solver.name, "encoding"):
-            encoded = _as_encoded(solver, solver.encode(job))
-    except BudgetTooSmall as small:
-        smallest = small.smallest + (0 if limit is None else sum(overhead.values()))
-        if budget.kind == "max_error" and wrapping.budget != budget:
-            smallest = max(smallest * wrapping.step, math.floor(budget.value) + 1)
-        raise _too_small(solver, image, budget, smallest) from None
+    encoded = stages.encode(job)
     seconds = clock() - started
     job.progress(1, MEASURING)
 
-    data = wrapping.wrap(encoded.payload)
-    if limit is not None and len(data) > limit and len(encoded.payload) <= job.budget.value:
-        raise _too_small(solver, image, budget, len(data))
-    try:
-        decoded, values = decode_own(data)
-    except FileError as error:
-        raise SolverError(f"{solver.name} cannot decode its own file. Report this to its author.") from error
-    if (decoded.pixels.shape, decoded.pixels.dtype) != (image.pixels.shape, image.pixels.dtype):
-        raise SolverError(f"{solver.name} turned this {describe(image)} picture into {describe(decoded)}.")
-    if holes.has_more(decoded, image):
-        raise SolverError(f"{solver.name} lost some samples to NaN. Report this to its author.")
-    claim = encoded.certificate if wrapping.keeps_proofs else None
-    certificate, refusals = proofs.completed(claim, image.pixels, values, decoded.pixels, job.weights)
-    notices = [*wrapping.notices, *encoded.notices, *refusals]
-    if mask is not None and job.weights is None:
-        notices.append(IGNORES_WEIGHTS)
-    if colours.differ(image, decoded.profile):
-        decoded, changes = _in_colours_of(image, decoded, budget)
-        notices += changes
+    data = stages.wrap(job, encoded.payload)
+    decoded, values = stages.decode(data)
+    certificate, refusals = stages.certify(job, encoded, decoded, values)
+    decoded, colour_notices = stages.match_colours(decoded)
+
+    weight_notices = [IGNORES_WEIGHTS] if mask is not None and job.weights is None else []
     result = Result(
         solver=spec.strip(),
         budget=budget,
@@ -103,33 +73,16 @@ def run(
         errors=metrics.compare(image, decoded),
         terms=encoded.terms,
         certificate=certificate,
-        breakdown={label: size for label, size in (overhead | _in_bytes(encoded, overhead)).items() if size},
+        breakdown=_breakdown(encoded, stages.wrapping.overhead),
         seconds=seconds,
-        suffix=wrapping.suffix,
-        notices=tuple(notices),
+        suffix=stages.wrapping.suffix,
+        notices=(*stages.wrapping.notices, *encoded.notices, *refusals, *weight_notices, *colour_notices),
         blocks=tuple(encoded.blocks),
         regions={} if mask is None else region_errors(image, decoded, mask),
         peak=metrics.peak_of(image),
     )
-    _check_spending(solver, result, limit)
+    _check_spending(solver, result, stages.byte_limit)
     return result
-
-
-def _own_payload(solver: Solver, data: bytes) -> bytes | None:
-    """None for a file that an earlier release of the solver wrote, as a saved comparison may hold."""
-    if isinstance(solver, NativeSolver):
-        return data
-    box, payload = container.unwrap(data)
-    return payload if (box.solver, box.header.payload_version) == (solver.name, solver.payload_version) else None
-
-
-def _in_colours_of(original: Image, decoded: Image, budget: Budget) -> tuple[Image, list[str]]:
-    """A bound is a promise about the stored samples, so a file that keeps it only as it stands is measured so."""
-    pixels, changes = colours.matched(original, decoded.pixels, decoded.profile)
-    converted = adopt(pixels, original.profile)
-    if changes and budget.kind == "max_error" and metrics.compare(original, converted).max_abs > budget.value:
-        return decoded, [colours.SHIFTED]
-    return converted, changes
 
 
 def with_ssim(original: Image, result: Result) -> Result:
@@ -139,37 +92,95 @@ def with_ssim(original: Image, result: Result) -> Result:
     return dataclasses.replace(result, errors=dataclasses.replace(result.errors, ssim=score))
 
 
-def decode(registry: Registry, data: bytes) -> Image:
-    return _decode(registry, data)[0]
+@dataclasses.dataclass(frozen=True)
+class _Stages:
+    """The stages of one run, in their order. `image` and `budget` are the caller's; the solver sees `wrapping`'s."""
+
+    registry: Registry
+    solver: Solver
+    image: Image
+    budget: Budget
+    wrapping: Wrapping
+
+    @property
+    def byte_limit(self) -> int | None:
+        return byte_limit(self.budget, self.image.height * self.image.width)
+
+    def payload_budget(self) -> Budget:
+        """What is left for the solver once the container is paid for."""
+        if self.byte_limit is None:
+            return self.wrapping.budget
+        # With no room at all the solver is still asked, as only it knows the nearest size that would do.
+        return Budget("size", max(1, self.byte_limit - sum(self.wrapping.overhead.values())))
+
+    def encode(self, job: Job) -> Encoded:
+        """If the budget is too small, the nearest that would do is told in the caller's terms."""
+        try:
+            with blamed_on(self.solver, self.solver.name, "encoding"):
+                return _as_encoded(self.solver, self.solver.encode(job))
+        except BudgetTooSmall as small:
+            smallest = small.smallest
+            if self.byte_limit is not None:
+                smallest += sum(self.wrapping.overhead.values())
+            elif self.budget.kind == "max_error" and self.wrapping.budget != self.budget:
+                smallest = max(smallest * self.wrapping.step, math.floor(self.budget.value) + 1)
+            raise _too_small(self.solver, self.image, self.budget, smallest) from None
+
+    def preview(self, payload: bytes) -> Image:
+        return self._read(self.wrapping.wrap(payload))[0]
+
+    def wrap(self, job: Job, payload: bytes) -> bytes:
+        """The whole file. If only the container takes it over the limit, the solver is not at fault."""
+        data = self.wrapping.wrap(payload)
+        if self.byte_limit is not None and len(data) > self.byte_limit and len(payload) <= job.budget.value:
+            raise _too_small(self.solver, self.image, self.budget, len(data))
+        return data
+
+    def decode(self, data: bytes) -> tuple[Image, np.ndarray]:
+        """The picture, which must be of the original's kind, and its values before rounding and clipping."""
+        name, image = self.solver.name, self.image
+        try:
+            decoded, values = self._read(data)
+        except FileError as error:
+            raise SolverError(f"{name} cannot decode its own file. Report this to its author.") from error
+        if (decoded.pixels.shape, decoded.pixels.dtype) != (image.pixels.shape, image.pixels.dtype):
+            raise SolverError(f"{name} turned this {describe(image)} picture into {describe(decoded)}.")
+        if holes.has_more(decoded, image):
+            raise SolverError(f"{name} lost some samples to NaN. Report this to its author.")
+        return decoded, values
+
+    def certify(
+        self, job: Job, encoded: Encoded, decoded: Image, values: np.ndarray
+    ) -> tuple[Certificate | None, list[str]]:
+        claim = encoded.certificate if self.wrapping.keeps_proofs else None
+        return proofs.completed(claim, self.image.pixels, values, decoded.pixels, job.weights)
+
+    def match_colours(self, decoded: Image) -> tuple[Image, list[str]]:
+        """A bound is a promise about the stored samples, so a file that keeps it only as it stands is measured so."""
+        original, budget = self.image, self.budget
+        if not colours.differ(original, decoded.profile):
+            return decoded, []
+        pixels, changes = colours.matched(original, decoded.pixels, decoded.profile)
+        converted = adopt(pixels, original.profile)
+        if changes and budget.kind == "max_error" and metrics.compare(original, converted).max_abs > budget.value:
+            return decoded, [colours.SHIFTED]
+        return converted, changes
+
+    def _read(self, data: bytes) -> tuple[Image, np.ndarray]:
+        solver, planes = self.solver, self.image.planes
+        decoded, values = decode_with_values(self.registry, data, solver)
+        if isinstance(solver, NativeSolver) and solver._may_change_planes and decoded.planes != planes:
+            values = with_planes(decoded.pixels, planes)
+            decoded = adopt(values, decoded.profile)
+        return decoded, values
 
 
-def _decode(registry: Registry, data: bytes, maker: Solver | None = None) -> tuple[Image, np.ndarray]:
-    """The picture, and its values before rounding and clipping."""
-    if not data.startswith(container.MAGIC):
-        is_own = isinstance(maker, NativeSolver) and maker.file_format
-        image = read_own(maker, data) if is_own else read_frame(data, "the file", plugins=registry.formats).image  # type: ignore[arg-type]
-        return with_notices(image, ()), image.pixels
-    box, payload = container.unwrap(data)
-    solver = registry.find(box.solver)
-    if solver is None:
-        raise FileError(f"The file was made by the solver {box.solver!r}, which is not installed. Install its plugin.")
-    if box.header.payload_version > solver.payload_version:
-        raise FileError(f"The file was made by a newer {solver.name} than the one installed. Upgrade it.")
-    try:
-        with blamed_on(solver, solver.name, "decoding"), np.errstate(all="ignore"):
-            values = np.asarray(solver.decode(payload, box.header))
-    except UsageError as error:  # the call was right, so it is the payload that names something unknown
-        raise FileError(DAMAGED) from error
-    if values.ndim == 2:
-        values = values[..., None]
-    if values.shape != box.header.shape or values.dtype.kind not in "buif":
-        raise SolverError(
-            f"{solver.name} decoded a {values.dtype} array of shape {values.shape}, not numbers of shape "
-            f"{box.header.shape}. Report this to its author."
-        )
-    if values.dtype.kind == "f" and not (np.isfinite(values.min()) and np.isfinite(values.max())):
-        raise FileError(DAMAGED)
-    return box.extras.restored(metrics.to_samples(values, box.header.dtype), box.profile), values
+def _own_payload(solver: Solver, data: bytes) -> bytes | None:
+    """None for a file that an earlier release of the solver wrote, as a saved comparison may hold."""
+    if isinstance(solver, NativeSolver):
+        return data
+    front, payload = container.unwrap(data)
+    return payload if (front.solver, front.header.payload_version) == (solver.name, solver.payload_version) else None
 
 
 def _check_fit(solver: Solver, image: Image, budget: Budget) -> None:
@@ -244,12 +255,13 @@ def _check_spending(solver: Solver, result: Result, limit: int | None) -> None:
         )
 
 
-def _in_bytes(encoded: Encoded, overhead: Mapping[str, int]) -> dict[str, int]:
-    """The solver's shares as whole bytes that add up to the payload. What it does not name counts as header."""
+def _breakdown(encoded: Encoded, overhead: Mapping[str, int]) -> dict[str, int]:
+    """The file's parts as whole bytes that add up to it. What the solver does not name counts as header."""
     size = len(encoded.payload)
     bits = dict(encoded.breakdown) or {"payload": 8.0 * size}
     scale = min(1 / 8, size / (sum(bits.values()) or 1))
     edges = np.rint(np.cumsum([0, *bits.values()]) * scale).astype(int).tolist()
     shares = {label: end - start for label, start, end in zip(bits, edges, edges[1:], strict=False)}
     shares["header"] = shares.get("header", 0) + size - edges[-1]
-    return {label: share + overhead.get(label, 0) for label, share in shares.items()}
+    parts = {label: overhead.get(label, 0) + shares.get(label, 0) for label in (*overhead, *shares)}
+    return {label: part for label, part in parts.items() if part}

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wavedesk.host.discovery.blame import blamed_on
+from wavedesk.host.discovery.plugin_errors import blamed_on
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.imaging import holes
 from wavedesk.model.errors import Error, UsageError

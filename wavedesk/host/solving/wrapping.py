@@ -37,13 +37,21 @@ class Wrapping:
             return cls(plain, budget, bytes, {}, str(solver.suffix), has_no_holes, _losses(solver, image))
         plain, room, rest = extras.split(image, budget, "uint16" in solver.sample_types)
         header = Header(shape=plain.pixels.shape, dtype=plain.pixels.dtype, payload_version=solver.payload_version)
-        box = container.Container(solver.name, header, image.profile, rest)
+        front = container.Container(solver.name, header, image.profile, rest)
         is_same = has_no_holes and not rest.bits and rest.offset is None
-        return cls(plain, room, box.wrap, box.overhead(), container.SUFFIX, is_same, step=2 ** (16 - (rest.bits or 16)))
+        step = 2 ** (16 - (rest.bits or 16))
+        return cls(plain, room, front.wrap, front.overhead(), container.SUFFIX, is_same, step=step)
 
 
 def _losses(solver: Solver, image: Image) -> tuple[str, ...]:
     tags = tags_of(image)
-    lost = ["the position on the ground"] * bool(tags.geo) + [METADATA_NAMES[name] for name in tags.metadata]
-    holed = f"{solver.title} cannot carry holes: the file has invented values in place of the missing samples."
-    return (holed,) * (image.missing is not None) + (f"The file does not carry {' or '.join(lost)}.",) * bool(lost)
+    lost = ["the position on the ground"] if tags.geo else []
+    lost += [METADATA_NAMES[name] for name in tags.metadata]
+    notices = []
+    if image.missing is not None:
+        notices.append(
+            f"{solver.title} cannot carry holes: the file has invented values in place of the missing samples."
+        )
+    if lost:
+        notices.append(f"The file does not carry {' or '.join(lost)}.")
+    return tuple(notices)

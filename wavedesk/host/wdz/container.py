@@ -40,7 +40,7 @@ class Container:
         fields = pack(self.solver.encode(), self.header.payload_version, height, width, kinds)
         stored = pack(zlib.compress(self.profile, 9)) if self.profile and how == _EMBEDDED else b""
         extras = self.extras.parts()
-        length = [("header", pack(sum(len(part) for _, part in extras)))] * bool(extras)
+        length = [("header", pack(sum(len(part) for _, part in extras)))] if extras else []
         return [
             ("header", MAGIC + bytes([FORMAT_VERSION if extras else 1]) + fields),
             ("profile", stored),

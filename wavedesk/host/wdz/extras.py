@@ -90,27 +90,43 @@ class Extras:
 
 def split(image: Image, budget: Budget, takes_sixteen_bits: bool) -> tuple[Image, Budget, Extras]:
     """A picture and a budget for the solver, and what turns its samples back into a picture within `budget`."""
-    extras, pixels, tags = Extras.of(image), holes.filled(image), tags_of(image)
-    if budget.kind == "max_error":
-        bound = budget.value
-        if pixels.dtype.kind == "u" or tags.is_whole:
-            bound = math.floor(bound)
-            clash = _clash(tags, pixels.dtype)
-            if bound and clash and float(clash[1]) > float(clash[0]):  # a step aside may add 1
-                is_near = (image.pixels < clash[0]) & (image.pixels >= float(clash[0]) - bound)
-                bound -= bool(is_near.any())
-        if tags.is_whole:
-            pixels, low, high = np.rint(pixels), round(float(pixels.min())), round(float(pixels.max()))
-            # Solvers code whole numbers better than floats.
-            if takes_sixteen_bits and high - low < 1 << 16 and max(high, -low) < _EXACT_IN_FLOATS:
-                pixels, extras = (pixels - low).astype(np.uint16), replace(extras, offset=low)
-            elif max(high, -low) + bound < _EXACT_IN_FLOATS // 4:
-                bound += _ROUNDS_BACK
-        elif pixels.dtype == np.uint16 and (narrow := depth.narrowed_within(image.pixels, int(bound))):
-            bits, bound = narrow
-            pixels, extras = depth.nearest_levels(bits)[pixels], replace(extras, bits=bits)
-        budget = budget if bound == math.floor(budget.value) and not tags.is_whole else Budget("max_error", bound)
+    extras, pixels = Extras.of(image), holes.filled(image)
+    if budget.kind == "max_error" and extras.tags.is_whole:
+        pixels, bound, offset = _as_whole_numbers(pixels, _whole_bound(image, budget), takes_sixteen_bits)
+        budget, extras = Budget("max_error", bound), replace(extras, offset=offset)
+    elif budget.kind == "max_error" and pixels.dtype.kind == "u":
+        pixels, bound, bits = _in_fewest_bits(image, pixels, _whole_bound(image, budget))
+        extras = replace(extras, bits=bits)
+        if bound != math.floor(budget.value):
+            budget = Budget("max_error", bound)
     return (image if pixels is image.pixels else adopt(pixels, image.profile)), budget, extras
+
+
+def _whole_bound(image: Image, budget: Budget) -> int:
+    """Rounded down, and 1 less if a sample could be decoded as the mark of a hole: its step aside may add 1."""
+    bound, clash = math.floor(budget.value), _clash(tags_of(image), image.pixels.dtype)
+    if not bound or not clash or float(clash[1]) <= float(clash[0]):
+        return bound
+    is_near = (image.pixels < clash[0]) & (image.pixels >= float(clash[0]) - bound)
+    return bound - 1 if is_near.any() else bound
+
+
+def _as_whole_numbers(pixels: np.ndarray, bound: int, takes_sixteen_bits: bool) -> tuple[np.ndarray, float, int | None]:
+    """The samples, the bound and any offset, for whole numbers held as floats. Solvers code 16-bit ones better."""
+    pixels, low, high = np.rint(pixels), round(float(pixels.min())), round(float(pixels.max()))
+    if takes_sixteen_bits and high - low < 1 << 16 and max(high, -low) < _EXACT_IN_FLOATS:
+        return (pixels - low).astype(np.uint16), bound, low
+    if max(high, -low) + bound < _EXACT_IN_FLOATS // 4:
+        return pixels, bound + _ROUNDS_BACK, None
+    return pixels, bound, None
+
+
+def _in_fewest_bits(image: Image, pixels: np.ndarray, bound: int) -> tuple[np.ndarray, float, int]:
+    """The samples, the bound and the bits, for 16-bit samples that were scaled up from fewer. Others have 0 bits."""
+    if pixels.dtype == np.uint16 and (narrow := depth.narrowed_within(image.pixels, bound)):
+        bits, bound = narrow
+        return depth.nearest_levels(bits)[pixels], bound, bits
+    return pixels, bound, 0
 
 
 def _clash(tags: Tags, sample_type: np.dtype) -> tuple[np.generic, np.generic] | None:

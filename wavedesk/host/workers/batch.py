@@ -7,7 +7,8 @@ from pathlib import Path
 
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.loading import load_apart
-from wavedesk.host.workers.pool import Pool, Ticket
+from wavedesk.host.workers.pool import Pool
+from wavedesk.host.workers.ticket import Ticket
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import Error, UsageError

@@ -5,7 +5,6 @@ One thread owns all the state here; callers and pipes only post to its queue. Li
 
 import contextlib
 import dataclasses
-import enum
 import functools
 import queue
 import threading
@@ -13,113 +12,21 @@ import time
 import weakref
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass, field
 from typing import Any
 
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.host.subprocesses import Exited
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.process import WorkerProcess
+from wavedesk.host.workers.slot import Slot, State
+from wavedesk.host.workers.ticket import Ticket
 from wavedesk.model.errors import Error, SolverError, UsageError
-from wavedesk.model.image import Image
 from wavedesk.model.metric import Score
-from wavedesk.model.result import Result
-from wavedesk.model.spec import Spec
 
-_CANCEL_GRACE = 1.0  # seconds for a solver to notice, before its process is killed
-_LOAD_PATIENCE = 30.0
-_SILENCE = 60.0
-_LONGEST_READING = 300.0
-_SILENCE_PER_SAMPLE = 10e-6
 _SAMPLES_AT_ONCE = 100_000_000  # holds memory down: a second run that would pass this waits its turn
 _HEAD_START, _HEAD_START_OF_TILES = 0.5, 3.0  # seconds for which a quick run may keep others waiting
 _TICK = 0.1
 _REPLACED = "was replaced"
-
-
-@dataclass(eq=False)
-class Ticket:
-    """A request in the pool. After `cancel` its listener hears no more, but for a call already under way."""
-
-    request: messages.Request
-    listener: Callable[[messages.Event], None]
-    background: bool
-    _wake: Callable[[], None]
-    quick_until: float = 0.0
-    cancelled: bool = False
-
-    def cancel(self) -> None:
-        self.cancelled = True
-        self.listener = lambda _: None  # it often refers back to this ticket, and would keep the picture alive
-        self._wake()
-
-    @property
-    def image(self) -> Image | None:
-        return getattr(self.request, "image", None)
-
-    @property
-    def samples(self) -> int:
-        return self.image.pixels.size if self.image else 0
-
-    @property
-    def is_load(self) -> bool:
-        return isinstance(self.request, messages.Load)
-
-    def failure(self, how: str) -> str:
-        if isinstance(self.request, messages.Load):
-            return f"Cannot open {self.request.name}: its reader {how}. Export it again, as a PNG or TIFF."
-        return f"{self.solver} {how}. Try again, or use other settings."
-
-    @property
-    def solver(self) -> str:
-        if isinstance(self.request, messages.Precompile):
-            return Spec.name_in(next(iter(self.request.solvers), "The compiler"))
-        return Spec.name_in(getattr(self.request, "solver", getattr(self.request, "metric", "The decoder")))
-
-
-class _State(enum.Enum):
-    """A worker's life. It goes round from IDLE to IDLE, and from any state to DYING."""
-
-    STARTING = enum.auto()  # importing the plugins
-    IDLE = enum.auto()
-    ASKED = enum.auto()  # it has a request, and is loading the libraries for it
-    RUNNING = enum.auto()
-    SCORING = enum.auto()  # the result is out, and its SSIM is still to come
-    STOPPING = enum.auto()  # it has been told to cancel
-    DYING = enum.auto()  # it has been killed, and its exit is still to be heard
-
-
-@dataclass(eq=False)
-class _Slot:
-    """`since` is when it entered its state. `note` is the plugin that it is importing, or why it was killed.
-
-    It fills in `catalogue` once it is ready, and has none if its plugins are out of date. It may be
-    `compiling` in any state, and then its clocks stand still.
-    """
-
-    process: WorkerProcess
-    catalogue: Future[Catalogue] | None
-    state: _State = _State.STARTING
-    since: float = field(default_factory=time.monotonic)
-    heard: float = field(default_factory=time.monotonic)
-    note: str = ""
-    compiling: messages.Compiling | None = None
-    ticket: Ticket | None = None
-    result: Result | None = None
-    image: Callable[[], Image | None] = lambda: None
-    solvers: set[str] = field(default_factory=set)
-
-    def enter(self, state: _State, note: str = "") -> None:
-        if self.state is not _State.DYING:
-            self.state, self.since, self.note = state, time.monotonic(), note
-
-    def is_worth_waiting_for(self, waiting: list[Ticket]) -> bool:
-        """Rather than starting a cold worker: it is about to be free, or is compiling what that would have to."""
-        if self.state is _State.STOPPING and self.compiling and self.ticket:
-            return any(ticket.solver == self.ticket.solver for ticket in waiting)
-        if self.state is _State.STOPPING:
-            return time.monotonic() < self.since + _CANCEL_GRACE / 2
-        return self.state is _State.SCORING
 
 
 class Pool:
@@ -133,7 +40,7 @@ class Pool:
         self.catalogue: Future[Catalogue] = Future()
         self._warm, self._most, self._timeout = warm, most, timeout
         self._is_crowded = False
-        self._slots: list[_Slot] = []
+        self._slots: list[Slot] = []
         self._waiting: list[Ticket] = []
         self.deadly: dict[str, str] = {}
         self._broken = ""
@@ -209,7 +116,7 @@ class Pool:
             while self._open:
                 self._supervise()
                 self._dispatch()
-                busy = any(slot.state is not _State.IDLE for slot in self._slots)
+                busy = any(slot.state is not State.IDLE for slot in self._slots)
                 with contextlib.suppress(queue.Empty):
                     self._inbox.get(timeout=_TICK if busy else None)()
         finally:
@@ -219,32 +126,19 @@ class Pool:
                 slot.process.join()
 
     def _supervise(self) -> None:
-        now = time.monotonic()
         for slot in self._slots:
-            ticket, state, silence = slot.ticket, slot.state, now - slot.heard
-            if not slot.catalogue and state in (_State.STARTING, _State.IDLE):
+            if not slot.catalogue and slot.state in (State.STARTING, State.IDLE):
                 self._kill(slot, _REPLACED)
-            elif state is _State.STARTING and slot.note and silence > _LOAD_PATIENCE:
-                self._kill(slot, "hung")
-            elif ticket is None or state is _State.DYING:
-                continue
-            elif ticket.cancelled and state is not _State.STOPPING:
+            elif slot.ticket and slot.ticket.cancelled and slot.state not in (State.STOPPING, State.DYING):
                 slot.process.send(messages.Cancel())
-                slot.enter(_State.STOPPING)
-            elif slot.compiling:
-                continue  # killing a compiler would only make the next worker start over
-            elif state is _State.STOPPING and now > slot.since + _CANCEL_GRACE:
-                self._kill(slot, "was cancelled")
-            elif self._timeout and state in (_State.RUNNING, _State.SCORING):
-                if now > slot.since + self._timeout:
-                    self._kill(slot, f"timed out after {self._timeout:g} s")
-            elif silence > _longest_silence(ticket):
-                self._kill(slot, f"hung, with no progress for {silence:.0f} s")
+                slot.enter(State.STOPPING)
+            elif reason := slot.missed_deadline(self._timeout):
+                self._kill(slot, reason)
 
-    def _kill(self, slot: _Slot, reason: str) -> None:
-        if slot.state is _State.STARTING and slot.note and reason != _REPLACED:
+    def _kill(self, slot: Slot, reason: str) -> None:
+        if slot.state is State.STARTING and slot.note and reason != _REPLACED:
             self.deadly[slot.note] = f"Its process {reason} while importing it."
-        slot.state, slot.note = _State.DYING, reason
+        slot.state, slot.note = State.DYING, reason
         slot.process.kill()
 
     def _dispatch(self) -> None:
@@ -258,7 +152,7 @@ class Pool:
             return
         held = sum(slot.ticket.samples for slot in self._slots if slot.ticket)
         wanted = sum(
-            bool(slot.ticket) and slot.state is not _State.DYING and not slot.is_worth_waiting_for(self._waiting)
+            bool(slot.ticket) and slot.state is not State.DYING and not slot.is_worth_waiting_for(self._waiting)
             for slot in self._slots
         )
         for ticket in list(self._waiting):
@@ -267,22 +161,22 @@ class Pool:
             held, wanted = held + ticket.samples, wanted + 1
             if not (ticket.quick_until or ticket.is_load) and self._has_quick_run():
                 continue
-            if idle := [slot for slot in self._slots if slot.state is _State.IDLE]:
+            if idle := [slot for slot in self._slots if slot.state is State.IDLE]:
                 self._start(max(idle, key=functools.partial(_warmth, ticket)), ticket)
         self._staff(wanted)
 
     def _staff(self, wanted: int) -> None:
         """Start the workers that are lacking. A picture too large for two runs at once leaves room for one spare."""
         most = min(self._most, 2) if self._is_crowded else self._most
-        living = [slot for slot in self._slots if slot.state is not _State.DYING]
-        for slot in [slot for slot in reversed(living) if slot.state is _State.IDLE][: max(len(living) - most, 0)]:
+        living = [slot for slot in self._slots if slot.state is not State.DYING]
+        for slot in [slot for slot in reversed(living) if slot.state is State.IDLE][: max(len(living) - most, 0)]:
             self._kill(slot, _REPLACED)
         # The first worker starts alone: it lists the solvers sooner, and a plugin that crashes does so once.
         wanted = min(max(wanted, self._warm), most) if self.catalogue.done() else 1
         counted = [slot for slot in self._slots if slot.catalogue or self.catalogue.done()]
         try:
-            for _ in range(wanted - sum(slot.state is not _State.DYING for slot in counted)):
-                self._slots.append(_Slot(WorkerProcess(self._post), self.catalogue))
+            for _ in range(wanted - sum(slot.state is not State.DYING for slot in counted)):
+                self._slots.append(Slot(WorkerProcess(self._post), self.catalogue))
                 self._slots[-1].process.send(messages.Start(dict(self.deadly)))
         except OSError as error:
             if not self._slots:
@@ -292,7 +186,7 @@ class Pool:
         unfinished = [*self._waiting, *(slot.ticket for slot in self._slots if slot.ticket and slot.result is None)]
         return any(not ticket.cancelled and time.monotonic() < ticket.quick_until for ticket in unfinished)
 
-    def _start(self, slot: _Slot, ticket: Ticket) -> None:
+    def _start(self, slot: Slot, ticket: Ticket) -> None:
         self._waiting.remove(ticket)
         request = ticket.request
         if ticket.samples and not getattr(request, "tiles", None):
@@ -304,7 +198,7 @@ class Pool:
             else:
                 slot.image = weakref.ref(request.image) if is_held else lambda: None
         slot.ticket, slot.heard = ticket, time.monotonic()
-        slot.enter(_State.ASKED)
+        slot.enter(State.ASKED)
         slot.solvers.add(ticket.solver)
         slot.process.send(request)
         if slot.compiling:
@@ -313,7 +207,7 @@ class Pool:
     def _post(self, process: WorkerProcess, message: object) -> None:
         self._inbox.put(lambda: self._hear(next(slot for slot in self._slots if slot.process is process), message))
 
-    def _hear(self, slot: _Slot, message: object) -> None:
+    def _hear(self, slot: Slot, message: object) -> None:
         if slot.note == _REPLACED and not isinstance(message, Exited):
             return
         now = time.monotonic()
@@ -322,13 +216,13 @@ class Pool:
         slot.heard = now
         match message:
             case messages.Loading(plugin):
-                slot.enter(_State.STARTING, plugin)
+                slot.enter(State.STARTING, plugin)
             case messages.Ready(catalogue):
-                slot.enter(_State.IDLE)
+                slot.enter(State.IDLE)
                 if slot.catalogue and not slot.catalogue.done():
                     slot.catalogue.set_result(catalogue)
-            case messages.Begun() if slot.state is _State.ASKED:
-                slot.enter(_State.RUNNING)
+            case messages.Begun() if slot.state is State.ASKED:
+                slot.enter(State.RUNNING)
             case messages.Compiling(active):
                 slot.compiling = message if active else None
                 self._tell(slot.ticket, message)
@@ -336,8 +230,8 @@ class Pool:
                 self._tell(slot.ticket, message)
             case messages.Measured(result):
                 slot.result = result
-                if slot.state is _State.RUNNING:
-                    slot.enter(_State.SCORING)
+                if slot.state is State.RUNNING:
+                    slot.enter(State.SCORING)
                 self._tell(slot.ticket, message)
             case messages.Scored(ssim) if slot.result:
                 errors = dataclasses.replace(slot.result.errors, ssim=ssim)
@@ -347,15 +241,15 @@ class Pool:
             case messages.Stopped():
                 self._end(slot, None)
             case Exited():
-                self._bury(slot, slot.note if slot.state is _State.DYING else str(message))
+                self._bury(slot, slot.note if slot.state is State.DYING else str(message))
 
-    def _bury(self, slot: _Slot, how: str) -> None:
+    def _bury(self, slot: Slot, how: str) -> None:
         self._slots.remove(slot)
         if slot.ticket:
             self._end(slot, messages.Failed(slot.ticket.failure(how)))
-        elif slot.state is _State.STARTING and slot.note:
+        elif slot.state is State.STARTING and slot.note:
             self.deadly[slot.note] = f"Its process {how} while importing it."
-        elif not slot.solvers and slot.state is not _State.DYING and not any(other.solvers for other in self._slots):
+        elif not slot.solvers and slot.state is not State.DYING and not any(other.solvers for other in self._slots):
             self._give_up(how)
 
     def _give_up(self, how: str) -> None:
@@ -364,9 +258,9 @@ class Pool:
             self.catalogue.set_exception(SolverError(self._broken))
         self._inbox.put(lambda: None)
 
-    def _end(self, slot: _Slot, event: messages.Event | None) -> None:
+    def _end(self, slot: Slot, event: messages.Event | None) -> None:
         ticket, slot.ticket, slot.result = slot.ticket, None, None
-        slot.enter(_State.IDLE)
+        slot.enter(State.IDLE)
         if event:
             self._tell(ticket, event)
 
@@ -376,9 +270,5 @@ class Pool:
             ticket.listener(event)
 
 
-def _longest_silence(ticket: Ticket) -> float:
-    return _LONGEST_READING if ticket.is_load else _SILENCE + _SILENCE_PER_SAMPLE * ticket.samples
-
-
-def _warmth(ticket: Ticket, slot: _Slot) -> tuple[bool, bool, bool]:
+def _warmth(ticket: Ticket, slot: Slot) -> tuple[bool, bool, bool]:
     return ticket.solver in slot.solvers, slot.image() is ticket.image, not slot.compiling

@@ -9,16 +9,17 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
-from wavedesk.host.solving import existing, run, scoring
+from wavedesk.host.solving import decoding, external_files, run, scoring
 from wavedesk.host.workers import checks, messages, precompile
 from wavedesk.imaging.read import Opened, load_frame, read_frame
 from wavedesk.model.errors import BudgetTooSmall, Error, SolverError, UsageError
 from wavedesk.model.image import Image
+from wavedesk.model.result import Result
 from wavedesk.model.solver import Cancelled
 from wavedesk.model.spec import Spec
 
@@ -26,6 +27,8 @@ _PROGRESS_INTERVAL = 0.05
 _NICENESS = 10
 _IDLE = 0.05
 _PR_SET_PDEATHSIG = 1
+
+_Progress = Callable[[float, str], None]
 
 
 class _Worker:
@@ -101,78 +104,85 @@ class _Worker:
                 self._last_progress = now
                 self._send(messages.Progress(fraction if 0 <= fraction <= 1 else 0, note))
 
-        def subject(solver: str) -> checks.Subject:
-            return checks.Subject(registry, solver, lambda: progress(0, ""), self._clock)
-
         try:
-            if isinstance(request, messages.Check):
-                for solver in request.solvers:
-                    registry.resolve(solver)
-                for metric in request.metrics:
-                    registry.metric(metric)
-                return messages.Finished(None)
-            if isinstance(request, messages.Load):
-                return messages.Finished(_load(registry, request))
-            self._warm_up()
-            self._send(messages.Begun())
-            if isinstance(request, messages.Decompress):
-                return messages.Finished(run.decode(registry, request.data))
-            if isinstance(request, messages.Examine):
-                checks.CHECKS[request.check](subject(request.solver))
-                return messages.Finished(None)
-            if isinstance(request, messages.Precompile):
-                precompile.precompile(subject, request)
-                return messages.Finished(None)
-            if isinstance(request, messages.Locate):
-                return messages.Finished(existing.locate(registry, request.data))
-            image = request.image or self._image
-            assert image is not None
-            self._image = image if messages.is_held(image) else None
-            progress(0, "Starting")
-            if isinstance(request, messages.Measure):
-                return messages.Finished(
-                    scoring.measure(registry, request.metric, image, request.decoded, request.with_map)
-                )
-            if isinstance(request, messages.Judge):
-                result = existing.judge(registry, image, request.name, request.data)
-            else:
-                preview = (lambda early: self._send(messages.Preview(early))) if request.previews else None
-                weights = (
-                    None
-                    if request.weights is None
-                    else read_frame(request.weights, "the weights", plugins=registry.formats).image
-                )
-                if weights and request.tiles:
-                    weights = request.tiles.of(weights)
-                result = run.run(
-                    registry,
-                    image,
-                    request.solver,
-                    request.budget,
-                    progress,
-                    preview,
-                    self._clock,
-                    weights,
-                    request.start,
-                )
-            if isinstance(request, messages.Compress) and request.tiles:
-                return messages.Finished(result)
-            self._send(messages.Measured(result))
-            return messages.Scored(run.with_ssim(image, result).errors.ssim)
+            return self._carry_out(registry, request, progress)
         except Cancelled:
             return messages.Stopped()
         except Error as error:
-            trace = "".join(traceback.format_exception(error.__cause__)) if error.__cause__ else ""
-            if trace and _is_for_its_author(registry, request):
-                print(trace, end="", file=sys.stderr, flush=True)
-            is_wrong = isinstance(error, UsageError)
-            is_refusal = is_wrong or not (isinstance(error, SolverError) and error.__cause__)
-            nearest = float(error.smallest) if isinstance(error, BudgetTooSmall) else None
-            return messages.Failed(str(error), trace, is_wrong, is_refusal, nearest)
+            return _failure(registry, request, error)
         except MemoryError:
             return messages.Failed("There is not enough memory. Use a smaller picture.")
         except Exception as error:
             return messages.Failed(f"The run failed ({type(error).__name__}: {error}).", traceback.format_exc())
+
+    def _carry_out(self, registry: Registry, request: messages.Request, progress: _Progress) -> object:
+        def subject(solver: str) -> checks.Subject:
+            return checks.Subject(registry, solver, lambda: progress(0, ""), self._clock)
+
+        if not isinstance(request, messages.Check | messages.Load):  # these two need no Numba
+            self._warm_up()
+            self._send(messages.Begun())
+        outcome: object = None
+        match request:
+            case messages.Check():
+                for solver in request.solvers:
+                    registry.resolve(solver)
+                for metric in request.metrics:
+                    registry.metric(metric)
+            case messages.Load():
+                outcome = _load(registry, request)
+            case messages.Decompress():
+                outcome = decoding.decode(registry, request.data)
+            case messages.Locate():
+                outcome = decoding.locate(registry, request.data)
+            case messages.Examine():
+                checks.CHECKS[request.check](subject(request.solver))
+            case messages.Precompile():
+                precompile.precompile(subject, request)
+            case messages.Measure():
+                image = self._begin_on(request.image, progress)
+                outcome = scoring.measure(registry, request.metric, image, request.decoded, request.with_map)
+            case messages.Judge():
+                image = self._begin_on(request.image, progress)
+                return self._scored(image, external_files.judge(registry, image, request.name, request.data))
+            case messages.Compress():
+                image = self._begin_on(request.image, progress)
+                result = self._compress(registry, request, image, progress)
+                return messages.Finished(result) if request.tiles else self._scored(image, result)
+        return messages.Finished(outcome)
+
+    def _begin_on(self, sent: Image | None, progress: _Progress) -> Image:
+        """The request's picture. The pool sends none if this worker still holds it from the last request."""
+        image = sent or self._image
+        assert image is not None
+        self._image = image if messages.is_held(image) else None
+        progress(0, "Starting")
+        return image
+
+    def _compress(self, registry: Registry, request: messages.Compress, image: Image, progress: _Progress) -> Result:
+        preview = (lambda early: self._send(messages.Preview(early))) if request.previews else None
+        weights = None
+        if request.weights is not None:
+            weights = read_frame(request.weights, "the weights", plugins=registry.formats).image
+            if request.tiles:
+                weights = request.tiles.of(weights)
+        solver, budget = request.solver, request.budget
+        return run.run(registry, image, solver, budget, progress, preview, self._clock, weights, request.start)
+
+    def _scored(self, image: Image, result: Result) -> messages.Scored:
+        """The result goes ahead of its SSIM, which is slow."""
+        self._send(messages.Measured(result))
+        return messages.Scored(run.with_ssim(image, result).errors.ssim)
+
+
+def _failure(registry: Registry, request: messages.Request, error: Error) -> messages.Failed:
+    trace = "".join(traceback.format_exception(error.__cause__)) if error.__cause__ else ""
+    if trace and _is_for_its_author(registry, request):
+        print(trace, end="", file=sys.stderr, flush=True)
+    is_wrong = isinstance(error, UsageError)
+    is_refusal = is_wrong or not (isinstance(error, SolverError) and error.__cause__)
+    nearest = float(error.smallest) if isinstance(error, BudgetTooSmall) else None
+    return messages.Failed(str(error), trace, is_wrong, is_refusal, nearest)
 
 
 def _is_for_its_author(registry: Registry, request: messages.Request) -> bool:

@@ -29,8 +29,8 @@ FORMATS: tuple[Format, ...] = (
     _BuiltIn("JPEG", rb"\xff\xd8\xff", "jpeg_family.read_jpeg", ".jpg .jpeg .jfif .mpo"),
     _BuiltIn("TIFF", rb"II[*+]\0|MM\0[*+]", "tiff.read_tiff", ".tif .tiff"),
     _BuiltIn("BMP", rb"BM.{12}[\x0c-\x7c]\0\0\0", "bmp.read_bmp", ".bmp"),
-    _BuiltIn("GIF", rb"GIF8[79]a", "common.read_gif", ".gif"),
-    _BuiltIn("WebP", rb"RIFF....WEBP", "common.read_webp", ".webp"),
+    _BuiltIn("GIF", rb"GIF8[79]a", "pillow.read_gif", ".gif"),
+    _BuiltIn("WebP", rb"RIFF....WEBP", "pillow.read_webp", ".webp"),
     _BuiltIn("AVIF", rb"....ftyp(avi[fs]|m[is]f1....(....){0,6}avi[fs])", "heif.read_avif", ".avif"),
     _BuiltIn(
         "HEIC", rb"....ftyp(he[iv][cxms]|m[is]f1(?!....(....){0,6}avi[fs]))", "heif.read_heic", ".heic .heif .hif"
@@ -39,21 +39,21 @@ FORMATS: tuple[Format, ...] = (
     _BuiltIn("JPEG 2000", rb"\xff\x4f\xff\x51|\0\0\0\x0cjP  ", "jpeg_2000.read_jpeg_2000", ".jp2 .j2k .jpx .jpf .j2c"),
     _BuiltIn("PNM", rb"P[1-7fF][\s#]", "arrays.read_pnm", ".pnm .pbm .pgm .ppm .pam .pfm"),
     _BuiltIn("NumPy", rb"\x93NUMPY", "arrays.read_npy", ".npy"),
-    _BuiltIn("PSD", rb"8BPS", "common.read_psd", ".psd"),
-    _BuiltIn("QOI", rb"qoif", "common.read_other", ".qoi"),
-    _BuiltIn("DDS", rb"DDS \x7c\0", "common.read_other", ".dds"),
-    _BuiltIn("ICNS", rb"icns\0", "common.read_other", ".icns"),
-    _BuiltIn("Sun raster", rb"\x59\xa6\x6a\x95", "common.read_other", ".ras"),
-    _BuiltIn("XPM", rb"/\* XPM \*/", "common.read_other", ".xpm"),
+    _BuiltIn("PSD", rb"8BPS", "pillow.read_psd", ".psd"),
+    _BuiltIn("QOI", rb"qoif", "pillow.read_other", ".qoi"),
+    _BuiltIn("DDS", rb"DDS \x7c\0", "pillow.read_other", ".dds"),
+    _BuiltIn("ICNS", rb"icns\0", "pillow.read_other", ".icns"),
+    _BuiltIn("Sun raster", rb"\x59\xa6\x6a\x95", "pillow.read_other", ".ras"),
+    _BuiltIn("XPM", rb"/\* XPM \*/", "pillow.read_other", ".xpm"),
 )
 # Other files can start like these, so they come after every plugin's formats.
 VAGUE: tuple[Format, ...] = (
-    _BuiltIn("ICO", rb"\0\0[\x01\x02]\0[^\0]\0", "common.read_other", ".ico .cur"),
-    _BuiltIn("TGA", rb".[\0\x01][\x01\x02\x03\x09\x0a\x0b].{13}[\x01\x08\x10\x18\x20]", "common.read_other", ".tga"),
-    _BuiltIn("PCX", rb"\x0a[\0\x02\x03\x05][\0\x01][\x01\x02\x04\x08]", "common.read_other", ".pcx"),
-    _BuiltIn("SGI", rb"\x01\xda[\0\x01][\x01\x02]", "common.read_other", ".sgi"),
-    _BuiltIn("DIB", rb"[\x0c\x28\x34\x38\x6c\x7c]\0\0\0.{4,8}\x01\0", "common.read_other", ".dib"),
-    _BuiltIn("XBM", rb"\s*#define \S*_width", "common.read_other", ".xbm"),
+    _BuiltIn("ICO", rb"\0\0[\x01\x02]\0[^\0]\0", "pillow.read_other", ".ico .cur"),
+    _BuiltIn("TGA", rb".[\0\x01][\x01\x02\x03\x09\x0a\x0b].{13}[\x01\x08\x10\x18\x20]", "pillow.read_other", ".tga"),
+    _BuiltIn("PCX", rb"\x0a[\0\x02\x03\x05][\0\x01][\x01\x02\x04\x08]", "pillow.read_other", ".pcx"),
+    _BuiltIn("SGI", rb"\x01\xda[\0\x01][\x01\x02]", "pillow.read_other", ".sgi"),
+    _BuiltIn("DIB", rb"[\x0c\x28\x34\x38\x6c\x7c]\0\0\0.{4,8}\x01\0", "pillow.read_other", ".dib"),
+    _BuiltIn("XBM", rb"\s*#define \S*_width", "pillow.read_other", ".xbm"),
 )
 SUFFIXES = tuple(suffix for known in (*FORMATS, *VAGUE) for suffix in known.suffixes)
 

@@ -7,7 +7,7 @@ import numpy as np
 import PIL.Image
 from PIL import BmpImagePlugin
 
-from wavedesk.imaging.formats.common import read_with_pillow
+from wavedesk.imaging.formats.pillow import read_with_pillow
 from wavedesk.imaging.formats.stored import Stored, check_frame, check_size
 
 _MASKS, _JPEG, _PNG, _MASKS_WITH_ALPHA = 3, 4, 5, 6

@@ -6,7 +6,7 @@ import struct
 import numpy as np
 
 from wavedesk.imaging import boxes
-from wavedesk.imaging.formats.common import describe, read_with_pillow
+from wavedesk.imaging.formats.pillow import describe, read_with_pillow
 from wavedesk.imaging.formats.stored import GAIN_MAP, Stored, check_boxes, check_frame, check_size
 from wavedesk.imaging.trailer import planes_in
 from wavedesk.model.errors import FileError
@@ -74,7 +74,8 @@ def _properties(data: bytes, primary_only: bool = False) -> list[tuple[bytes, by
         return []
     every = [(box.kind, data[box.body : box.end]) for box in boxes.boxes(data, table.body, table.end)]
     numbers = boxes.item_associations(data).get(boxes.primary_item(data) or 0, (0, []))[1]
-    return [every[number - 1] for number in numbers if 0 < number <= len(every)] + every * (not primary_only)
+    primary = [every[number - 1] for number in numbers if 0 < number <= len(every)]
+    return primary if primary_only else primary + every
 
 
 def _crop(stored: Stored, aperture: bytes) -> None:

@@ -7,7 +7,7 @@ import imagecodecs
 from PIL import Jpeg2KImagePlugin
 
 from wavedesk.imaging import boxes, tagging
-from wavedesk.imaging.formats.common import read_with_pillow
+from wavedesk.imaging.formats.pillow import read_with_pillow
 from wavedesk.imaging.formats.stored import Stored, check_boxes, check_frame, check_size
 
 _CMYK, _SRGB, _GREY = 12, 16, 17
@@ -18,7 +18,7 @@ def read_jpeg_2000(data: bytes, frame: int) -> Stored:
     is_boxed = data.startswith(b"\0")
     if is_boxed:
         check_boxes(data)
-    stream = boxes.find(data, b"jp2c") if is_boxed else boxes.Box(b"", 0, 0, len(data))
+    stream = boxes.find(data, b"jp2c") if is_boxed else boxes.ContainerBox(b"", 0, 0, len(data))
     if stream is None:
         raise EOFError
     right, bottom, left, top = struct.unpack_from(">4I", data, stream.body + 8)

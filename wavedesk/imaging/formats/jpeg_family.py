@@ -11,7 +11,7 @@ import numpy as np
 from PIL import JpegImagePlugin
 
 from wavedesk.imaging.boxes import JPEG_SCAN, jpeg_segments
-from wavedesk.imaging.formats.common import describe, read_with_pillow
+from wavedesk.imaging.formats.pillow import describe, read_with_pillow
 from wavedesk.imaging.formats.stored import GAIN_MAP, Stored, check_frame, check_size
 from wavedesk.imaging.tagging import ICC_LABEL
 

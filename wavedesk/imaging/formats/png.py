@@ -9,7 +9,7 @@ import numpy as np
 from PIL import PngImagePlugin
 
 from wavedesk.imaging import boxes, icc
-from wavedesk.imaging.formats.common import describe, read_with_pillow
+from wavedesk.imaging.formats.pillow import describe, read_with_pillow
 from wavedesk.imaging.formats.stored import Stored, check_size
 from wavedesk.imaging.tagging import XMP_KEYWORD
 from wavedesk.model.errors import FileError

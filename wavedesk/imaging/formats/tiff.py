@@ -12,7 +12,7 @@ from PIL import TiffImagePlugin
 
 from wavedesk.imaging import geo
 from wavedesk.imaging.formats import CAMERA_RAW
-from wavedesk.imaging.formats.common import read_with_pillow
+from wavedesk.imaging.formats.pillow import read_with_pillow
 from wavedesk.imaging.formats.stored import Stored, check_frame, check_size
 from wavedesk.model.errors import FileError
 
@@ -149,22 +149,26 @@ def _mark_holes(data: bytes, page: tifffile.TiffPage, attached: list[Any], store
     """From the masks inside LERC's segments, from segments that were never written, and from a page of its own."""
     marks = [] if stored.missing is None else [stored.missing[..., None]]
     if page.compression == _LERC or (stored.nodata and 0 in page.databytecounts):
-        holes = np.zeros(page.shaped, bool)
-        for index, (start, length) in enumerate(zip(page.dataoffsets, page.databytecounts, strict=False)):
-            (plane, _, top, left, _), shape = page.decode(None, index)[1:]
-            part = holes[plane, 0, top : top + shape[1], left : left + shape[2]]
-            if not length:
-                part[:] = bool(stored.nodata)
-            elif page.compression == _LERC:
-                valid = imagecodecs.lerc_decode(data[start : start + length], masks=True)[1]
-                if valid is not None:
-                    part[:] = ~valid.reshape(-1, shape[2], 1)[: part.shape[0], : part.shape[1]]
-        marks.append(_banded(page, holes, 0)[..., : 1 if page.photometric == _PALETTE else None])
+        marks.append(_holes_in_segments(data, page, bool(stored.nodata)))
     for mask in attached:
         if mask.subfiletype == _MASK and mask.shape == stored.pixels.shape[:2]:
             marks.append(mask.asarray()[..., None] == 0)
     if marks:
         stored.missing = np.any(np.broadcast_arrays(*marks), axis=0)
+
+
+def _holes_in_segments(data: bytes, page: tifffile.TiffPage, has_nodata: bool) -> np.ndarray:
+    holes = np.zeros(page.shaped, bool)
+    for index, (start, length) in enumerate(zip(page.dataoffsets, page.databytecounts, strict=False)):
+        (plane, _, top, left, _), shape = page.decode(None, index)[1:]
+        part = holes[plane, 0, top : top + shape[1], left : left + shape[2]]
+        if not length:
+            part[:] = has_nodata
+        elif page.compression == _LERC:
+            valid = imagecodecs.lerc_decode(data[start : start + length], masks=True)[1]
+            if valid is not None:
+                part[:] = ~valid.reshape(-1, shape[2], 1)[: part.shape[0], : part.shape[1]]
+    return _banded(page, holes, 0)[..., : 1 if page.photometric == _PALETTE else None]
 
 
 def _metadata(data: bytes, page: tifffile.TiffPage, number: int) -> dict[str, bytes]:

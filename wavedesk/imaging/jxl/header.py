@@ -61,7 +61,7 @@ def codestream(data: bytes) -> bytes:
     if data.startswith(b"\xff\x0a"):
         return data
     parts = [box for box in boxes.boxes(data) if box.kind in (b"jxlc", b"jxlp")]
-    return b"".join(data[box.body + 4 * (box.kind == b"jxlp") : box.end] for box in parts)
+    return b"".join(data[box.body + (4 if box.kind == b"jxlp" else 0) : box.end] for box in parts)
 
 
 def dimensions(stream: bytes) -> tuple[int, int]:

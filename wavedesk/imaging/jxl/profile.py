@@ -84,7 +84,8 @@ def _read_tags(profile: bytearray, commands: io.BytesIO, data: io.BytesIO) -> No
         size = _number(commands) if command & 128 else 20 if name in _POINT_TAGS else size
         profile += struct.pack(">4sII", name, start, size)
         for later, colour in enumerate((b"g", b"b") if kind in (_THREE_CURVES, _THREE_POINTS) else (), 1):
-            profile += struct.pack(">4sII", colour + name[1:], start + later * size * (kind == _THREE_POINTS), size)
+            offset = start + later * size if kind == _THREE_POINTS else start
+            profile += struct.pack(">4sII", colour + name[1:], offset, size)
 
 
 def _content(command: int, profile: bytearray, commands: io.BytesIO, data: io.BytesIO) -> bytes:

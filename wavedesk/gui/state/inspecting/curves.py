@@ -8,7 +8,7 @@ from wavedesk.gui.state.inspecting.inspection import Inspection
 from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.host.discovery.catalogue import PluginInfo
 from wavedesk.host.workers import messages
-from wavedesk.host.workers.pool import Ticket
+from wavedesk.host.workers.ticket import Ticket
 from wavedesk.model.budget import Budget
 from wavedesk.model.spec import Spec
 from wavedesk.report.rows import Row

@@ -10,7 +10,7 @@ from wavedesk.gui.state.inspecting.inspection import Inspection
 from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.host.discovery.catalogue import MetricInfo, PluginInfo
 from wavedesk.host.workers import messages
-from wavedesk.host.workers.pool import Ticket
+from wavedesk.host.workers.ticket import Ticket
 from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
 

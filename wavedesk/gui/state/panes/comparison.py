@@ -16,7 +16,8 @@ from wavedesk.host.discovery.sources import DISTRIBUTION
 from wavedesk.host.solving.cache import ResultCache
 from wavedesk.host.solving.run import unsupported_budget
 from wavedesk.host.workers import messages
-from wavedesk.host.workers.pool import Pool, Ticket
+from wavedesk.host.workers.pool import Pool
+from wavedesk.host.workers.ticket import Ticket
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result

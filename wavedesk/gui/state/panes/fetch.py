@@ -8,7 +8,7 @@ from wavedesk.exhibit.snapshot import Outcome
 from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.host.workers import messages
-from wavedesk.host.workers.pool import Ticket
+from wavedesk.host.workers.ticket import Ticket
 
 
 class Wanted(NamedTuple):

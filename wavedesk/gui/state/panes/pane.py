@@ -6,7 +6,7 @@ from enum import Enum, auto
 from wavedesk.exhibit.setup import Key, Source
 from wavedesk.gui.state.panes.tile_preview import TilePreview
 from wavedesk.host.workers import messages
-from wavedesk.host.workers.pool import Ticket
+from wavedesk.host.workers.ticket import Ticket
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
 

@@ -1,11 +1,9 @@
-"""Questions about files that already exist, whoever made them."""
+"""Measuring a file that another program made, as if it were a solver's result."""
 
 from pathlib import Path
 
-import numpy as np
-
 from wavedesk.host.discovery.registry import Registry
-from wavedesk.host.solving import colours, run
+from wavedesk.host.solving import colours, decoding
 from wavedesk.host.wdz import container
 from wavedesk.imaging import holes, metrics
 from wavedesk.imaging.read import read_frame
@@ -19,7 +17,7 @@ from wavedesk.model.result import Result
 def judge(registry: Registry, original: Image, name: str, data: bytes) -> Result:
     """Measure another program's output. Its planes, depth and colours are matched, with a notice."""
     is_ours = data.startswith(container.MAGIC)
-    image = run.decode(registry, data) if is_ours else read_frame(data, name, plugins=registry.formats).image
+    image = decoding.decode(registry, data) if is_ours else read_frame(data, name, plugins=registry.formats).image
     if (image.width, image.height) != (original.width, original.height):
         raise FileError(
             f"{name} is {image.width}×{image.height} and the original is {original.width}×{original.height}. "
@@ -58,13 +56,3 @@ def judge(registry: Registry, original: Image, name: str, data: bytes) -> Result
         notices=(*notices, *changes),
         peak=metrics.peak_of(original),
     )
-
-
-def locate(registry: Registry, data: bytes) -> np.ndarray | None:
-    """The places of a file's coefficients as rows of (y, x), or None if its solver does not tell."""
-    if not data.startswith(container.MAGIC):
-        return None
-    box, payload = container.unwrap(data)
-    solver = registry.find(box.solver)
-    places = solver.places(payload, box.header) if solver else None
-    return None if places is None else np.nan_to_num(np.array(places, np.float32).reshape(-1, 2))

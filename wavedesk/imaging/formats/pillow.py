@@ -45,7 +45,8 @@ def _with_pixels(stored: Stored, file: PIL.Image.Image) -> Stored:
         file, stored.profile = file.convert("RGB"), None
     elif file.mode in ("1", "P", "PA", "RGBX", "YCbCr") or "transparency" in file.info:
         grey = file.mode in ("1", "L", "LA")
-        file = file.convert(("L" if grey else "RGB") + "A" * file.has_transparency_data)
+        mode = "L" if grey else "RGB"
+        file = file.convert(f"{mode}A" if file.has_transparency_data else mode)
     stored.pixels = np.asarray(file)
     stored.cmyk = file.mode == "CMYK"
     return stored
