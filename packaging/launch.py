@@ -1,7 +1,7 @@
 """Run WaveDesk from a checkout with nothing but Python.
 
 python packaging/launch.py [arguments]    make an environment, install the project, run `wavedesk`
-python packaging/launch.py --test [...]   the same, then run the tests; further arguments go to pytest
+python packaging/launch.py --test [...]   the same, then run the tests on all cores; further arguments go to pytest
 """
 
 import hashlib
@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+ON_ALL_CORES = ("--numprocesses", "logical", "--dist", "worksteal")
 COMMANDS_WITHOUT_WINDOW = (
     "compress",
     "decompress",
@@ -118,7 +119,7 @@ def main(arguments: list) -> int:
         if failed:
             return failed
     if testing:
-        return subprocess.call([python, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return subprocess.call([python, "-m", "pytest", *ON_ALL_CORES, *arguments[1:]], cwd=ROOT)
     if has_window and not any(word.startswith(("--screenshot", "--export")) for word in arguments):
         compile_behind(python)
     command = [str(python), "-P", "-m", "wavedesk", *arguments]

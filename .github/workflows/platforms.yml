@@ -23,7 +23,7 @@ jobs:
         run: sudo apt-get update && sudo apt-get install -y libegl1 libgl1 libxkbcommon-x11-0 libdbus-1-3 libxcb-cursor0 webp
       - name: Test
         # With CI empty, a test whose outside program is absent is skipped instead of failed.
-        run: python packaging/launch.py --test -q --numprocesses auto
+        run: python packaging/launch.py --test -q
         env:
           CI: ""
           PYTHONUTF8: "1"
