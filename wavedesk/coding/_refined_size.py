@@ -102,7 +102,7 @@ def _moving_freely(job: Job, plain: Ranking, refiner: Refiner, start: Encoded, g
     """Quantising inside the loop lets later rounds make up for rounding. Real sizes steer the number of terms."""
     count = max(1, start.terms or 0)
     quantiser = Quantiser(plain, job.image.pixels.dtype)
-    share, tilt = _finer_steps(goal)
+    share, tilt = _finer_steps(goal, job.weights)
     codes = [
         step_code(max(step_size(code) * share * 2 ** (-tilt * level), quantiser.finest))
         for level, code in enumerate(quantiser.choose(count)[1])
@@ -127,14 +127,16 @@ def _moving_freely(job: Job, plain: Ranking, refiner: Refiner, start: Encoded, g
     return best
 
 
-def _finer_steps(goal: Goal) -> tuple[float, float]:
+def _finer_steps(goal: Goal, weights: np.ndarray | None) -> tuple[float, float]:
     """The steps as a share of ℓ2's, and by how many octaves they fall with each coarser level.
 
     A coarse term's rounding error reaches many pixels. But finer steps leave room for fewer terms, which costs more RMS
-    error than a balanced result can spare.
+    error than a balanced result can spare. Under weights, the heaviest pixels need finer steps the more they stand out.
     """
     if goal.norm < 2:
         return 1.0, 0.4
+    if weights is not None:
+        return 0.6 * float(weights.mean() / weights.max()) ** 0.3, 0.1
     return (0.6, 0.15) if goal.norm > _HIGH_NORM and not goal.is_balanced else (1.0, 0.0)
 
 

@@ -125,3 +125,12 @@ def test_weights_lower_the_weighted_error(norm, most):
     solver = f"greedy:colours=joint,wavelet=sym6,refine=true,balance=true,norm={norm}"
     heeded, plain = (wavedesk.compress(image, solver, terms=500, weights=each).image for each in (weights, None))
     assert error(image, heeded, norm, weights[..., None]) < most * error(image, plain, norm, weights[..., None])
+
+
+@pytest.mark.parametrize("norm", [2, 4])
+def test_under_a_size_weights_clearly_lower_the_error_that_they_mark(norm):
+    image, weights = crop("coffee", 96, 96), np.ones((96, 96))
+    weights[32:56, 32:56] = 8
+    solver = f"greedy:colours=joint,wavelet=sym6,refine=true,norm={norm}"
+    heeded, plain = (wavedesk.compress(image, solver, bpp=1.5, weights=each).image for each in (weights, None))
+    assert error(image, heeded, 2, weights[..., None] > 1) < 0.7 * error(image, plain, 2, weights[..., None] > 1)
