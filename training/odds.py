@@ -8,9 +8,9 @@ import numpy as np
 from material import Material
 
 from wavedesk.coding import encode_parts
+from wavedesk.kernels.vectors import LANES
 from wavedesk_codec.bounds import Strip, block_shape
 from wavedesk_codec.learned import bands, pixels
-from wavedesk_codec.learned.lanes import LANES
 from wavedesk_codec.learned.network import DECISIONS, SPARE_BITS, UNITS, Network
 from wavedesk_codec.learned.parts import unwatched
 

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from material import Material
 
-from wavedesk_codec.learned.lanes import LANES
+from wavedesk.kernels.vectors import LANES
 from wavedesk_codec.learned.restore import INPUTS, PER_STEP, PLACES, folded
 from wavedesk_codec.samples import WAVELET_TOP
 

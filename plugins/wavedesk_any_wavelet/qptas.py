@@ -57,6 +57,6 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
             weights = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300) + 1e-9
             weights /= weights.sum(axis=1, keepdims=True)
         proved = min(proved, float(lower.min(initial=math.inf)))
-    scope = f"{count} {basis.wavelet} term{'s' * (count != 1)}"
+    scope = f"{count} {basis.wavelet} {'term' if count == 1 else 'terms'}"
     certificate = wavedesk.Certificate(norm=math.inf, lower_bound=max(proved - noise, 0), scope=scope)
     return dataclasses.replace(encode_terms(basis, best, double=True), certificate=certificate)

@@ -60,7 +60,7 @@ class Layer:
     @classmethod
     def read(cls, reader: Reader, shape: tuple[int, int, int], decode: DecodeBands = decode_bands) -> "Layer":
         height, width, planes = shape
-        colours = [reader.number(-_COLOUR_ONE, _COLOUR_ONE) for _ in range(9 * (planes > 2))]
+        colours = [reader.number(-_COLOUR_ONE, _COLOUR_ONE) for _ in range(9)] if planes > 2 else []
         code, tilt = reader.number(-4096, 4096), reader.number(-64, 64)
         biases = reader.number(-32, 32), reader.number(-32, 32)
         return cls(

@@ -1,4 +1,4 @@
-"""`effort=max`: the usual modes with the parts in `learned`, kept only where they beat the usual file."""
+"""`effort=max`: the normal modes with the parts in `learned`, kept only where they beat the normal file."""
 
 import dataclasses
 import functools
@@ -18,7 +18,7 @@ from wavedesk_codec.modes import Mode, Modes, ModesOn
 from wavedesk_codec.payload import Candidate, Kind, Writer
 from wavedesk_codec.samples import WAVELET_TOP, Grid, grid_for
 
-_USUAL_SHARE = 0.15  # of the progress
+_NORMAL_SHARE = 0.15  # of the progress
 # About how many times the picture is worked through: for a lossless file, a bound, and a size.
 _LOSSLESS_PASSES, _BOUND_PASSES, _SIZE_PASSES = 0.7, 5, 10
 _STEP_SHARE = 0.66  # a trellis's step, over that of one quantiser in a file of about the same size
@@ -27,57 +27,57 @@ _NO_GAIN = "More effort gains nothing here, so this is the normal file."
 
 
 def encode(job: wavedesk.Job) -> wavedesk.Encoded:
-    usual, best = _under_max_error(job) if job.budget.kind == "max_error" else _under_size(job)
-    return dataclasses.replace(usual, notices=[*usual.notices, _NO_GAIN]) if best.payload == usual.payload else best
+    normal, best = _under_max_error(job) if job.budget.kind == "max_error" else _under_size(job)
+    return dataclasses.replace(normal, notices=[*normal.notices, _NO_GAIN]) if best.payload == normal.payload else best
 
 
 def _under_max_error(job: wavedesk.Job) -> tuple[wavedesk.Encoded, wavedesk.Encoded]:
-    """The usual file and the best one."""
-    usual = max_error.within(job.image, job.budget.value, search.usual_modes(job.part(0, _USUAL_SHARE)))
-    job.preview(lambda: usual.encoded.payload)
-    return usual.encoded, _smaller(job, job.budget.value, usual.encoded, usual.is_predicted)
+    """The normal file and the best one."""
+    normal = max_error.within(job.image, job.budget.value, search.normal_modes(job.part(0, _NORMAL_SHARE)))
+    job.preview(lambda: normal.encoded.payload)
+    return normal.encoded, _smaller(job, job.budget.value, normal.encoded, normal.is_predicted)
 
 
 def _under_size(job: wavedesk.Job) -> tuple[wavedesk.Encoded, wavedesk.Encoded]:
-    """The usual file and the best one."""
-    frontier = search.Frontier(job, search.usual_modes(job.part(0, _USUAL_SHARE)))
-    usual = frontier.search()
-    job.preview(lambda: usual.payload)
+    """The normal file and the best one."""
+    frontier = search.Frontier(job, search.normal_modes(job.part(0, _NORMAL_SHARE)))
+    normal = frontier.search()
+    job.preview(lambda: normal.payload)
     if frontier.is_exact:
-        return usual, dataclasses.replace(_smaller(job, 0, usual, True), notices=usual.notices)
+        return normal, dataclasses.replace(_smaller(job, 0, normal, True), notices=normal.notices)
     # Whether prediction is tried must not depend on the norm, so it is asked of ℓ∞.
     if any(each.is_predicted for each in frontier.points):
         frontier.found_by(search.tightest)
     modes_on = _modes_on_any_grid(job, frontier.closest(math.inf).is_predicted)
-    return usual, search.Frontier(job, modes_on, frontier).search()
+    return normal, search.Frontier(job, modes_on, frontier).search()
 
 
-def _smaller(job: wavedesk.Job, error: float, usual: wavedesk.Encoded, usually_predicted: bool) -> wavedesk.Encoded:
+def _smaller(job: wavedesk.Job, error: float, normal: wavedesk.Encoded, normally_predicted: bool) -> wavedesk.Encoded:
     image = job.image.pixels
     grid, bound = grid_for(job.image, error)
     if grid.top > WAVELET_TOP:
-        return usual
+        return normal
     tick = _ticker(job, _BOUND_PASSES if bound else _LOSSLESS_PASSES)
-    modes = MaxEffortModes(job, grid, tick, usually_predicted)
+    modes = MaxEffortModes(job, grid, tick, normally_predicted)
 
-    def usual_specks() -> int:
+    def normal_specks() -> int:
         header = wavedesk.Header(shape=image.shape, dtype=image.dtype, payload_version=PAYLOAD_VERSION)
-        return specks.count(modes.samples, grid.to_whole(payload.decode(usual.payload, header)), bound)
+        return specks.count(modes.samples, grid.to_whole(payload.decode(normal.payload, header)), bound)
 
-    found = [each for each in modes.within(bound, usual_specks) if each.size < len(usual.payload)]
-    return max_error.preferred(found).encoded if found else usual
+    found = [each for each in modes.within(bound, normal_specks) if each.size < len(normal.payload)]
+    return max_error.preferred(found).encoded if found else normal
 
 
-def _modes_on_any_grid(job: wavedesk.Job, usually_predicted: bool) -> ModesOn:
+def _modes_on_any_grid(job: wavedesk.Job, normally_predicted: bool) -> ModesOn:
     tick = _ticker(job, _SIZE_PASSES)
     too_fine = Modes.on_any_grid(job, lambda: tick(0))
     return functools.lru_cache(1)(
-        lambda grid: too_fine(grid) if grid.top > WAVELET_TOP else MaxEffortModes(job, grid, tick, usually_predicted)
+        lambda grid: too_fine(grid) if grid.top > WAVELET_TOP else MaxEffortModes(job, grid, tick, normally_predicted)
     )
 
 
 def _ticker(job: wavedesk.Job, passes: float) -> Tick:
-    part, done = job.part(_USUAL_SHARE, 1), 0
+    part, done = job.part(_NORMAL_SHARE, 1), 0
 
     def tick(samples: int) -> None:
         nonlocal done
@@ -111,17 +111,17 @@ class MaxEffortWriter(Writer):
 class MaxEffortModes(Modes):
     """Learned prediction often gives the smaller file at any bound, but it spreads its errors right up to the bound.
 
-    So it is tried only near lossless, or if `usually_predicted`: where the usual file is no better in that.
+    So it is tried only near lossless, or if `normally_predicted`: where the normal file is no better in that.
     """
 
     average_tunings = ()  # the trellis has no dead zone to tune
 
-    def __init__(self, job: wavedesk.Job, grid: Grid, tick: Tick, usually_predicted: bool) -> None:
+    def __init__(self, job: wavedesk.Job, grid: Grid, tick: Tick, normally_predicted: bool) -> None:
         image = job.image.pixels
         writer = MaxEffortWriter(grid.to_whole(image), grid, image.dtype, tick)
         super().__init__(writer, job.weights, False, lambda: None)
-        self._usually_predicted = usually_predicted
-        self.loosest_prediction = self.top if usually_predicted else min(self.top, 1)
+        self._normally_predicted = normally_predicted
+        self.loosest_prediction = self.top if normally_predicted else min(self.top, 1)
 
     def likely(self, bound: int) -> Mode:
         return Mode.BOTH if bound else Mode.PREDICTED
@@ -129,15 +129,15 @@ class MaxEffortModes(Modes):
     def nearest_step(self, step: float) -> float:
         return step_size(step_code(step))
 
-    def within(self, bound: int, usual_specks: Callable[[], int]) -> list[Candidate]:
-        """Those that are no more speckled than the usual file. Two predicted files are alike in that."""
+    def within(self, bound: int, normal_specks: Callable[[], int]) -> list[Candidate]:
+        """Those that are no more speckled than the normal file. Two predicted files are alike in that."""
         if bound == 0:
             return [self.predicted(bound)]
-        predicted = [self.predicted(bound)] if self._usually_predicted else []
+        predicted = [self.predicted(bound)] if self._normally_predicted else []
         first = self._speckled(bound, self.usual_step(bound))
         if predicted and first.candidate.size >= _STRIDE * predicted[0].size:
             return predicted
-        return predicted + self._unspeckled(first, bound, usual_specks())
+        return predicted + self._unspeckled(first, bound, normal_specks())
 
     def _speckled(self, bound: int, step: float) -> "_Speckled":
         layer = self.rendered(step)

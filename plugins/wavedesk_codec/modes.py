@@ -10,6 +10,7 @@ import numpy as np
 
 import wavedesk
 from wavedesk.coding import step_code, step_size
+from wavedesk.search.tiles import Tiles
 from wavedesk_codec.base import Analysis, Tuning
 from wavedesk_codec.bounds import block_shares
 from wavedesk_codec.copies import suits_copies
@@ -61,20 +62,18 @@ class Modes:
     @functools.cached_property
     def sample(self) -> "Modes | None":
         """A few strips of a large picture, on which to try things cheaply."""
-        height = len(self.samples)
-        if height < 3 * _SAMPLE_STRIPS * _STRIP_ROWS:
+        if len(self.samples) < 3 * _SAMPLE_STRIPS * _STRIP_ROWS:
             return None
-        tops = ((2 * strip + 1) * height // (2 * _SAMPLE_STRIPS) for strip in range(_SAMPLE_STRIPS))
-        return self._part(np.concatenate([self.samples[top : top + _STRIP_ROWS] for top in tops]))
+        return self._on_strips(_STRIP_ROWS, _SAMPLE_STRIPS)
 
     @functools.cached_property
     def _strip(self) -> "Modes":
         """Less than the sample, and without its seams, which would cost a ramp more than all the rest."""
-        middle, rows = len(self.samples) // 2, min(len(self.samples) // 32 + 1, _STRIP_ROWS)
-        return self._part(self.samples[middle : middle + rows])
+        return self._on_strips(min(len(self.samples) // 32 + 1, _STRIP_ROWS), 1)
 
-    def _part(self, rows: np.ndarray) -> "Modes":
-        return Modes(dataclasses.replace(self.writer, samples=rows), None, self.is_drawing, lambda: None)
+    def _on_strips(self, rows: int, count: int) -> "Modes":
+        strips = Tiles.strips(self.samples.shape[:2], rows, count).cut(self.samples)
+        return Modes(dataclasses.replace(self.writer, samples=strips), None, self.is_drawing, lambda: None)
 
     @functools.cached_property
     def analysis(self) -> Analysis:

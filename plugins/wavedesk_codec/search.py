@@ -42,24 +42,24 @@ class Stage(NamedTuple):
 
 def encode(job: wavedesk.Job) -> wavedesk.Encoded:
     if job.budget.kind == "max_error":
-        return max_error.within(job.image, job.budget.value, usual_modes(job)).encoded
-    return Frontier(job, usual_modes(job)).search()
+        return max_error.within(job.image, job.budget.value, normal_modes(job)).encoded
+    return Frontier(job, normal_modes(job)).search()
 
 
-def usual_modes(job: wavedesk.Job) -> ModesOn:
+def normal_modes(job: wavedesk.Job) -> ModesOn:
     tries = itertools.count()
     return Modes.on_any_grid(job, lambda: job.progress(1 - 0.8 ** next(tries), "Encoding"))
 
 
 class Frontier:
-    """The files found so far that fit the job's size. `usual` is the frontier of a lower effort, to improve on."""
+    """The files found so far that fit the job's size. `normal` is the frontier at `effort=normal`, to improve on."""
 
-    def __init__(self, job: wavedesk.Job, modes_on: ModesOn, usual: "Frontier | None" = None) -> None:
-        self.job, self.modes_on, self.usual = job, modes_on, usual
+    def __init__(self, job: wavedesk.Job, modes_on: ModesOn, normal: "Frontier | None" = None) -> None:
+        self.job, self.modes_on, self.normal = job, modes_on, normal
         self.modes = modes_on(grid_for(job.image, None)[0])
         self.size = int(job.budget.value)
         self.norm: float = job.options.norm if job.weights is None else math.inf  # weights act through the bounds
-        self.points: list[Candidate] = list(usual.points) if usual else []
+        self.points: list[Candidate] = list(normal.points) if normal else []
         self._found: dict[Find, list[Candidate]] = {}
         self._least_size = math.inf
 
@@ -123,8 +123,8 @@ def lossless(frontier: Frontier) -> list[Candidate]:
 
 def plain(frontier: Frontier) -> list[Candidate]:
     """The wavelet layer alone: the end for ℓ2."""
-    usual = frontier.usual.found_by(plain) if frontier.usual else []
-    return [filling.finest_step(frontier.modes, frontier.size, Tuning(), usual[0].step if usual else None)]
+    normal = frontier.normal.found_by(plain) if frontier.normal else []
+    return [filling.finest_step(frontier.modes, frontier.size, Tuning(), normal[0].step if normal else None)]
 
 
 def tilted(frontier: Frontier) -> list[Candidate]:

@@ -10,8 +10,8 @@ import numpy as np
 
 import wavedesk
 from wavedesk.coding import step_code, step_size
+from wavedesk.kernels.vectors import LANES
 from wavedesk.wavelets import Terms
-from wavedesk_haar.lanes import LANES
 from wavedesk_haar.leaves import Pass
 from wavedesk_haar.problem import Problem, memory_limit, sparse, too_fine
 from wavedesk_haar.tree import Tree, bytes_per_sample

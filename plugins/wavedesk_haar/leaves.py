@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wavedesk.kernels import inline
-from wavedesk_haar.lanes import LANES, between, impossible, lesser, load, plus, rising, store, times
+from wavedesk.kernels.vectors import LANES, between, impossible, lesser, load, plus, rising, store, times
 from wavedesk_haar.node import PAIRINGS
 from wavedesk_haar.tables import Bench, start
 

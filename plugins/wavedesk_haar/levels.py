@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wavedesk.kernels import helper, inline, kernel, unsigned
-from wavedesk_haar.lanes import LANES, between, impossible, least, less_by, lesser, load, store
+from wavedesk.kernels.vectors import LANES, between, impossible, least, lesser, load, minus, store
 from wavedesk_haar.leaves import Pass, bounded_block, cell_of, pixel_table, priced_block, radius_of
 from wavedesk_haar.node import join_free, join_restricted, split_free, split_restricted
 from wavedesk_haar.tables import BEYOND, CENTRE, FACTS, FIRST, LEAST, LENGTH, RESULT, SPREAD, Bench, seal, start
@@ -192,7 +192,7 @@ def _finish(
         beyond -= lowest
     for offset in range(0, length, LANES):
         costs = lesser(load(entries, at + offset), min(ceiling, worst))
-        store(entries, at + offset, less_by(costs, lowest if lowest < worst else 0))
+        store(entries, at + offset, minus(costs, lowest if lowest < worst else 0))
     seal(bench, slot, first, last)
     own[FIRST], own[LENGTH], own[BEYOND] = first, length, beyond
     own[LEAST] = floor + lowest if lowest < worst else math.inf

@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from wavedesk.kernels import helper, inline, unsigned
-from wavedesk_haar.lanes import LANES, impossible, lesser, plus, store
+from wavedesk.kernels.vectors import LANES, impossible, lesser, plus, store
 from wavedesk_haar.tables import (
     AVERAGED,
     BEYOND,

@@ -82,7 +82,7 @@ class Problem:
 
     def certificate(self, norm: float, lower_bound: float) -> wavedesk.Certificate:
         count = int(self.job.budget.value)
-        scope = f"{count:,} Haar term{'s' * (count != 1)}"
+        scope = f"{count:,} Haar {'term' if count == 1 else 'terms'}"
         return wavedesk.Certificate(norm=norm, lower_bound=lower_bound * self.heaviest, scope=scope)
 
 

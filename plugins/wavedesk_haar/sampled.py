@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 import wavedesk
+from wavedesk.search.tiles import Tiles
 from wavedesk.wavelets import Ranking
 from wavedesk_haar.problem import Problem
 
@@ -14,31 +15,26 @@ _TILE, _SHARE, _FEWEST_TILES = 64, 1 / 48, 48
 _FINE_LEVELS = _TILE.bit_length() - 1
 _FEWEST_TERMS = 2000  # in a sample that can be trusted
 _THINNING = 3  # every third term tells as much
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Sample:
     """`problem` is the tiles side by side. Haar's terms within a tile are the same there as in the picture."""
 
-    def __init__(self, whole: Problem) -> None:
-        down, across = (side // _TILE for side in whole.basis.shape)
-        side = math.ceil(math.sqrt(max(_SHARE * down * across, _FEWEST_TILES)))
-        spread = np.arange(side * side) + 0.5
-        self._rows, self._columns = (
-            (spread / len(spread) * down).astype(int),
-            (spread * _GOLDEN % 1 * across).astype(int),
-        )
-        self._whole, planes = whole, whole.pixels.shape[2]
-        grid = whole.pixels[: down * _TILE, : across * _TILE].reshape(down, _TILE, across, _TILE, planes)
-        tiles = grid[self._rows, :, self._columns].reshape(side, side, _TILE, _TILE, planes)
-        image = wavedesk.Image(tiles.swapaxes(1, 2).reshape(side * _TILE, side * _TILE, planes))
+    def __init__(self, whole: Problem, tiles: Tiles) -> None:
+        self._whole, self._tiles = whole, tiles
+        image = wavedesk.Image(tiles.cut(whole.pixels))
         self.problem = Problem(dataclasses.replace(whole.job.part(0, 0.1), image=image))
 
     @classmethod
     def of(cls, whole: Problem) -> "Sample | None":
         is_plain = whole.job.weights is None and whole.values == "unrestricted"
         is_large = whole.pixels.size >= _LARGE and min(whole.basis.shape) >= 8 * _TILE
-        return cls(whole) if is_plain and is_large else None
+        if not (is_plain and is_large):
+            return None
+        down, across = (side // _TILE for side in whole.basis.shape)
+        side = math.ceil(math.sqrt(max(_SHARE * down * across, _FEWEST_TILES)))
+        tiles = Tiles.spread(whole.basis.shape, _TILE, side * side)
+        return cls(whole, tiles) if tiles else None
 
     def share_of(self, ranking: Ranking, count: int) -> int | None:
         """The terms that the sample deserves: as many as it has of the whole picture's best `count`.
@@ -49,7 +45,8 @@ class Sample:
         is_fine = basis.levels(positions) <= _FINE_LEVELS
         rows, columns = (basis.places(positions[is_fine]) // _TILE).astype(int).T
         times_taken = np.zeros([side // _TILE + 1 for side in basis.shape], int)
-        np.add.at(times_taken, (self._rows, self._columns), 1)
-        averages = len(self._rows) * self._whole.pixels.shape[2]  # unlike neighbours, the tiles need one each
+        for top, left in self._tiles.corners:
+            times_taken[top // _TILE, left // _TILE] += 1
+        averages = len(self._tiles.corners) * self._whole.pixels.shape[2]  # unlike neighbours, the tiles need one each
         fine = _THINNING * int(times_taken[rows, columns].sum())
         return fine + averages if fine >= max(_FEWEST_TERMS, 10 * averages) else None

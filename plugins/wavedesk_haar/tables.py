@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wavedesk.kernels import helper, inline, unsigned
-from wavedesk_haar.lanes import LANES, impossible, lesser, load, load_alternate, plus, store
+from wavedesk.kernels.vectors import LANES, impossible, lesser, load, load_alternate, plus, store
 
 # The slots of a bench. A node's children come first.
 TIED, AVERAGED, OPTIONS, RESULT, _EVEN, _ODD, _SLOTS = 4, 10, 16, 24, 25, 26, 27

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wavedesk.kernels import in_parallel
-from wavedesk_haar.lanes import LANES
+from wavedesk.kernels.vectors import LANES
 from wavedesk_haar.leaves import Pass, power_curve
 from wavedesk_haar.levels import BLOCKS, PIXELS, STORED, Below, build_rows, trace_rows
 from wavedesk_haar.tables import BEYOND, CENTRE, FACTS, FIRST, LEAST, LENGTH, new_bench

@@ -140,8 +140,9 @@ def test_haar_fptas_with_float_corrections(shape):
 
 @shapes
 @pytest.mark.parametrize("wavelet", ["haar", "sym4"])
-def test_multiplane(shape, wavelet):
-    image, solver = scene(*shape), f"multiplane:wavelet={wavelet}"
+@pytest.mark.parametrize("name", ["multiplane", "spectrum"])
+def test_multiplane_and_spectrum(shape, wavelet, name):
+    image, solver = scene(*shape), f"{name}:wavelet={wavelet}"
     assert decode_alike(image, solver, terms=40) == (64 if shape[3] == "float32" else 32)
     assert decode_alike(image, solver, size=200) == 0
 
@@ -149,14 +150,6 @@ def test_multiplane(shape, wavelet):
 @pytest.mark.parametrize("norm", [2, "inf"])
 def test_refined_multiplane_with_a_step_for_each_plane(norm):
     assert decode_alike(crop("coffee", 120, 160), f"multiplane:refine=true,norm={norm}", size=1500) == 3
-
-
-@shapes
-@pytest.mark.parametrize("wavelet", ["haar", "sym4"])
-def test_spectrum(shape, wavelet):
-    image, solver = scene(*shape), f"spectrum:wavelet={wavelet}"
-    assert decode_alike(image, solver, terms=40) == (64 if shape[3] == "float32" else 32)
-    assert decode_alike(image, solver, size=200) == 0
 
 
 @shapes

@@ -21,6 +21,17 @@ def scaled(value):
     return GAIN * tools.shifted(value)
 """
 TOOLS = "from wavedesk.kernels import helper\n\n@helper\ndef shifted(value):\n    return value + {}\n"
+RENAMING = """
+import re
+from importlib.machinery import SourceFileLoader
+
+def get_code(self, module, plain=SourceFileLoader.get_code):
+    if module.startswith("numba") and (names := re.compile(r"\\b({})\\b")).search(source := self.get_source(module)):
+        return self.source_to_code(names.sub(r"\\1_renamed", source), self.path)
+    return plain(self, module)
+
+SourceFileLoader.get_code = get_code
+"""
 
 
 @pytest.fixture
@@ -29,8 +40,8 @@ def kernels(tmp_path, monkeypatch):
     return tmp_path / "kernels" / "wavedesk"
 
 
-def start(module):
-    script = f"from {module} import scaled; print(scaled(1), len(scaled.stats.cache_misses))"
+def start(module, first=""):
+    script = f"{first}from {module} import scaled; print(scaled(1), len(scaled.stats.cache_misses))"
     return subprocess.Popen([sys.executable, "-B", "-c", script], stdout=subprocess.PIPE, text=True)
 
 
@@ -64,6 +75,12 @@ def test_processes_take_turns_and_damaged_code_is_replaced(site, kernels):
         next(kernels.rglob(f"*.{suffix}")).write_bytes(b"\x80")
         assert outcome(start("mine.loops")) == (22, 1)
     assert outcome(start("mine.loops")) == (22, 0)
+
+
+@pytest.mark.parametrize("names", ["_cache|_nrt|no_cfunc_wrapper|global_compiler_lock", "_load_overload"])
+def test_kernels_run_and_are_kept_by_a_numba_whose_private_names_have_changed(site, kernels, names):
+    lay_out(site)
+    assert [outcome(start("mine.loops", RENAMING.format(names))) for _ in range(2)] == [(22, 1), (22, 0)]
 
 
 def test_old_versions_and_long_unused_code_are_pruned(tmp_path):

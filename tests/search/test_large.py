@@ -89,3 +89,10 @@ def test_tiles_lie_inside_cover_what_was_asked_and_paste_back(seed):
     ):
         pasted = tiles.pasted(tiles.cut(pixels), np.zeros_like(pixels))
         assert np.array_equal(pasted[inside], pixels[inside]) and ((pasted == pixels) | (pasted == 0)).all()
+
+
+def test_strips_are_whole_rows_from_all_down_the_picture():
+    pixels, strips = picture(80, 13, 2).pixels, Tiles.strips((80, 13), 2, 4)
+    rows = [10, 11, 30, 31, 50, 51, 70, 71]
+    assert np.array_equal(strips.cut(pixels), pixels[rows]) and strips.share == 0.1
+    assert np.array_equal(strips.pasted(pixels[rows], np.zeros_like(pixels))[rows], pixels[rows])

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wavedesk.coding._rates import Rates, cost, entry_bits
-from wavedesk.coding._runs import RUN, lower_to_sum
 from wavedesk.kernels import helper, inline, kernel, unsigned
+from wavedesk.kernels.vectors import LANES, impossible, lesser, load, plus, store
 
 DEPTH = 4
 _MOST_CHOICES = 4
@@ -65,9 +65,9 @@ class Tile(NamedTuple):
 
 
 def new_tile(widest_reach: float) -> Tile:
-    width = RUN * math.ceil((2 * widest_reach + 2) / RUN)
-    entries = np.full((_NODES + 1) * (width + RUN) + RUN, np.inf, np.float32)
-    entries[_ANYWHERE * (width + RUN) + RUN :] = 0
+    width = LANES * math.ceil((2 * widest_reach + 2) / LANES)
+    entries = np.full((_NODES + 1) * (width + LANES) + LANES, np.inf, np.float32)
+    entries[_ANYWHERE * (width + LANES) + LANES :] = 0
     whole, choices = np.zeros(_NODES, np.int64), (_NODES, 3, _MOST_CHOICES)
     return Tile(
         entries=entries,
@@ -152,23 +152,19 @@ def _join(tile: Tile, node: int, stride: int) -> None:
         if not math.isnan(tile.centres[unsigned(child)]):
             total, present = total + tile.centres[unsigned(child)], present + 1
     entries, child, first = tile.entries, 4 * node + 1, _open_window(tile, node, total / present)
-    for at in range(0, tile.width, RUN):
-        target, shift = _start(tile, node) + at, first + at
-        for lane in range(RUN):
-            entries[unsigned(target + lane)] = np.inf
+    for at in range(0, tile.width, LANES):
+        best, shift = impossible(entries), first + at
         for one in range(choices[_ACROSS]):
             for two in range(choices[_DOWN]):
                 for three in range(choices[_DIAGONAL]):
                     a, b, c, d = _moves(changes, one, two, three, stride)
-                    sources = (
-                        _offset(tile, child, shift + a),
-                        _offset(tile, child + 1, shift + b),
-                        _offset(tile, child + 2, shift + c),
-                        _offset(tile, child + 3, shift + d),
-                    )
-                    lower_to_sum(
-                        entries, target, sources, costs[_ACROSS, one] + costs[_DOWN, two] + costs[_DIAGONAL, three]
-                    )
+                    price = costs[_ACROSS, one] + costs[_DOWN, two] + costs[_DIAGONAL, three]
+                    sums = plus(load(entries, _offset(tile, child, shift + a)), price)
+                    sums = plus(sums, load(entries, _offset(tile, child + 1, shift + b)))
+                    sums = plus(sums, load(entries, _offset(tile, child + 2, shift + c)))
+                    sums = plus(sums, load(entries, _offset(tile, child + 3, shift + d)))
+                    best = lesser(sums, best)
+        store(entries, _start(tile, node) + at, best)
 
 
 @helper
@@ -249,7 +245,7 @@ def _open_window(tile: Tile, node: int, centre: float) -> int:
 
 @inline
 def _start(tile: Tile, node: int) -> int:
-    return node * (tile.width + RUN) + RUN
+    return node * (tile.width + LANES) + LANES
 
 
 @inline
@@ -257,7 +253,7 @@ def _offset(tile: Tile, node: int, shift: int) -> int:
     """Where a node's costs from this shift on lie. Beyond its window, that is in the padding."""
     if math.isnan(tile.centres[unsigned(node)]):
         return _start(tile, _ANYWHERE)
-    return _start(tile, node) + min(max(shift - tile.firsts[unsigned(node)], -RUN), tile.width)
+    return _start(tile, node) + min(max(shift - tile.firsts[unsigned(node)], -LANES), tile.width)
 
 
 @inline

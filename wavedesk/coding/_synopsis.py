@@ -121,7 +121,9 @@ def _read_codes(reader: Reader, basis: Basis, planes: int, layout: int) -> tuple
     limit = 2 * _STEP_CODE_LIMIT
     codes = np.cumsum([reader.number(-limit, limit) for _ in range(basis.bands[0].level)])
     reader.check(np.abs(codes).max() <= _STEP_CODE_LIMIT)
-    return codes, [reader.number(-_PLANE_CODE_LIMIT, _PLANE_CODE_LIMIT) for _ in range(planes * (layout == _BY_PLANE))]
+    if layout != _BY_PLANE:
+        return codes, []
+    return codes, [reader.number(-_PLANE_CODE_LIMIT, _PLANE_CODE_LIMIT) for _ in range(planes)]
 
 
 def _read_quantised(reader: Reader, basis: Basis, planes: int, layout: int) -> Terms:

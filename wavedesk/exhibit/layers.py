@@ -118,10 +118,11 @@ def draw(
 def dimmed_around(drawing: Drawing, tiles: Tiles) -> Drawing:
     """At half its brightness, but for these tiles."""
     levels = [level >> 1 for level in drawing.levels]
+    height, width = tiles.tile_shape
     for depth, (dim, level) in enumerate(zip(levels, drawing.levels, strict=True)):
         dim[..., 3:] = level[..., 3:]
         for top, left in tiles.corners:
-            part = np.s_[top >> depth : (top + tiles.side) >> depth, left >> depth : (left + tiles.side) >> depth]
+            part = np.s_[top >> depth : (top + height) >> depth, left >> depth : (left + width) >> depth]
             dim[part] = level[part]
     return Drawing(levels)
 

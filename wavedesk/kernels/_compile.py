@@ -1,4 +1,7 @@
-"""Numba's compiler with a disk cache that is always writable and never stale."""
+"""Numba's compiler with a disk cache that is always writable and never stale.
+
+Numba's private names serve only for speed and for mending a damaged cache. Without them, plain Numba does the work.
+"""
 
 import gc
 from collections.abc import Callable
@@ -10,7 +13,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
-from wavedesk.kernels import _linking, _stamps, _turns
+from wavedesk.kernels import _stamps, _turns
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,17 +23,26 @@ wide: Callable[[Any], Any] = np.int64
 """A signed 64-bit integer. Numba turns sums of unsigned and signed integers into floats."""
 
 
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+def _if_known(**options: bool) -> dict[str, bool]:
+    """Numba refuses to compile with an option that it does not know."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+_OPTIONS = {"error_model": "numpy", **_if_known(_nrt=False, no_cfunc_wrapper=True)}
 
 
 def helper(function: Function) -> Function:
     """Let kernels call a function, which is compiled with them. It is far quicker to compile than a kernel."""
-    return _marked(register_jitable(**_OPTIONS, **_linking.OPTIONS)(function))
+    return _marked(register_jitable(**_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A `helper` that is always folded into its callers."""
-    return _marked(register_jitable(forceinline=True, **_OPTIONS, **_linking.OPTIONS)(function))
+    return _marked(register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def _marked(function: Any) -> Any:
@@ -52,14 +64,14 @@ def kernel(function: Function) -> Function:
             compiled.enable_caching()
         finally:
             numba.config.CACHE_DIR = previous
-        _load_lightly(compiled._cache)
+        _load_lightly(getattr(compiled, "_cache", None))
         _turns.take_turns(compiled, folder / f"{function.__module__}.{function.__name__}.lock")
     return compiled
 
 
 def _load_lightly(cache: Any) -> None:
     """Before it reads any code, Numba sets up its whole compiler, which takes far longer and serves only to compile."""
-    if hasattr(cache, "_load_overload"):
+    if hasattr(cache, "_load_overload") and hasattr(cache, "flush"):
 
         def load(signature: Any, context: Any) -> Any:
             try:
@@ -91,7 +103,7 @@ def watch_compiler(report: Callable[[bool, bool], None]) -> None:
 
 
 def _is_kept(dispatcher: Any) -> bool:
-    return getattr(getattr(dispatcher, "_cache", None), "cache_path", None) is not None
+    return getattr(getattr(dispatcher, "stats", None), "cache_path", None) is not None
 
 
 class _Uncollected(event.Listener):

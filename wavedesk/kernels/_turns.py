@@ -7,17 +7,22 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from numba.core import compiler_lock, event
+from numba.core import event
 
 _PATIENCE, _POLL = 90.0, 0.02  # seconds; a process that was suspended must not hold up the rest for ever
 
 
 def take_turns(dispatcher: Any, lock: Path) -> None:
-    plain = dispatcher.compile
+    try:
+        from numba.core.compiler_lock import global_compiler_lock
+
+        plain = dispatcher.compile
+    except (ImportError, AttributeError):  # both are private to Numba; without them, each process compiles for itself
+        return
 
     def compile_in_turn(signature: Any) -> Any:
         # Numba's own lock comes first, or two threads could each hold the one that the other wants.
-        with compiler_lock.global_compiler_lock, _held(lock, dispatcher):
+        with global_compiler_lock, _held(lock, dispatcher):
             return plain(signature)
 
     dispatcher.compile = compile_in_turn

@@ -1,4 +1,8 @@
-"""A few tiles that stand for a large picture, set side by side as a small one."""
+"""A few tiles that stand for a large picture, set side by side as a small one.
+
+This module is internal. The built-in plugins share it, but it is no part of the public API and may change in any
+release.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,10 +18,10 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 @dataclass(frozen=True)
 class Tiles:
-    """Squares of this `side`, by their top left corners, of a picture of `shape`. They fill rows of `columns`."""
+    """Rectangles of `tile_shape`, by their top left corners, of a picture of `shape`. They fill rows of `columns`."""
 
     shape: tuple[int, int]
-    side: int
+    tile_shape: tuple[int, int]
     corners: tuple[tuple[int, int], ...]
     columns: int
 
@@ -25,7 +29,7 @@ class Tiles:
     def spread(
         cls, shape: tuple[int, int], side: int, count: int, places: Sequence[tuple[int, int]] = ()
     ) -> "Tiles | None":
-        """About `count` tiles: one around each of the `places`, as (x, y), and the rest evenly spread.
+        """About `count` squares: one around each of the `places`, as (x, y), and the rest evenly spread.
 
         The spread ones lie on multiples of `side`, as a codec's blocks do. None if the picture is too small for them.
         """
@@ -39,11 +43,12 @@ class Tiles:
             for x, y in places
         ]
         cells = (((index + 0.5) / spread * down, (index + 0.5) * _GOLDEN % 1 * across) for index in range(spread))
-        return cls(shape, side, (*around, *((int(row) * side, int(column) * side) for row, column in cells)), columns)
+        corners = (*around, *((int(row) * side, int(column) * side) for row, column in cells))
+        return cls(shape, (side, side), corners, columns)
 
     @classmethod
     def covering(cls, shape: tuple[int, int], side: int, box: tuple[int, int, int, int]) -> "Tiles | None":
-        """Those that cover a rectangle, given as left, top, width and height, in their own order."""
+        """The squares that cover a rectangle, given as left, top, width and height, in their own order."""
         left, top, width, height = box
         counts = [
             min(-(-(start % side + length) // side), whole // side)
@@ -54,17 +59,24 @@ class Tiles:
             for start, whole, count in zip((top, left), shape, counts, strict=True)
         ]
         corners = tuple((first[0] + side * row, first[1] + side * column) for row, column in np.ndindex(*counts))
-        return cls(shape, side, corners, counts[1]) if corners else None
+        return cls(shape, (side, side), corners, counts[1]) if corners else None
+
+    @classmethod
+    def strips(cls, shape: tuple[int, int], rows: int, count: int) -> "Tiles":
+        """Of the full width, one above another. Each starts halfway down one of `count` equal parts of the picture."""
+        corners = tuple(((2 * strip + 1) * shape[0] // (2 * count), 0) for strip in range(count))
+        return cls(shape, (rows, shape[1]), corners, 1)
 
     @property
     def share(self) -> float:
         """Of the picture's area."""
-        return len(self.corners) * self.side**2 / math.prod(self.shape)
+        return len(self.corners) * math.prod(self.tile_shape) / math.prod(self.shape)
 
     def cut(self, array: np.ndarray) -> np.ndarray:
         """From any array whose first two axes are the picture's."""
-        squares = [array[top : top + self.side, left : left + self.side] for top, left in self.corners]
-        return np.vstack([np.hstack(squares[at : at + self.columns]) for at in range(0, len(squares), self.columns)])
+        height, width = self.tile_shape
+        pieces = [array[top : top + height, left : left + width] for top, left in self.corners]
+        return np.vstack([np.hstack(pieces[at : at + self.columns]) for at in range(0, len(pieces), self.columns)])
 
     def of(self, image: Image) -> Image:
         missing = None if image.missing is None else self.cut(image.missing)
@@ -72,10 +84,10 @@ class Tiles:
 
     def pasted(self, small: np.ndarray, onto: np.ndarray) -> np.ndarray:
         """A copy of `onto`, with what `cut` took replaced."""
-        whole, side = onto.copy(), self.side
+        whole, (height, width) = onto.copy(), self.tile_shape
         for index, (top, left) in enumerate(self.corners):
             row, column = divmod(index, self.columns)
-            whole[top : top + side, left : left + side] = small[row * side :, column * side :][:side, :side]
+            whole[top : top + height, left : left + width] = small[row * height :, column * width :][:height, :width]
         return whole
 
     def budget(self, whole: Budget) -> Budget:

@@ -13,7 +13,7 @@ import numpy as np
 import pywt
 
 from wavedesk.kernels import helper, inline, kernel, unsigned
-from wavedesk.kernels._vectors import LANES, load, plus_scaled, store, zeros_like
+from wavedesk.kernels.vectors import LANES, load, plus, store, times, zeros_like
 
 _ROOT_TWO = math.sqrt(2)
 
@@ -152,7 +152,7 @@ def _two_sums(source: np.ndarray, starts: np.ndarray, taps: np.ndarray, first: n
         ones = others = zeros_like(source)
         for tap in range(len(starts)):
             values = load(source, starts[tap] + at)
-            ones, others = plus_scaled(ones, values, taps[0, tap]), plus_scaled(others, values, taps[1, tap])
+            ones, others = plus(ones, times(values, taps[0, tap])), plus(others, times(values, taps[1, tap]))
         store(first, at, ones)
         store(second, at, others)
 

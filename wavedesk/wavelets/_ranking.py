@@ -76,7 +76,7 @@ class Ranking:
             )
             bound *= (sum(powers) / self._overlap() / self._planes.size) ** (1 / self.norm)
         slack = 1e-9 if self.coefficients.dtype == np.float64 and max(basis.shape) <= LONG_LINE else 1e-3
-        scope = f"{count:,} {'Haar' if basis.is_haar else basis.wavelet} term{'s' * (count != 1)}"
+        scope = f"{count:,} {'Haar' if basis.is_haar else basis.wavelet} {'term' if count == 1 else 'terms'}"
         if basis._joins(len(self._planes)):
             scope += " of joint colours"
         return Certificate(norm=self.norm, lower_bound=bound * (1 - slack), scope=scope)

@@ -9,8 +9,8 @@ from wavedesk.coding import Coder, code_flag, decode_parts, encode_parts, has_ru
 from wavedesk.kernels import inline, kernel, unsigned, wide
 from wavedesk.wavelets import Band, Basis
 from wavedesk_codec.learned.fitted import layers
-from wavedesk_codec.learned.frame import AROUND, EARLIER, Frame
 from wavedesk_codec.learned.network import ONE, Network, code_learning, feed, squeezed
+from wavedesk_codec.learned.padding import AROUND, EARLIER, PaddedLayout
 from wavedesk_codec.learned.parts import Tick, part_count_for, unwatched
 from wavedesk_codec.learned.trellis import multiple_of, next_state
 
@@ -60,7 +60,7 @@ def _model(multiples: np.ndarray, tick: Tick, parts: int, part: int, coder: Code
 
 
 class _Site(NamedTuple):
-    """A band in a part's `Frame`. `seen` has the `squeezed` multiples so far, and `sums` is room for one row.
+    """A band in a part's `PaddedLayout`. `seen` has the `squeezed` multiples so far, and `sums` is room for one row.
 
     `kind` counts the planes before, up to two. `near` and `above` are its `_taps`.
     """
@@ -78,23 +78,23 @@ class _Site(NamedTuple):
 
 def code_part(network: Network, multiples: np.ndarray, tick: Tick, parts: int, part: int, coder: Coder) -> None:
     """Code one part's share of the rows of every band, knowing nothing of the other parts."""
-    frame = Frame(*multiples.shape)
-    seen, sums = frame.zeros(np.int16), np.zeros((2, frame.width), np.int32)
-    for plane in range(frame.planes):
-        for band in Basis("haar", frame.height, frame.width).bands:
+    layout = PaddedLayout(*multiples.shape)
+    seen, sums = layout.zeros(np.int16), np.zeros((2, layout.width), np.int32)
+    for plane in range(layout.planes):
+        for band in Basis("haar", layout.height, layout.width).bands:
             tick(band.height * band.width // parts)
-            where = frame.at(plane, band.top, band.left), frame.stride, frame.offset(0, 0, 1)
-            site = _Site(band, min(plane, 2), *where, *_taps(frame, plane, band), seen, sums)
+            where = layout.at(plane, band.top, band.left), layout.stride, layout.offset(0, 0, 1)
+            site = _Site(band, min(plane, 2), *where, *_taps(layout, plane, band), seen, sums)
             rows = band.height * part // parts, band.height * (part + 1) // parts
             _code_band(coder, network, multiples[plane], site, *rows)
 
 
 @functools.lru_cache(256)
-def _taps(frame: Frame, plane: int, band: Band) -> tuple[np.ndarray, np.ndarray]:
+def _taps(layout: PaddedLayout, plane: int, band: Band) -> tuple[np.ndarray, np.ndarray]:
     """The neighbours on this level and on the one above: where each lies for the band's first coefficient, the slot
     for its size, that for its signed value or -1, and its weight in telling whether the place is quiet.
     """
-    bands = {each[:2]: each for each in Basis("haar", frame.height, frame.width).bands}
+    bands = {each[:2]: each for each in Basis("haar", layout.height, layout.width).bands}
     orientations = [band.orientation, *(each for each in (1, 2, 3) if each != band.orientation)]
     taps: tuple[list[tuple[int, int, int, int]], ...] = ([], [])
     slot = _NEIGHBOURS
@@ -103,7 +103,7 @@ def _taps(frame: Frame, plane: int, band: Band) -> tuple[np.ndarray, np.ndarray]
         is_known = back <= plane and (back or up or orientations[which] <= band.orientation)
         for rank, (down, across) in enumerate(places):
             if source and is_known:
-                at = frame.at(plane - back, source.top + down, source.left + across)
+                at = layout.at(plane - back, source.top + down, source.left + across)
                 taps[up].append((at, slot, slot + 1 if rank < signed else -1, weights[min(rank, len(weights) - 1)]))
             slot += 1 + (rank < signed) * (1 + up)  # a parent's sign means one thing to even rows, and another to odd
     near, above = (np.array(each, np.int64).reshape(-1, 4) for each in taps)

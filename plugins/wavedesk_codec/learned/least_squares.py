@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wavedesk.kernels import helper, inline, unsigned, wide
-from wavedesk_codec.learned.lanes import LANES, load, minus, plus, shifted, store, times
+from wavedesk.kernels.vectors import LANES, load, minus, plus, shifted, store, times
 
 COLUMNS = 16
 TARGET = LANES - 1  # where the sample itself goes among its neighbours

@@ -10,18 +10,19 @@ import numpy as np
 
 from wavedesk.coding import Coder, code_odds
 from wavedesk.kernels import helper, inline, unsigned, wide
-from wavedesk_codec.learned.lanes import (
+from wavedesk.kernels.vectors import (
     LANES,
-    Lanes,
-    at_least,
-    at_most,
+    Vector,
     gated,
+    greater,
+    lesser,
     load,
     plus,
     shifted,
     store,
     times,
     total,
+    zeros_like,
 )
 
 ONE = 256
@@ -113,9 +114,9 @@ def code_learning(coder: Coder, network: Network, count: int, family: int, value
 
 
 @inline
-def _forward(network: Network, count: int) -> tuple[int, Lanes]:
+def _forward(network: Network, count: int) -> tuple[int, Vector]:
     """How many of the first layer's units are above zero, and the second layer's."""
-    low = high = sums = plus(0, 0)
+    low = high = sums = zeros_like(network.units)
     for at in range(count):
         slot, value = network.slots[at], network.inputs[at]
         low = plus(low, times(_used(network.first, slot), value))
@@ -137,8 +138,8 @@ def _forward(network: Network, count: int) -> tuple[int, Lanes]:
 
 @inline
 def _decide(
-    coder: Coder, network: Network, row: int, answer: bool, account: int, units: Lanes, blame: Lanes
-) -> tuple[int, Lanes]:
+    coder: Coder, network: Network, row: int, answer: bool, account: int, units: Vector, blame: Vector
+) -> tuple[int, Vector]:
     """Code one answer and mend its row. `blame` gathers each unit's part in the surprise."""
     weights = _used(network.last, row * LANES)
     bit, miss = code_odds(coder, answer, total(times(weights, units)) >> 12, account)
@@ -147,13 +148,13 @@ def _decide(
 
 
 @inline
-def _backward(network: Network, count: int, lit: int, blame: Lanes) -> None:
+def _backward(network: Network, count: int, lit: int, blame: Vector) -> None:
     """`blame` is the second layer's, in 4,096ths."""
     store(network.blame, UNITS, blame)
     network.blame[UNITS + LANES - 1] = 0
     blame = load(network.blame, UNITS)
-    store(network.blame, 0, 0)
-    store(network.blame, LANES, 0)
+    store(network.blame, 0, zeros_like(network.blame))
+    store(network.blame, LANES, zeros_like(network.blame))
     step = _paced(blame, network.rate)
     for at in range(lit):
         unit = wide(network.lit[at])
@@ -168,21 +169,21 @@ def _backward(network: Network, count: int, lit: int, blame: Lanes) -> None:
 
 
 @inline
-def _used(weights: np.ndarray, at: int) -> Lanes:
+def _used(weights: np.ndarray, at: int) -> Vector:
     return shifted(load(weights, at), SPARE_BITS)
 
 
 @inline
-def _active(sums: Lanes) -> Lanes:
-    return at_most(at_least(shifted(sums, 12), 0), _HIGHEST)
+def _active(sums: Vector) -> Vector:
+    return lesser(greater(shifted(sums, 12), 0), _HIGHEST)
 
 
 @inline
-def _paced(blame: Lanes, rate: int) -> Lanes:
+def _paced(blame: Vector, rate: int) -> Vector:
     """A large surprise counts as a moderate one, or one odd sample could undo what was learned."""
-    return shifted(plus(times(at_most(at_least(blame, -8192), 8192), rate), 128), 8)
+    return shifted(plus(times(lesser(greater(blame, -8192), 8192), rate), 128), 8)
 
 
 @inline
-def _nudge(weights: np.ndarray, at: int, change: Lanes) -> None:
+def _nudge(weights: np.ndarray, at: int, change: Vector) -> None:
     store(weights, at, plus(load(weights, at), change))

@@ -12,9 +12,9 @@ from wavedesk.coding import Coder, decode_parts, encode_parts, has_run_out
 from wavedesk.kernels import inline, kernel, unsigned, wide
 from wavedesk_codec.bounds import BLOCK, Strip, steps_to
 from wavedesk_codec.learned.fitted import layers
-from wavedesk_codec.learned.frame import AROUND, EARLIER, MARGIN, Frame
 from wavedesk_codec.learned.least_squares import COLUMNS, TARGET, Fit, estimate, observe, refit
 from wavedesk_codec.learned.network import ONE, Network, code_learning, feed, squeezed
+from wavedesk_codec.learned.padding import AROUND, EARLIER, MARGIN, PaddedLayout
 from wavedesk_codec.learned.parts import Tick, part_count_for, unwatched
 
 RATE = 96
@@ -25,7 +25,7 @@ _ROWS_A_TICK = 64
 
 
 class _Plane(NamedTuple):
-    """One plane of a strip, in a `Frame`. `misses` are `squeezed`, and `tally` counts the samples by their value.
+    """One plane of a strip, in a `PaddedLayout`. `misses` are `squeezed`, and `tally` counts the samples by value.
 
     `guides` are the offsets of green and of red, where those come before. `own` and `around` are offsets of neighbours.
     """
@@ -57,21 +57,21 @@ def _model(whole: Strip, tick: Tick, parts: int, part: int, coder: Coder) -> Non
 
 
 def code_strip(network: Network, strip: Strip, tick: Tick, coder: Coder) -> None:
-    frame = Frame(strip.planes, len(strip.picture), strip.width)
-    values, misses = frame.zeros(np.int32), frame.zeros(np.int16)
-    for turn in range(strip.planes if frame.height else 0):
+    layout = PaddedLayout(strip.planes, len(strip.picture), strip.width)
+    values, misses = layout.zeros(np.int32), layout.zeros(np.int16)
+    for turn in range(strip.planes if layout.height else 0):
         is_colour = strip.planes > 2 and turn < 3
-        guides = np.array([frame.offset(0, 0, turn - other) for other in range(turn * is_colour)], np.int64)
-        own = np.array([frame.offset(*place) for place in EARLIER[: 14 if len(guides) == 2 else 18]])
-        around = np.array([frame.offset(*place) for place in AROUND])
-        channel, corner = turn ^ 1 if is_colour and turn < 2 else turn, frame.at(turn, 0, 0)
+        guides = np.array([layout.offset(0, 0, turn - other) for other in range(turn if is_colour else 0)], np.int64)
+        own = np.array([layout.offset(*place) for place in EARLIER[: 14 if len(guides) == 2 else 18]])
+        around = np.array([layout.offset(*place) for place in AROUND])
+        channel, corner = turn ^ 1 if is_colour and turn < 2 else turn, layout.at(turn, 0, 0)
         tally, noise = np.zeros(_TALLIED, np.int32), np.zeros(strip.width + 2, np.int64)
-        plane = _Plane(channel, corner, frame.stride, values, misses, tally, noise, guides, own, around)
+        plane = _Plane(channel, corner, layout.stride, values, misses, tally, noise, guides, own, around)
         fit = Fit.for_width(strip.width)
-        for row in range(0, frame.height, _ROWS_A_TICK):
-            tick(_ROWS_A_TICK * frame.width)
-            _code_rows(coder, network, strip, plane, fit, row, min(row + _ROWS_A_TICK, frame.height))
-        done = frame.shaped(values)[turn]
+        for row in range(0, layout.height, _ROWS_A_TICK):
+            tick(_ROWS_A_TICK * layout.width)
+            _code_rows(coder, network, strip, plane, fit, row, min(row + _ROWS_A_TICK, layout.height))
+        done = layout.shaped(values)[turn]
         done[:] = np.pad(done[MARGIN:-MARGIN, MARGIN:-MARGIN], MARGIN, "edge")
 
 

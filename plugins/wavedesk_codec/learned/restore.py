@@ -7,12 +7,11 @@ first layer sums to zero over each colour. Its units are in 256ths, and its weig
 import numpy as np
 
 from wavedesk.kernels import in_parallel, inline, kernel, unsigned
-from wavedesk_codec.learned.fitted import layers
-from wavedesk_codec.learned.lanes import (
+from wavedesk.kernels.vectors import (
     LANES,
-    Lanes,
-    at_least,
-    at_most,
+    Vector,
+    greater,
+    lesser,
     load,
     load_short,
     plus,
@@ -20,6 +19,7 @@ from wavedesk_codec.learned.lanes import (
     store_short,
     times_pairs,
 )
+from wavedesk_codec.learned.fitted import layers
 from wavedesk_codec.learned.parts import Tick
 
 INPUTS, PLACES, PER_STEP = 12, 10, 128  # a step is so many 256ths
@@ -118,6 +118,6 @@ def _convolve(
 
 
 @inline
-def _finish(sums: Lanes, skipped: np.ndarray, target: np.ndarray, place: int, lowest: int) -> None:
+def _finish(sums: Vector, skipped: np.ndarray, target: np.ndarray, place: int, lowest: int) -> None:
     units = plus(shifted(sums, PLACES), load_short(skipped, place))
-    store_short(target, place, at_most(at_least(units, lowest), _HIGHEST))
+    store_short(target, place, lesser(greater(units, lowest), _HIGHEST))

@@ -13,7 +13,7 @@ from wavedesk.coding import size_class
 from wavedesk.kernels import in_parallel, inline, kernel, unsigned, wide
 from wavedesk.wavelets import Band
 from wavedesk_codec.base import Steps
-from wavedesk_codec.learned.frame import AROUND, MARGIN, Frame
+from wavedesk_codec.learned.padding import AROUND, MARGIN, PaddedLayout
 from wavedesk_codec.learned.parts import Tick
 
 STATES, _FEEDBACK, _FORWARD = 8, 0o13, 0o04  # Ungerboeck's code
@@ -50,8 +50,8 @@ class _Work(NamedTuple):
 
 
 class _Site(NamedTuple):
-    """A band in the `Frame` of `sizes`, which are those of the multiples so far. `before` has them as the last pass
-    left them, and is read for the other planes, so that no thread sees another's progress.
+    """A band in the `PaddedLayout` of `sizes`, which are those of the multiples so far. `before` has them as the last
+    pass left them, and is read for the other planes, so that no thread sees another's progress.
     """
 
     band: Band
@@ -74,25 +74,25 @@ def quantise(coefficients: np.ndarray, steps: Steps, tick: Tick) -> np.ndarray:
     An index is priced by how common it was in the last pass among others with as busy surroundings. Looking to all
     sides, as the coder cannot, also counts what it does to the price of those after it.
     """
-    frame, multiples = Frame(*coefficients.shape), np.empty_like(coefficients)
-    sizes, counts = frame.zeros(np.uint8), np.zeros((frame.planes, 2, _CONTEXTS, 2, _RANKS), np.float64)
-    for source, target in zip(coefficients, frame.shaped(sizes)[:, MARGIN:, MARGIN:], strict=True):
+    layout, multiples = PaddedLayout(*coefficients.shape), np.empty_like(coefficients)
+    sizes, counts = layout.zeros(np.uint8), np.zeros((layout.planes, 2, _CONTEXTS, 2, _RANKS), np.float64)
+    for source, target in zip(coefficients, layout.shaped(sizes)[:, MARGIN:, MARGIN:], strict=True):
         for band, step in steps:
             halves = np.abs(source[band.area]) * np.float32(0.5 / step) + _ROUNDING[0]
             target[band.area] = 2 * np.minimum(halves, 127).astype(np.uint8)
 
     def run(is_first: bool, before: np.ndarray, plane: int) -> None:
-        prices, room = _prices(counts[plane]) * np.float32(_BIT_WORTH), _room(frame.width)
+        prices, room = _prices(counts[plane]) * np.float32(_BIT_WORTH), _room(layout.width)
         counts[plane] = 0
         for band, step in steps:
             tick(band.height * band.width // (2 * _PASSES))
             work = _Work(prices[int(band.level > 1)], counts[plane, int(band.level > 1)], *room)
-            corner, taps = frame.at(plane, band.top, band.left), _taps(frame, steps, plane, band)
-            site = _Site(band, 1 / step, corner, frame.stride, taps, sizes, before)
+            corner, taps = layout.at(plane, band.top, band.left), _taps(layout, steps, plane, band)
+            site = _Site(band, 1 / step, corner, layout.stride, taps, sizes, before)
             _pass(coefficients[plane], multiples[plane], site, work, is_first)
 
     for turn in range(_PASSES):
-        in_parallel(functools.partial(run, turn == 0, sizes.copy()), range(frame.planes))
+        in_parallel(functools.partial(run, turn == 0, sizes.copy()), range(layout.planes))
     return multiples
 
 
@@ -113,13 +113,13 @@ def _prices(counts: np.ndarray) -> np.ndarray:
     return (np.maximum(ranks // 2 - 1, 0) + (ranks > 0) - np.log2(shares)).astype(np.float32)
 
 
-def _taps(frame: Frame, steps: Steps, plane: int, band: Band) -> np.ndarray:
+def _taps(layout: PaddedLayout, steps: Steps, plane: int, band: Band) -> np.ndarray:
     """Offsets and weights of the sizes that tell how busy a place is, and whether each lies in another plane."""
-    taps = [(frame.offset(*place), 3 if 0 in place else 2, 0) for place in AROUND[1:]]
-    taps += [(frame.offset(2 * down, 2 * across), 1, 0) for down, across in AROUND[1:5]]
+    taps = [(layout.offset(*place), 3 if 0 in place else 2, 0) for place in AROUND[1:]]
+    taps += [(layout.offset(2 * down, 2 * across), 1, 0) for down, across in AROUND[1:5]]
     siblings = (other for other, _ in steps if other.level == band.level and other != band)
-    taps += [(frame.offset(other.top - band.top, other.left - band.left), 1, 0) for other in siblings]
-    taps += [(frame.offset(0, 0, plane - other), 1, 1) for other in range(frame.planes) if other != plane]
+    taps += [(layout.offset(other.top - band.top, other.left - band.left), 1, 0) for other in siblings]
+    taps += [(layout.offset(0, 0, plane - other), 1, 1) for other in range(layout.planes) if other != plane]
     return np.array(taps)
 
 

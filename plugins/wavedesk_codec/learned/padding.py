@@ -13,7 +13,7 @@ EARLIER = (
 AROUND = ((0, 0), (0, -1), (-1, 0), (0, 1), (1, 0), (-1, -1), (-1, 1), (1, -1), (1, 1))
 
 
-class Frame(NamedTuple):
+class PaddedLayout(NamedTuple):
     planes: int
     height: int
     width: int
