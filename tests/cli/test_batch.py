@@ -48,6 +48,7 @@ def batch(tmp_path_factory):
     return folder, command("compare", AWKWARD, "more", "-s", "greedy", "-s", "wavelet-codec", *flags, cwd=folder)
 
 
+@pytest.mark.slow
 def test_folders_and_several_budgets_carry_on_past_a_bad_file(batch):
     folder, done = batch
     rows = list(csv.DictReader((folder / "rows.csv").read_text().splitlines()))
@@ -60,6 +61,7 @@ def test_folders_and_several_budgets_carry_on_past_a_bad_file(batch):
     assert [row["bytes"] for row in rows] == [str(record["bytes"] or "") for record in json.loads(done.stdout)]
 
 
+@pytest.mark.slow
 def test_the_report_holds_lossless_pictures_and_a_command_that_reproduces_it(batch):
     folder, done = batch
     page = (folder / "page.html").read_text()

@@ -36,6 +36,7 @@ def photo(tmp_path):
     return path
 
 
+@pytest.mark.slow
 def test_compress_then_decompress(photo, tmp_path):
     file, back = tmp_path / "out.wdz", tmp_path / "back.png"
     done = command("compress", photo, "-o", file, "--solver", "greedy:norm=1", "--size", "1,5kB", "--json")
@@ -48,6 +49,7 @@ def test_compress_then_decompress(photo, tmp_path):
     assert wavedesk.load(back) == expected.image
 
 
+@pytest.mark.slow
 def test_compare_reports_each_run_and_carries_on_past_a_failure(photo):
     done = command("compare", photo, "-s", "svd", "-s", "greedy:norm=inf", "--terms", "5", "--terms", "99999", "--json")
     failed, rough, _, exact = strict(done.stdout)
@@ -57,6 +59,7 @@ def test_compare_reports_each_run_and_carries_on_past_a_failure(photo):
     assert (exact["max_abs"], exact["psnr"]) == (0, None)
 
 
+@pytest.mark.slow
 def test_the_table_marks_the_best_of_each_norm(photo):
     done = command("compare", photo, "-s", "greedy", "-s", "svd", "--terms", "256")
     lines = {line.split()[0]: line for line in done.stdout.splitlines() if line.strip()}
@@ -64,6 +67,7 @@ def test_the_table_marks_the_best_of_each_norm(photo):
     assert lines["greedy"].count("*") + lines["svd"].count("*") == 3
 
 
+@pytest.mark.slow
 def test_solvers_are_listed():
     assert {"greedy", "multiplane", "svd"} <= {solver["name"] for solver in strict(command("solvers", "--json").stdout)}
     listing = " ".join(command("solvers").stdout.split())
@@ -72,6 +76,7 @@ def test_solvers_are_listed():
     assert "auto, 444, 422, 420" in listing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
@@ -92,6 +97,7 @@ def test_a_failure_has_a_message_and_a_status(photo, tmp_path, arguments, status
     assert list(tmp_path.iterdir()) == [photo]
 
 
+@pytest.mark.slow
 def test_a_screenshot_shows_the_window(photo, tmp_path):
     assert command(photo, "--screenshot", tmp_path / "shot.png").returncode == 0
     with PIL.Image.open(tmp_path / "shot.png") as shot:
@@ -114,6 +120,7 @@ def test_a_page_crop_and_scale_are_applied_and_noticed(tmp_path):
     assert all(words in done.stderr for words in ("page 2 of 2", "Cropped", "Scaled down"))
 
 
+@pytest.mark.slow
 def test_compare_outlives_every_kind_of_faulty_solver(faulty, photo):
     faults = ["raise", "hang", "exit", "segfault", "memory", "shape", "overspend", "print"]
     done = command(
@@ -131,6 +138,7 @@ def test_compare_outlives_every_kind_of_faulty_solver(faulty, photo):
     assert [row["error"] is None for row in strict(done.stdout)] == [False] * 7 + [True]
 
 
+@pytest.mark.slow
 def test_a_home_that_cannot_be_written_still_works(photo, tmp_path, monkeypatch):
     for name in ("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "WAVEDESK_HOME"):
         monkeypatch.setenv(name, str(photo / "below a file"))

@@ -18,6 +18,7 @@ def here(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_a_bound_alone_is_enough_and_nothing_is_overwritten_unasked(here):
     assert (
         json.loads(command("compress", "photo.png", "--max-error", 4, "--json").stdout)["solver"]
@@ -34,6 +35,7 @@ def test_a_bound_alone_is_enough_and_nothing_is_overwritten_unasked(here):
     assert (here / "photo-small.png").exists() and (here / "photo.png").read_bytes() == original
 
 
+@pytest.mark.slow
 def test_a_folder_goes_there_and_back_and_a_bad_file_costs_only_itself(here):
     (here / "in" / "deep").mkdir(parents=True)
     images = {"a.png": picture(30, 40, 3), "a.tif": picture(20, 20, 1, "float32"), "deep/b.v2.png": picture(9, 9, 4)}
@@ -50,6 +52,7 @@ def test_a_folder_goes_there_and_back_and_a_bad_file_costs_only_itself(here):
     assert command("compress", "in", "photo.png", "--bpp", 1, "-o", "one.wdz").returncode == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("planes", "budget", "last"), [(3, "--bpp=6", "avif"), (4, "--bpp=9", "jpeg-xl"), (1, "--terms=50", "haar-fptas")]
 )
@@ -83,6 +86,7 @@ def test_pillow_converts_palettes_and_deep_colour_and_refuses_damage():
         PIL.Image.open(io.BytesIO(deep.data[:-1]))
 
 
+@pytest.mark.slow
 def test_a_second_run_on_a_folder_leaves_out_the_first_ones_files(here):
     PIL.Image.open("photo.png").save("other.jpg")
     for flags, status in (([], 0), ([], 1), (["--force"], 0)):

@@ -36,6 +36,7 @@ def test_a_copied_command_is_quoted_for_windows(monkeypatch):
         assert quoted(word) == subprocess.list2cmdline([word])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
 def test_piped_output_spells_out_what_its_encoding_lacks(tmp_path, monkeypatch, encoding):
     save_picture(crop("coffee", 20, 30), tmp_path / "a.png")
@@ -53,6 +54,7 @@ def test_a_crash_is_named_and_the_memory_limit_is_the_machines(monkeypatch):
     assert memory_limit() == psutil.virtual_memory().total / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("losing", ["os.close(2); sys.stderr = None", "os.dup2(os.open(os.devnull, os.O_RDONLY), 2)"])
 def test_a_plugin_may_print_where_there_is_no_standard_error(faulty, losing):
     script = f"""

@@ -32,6 +32,7 @@ def test_the_positions_stay_and_the_error_moves_by_under_half_a_percent(image, n
     assert abs(error(stored) - error(terms)) <= 0.005 * error(terms)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "solver",
     [

@@ -175,6 +175,7 @@ def test_released_terms(path):
     assert_close(container.decode(path.read_bytes()), np.load(path.with_suffix(".npy")))
 
 
+@pytest.mark.slow
 @released("codec")
 def test_every_payload_version_of_the_codec(path):
     np.testing.assert_array_equal(container.decode(path.read_bytes()).pixels, np.load(path.with_suffix(".npy")))
@@ -197,6 +198,7 @@ def test_codec_corrections(planes, dtype):
     assert decode_alike(scene(37, 43, planes, dtype), "wavelet-codec", max_error=ERRORS[dtype]) == 1
 
 
+@pytest.mark.slow
 @planes_and_types
 @pytest.mark.parametrize("share", [0, 0.1])
 def test_codec_prediction(planes, dtype, share):
@@ -240,6 +242,7 @@ def test_bands_in_parts(monkeypatch):
     assert counts[0] > 1
 
 
+@pytest.mark.slow
 def test_corrections_in_parts(monkeypatch):
     counts = count_parts(monkeypatch, codec)
     down, across = np.indices((151, 163))
@@ -248,12 +251,14 @@ def test_corrections_in_parts(monkeypatch):
     assert counts[0] > 1
 
 
+@pytest.mark.slow
 def test_prediction_in_parts(monkeypatch):
     counts = count_parts(monkeypatch, codec)
     assert decode_alike(scene(451, 449), "wavelet-codec", max_error=0) == 2
     assert counts[0] > 1
 
 
+@pytest.mark.slow
 @some_planes_and_types
 @pytest.mark.usefixtures("wavelet_layer_alone")
 def test_learned_bands(planes, dtype):
@@ -272,6 +277,7 @@ def test_learned_bands_on_lines(shape):
     assert decode_alike(image, LEARNED, size=120) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("planes", "strengths"), [(1, (32, 0)), (2, (9, 32)), (3, (0, 32)), (4, (32, 7))], ids=str)
 @pytest.mark.usefixtures("wavelet_layer_alone")
 def test_restoring(planes, strengths):
@@ -288,6 +294,7 @@ def test_restoring(planes, strengths):
     assert (decoded.pixels != wavedesk.decompress(with_strengths(0, 0)).pixels).any()
 
 
+@pytest.mark.slow
 @some_planes_and_types
 def test_learned_bands_with_corrections(planes, dtype):
     image = photograph(35, 41, planes, dtype) if planes > 2 else scene(35, 41, planes, dtype)
@@ -295,6 +302,7 @@ def test_learned_bands_with_corrections(planes, dtype):
     decode_alike_in_mode(5, image, [share * ERRORS[dtype] / 12 for share in shares])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("planes", "dtype"), [(1, "uint8"), (2, "uint8"), (3, "uint16"), (4, "uint8")])
 def test_learned_samples(planes, dtype):
     assert decode_alike(photograph(13, 35, planes, dtype), LEARNED, max_error=0) == 6
@@ -305,6 +313,7 @@ def test_learned_samples_on_lines(shape):
     assert decode_alike(photograph(*shape), LEARNED, max_error=0) == 6
 
 
+@pytest.mark.slow
 @some_planes_and_types
 def test_learned_samples_within_a_bound(planes, dtype):
     errors = np.arange(1, 9) * ERRORS[dtype] / 12

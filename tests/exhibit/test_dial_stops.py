@@ -55,6 +55,7 @@ def test_a_released_comparison_keeps_its_dial_and_its_layers(talk):
     assert storage.from_bytes(storage.to_bytes(talk), "file") == talk
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_the_dial_turns_in_a_browser(talk, tmp_path):
     assert command(TALK, "--export", tmp_path / "deck.html").returncode == 0

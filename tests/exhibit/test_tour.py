@@ -29,6 +29,7 @@ def test_a_scene_has_the_dial_and_no_scene_needs_a_solver(tour):
     assert all(set(dial_stops.runs(scene.setup)) <= set(tour.pictures[scene.picture].results) for scene in tour.scenes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", range(5))
 def test_every_caption_holds_on_a_fresh_solve(tour, place):
     """The script asserts each claim. Another version of a standard codec may move a figure a little."""
@@ -50,6 +51,7 @@ def test_every_caption_holds_on_a_fresh_solve(tour, place):
     assert len(tour.pictures) == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [[], ["--tour"]])
 def test_the_first_start_and_the_tour_compile_no_solver(tmp_path, monkeypatch, flags):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))

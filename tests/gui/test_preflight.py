@@ -26,6 +26,7 @@ def test_missing_libraries_give_the_line_to_run(monkeypatch, manager, line):
     assert str(refusal.value).endswith(line)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("platform", [None, "no-such-platform"])
 def test_qt_never_aborts_for_want_of_a_screen(monkeypatch, platform):
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):

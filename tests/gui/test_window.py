@@ -3,6 +3,7 @@ import random
 import numpy as np
 import PIL.Image
 import psutil
+import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage, QWheelEvent
 from PySide6.QtTest import QTest
@@ -26,6 +27,7 @@ from wavedesk.gui.widgets.dialogs.plugins import PluginsDialog
 from wavedesk.imaging.write import save_picture
 
 
+@pytest.mark.slow
 def test_readouts_follow_the_budget_and_star_the_best(window, photo):
     set_budget(window, "size", "1.2 kB")
     assert card(window, 1).canvas.badge == "Out of date"
@@ -44,6 +46,7 @@ def test_readouts_follow_the_budget_and_star_the_best(window, photo):
     assert float(readout(window, 1, "rms").strip("★ ")) < expected.errors.rms
 
 
+@pytest.mark.slow
 def test_a_budget_that_cannot_be_read_or_taken_is_explained(window):
     before = window.comparison.budget
     type_into(window.budget_bar.value, "1,500")
@@ -54,6 +57,7 @@ def test_a_budget_that_cannot_be_read_or_taken_is_explained(window):
     assert not window.banner.isVisible()
 
 
+@pytest.mark.slow
 def test_the_form_comes_from_the_solvers_options(faulty, window):
     QTest.mouseClick(card(window, 1).canvas, Qt.MouseButton.LeftButton)
     assert not window.inspector.isVisible()
@@ -70,6 +74,7 @@ def test_the_form_comes_from_the_solvers_options(faulty, window):
     assert settle(window).comparison.panes[1].result.solver == "faulty:loud=true,level=4"
 
 
+@pytest.mark.slow
 def test_zoom_and_pan_are_shared_and_pixels_are_not_smoothed(window):
     source, other = window.stage.grid.original.canvas, card(window, 1).canvas
     pixels = window.comparison.panes[1].result.image.pixels
@@ -95,6 +100,7 @@ def test_zoom_and_pan_are_shared_and_pixels_are_not_smoothed(window):
     assert window.workspace.viewport.zoom is None
 
 
+@pytest.mark.slow
 def test_a_pane_saves_as_its_file_and_as_a_picture_and_the_file_opens(window, tmp_path):
     result = window.comparison.selected.result
     answer_dialogs(window.commands["save_file"].trigger, tmp_path / "saved")
@@ -107,6 +113,7 @@ def test_a_pane_saves_as_its_file_and_as_a_picture_and_the_file_opens(window, tm
     assert window.settings.recent[0] == str(tmp_path / "saved.wdz")
 
 
+@pytest.mark.slow
 def test_pictures_arrive_by_drop_paste_and_the_recent_list(window, photo, tmp_path):
     dropped = picture(9, 7, 4)
     save_picture(dropped, tmp_path / "dropped.png")
@@ -131,6 +138,7 @@ def test_pictures_arrive_by_drop_paste_and_the_recent_list(window, photo, tmp_pa
     assert settle(window).comparison.name == photo.name
 
 
+@pytest.mark.slow
 def test_one_panes_size_becomes_the_budget_of_all(open_window):
     window = open_window("jpeg-ls", "jpeg", "wavelet-codec:norm=inf")
     set_budget(settle(window), "max_error", "6")
@@ -140,6 +148,7 @@ def test_one_panes_size_becomes_the_budget_of_all(open_window):
     assert "★" in readout(window, 2, "max_abs")
 
 
+@pytest.mark.slow
 def test_a_bad_file_leaves_the_comparison_as_it_was(window, tmp_path):
     (tmp_path / "notes.png").write_text("not a picture")
     window.opening.open(tmp_path / "notes.png")
@@ -147,6 +156,7 @@ def test_a_bad_file_leaves_the_comparison_as_it_was(window, tmp_path):
     assert window.comparison.name == "photo.png"
 
 
+@pytest.mark.slow
 def test_a_pane_shows_progress_cancels_and_retries_while_the_others_finish(faulty, open_window):
     window = open_window("faulty:fault=slow", "faulty:fault=segfault", "greedy", workers=3)
     slow, crashed, sound = window.comparison.panes
@@ -159,6 +169,7 @@ def test_a_pane_shows_progress_cancels_and_retries_while_the_others_finish(fault
     wait_until(lambda: slow.progress == 0.5)
 
 
+@pytest.mark.slow
 def test_closing_in_mid_solve_leaves_no_process(faulty, open_window):
     window = open_window("faulty:fault=spin", "faulty:fault=slow", workers=2)
     wait_until(lambda: window.comparison.panes[1].progress)
@@ -167,6 +178,7 @@ def test_closing_in_mid_solve_leaves_no_process(faulty, open_window):
     assert psutil.Process().children(recursive=True) == []
 
 
+@pytest.mark.slow
 def test_a_page_is_chosen_and_the_selection_cropped(open_window, tmp_path):
     pages = [PIL.Image.fromarray(picture(30, 40, 3, seed=seed).pixels) for seed in range(3)]
     pages[0].save(tmp_path / "pages.tif", save_all=True, append_images=pages[1:])
@@ -180,6 +192,7 @@ def test_a_page_is_chosen_and_the_selection_cropped(open_window, tmp_path):
     QApplication.clipboard().clear()
 
 
+@pytest.mark.slow
 def test_500_rapid_changes_end_on_the_right_result(open_window, photo):
     window = settle(open_window("greedy", "svd", workers=3))
     comparison, chance = window.comparison, random.Random(0)
@@ -198,6 +211,7 @@ def test_500_rapid_changes_end_on_the_right_result(open_window, photo):
         )
 
 
+@pytest.mark.slow
 def test_a_single_file_plugin_is_reloaded_inspected_and_disabled(open_window, home):
     window = settle(open_window("faulty", "greedy"))
     pane = window.comparison.panes[0]

@@ -20,6 +20,7 @@ except wavedesk.FileError as error:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("trouble", "message"),
     [

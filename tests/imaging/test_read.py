@@ -261,6 +261,7 @@ def test_every_shared_file_opens_and_the_eight_orientations_agree(shared_data):
             assert image == images[name.replace("basi", "basn")]
 
 
+@pytest.mark.slow
 def test_every_shared_file_loads_as_expected(shared_data):
     for name, expected in json.loads((shared_data / "files" / "expected.json").read_text()).items():
         image = wavedesk.load(shared_data / "files" / name)

@@ -59,6 +59,7 @@ def lay_out(site):
     return folder
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_constant_or_a_helper_in_another_file_is_never_missed(site, kernels):
     folder = lay_out(site)
     assert [outcome(start("mine.loops")) for _ in range(2)] == [(22, 1), (22, 0)]
@@ -68,6 +69,7 @@ def test_an_edit_to_a_constant_or_a_helper_in_another_file_is_never_missed(site,
     assert outcome(start("mine.loops")) == (63, 1)
 
 
+@pytest.mark.slow
 def test_processes_take_turns_and_damaged_code_is_replaced(site, kernels):
     lay_out(site)
     assert sorted(map(outcome, [start("mine.loops") for _ in range(2)])) == [(22, 0), (22, 1)]
@@ -92,6 +94,7 @@ def test_old_versions_and_long_unused_code_are_pruned(tmp_path):
     assert {folder.name for folder in tmp_path.iterdir()} == days.keys() - {"mine-1-e"}
 
 
+@pytest.mark.slow
 def test_prepare_reaches_every_kernel():
     assert command("prepare", timeout=800).returncode == 0
     files = [file for folder in ("wavedesk", "plugins") for file in (ROOT / folder).rglob("*.py")]
@@ -105,6 +108,7 @@ def test_prepare_reaches_every_kernel():
     assert [name for name, kernel in kernels.items() if not kernel._cache._cache_file._load_index()] == []
 
 
+@pytest.mark.slow
 def test_prepare_says_when_nothing_can_be_kept(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "below"))

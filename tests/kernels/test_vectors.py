@@ -35,6 +35,7 @@ def applied(operation, entries, *arguments):
     return target[1:-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "plain"),
     [

@@ -47,6 +47,7 @@ def within(image, solver, kind, value):
     return wavedesk.compress(image, solver, **{kind: refusal.value.smallest})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
 @settings(max_examples=40)
 @given(pictures(), st.sampled_from(["terms", "size", "bpp"]), st.floats(0.01, 1.5))
@@ -61,6 +62,7 @@ def test_the_budget_holds_and_the_file_decodes_to_what_was_measured(solver, imag
     assert min(result.breakdown.values()) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", FILLING)
 @settings(max_examples=40)
 @given(pictures(dtypes=("uint8", "uint16")), st.floats(0.01, 3))
@@ -69,6 +71,7 @@ def test_a_size_is_used_up_unless_the_result_is_exact(solver, image, share):
     assert result.errors.max_abs == 0 or len(result.data) >= 0.97 * result.budget.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", FILLING)
 @pytest.mark.parametrize(("name", "bpp"), [("text", 0.05), ("emblem", 1), ("coffee", 0.25)])
 def test_a_size_is_used_up_on_the_samples(solver, name, bpp):
@@ -84,6 +87,7 @@ def test_an_ample_budget_gives_the_picture_back(solver, dtype, budget):
     assert len(result.data) < 20_000
 
 
+@pytest.mark.slow
 def test_files_decode_alike_in_a_fresh_process(tmp_path):
     image = crop("coffee", 61, 83)
     results = [

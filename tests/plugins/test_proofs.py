@@ -32,6 +32,7 @@ def is_refused(result):
     return any(notice.startswith(proofs.REFUSED) for notice in result.notices)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     st.sampled_from([(1, 9), (3, 3), (5, 2), (2, 4), (1, 6)]),
@@ -48,6 +49,7 @@ def test_a_relaxed_pass_never_costs_more_than_any_terms_even_with_narrow_windows
     assert tree.cost <= slow_twins.least_priced_cost(image.pixels, price) * (1 + 1e-5) + 1e-3
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     st.sampled_from([(1, 13, 1), (3, 5, 1), (4, 4, 1), (3, 3, 2), (2, 2, 4)]), st.integers(0, 999), st.integers(1, 5)
@@ -68,6 +70,7 @@ def corner():
     return wavedesk.Image(pixels)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("norm", [1, 2.5])
 def test_the_priced_bound_holds_on_large_pictures_with_few_terms(norm):
     images = [corner(), picture(23, 19, 4, content="noise"), *(specks((17 + n, 40 - n), n) for n in range(10))]

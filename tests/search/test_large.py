@@ -26,6 +26,7 @@ def large(height, width):
     return wavedesk.Image(np.vstack(rows)[:height, :width].astype(np.uint8))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("norm", "figure", "slack"), [("1", "mean_abs", 1.015), ("inf", "max_abs", 1.15)])
 def test_the_fewer_rounds_of_a_large_picture_come_close(monkeypatch, norm, figure, slack):
     """One level in the worst pixel is 5% of it."""
@@ -47,6 +48,7 @@ def test_a_ranking_from_a_sampled_floor_is_the_same(monkeypatch, norm):
     assert np.array_equal(Ranking(basis, coefficients, norm).top(9000).positions, plain.positions)
 
 
+@pytest.mark.slow
 def test_the_haar_scheme_keeps_its_promise_after_an_estimate_on_tiles(monkeypatch):
     image = large(1200, 1200)
     estimated = wavedesk.compress(image, "haar-fptas", terms=250_000)
@@ -58,6 +60,7 @@ def test_the_haar_scheme_keeps_its_promise_after_an_estimate_on_tiles(monkeypatc
     assert estimated.errors.rms <= 1.03 * plain.errors.rms
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("solver", "module"), [("jpeg", ladders), ("wavelet-codec:norm=2", filling)])
 @pytest.mark.parametrize("bpp", [0.4, 2])
 def test_a_size_sought_on_a_sample_is_filled_and_about_as_good(monkeypatch, solver, module, bpp):

@@ -18,6 +18,7 @@ from wavedesk.wavelets._rounds import Aim, Rounds
 AIM = Aim(np.array([0.02, 0.1, math.inf]), np.array([-0.3, 0.8, 0.2]), 0.9)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     st.tuples(st.integers(1, 75), st.integers(1, 75), st.integers(1, 4)),

@@ -69,6 +69,7 @@ def deck(talk):
     return talk.with_suffix(".html").read_text()
 
 
+@pytest.mark.slow
 def test_the_deck_holds_the_very_pixels_and_needs_no_network(deck):
     pictures = [
         read_frame(base64.b64decode(data), "").image for data in re.findall(r'src="data:image/png;base64,([^"]+)', deck)
@@ -103,6 +104,7 @@ def test_on_a_phone_the_deck_is_one_readable_column(deck, tmp_path):
     assert (found["titles"][0], found["overflows"], found["smallest"]) == ([AWKWARD, "Second"], False, 16)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
 def test_the_pdf_has_a_page_a_scene_and_its_words_stay_text(talk, tmp_path):
     assert command(talk, "--export", tmp_path / "talk.pdf").returncode == 0
@@ -119,6 +121,7 @@ def test_a_released_comparison_exports(tmp_path):
     assert re.findall("<h1>(.*)</h1>", (tmp_path / "old.html").read_text()) == ["Terms", "Bytes"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "status", "words"),
     [

@@ -3,6 +3,7 @@
 import shutil
 
 import numpy as np
+import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -13,6 +14,7 @@ from tests.support import FIELD, install_plugin
 from wavedesk.imaging.read import load_frame
 
 
+@pytest.mark.slow
 def test_a_reader_that_crashes_leaves_the_window_as_it_was(site, open_window, tmp_path):
     install_plugin(site, "deadly", CRASHING)
     window = settle(open_window("svd", file=FIELD / "animated.avif"))
@@ -58,6 +60,7 @@ def test_bands_are_chosen_in_the_dialog(open_window):
     )
 
 
+@pytest.mark.slow
 def test_a_dicom_cannot_become_a_pane_as_a_saved_comparison_would_hold_it(open_window, tmp_path):
     scan = shutil.copy(DICOM / "MR_small.dcm", tmp_path)
     window = settle(open_window("svd", file=DICOM / "MR_small.dcm"))

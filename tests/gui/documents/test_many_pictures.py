@@ -37,6 +37,7 @@ def go(window, row):
     return settle(window).comparison
 
 
+@pytest.mark.slow
 def test_a_folder_fills_the_strip_and_going_back_solves_nothing(many):
     assert (listed(many), many.comparison.name) == (["a.png", *PICTURES], "b.png")
     assert "a.png" in many.notices.text
@@ -52,6 +53,7 @@ def test_a_folder_fills_the_strip_and_going_back_solves_nothing(many):
     assert (go(many, 0).name, many.notices.is_error) == ("b.png", True)
 
 
+@pytest.mark.slow
 def test_pictures_beyond_the_bound_are_let_go_but_still_saved(many, monkeypatch, tmp_path):
     monkeypatch.setattr(history, "_MOST_BYTES", 0)
     for row in (2, 3):
@@ -64,6 +66,7 @@ def test_pictures_beyond_the_bound_are_let_go_but_still_saved(many, monkeypatch,
     assert many.comparison.name == "d.png"
 
 
+@pytest.mark.slow
 def test_scenes_keep_their_pictures_through_edits_and_a_file(many, tmp_path):
     document = many.workspace.document
     many.commands["add_scene"].trigger()
@@ -87,6 +90,7 @@ def test_scenes_keep_their_pictures_through_edits_and_a_file(many, tmp_path):
     assert len(document.scenes) == 3
 
 
+@pytest.mark.slow
 def test_a_new_picture_costs_no_scene_and_replaces_only_an_idle_one(window, folder):
     window.opening.open(folder / "b.png")
     settle(window).commands["add_scene"].trigger()
@@ -95,6 +99,7 @@ def test_a_new_picture_costs_no_scene_and_replaces_only_an_idle_one(window, fold
     assert ([each.name for each in document.pictures], len(document.scenes)) == (["b.png", "c.png"], 1)
 
 
+@pytest.mark.slow
 def test_the_audience_sees_plain_names_and_one_figure_and_a_clicker_works(many):
     document = many.workspace.document
     for title, size in (("One", "900"), ("Two", "700"), ("Three", "500")):

@@ -23,6 +23,7 @@ def gaps(window, index):
     return np.abs(pixels(window, index).astype(int) - pixels(window))
 
 
+@pytest.mark.slow
 def test_wipe_flicker_and_the_held_key(window):
     QTest.keyClick(window.stage.canvas, Qt.Key.Key_W)
     wipe_view = window.stage.wipe_view
@@ -44,6 +45,7 @@ def test_wipe_flicker_and_the_held_key(window):
         wait_until(lambda side=side: np.array_equal(at_full_size(window, wipe_view.canvas), pixels(window, side)), 20)
 
 
+@pytest.mark.slow
 def test_error_maps_share_one_scale_and_the_threshold_marks_what_is_beyond_it(window):
     window.commands["error"].trigger()
     top = max(gaps(window, index).max() for index in range(3))
@@ -60,6 +62,7 @@ def test_error_maps_share_one_scale_and_the_threshold_marks_what_is_beyond_it(wi
     assert card(window, 1).canvas.badge == f"{beyond.sum():,} pixels beyond 7.50"
 
 
+@pytest.mark.slow
 def test_the_places_of_terms_are_where_the_detail_is(open_window, tmp_path):
     dot = np.zeros((64, 64), np.uint8)
     dot[41, 10] = 255
@@ -71,6 +74,7 @@ def test_the_places_of_terms_are_where_the_detail_is(open_window, tmp_path):
     assert [card(window, index).canvas.badge for index in (0, 1)] == ["19 terms", "No terms to show"]
 
 
+@pytest.mark.slow
 def test_the_worst_pixel_is_found_and_probed_in_every_pane(window):
     window.commands["worst_pixel"].trigger()
     x, y = settle(window).workspace.inspection.probe
@@ -119,6 +123,7 @@ def test_one_plane_the_display_range_and_the_checkerboard(open_window, tmp_path)
     assert "must rise" in window.banner.label.text()
 
 
+@pytest.mark.slow
 def test_another_programs_file_is_a_pane(window, tmp_path):
     PIL.Image.fromarray(pixels(window)).save(stream := io.BytesIO(), "JPEG")
     (tmp_path / "theirs.jpg").write_bytes(stream.getvalue())
@@ -135,6 +140,7 @@ def test_another_programs_file_is_a_pane(window, tmp_path):
     assert "same dimensions" in card(window, 4).failure_panel.message.text()
 
 
+@pytest.mark.slow
 def test_the_curves_fill_in_and_a_click_sets_the_budget(window, photo):
     window.commands["drawer"].trigger()
     wait_until(lambda: window.drawer.plots and not window.workspace.curves.missing())
@@ -153,6 +159,7 @@ def test_the_curves_fill_in_and_a_click_sets_the_budget(window, photo):
     assert tails.listDataItems()[2].xData[-1] == gaps(window, 1).max()
 
 
+@pytest.mark.slow
 def test_every_control_has_a_name_and_can_be_reached_by_keyboard(window):
     window.commands["drawer"].trigger()
     window.commands["inspector"].trigger()
@@ -188,6 +195,7 @@ def test_every_control_has_a_name_and_can_be_reached_by_keyboard(window):
     assert {"Norm", "Wavelet", "Refined"} <= names
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1, 1.5, 2])
 def test_pixels_stay_sharp_at_any_scale_factor(tmp_path, monkeypatch, factor):
     stripes = np.tile(np.array([[[255, 0, 0], [0, 0, 255]]], np.uint8), (100, 50, 1))
@@ -203,6 +211,7 @@ def test_pixels_stay_sharp_at_any_scale_factor(tmp_path, monkeypatch, factor):
     assert set(np.unique(shot[corner][in_picture[corner]])) == {0, 255}
 
 
+@pytest.mark.slow
 def test_painted_weights_steer_the_solvers_and_are_saved(open_window, photo, tmp_path):
     window = settle(open_window("haar-fptas", "svd"))
     before, canvas = gaps(window, 0), window.stage.grid.original.canvas
@@ -242,6 +251,7 @@ def test_painted_weights_steer_the_solvers_and_are_saved(open_window, photo, tmp
     assert settle(window).comparison.panes[0].result == result
 
 
+@pytest.mark.slow
 def test_the_chosen_blocks_are_drawn_and_qptas_is_not_offered_for_a_photograph(open_window):
     window = settle(open_window("best-basis:wavelet=db2,norm=inf"))
     changed = (at_full_size(window, card(window, 0).canvas) != pixels(window, 0)).any(axis=2)

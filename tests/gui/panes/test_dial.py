@@ -52,6 +52,7 @@ def drag(slider):
     QTest.mouseRelease(slider, Qt.MouseButton.LeftButton, pos=places[-1])
 
 
+@pytest.mark.slow
 def test_a_drag_shows_every_stop_at_once_and_is_one_step(open_window, monkeypatch):
     window = settle(with_dial(open_window("greedy", "svd")))
     workspace, comparison, start = window.workspace, window.comparison, window.comparison.setup
@@ -73,6 +74,7 @@ def test_a_drag_shows_every_stop_at_once_and_is_one_step(open_window, monkeypatc
     assert comparison.setup == start
 
 
+@pytest.mark.slow
 def test_each_stop_starts_from_its_neighbour_and_a_refused_one_is_passed_over(flat, open_window):
     window = settle(with_dial(open_window("svd", "flat:refused=4")))
     dial = window.workspace.dial
@@ -102,6 +104,7 @@ def test_solving_ahead_gives_way_to_the_panes(flat, open_window, monkeypatch):
     assert (tickets[-1].cancelled, settle(window).stage.dial_bar.isVisible()) == (True, False)
 
 
+@pytest.mark.slow
 def test_a_saved_scene_holds_the_dial_live_even_without_its_plugin(flat, open_window, site, tmp_path, monkeypatch):
     first = with_dial(open_window("flat"))
     first.commands["add_scene"].trigger()
@@ -124,12 +127,14 @@ def test_a_saved_scene_holds_the_dial_live_even_without_its_plugin(flat, open_wi
     assert window.presentation.sentence.text() == "True at ℓ2"
 
 
+@pytest.mark.slow
 def test_there_is_no_dial_where_no_solver_has_a_norm(open_window):
     window = settle(with_dial(open_window("greedy")))
     window.comparison.set_solver(window.comparison.panes[0], "svd")
     assert (settle(window).stage.dial_bar.isVisible(), window.commands["dial"].isEnabled()) == (False, False)
 
 
+@pytest.mark.slow
 def test_which_norm_varies_the_norm_alone_and_a_switch_brings_the_proofs(window):
     comparison, budget = window.comparison, window.comparison.budget
     window.commands["norm"].trigger()
@@ -145,6 +150,7 @@ def test_which_norm_varies_the_norm_alone_and_a_switch_brings_the_proofs(window)
     assert (comparison.setup.solvers, window.stage.dial_bar.isVisible()) == (defaults.NORM_PANES, True)
 
 
+@pytest.mark.slow
 def test_the_opening_budget_and_the_dial_follow_the_picture(window):
     comparison, other = window.comparison, picture(48, 50)
     comparison.set_budget(wavedesk.Budget("size", 900))
@@ -153,6 +159,7 @@ def test_the_opening_budget_and_the_dial_follow_the_picture(window):
     assert (comparison.budget, window.workspace.dial.pane) == (presets.which_norm(other).budget, comparison.panes[1])
 
 
+@pytest.mark.slow
 def test_which_solver_gives_four_solvers_one_size(window):
     window.commands["solver"].trigger()
     assert labels(window) == ["Greedy ℓ∞", "Haar optimal ℓ∞", "Multiplane ℓ∞", "SVD"]

@@ -47,6 +47,7 @@ def test_the_cards_cover_the_room_once_at_every_count(aspect, loupes):
         assert len({each.picture for each in arranged[not loupes :]}) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "least"), [((1280, 720), 0.55), ((1920, 1080), 0.65)])
 def test_pictures_and_loupes_fill_most_of_the_window(window, size, least):
     window.resize(*size)
@@ -56,6 +57,7 @@ def test_pictures_and_loupes_fill_most_of_the_window(window, size, least):
     assert (4 * 96 * 64 * scale**2 + loupes) / (size[0] * size[1]) > least
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["light", "dark"])
 def test_the_layout_holds_at_1280_by_720_from_one_pane_to_eight(open_window, name):
     window = open_window("greedy")
@@ -74,6 +76,7 @@ def test_the_layout_holds_at_1280_by_720_from_one_pane_to_eight(open_window, nam
     assert not window.commands["add_pane"].isEnabled()
 
 
+@pytest.mark.slow
 def test_meters_and_bars_share_their_scales_and_a_part_keeps_its_colour(open_window):
     window = open_window("png", "wavelet-codec", "haar-fptas")
     set_budget(settle(window), "max_error", "12")

@@ -97,6 +97,7 @@ def test_given_the_same_room_the_deck_and_the_pdf_show_the_pixels_that_the_windo
     assert next(in_deck, None) is None
 
 
+@pytest.mark.slow
 def test_loupes_are_dragged_added_and_removed_and_then_stay(window):
     state, canvas, loupe_grid = window.workspace.loupes, window.stage.grid.original.canvas, card(window, 0).loupe_grid
     found = state.places
@@ -118,6 +119,7 @@ def test_loupes_are_dragged_added_and_removed_and_then_stay(window):
     assert state.places == loupes.found(window.comparison.original, results, 3) != found
 
 
+@pytest.mark.slow
 def test_scenes_and_exports_keep_the_loupes(window, tmp_path):
     found = window.workspace.loupes.places
     window.workspace.document.add_scene()

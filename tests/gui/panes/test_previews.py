@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from tests.gui.driving import card, settle, show, wait_until
 from tests.support import picture
@@ -7,6 +8,7 @@ from wavedesk.gui.state.plugins.precompiling import Precompiler
 from wavedesk.host.workers import messages
 
 
+@pytest.mark.slow
 def test_a_slow_pane_first_shows_tiles_of_its_own_with_no_figures(open_window):
     window = settle(open_window("greedy", "svd", workers=2))
     workspace, seen = window.workspace, {}
@@ -31,6 +33,7 @@ def test_a_slow_pane_first_shows_tiles_of_its_own_with_no_figures(open_window):
     assert card(window, 0).canvas.badge == ""
 
 
+@pytest.mark.slow
 def test_the_likely_solvers_are_warmed_in_the_background_and_the_window_stays_idle(window, monkeypatch):
     pool, tickets = window.comparison.pool, []
     submit = pool.submit

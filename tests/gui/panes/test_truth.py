@@ -1,6 +1,7 @@
 """The window's stars and figures say what they cover."""
 
 import numpy as np
+import pytest
 
 import wavedesk
 from tests.gui.driving import answer_dialogs, card, readout, set_budget, settle
@@ -9,6 +10,7 @@ from wavedesk.exhibit.setup import PaneSource
 from wavedesk.model.units import format_number
 
 
+@pytest.mark.slow
 def test_a_file_over_the_budget_is_marked_and_takes_no_star(open_window, photo, tmp_path):
     window = settle(open_window("greedy", "svd"))
     set_budget(window, "size", "900")
@@ -25,6 +27,7 @@ def test_a_file_over_the_budget_is_marked_and_takes_no_star(open_window, photo, 
     assert readout(settle(window), 2, "max_abs") == "0 ★"
 
 
+@pytest.mark.slow
 def test_under_a_largest_error_the_smallest_file_has_the_only_star(open_window):
     window = open_window("png", "wavelet-codec")
     set_budget(settle(window), "max_error", "4")
@@ -33,6 +36,7 @@ def test_under_a_largest_error_the_smallest_file_has_the_only_star(open_window):
     assert not any("★" in readout(window, index, key) for index in range(2) for key in ("rms", "max_abs"))
 
 
+@pytest.mark.slow
 def test_a_selection_is_named_wherever_its_figures_stand(window, photo, tmp_path, monkeypatch):
     written = []
     monkeypatch.setattr(TypstPage, "png", lambda page: written.extend(item.get("text") for item in page.items) or b"")
@@ -48,6 +52,7 @@ def test_a_selection_is_named_wherever_its_figures_stand(window, photo, tmp_path
     assert [text for text in texts if "30×15 selection" not in text] == []
 
 
+@pytest.mark.slow
 def test_the_papers_rule_is_explained_only_while_it_loses(open_window):
     window = settle(open_window("greedy:norm=inf", "haar-fptas"))
     assert window.headline.remark.isVisible()

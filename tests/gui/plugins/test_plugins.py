@@ -1,6 +1,7 @@
 """Metrics, presets and the author's loop, in the window."""
 
 import numpy as np
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPlainTextEdit
@@ -13,6 +14,7 @@ from wavedesk.gui.state.panes.pane import Status
 from wavedesk.model.units import format_number
 
 
+@pytest.mark.slow
 def test_a_chosen_metric_is_in_the_strips_the_maps_the_curves_and_the_exports(open_window, tmp_path):
     window = settle(open_window("greedy", "svd", workers=2))
     workspace, panes = window.workspace, window.comparison.panes
@@ -59,6 +61,7 @@ def test_a_plugins_preset_is_offered_and_its_crashing_metric_costs_only_itself(s
     assert readout(window, 0, "metric") == "–" and "status 3" in card(window, 0).canvas.badge
 
 
+@pytest.mark.slow
 def test_saving_a_plugin_reloads_it_alone_and_its_faults_name_their_lines(faulty, home, open_window):
     source = (ROOT / "docs" / "thumbnail.py").read_text()
     (home / "plugins").mkdir()

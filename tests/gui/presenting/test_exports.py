@@ -29,6 +29,7 @@ def export(window, tmp_path, monkeypatch):
     return ask
 
 
+@pytest.mark.slow
 def test_exports_and_saves_outlive_a_change_of_everything(window, export, photo):
     set_budget(window, "size", "700")
     page, rows, saved = export("export_report", "a.html"), export("export_csv", "a.csv"), export("save", "a.wavedesk")
@@ -45,6 +46,7 @@ def test_exports_and_saves_outlive_a_change_of_everything(window, export, photo)
     assert {each.data for each in results} == {each.data for each in expected}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layer", ["amplified", "signed"])
 def test_a_view_of_the_errors_reaches_the_png_the_report_and_the_deck(window, export, layer):
     window.commands[layer].trigger()
@@ -74,6 +76,7 @@ def test_an_export_shows_progress_and_can_be_cancelled(faulty, open_window, tmp_
     assert not (tmp_path / "page.html").exists()
 
 
+@pytest.mark.slow
 def test_quitting_asks_about_an_unwritten_export_and_can_wait_for_it(window, export):
     page = export("export_report", "page.html")
     answer_dialogs(window.close, Button.Yes)
@@ -81,6 +84,7 @@ def test_quitting_asks_about_an_unwritten_export_and_can_wait_for_it(window, exp
     assert "<polyline" in page.read_text()
 
 
+@pytest.mark.slow
 def test_quitting_asks_about_painted_weights(window):
     window.workspace.inspection.set(selection=(1, 1, 5, 5))
     window.commands["mark"].trigger()
@@ -88,6 +92,7 @@ def test_quitting_asks_about_painted_weights(window):
     assert settle(window).isVisible()
 
 
+@pytest.mark.slow
 def test_a_cancelled_opening_leaves_no_word_and_no_change(window, tmp_path):
     window.opening.open(tmp_path / "missing.png")
     window.notices.cancel(window.notices.tasks[0])

@@ -3,6 +3,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
@@ -23,6 +24,7 @@ def add_scene(window, caption):
     type_into(window.drawer.scenes.caption, caption)
 
 
+@pytest.mark.slow
 def test_undo_and_redo_take_a_drag_of_the_slider_as_one_step(window):
     comparison, start = window.comparison, window.comparison.setup
     for terms in (100, 200, 300):
@@ -42,6 +44,7 @@ def test_undo_and_redo_take_a_drag_of_the_slider_as_one_step(window):
     assert (settle(window).comparison.setup, len(window.workspace.document.scenes)) == (end, 1)
 
 
+@pytest.mark.slow
 def test_a_saved_comparison_presents_at_once_even_without_its_plugin(faulty, open_window, site, tmp_path):
     first = settle(open_window("greedy", "faulty"))
     add_scene(first, "Terms <b>first</b>")
@@ -78,6 +81,7 @@ def test_a_saved_comparison_presents_at_once_even_without_its_plugin(faulty, ope
     assert "no solver called 'faulty'" in panes[1].message
 
 
+@pytest.mark.slow
 def test_unsaved_scenes_are_not_discarded_unasked(window, tmp_path):
     add_scene(window, "Keep me")
     answer_dialogs(window.close, Button.Cancel)
@@ -88,6 +92,7 @@ def test_unsaved_scenes_are_not_discarded_unasked(window, tmp_path):
     assert b"Keep me" in (tmp_path / "kept.wavedesk").read_bytes()
 
 
+@pytest.mark.slow
 def test_the_layout_and_settings_persist(open_window):
     first = open_window("greedy")
     first.commands["tab_2"].trigger()
@@ -100,6 +105,7 @@ def test_the_layout_and_settings_persist(open_window):
     assert second.commands["dark"].isChecked()
 
 
+@pytest.mark.slow
 def test_an_awkward_name_stays_text_in_labels_exports_and_the_command(open_window, photo, tmp_path):
     window = settle(open_window("greedy:norm=inf", "svd", file=photo.rename(photo.with_name(AWKWARD))))
     labels = [label for label in window.findChildren(QLabel) if "<b>" in label.text()]
@@ -125,6 +131,7 @@ def test_an_awkward_name_stays_text_in_labels_exports_and_the_command(open_windo
     QApplication.clipboard().clear()
 
 
+@pytest.mark.slow
 def test_the_window_starts_a_batch_on_a_folder(window, photo, tmp_path, monkeypatch):
     opened = []
     monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(Path(url.toLocalFile())))

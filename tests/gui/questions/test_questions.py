@@ -54,6 +54,7 @@ def test_every_preset_names_solvers_that_take_its_budget_and_each_question_its_p
             assert preset not in questions or info.takes(image)
 
 
+@pytest.mark.slow
 def test_which_codec_follows_the_picture(window, tmp_path):
     QTest.keyClick(window.stage.canvas, Qt.Key.Key_2)
     assert solvers(window) == ["wavelet-codec:norm=inf", "wavelet-codec:norm=2", "jpeg", "avif"]
@@ -65,6 +66,7 @@ def test_which_codec_follows_the_picture(window, tmp_path):
     assert window.commands["codec"].isChecked()
 
 
+@pytest.mark.slow
 def test_make_it_small_needs_nothing_else(window, photo, tmp_path):
     before = window.comparison.setup
     window.commands["small"].trigger()
@@ -96,6 +98,7 @@ def test_make_it_small_needs_nothing_else(window, photo, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_preset_keeps_the_picture_and_offers_its_sample(window):
     set_budget(window, "size", "900")
     answer_dialogs(lambda: use_preset(window, "Save These Panes as a Preset…"), "Mine")
@@ -109,6 +112,7 @@ def test_a_preset_keeps_the_picture_and_offers_its_sample(window):
     assert window.comparison.setup == mine == Settings.load().presets[0].setup
 
 
+@pytest.mark.slow
 def test_a_presets_weights_go_with_it_and_the_users_stay(window):
     use_preset(window, "Regions that matter")
     assert settle(window).comparison.weights
@@ -120,6 +124,7 @@ def test_a_presets_weights_go_with_it_and_the_users_stay(window):
         assert settle(window).comparison.weights == painted
 
 
+@pytest.mark.slow
 def test_a_change_of_picture_is_undone_with_its_weights_and_results(window, tmp_path):
     painted = mark(window, (3, 3, 9, 9))
     window.workspace.viewport.look(9, (30, 30))
@@ -135,6 +140,7 @@ def test_a_change_of_picture_is_undone_with_its_weights_and_results(window, tmp_
     assert settle(window).comparison.original == picture(20, 30)
 
 
+@pytest.mark.slow
 def test_a_pane_offers_only_what_could_help(open_window):
     window = open_window("jpeg", "universal", "greedy:wavelet=none")
     set_budget(settle(window), "size", "20")
@@ -164,6 +170,7 @@ def test_the_blind_test_is_shuffled_and_tallies_what_was_picked():
     ]
 
 
+@pytest.mark.slow
 def test_the_blind_test_names_nothing_until_its_end(window):
     window.commands["error"].trigger()
     window.commands["blind_test"].trigger()

@@ -28,6 +28,7 @@ def wavedesk_formats():
 """
 
 
+@pytest.mark.slow
 def test_a_reader_that_crashes_costs_a_batch_only_its_file(site, tmp_path):
     install_plugin(site, "deadly", CRASHING)
     (folder := tmp_path / "pictures").mkdir()
@@ -40,6 +41,7 @@ def test_a_reader_that_crashes_costs_a_batch_only_its_file(site, tmp_path):
     assert "Cannot open b.dead: its reader crashed" in errors[1]
 
 
+@pytest.mark.slow
 def test_the_manuals_reader_works_with_bands(site, tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text(), re.DOTALL)
     install_plugin(site, "manual", next(block for block in blocks if "wavedesk_formats" in block))

@@ -23,11 +23,13 @@ def failing_checks(pool, solver):
     return {check: outcome.message for check, outcome in outcomes.items() if isinstance(outcome, messages.Failed)}
 
 
+@pytest.mark.slow
 def test_every_built_in_solver_passes_every_check():
     with Pool(1, 1) as pool:
         assert {solver: failing_checks(pool, solver) for solver in BUILT_IN} == {solver: {} for solver in BUILT_IN}
 
 
+@pytest.mark.slow
 def test_each_check_catches_the_solver_that_breaks_it_and_no_other(monkeypatch):
     monkeypatch.setenv("WAVEDESK_PLUGIN_PATH", str(FIXTURES / "flawed_plugin.py"))
     expected = {check.replace("_", "-"): [check] for check in wavedesk.testing.CHECKS} | {
@@ -43,6 +45,7 @@ def test_each_check_catches_the_solver_that_breaks_it_and_no_other(monkeypatch):
     assert re.search(r"FAILED  options: .*careful=false.*flawed_plugin.py:\d+", done.stdout)
 
 
+@pytest.mark.slow
 def test_the_tutorial_is_the_file_that_runs(monkeypatch):
     assert f"```python\n{(ROOT / 'docs' / 'thumbnail.py').read_text()}```" in (ROOT / "docs" / "plugins.md").read_text()
     monkeypatch.setenv("WAVEDESK_PLUGIN_PATH", str(ROOT / "docs"))
@@ -50,6 +53,7 @@ def test_the_tutorial_is_the_file_that_runs(monkeypatch):
     assert command("plugin", "check", "residuals").returncode == 0
 
 
+@pytest.mark.slow
 def test_a_new_plugin_works_and_passes_its_own_test(tmp_path, site):
     assert command("plugin", "new", tmp_path / "My Café_2").returncode == 0
     project = tomllib.loads((tmp_path / "My Café_2" / "pyproject.toml").read_text())["project"]
@@ -65,6 +69,7 @@ def test_a_new_plugin_works_and_passes_its_own_test(tmp_path, site):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "message"), [("full", "not an empty folder"), ("greedy", "already a solver"), ("写真", "Latin")]
 )
@@ -75,6 +80,7 @@ def test_a_new_plugin_overwrites_nothing(tmp_path, name, message):
     assert message in done.stderr
 
 
+@pytest.mark.slow
 def test_each_bad_plugin_is_listed_with_its_reason_and_the_rest_load(home):
     (folder := home / "plugins").mkdir()
     source = FAULTY_PLUGIN.read_text()

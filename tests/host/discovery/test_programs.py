@@ -42,6 +42,7 @@ def in_python(script, *more, key="encode"):
     return f"{key} = {json.dumps([sys.executable, '-c', script, '{input}', '{output}', *more])}\n"
 
 
+@pytest.mark.slow
 @needs_cwebp
 @pytest.mark.parametrize("decode", ["", DWEBP])
 @pytest.mark.parametrize("name", ["coffee", "camera"])
@@ -125,6 +126,7 @@ def test_cancelling_ends_the_program_and_its_children(install, tmp_path):
         assert all(each.status() == psutil.STATUS_ZOMBIE for each in psutil.wait_procs(started, timeout=5)[1])
 
 
+@pytest.mark.slow
 @needs_cwebp
 def test_the_new_recipe_works_as_written_and_is_never_overwritten(tmp_path):
     save_picture(crop("coffee", 64, 96), tmp_path / "photo.png")

@@ -32,6 +32,7 @@ def in_memory(signal, wavelet, norm, count):
     return Ranking(basis, basis.analyse(wavedesk.Image(signal).pixels), norm).top(count)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.integers(1, 40) | st.integers(1, 3000),
@@ -61,6 +62,7 @@ def test_a_long_stream_gives_the_terms_that_compress_gives(solver):
     assert np.abs(values - terms.values).max() <= np.median(np.abs(values))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "short", "long"), [("greedy:wavelet=db2", 10, 300), ("haar-fptas:epsilon=1", 8, 32)]
 )
@@ -77,6 +79,7 @@ def test_memory_does_not_follow_the_length(solver, short, long):
     assert peak(long) < peak(short) + 0.4 * 8 * 20_000 * (long - short)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.integers(1, 16), st.integers(1, 5), st.integers(0, 99), st.sampled_from([0.05, 0.25]))
 def test_haar_on_a_stream_is_within_epsilon_of_the_optimum(length, count, seed, epsilon):
@@ -88,6 +91,7 @@ def test_haar_on_a_stream_is_within_epsilon_of_the_optimum(length, count, seed, 
     assert largest_error(synopsis, signal) <= synopsis.max_error + 1e-9 <= (1 + epsilon) * optimum + 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("growth", [0, 12])
 def test_haar_on_a_long_stream_whose_range_keeps_growing(growth):
     signal = walk(70_001) * np.geomspace(1, 2**growth, 70_001, dtype=np.float32)
@@ -216,6 +220,7 @@ def test_a_wrong_stream_is_a_usage_error(chunks, solver):
         wavedesk.stream(chunks, solver, terms=1)
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_synopsis():
     done = command("stream", "--terms", "1", "--solver", "haar-fptas:epsilon=0.01", input="level\n1\n4\n5\n6\n")
     record = json.loads(done.stdout)

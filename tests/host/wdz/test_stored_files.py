@@ -27,6 +27,7 @@ def test_a_released_file_gives_the_same_pixels(path):
     )
 
 
+@pytest.mark.slow
 def test_damage_under_a_repaired_checksum_never_reads_out_of_bounds():
     line = [sys.executable, "-m", "tests.fuzz", "4000", "1", *FILES]
     done = subprocess.run(

@@ -32,6 +32,7 @@ def test_a_worker_gives_what_this_process_gives():
     assert (remote.data, remote.errors) == (local.data, local.errors)
 
 
+@pytest.mark.slow
 def test_a_misbehaving_solver_costs_only_its_own_request(faulty):
     faults = {"segfault": "crashed", "exit": "exited with status 3", "raise": "out of luck"}
     with Pool(1, 1) as pool:
@@ -41,6 +42,7 @@ def test_a_misbehaving_solver_costs_only_its_own_request(faulty):
         assert pool.ask(request("faulty:fault=print")).terms == 1
 
 
+@pytest.mark.slow
 def test_a_run_that_never_ends_times_out_and_the_pool_goes_on(faulty):
     with Pool(1, 1, timeout=0.3) as pool:
         for fault in ("hang", "spin"):
@@ -64,6 +66,7 @@ def test_a_picture_too_large_for_two_runs_at_once_keeps_two_workers(monkeypatch)
             until_there_are(workers)
 
 
+@pytest.mark.slow
 def test_a_quick_run_has_a_head_start(faulty, monkeypatch):
     monkeypatch.setattr("wavedesk.host.workers.pool._HEAD_START", 3600)
     events = queue.Queue()
@@ -89,6 +92,7 @@ def test_a_solver_that_reports_progress_is_cancelled_in_a_worker_that_stays_warm
     assert notes[0] == notes[1]
 
 
+@pytest.mark.slow
 def test_a_solver_that_ignores_cancelling_is_killed(faulty):
     with Pool(1, 1) as pool:
         events = queue.Queue()
@@ -109,6 +113,7 @@ def test_a_plugin_that_fails_or_kills_its_process_on_import_spares_the_rest(site
         assert pool.ask(request("faulty")).terms == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["hang", "spin"] if sys.platform == "linux" else ["hang"])
 def test_no_worker_outlives_a_killed_program(faulty, fault):
     script = f"""

@@ -15,6 +15,7 @@ EVEN = [((16, 16, 1), "haar"), ((16, 16, 3), "db2"), ((8, 32, 2), "sym4"), ((1, 
 ODD = [((13, 7, 3), "haar"), ((1, 37, 1), "haar"), ((12, 24, 1), "haar")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["greedy", "multiplane"])
 @pytest.mark.parametrize("norm", [1, 1.5, 2, 4, math.inf])
 @pytest.mark.parametrize(("shape", "wavelet"), EVEN + ODD)

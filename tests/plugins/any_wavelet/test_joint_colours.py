@@ -26,6 +26,7 @@ def error(image, decoded, norm, weights=1.0):
     return gaps.max() if math.isinf(norm) else np.mean(gaps**norm) ** (1 / norm)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("norm", [1, 1.5, 2, 4, math.inf])
 @pytest.mark.parametrize(("shape", "wavelet"), [((8, 16, 3), "sym6"), ((16, 8, 4), "db2"), ((7, 9, 3), "haar")])
 def test_the_rule_matches_explicit_basis_vectors(shape, wavelet, norm):
@@ -83,6 +84,7 @@ def test_an_ample_budget_is_lossless(dtype, kind):
     assert wavedesk.compress(image, "greedy:colours=joint,wavelet=sym6", **budget).errors.max_abs == 0
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(
     pictures(),

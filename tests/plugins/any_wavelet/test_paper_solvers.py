@@ -23,6 +23,7 @@ def error(result, image, norm):
     return np.linalg.norm((result.image.pixels.astype(float) - image.pixels).ravel(), norm)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("norm", [1, math.inf])
 @pytest.mark.parametrize("seed", range(6))
 def test_weighted_haar_is_within_epsilon_of_the_weighted_optimum(norm, seed):
@@ -124,6 +125,7 @@ def test_best_basis_finds_the_best_quadtree_and_split(shape, wavelet, norm):
         assert sum(width * height for _, _, width, height in result.blocks) == shape[0] * shape[1]
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(pictures(60), st.sampled_from([1, 2, 3, math.inf]), st.sampled_from(["haar", "db2"]), st.floats(0.005, 0.4))
 def test_best_basis_is_never_worse_than_greedy(image, norm, wavelet, share):

@@ -25,6 +25,7 @@ def largest_gap(one, other):
     return np.abs(one.astype(float) - other).max()
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(pictures(40), st.sampled_from([0, 0, 1e-9, 1e-6, 1e-4, 0.004, 0.02, 0.3, 7]))
 def test_the_bound_holds_on_every_sample(image, share):
@@ -74,6 +75,7 @@ def test_one_level_of_lifting_is_the_cdf_9_7_wavelet():
     assert line[0, 32:] == pytest.approx(-high[2:34] * 1.1496044, abs=500)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["coffee", "camera", "emblem"])
 @pytest.mark.parametrize("bound", [0, 1, 4, 16])
 def test_smaller_than_jpeg_ls_at_the_same_bound(name, bound):
@@ -172,6 +174,7 @@ def chart():
     return np.asarray(page.resize((160, 120), PIL.Image.Resampling.BOX))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pixels", "bounds"),
     [

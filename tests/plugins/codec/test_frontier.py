@@ -45,12 +45,14 @@ def test_a_histogram_gives_every_norm(dtype, top):
     assert Histogram.of(one, one).norm(3) == 0
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(pictures(24), st.floats(0.02, 0.8))
 def test_no_norm_loses_on_any_small_picture(image, share):
     assert_no_norm_loses(image, size=70 + round(share * image.pixels.size))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pixels", "bpp"),
     [
@@ -71,6 +73,7 @@ def test_no_norm_loses_with_max_effort():
     assert_no_norm_loses(crop("coffee", 40, 48), (2, 4, math.inf), "max", bpp=1.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("effort", "height", "width"), [("normal", 300, 400), ("max", 140, 160)])
 def test_norm_4_sheds_much_of_the_worst_pixel_for_little_rms_error(effort, height, width):
     image = crop("coffee", height, width)
@@ -97,6 +100,7 @@ def test_a_low_bound_is_found_where_the_size_of_prediction_is_erratic():
     assert solve(moon, math.inf, size=920).errors.max_abs <= 14
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "ramp",
     [
@@ -118,6 +122,7 @@ def test_a_ramp_is_lossless_wherever_that_fits(monkeypatch, ramp, shape):
     assert len(solve(image, math.inf, max_error=23).data) <= size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("effort", ["normal", "max"])
 @pytest.mark.parametrize("content", ["scene", "flat"])
 @pytest.mark.parametrize(("shape", "dtype"), [((300, 9, 3), "uint8"), ((290, 5, 1), "float32"), ((1, 1, 1), "uint16")])

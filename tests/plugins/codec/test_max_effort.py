@@ -30,6 +30,7 @@ from wavedesk_codec.samples import grid_for
 NORMAL, MAX = "wavelet-codec", "wavelet-codec:effort=max"
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(pictures(30), st.sampled_from([0, 1e-6, 0.004, 0.02, 0.3]))
 def test_the_bound_holds_and_the_file_is_never_larger_than_normal(image, share):
@@ -57,6 +58,7 @@ def test_each_learned_mode_keeps_a_bound_that_varies_by_block(image, seed, is_pr
     assert (gaps <= bounds.repeat(8, 0).repeat(8, 1)[: image.height, : image.width]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("norm", "error"), [(1, "mean_abs"), (2, "rms"), ("inf", "max_abs")])
 @pytest.mark.parametrize(
     "make",
@@ -68,6 +70,7 @@ def test_under_a_size_it_is_never_worse_than_normal(make, norm, error):
     assert getattr(result.errors, error) <= getattr(normal.errors, error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bound", [1, 4, 16])
 def test_a_photograph_is_smaller_with_no_more_specks(bound):
     image = crop("coffee", 256, 320)
@@ -146,6 +149,7 @@ def test_parts_decode_alike_on_one_thread(monkeypatch):
     np.testing.assert_array_equal(bands.decode(stream, *layer.multiples.shape), layer.multiples)
 
 
+@pytest.mark.slow
 def test_a_processor_without_wide_vectors_decodes_the_same_pixels(tmp_path):
     files = sorted((FIXTURES / "released").glob("wdz-*/patient-*.wdz"))
     code = "import sys, numpy, wavedesk\nfor f in sys.argv[1:]:\n"
@@ -183,6 +187,7 @@ def test_a_colon_between_options_is_explained():
         wavedesk.compress(picture(4, 4), f"{MAX}:norm=1", bpp=8)
 
 
+@pytest.mark.slow
 def test_norm_1_says_when_its_file_is_that_of_norm_2():
     image, outcomes = crop("coffee", 120, 160), set()
     for effort, bpp in itertools.product(("normal", "max"), (0.3, 1, 3)):

@@ -30,6 +30,7 @@ def least_rms(pixels, terms, bound):
     return best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shape", "seed"), list(itertools.product([(1, 8), (2, 4), (3, 3)], range(3))))
 def test_no_other_terms_as_few_have_a_lower_rms_error_within_the_bound(shape, seed):
     image = wavedesk.Image(picture(*shape, content="noise", seed=seed).pixels.astype(np.float32))
@@ -38,6 +39,7 @@ def test_no_other_terms_as_few_have_a_lower_rms_error_within_the_bound(shape, se
     assert result.errors.rms <= 1.03 * least_rms(image.pixels, result.terms, 1.2475 * result.certificate.lower_bound)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("budget", "rms", "worst"), [({"terms": 45_000}, 1.12, 0.5), ({"bpp": 0.5}, 1.25, 0.65)], ids=str
 )
@@ -70,6 +72,7 @@ def test_under_a_bound_it_costs_at_most_a_tenth_in_size(image, share):
     assert len(alone.data) <= len(balanced.data) <= 1.1 * len(alone.data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("epsilon", [0.02, 0.25])
 @pytest.mark.parametrize(("name", "bpp"), [("text", 0.5), ("emblem", 0.2)])
 def test_under_a_size_it_costs_at_most_epsilon_in_the_worst_pixel(name, bpp, epsilon):

@@ -40,6 +40,7 @@ def test_the_exact_optima_are_bracketed(case):
     assert case["optimum"] - 1e-4 <= certificate("hybrid").achieved <= 1.1 * case["restricted_optimum"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", ["unrestricted", "hybrid", "restricted"])
 @pytest.mark.parametrize("norm", [1, math.inf])
 @settings(max_examples=25)
@@ -67,6 +68,7 @@ def test_l2_on_odd_sizes_where_greedy_is_not_optimal(shape):
     assert certificate.achieved <= 1.05 * certificate.lower_bound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "norm", "terms"), [((16, 16), 1, 20), ((1, 256), 1.5, 12), ((15, 17), 4, 60), ((16, 16), 300, 9)]
 )
@@ -105,6 +107,7 @@ def test_a_largest_error_holds_on_every_sample(values, image, share):
     assert np.abs(wavedesk.decompress(result.data).pixels.astype(float) - image.pixels).max() <= bound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [{"terms": 3840}, {"bpp": 0.5}])
 @pytest.mark.parametrize("name", ["text", "camera"])
 def test_each_opening_solver_wins_its_own_norm(name, budget):
@@ -148,6 +151,7 @@ def average(bench, slack):
     average_tables(bench, 2, 0, 1, -999, 999, slack)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry_type", [np.uint8, np.float32])
 @given(st.integers(0, 999), st.integers(0, 1))
 def test_the_vector_convolution_matches_a_double_loop(entry_type, seed, slack):

@@ -15,6 +15,7 @@ from wavedesk.imaging.write import save_picture
 from wavedesk.report.bjontegaard import delta_rate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "shape", "solver", "bpp"),
     [
@@ -102,6 +103,7 @@ def test_curves_that_cannot_be_compared_have_no_rate():
     ] * 3
 
 
+@pytest.mark.slow
 def test_a_metric_reaches_every_output_and_fails_alone(site, tmp_path):
     install_plugin(site, "extras", (FIXTURES / "extras_plugin.py").read_text())
     save_picture(image := crop("coffee", 64, 96), photo := tmp_path / "photo.png")

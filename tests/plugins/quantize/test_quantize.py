@@ -34,6 +34,7 @@ def test_the_multiplane_meter_names_each_part():
     assert breakdown["indices"] == pytest.approx(4 * breakdown["masks"], abs=4)  # 16 bits against 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "bpp"), [("emblem", 0.25), ("emblem", 0.5), ("coffee", 0.5)])
 def test_refined_multiplane_matches_greedy_and_its_worst_pixel_form_wins(name, bpp):
     solvers = ("greedy", "multiplane:refine=true", "multiplane:norm=inf,refine=true")

@@ -20,6 +20,7 @@ DICOM = Path(pydicom.__file__).parent / "data" / "test_files"
 FITS = Path(astropy.__file__).parent / "io" / "fits" / "tests" / "data"
 
 
+@pytest.mark.slow
 def test_a_bound_on_a_scan_is_in_hounsfield_units_and_the_patient_stays_behind(tmp_path):
     scan = pydicom.dcmread(DICOM / "CT_small.dcm")
     lines = (
@@ -76,6 +77,7 @@ def test_a_file_with_no_whole_picture_names_the_cause(path, cause):
         wavedesk.load(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "frame", "unit"), [("scale", 0, 0), ("test0", 2, 3), ("comp", 0, 1), ("o4sp040b0_raw", 0, 1)]
 )

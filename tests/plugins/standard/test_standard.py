@@ -102,6 +102,7 @@ def test_a_mode_that_the_library_refuses_leaves_the_others(monkeypatch):
         wavedesk.compress(image, "jpeg-xl", size=10**5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bound", [1, 4])
 @pytest.mark.parametrize(
     ("codec", "lossless"),
