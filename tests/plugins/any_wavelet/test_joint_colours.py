@@ -26,6 +26,7 @@ def error(image, decoded, norm, weights=1.0):
     return gaps.max() if math.isinf(norm) else np.mean(gaps**norm) ** (1 / norm)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("norm", [1, 1.5, 2, 4, math.inf])
 @pytest.mark.parametrize(("shape", "wavelet"), [((8, 16, 3), "sym6"), ((16, 8, 4), "db2"), ((7, 9, 3), "haar")])
 def test_the_rule_matches_explicit_basis_vectors(shape, wavelet, norm):
@@ -83,6 +84,7 @@ def test_an_ample_budget_is_lossless(dtype, kind):
     assert wavedesk.compress(image, "greedy:colours=joint,wavelet=sym6", **budget).errors.max_abs == 0
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(
     pictures(),
@@ -125,3 +127,12 @@ def test_weights_lower_the_weighted_error(norm, most):
     solver = f"greedy:colours=joint,wavelet=sym6,refine=true,balance=true,norm={norm}"
     heeded, plain = (wavedesk.compress(image, solver, terms=500, weights=each).image for each in (weights, None))
     assert error(image, heeded, norm, weights[..., None]) < most * error(image, plain, norm, weights[..., None])
+
+
+@pytest.mark.parametrize("norm", [2, 4])
+def test_under_a_size_weights_clearly_lower_the_error_that_they_mark(norm):
+    image, weights = crop("coffee", 96, 96), np.ones((96, 96))
+    weights[32:56, 32:56] = 8
+    solver = f"greedy:colours=joint,wavelet=sym6,refine=true,norm={norm}"
+    heeded, plain = (wavedesk.compress(image, solver, bpp=1.5, weights=each).image for each in (weights, None))
+    assert error(image, heeded, 2, weights[..., None] > 1) < 0.7 * error(image, plain, 2, weights[..., None] > 1)
