@@ -19,7 +19,7 @@ _FIRST_MARGIN, _LAST_MARGIN = 0.04, 0.007
 _STEERING = 80.0  # how strongly the knee follows a miss of the RMS error, over a whole run
 
 
-class Settings(NamedTuple):
+class RoundSettings(NamedTuple):
     """`knee` is the error from which the norm pulls hard, over the lowest error so far.
 
     `leak` is how fast the dual is forgotten, and `squares` is the weight of an added ℓ2 error. A term that is kept has
@@ -34,10 +34,10 @@ class Settings(NamedTuple):
 
 
 # For the first round and the last. Other rounds and other norms lie between these, by equal factors.
-_AVERAGE = Settings(4.7, 0.22, 0.001, 0.03, 1.18), Settings(0.43, 0.45, 0.001, 0.2, 1.18)
-_MIDDLE = Settings(0.7, 0.04, 0.16, 0.015, 1.05), Settings(2.9, 0.056, 0.002, 0.4, 1.05)
-_WORST = Settings(0.22, 0.008, 0.02, 0.002, 1.15), Settings(1.2, 0.03, 0.003, 0.12, 1.15)
-_BALANCED = Settings(0.21, 0.022, 1.15, 0.016, 1.38), Settings(0.97, 0.12, 0.014, 2.3, 1.38)
+_AVERAGE = RoundSettings(4.7, 0.22, 0.001, 0.03, 1.18), RoundSettings(0.43, 0.45, 0.001, 0.2, 1.18)
+_MIDDLE = RoundSettings(0.7, 0.04, 0.16, 0.015, 1.05), RoundSettings(2.9, 0.056, 0.002, 0.4, 1.05)
+_WORST = RoundSettings(0.22, 0.008, 0.02, 0.002, 1.15), RoundSettings(1.2, 0.03, 0.003, 0.12, 1.15)
+_BALANCED = RoundSettings(0.21, 0.022, 1.15, 0.016, 1.38), RoundSettings(0.97, 0.12, 0.014, 2.3, 1.38)
 
 
 class Course(NamedTuple):
@@ -65,8 +65,8 @@ class Schedule:
         end, share = (_AVERAGE, norm - 1) if norm < 2 else (worst, min(4 / norm, 1))
         self._first, self._last = np.array(end) ** (1 - share) * np.array(_MIDDLE) ** share
 
-    def at(self, age: float) -> Settings:
-        return Settings(*(self._first ** (1 - age) * self._last**age).tolist())
+    def at(self, age: float) -> RoundSettings:
+        return RoundSettings(*(self._first ** (1 - age) * self._last**age).tolist())
 
     def aim(self, age: float) -> Aim:
         settings = self.at(age)
