@@ -40,4 +40,4 @@ def _of(name, value):
         parameters = [each for each in inspect.signature(value).parameters.values() if not each.name.startswith("_")]
         yield f"{name} needs ({', '.join(each.name for each in parameters if each.default is each.empty)})"
         for place, each in enumerate(parameters):
-            yield f"{name} takes {each.name}" + f" at {place}" * (each.kind is not each.KEYWORD_ONLY)
+            yield f"{name} takes {each.name}" + ("" if each.kind is each.KEYWORD_ONLY else f" at {place}")

@@ -93,6 +93,7 @@ def in_chromium(page, folder, size=(1440, 900)):
         f"--user-data-dir={folder / 'profile'}",
         path.as_uri(),
     ]
-    line += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        line.append("--no-sandbox")
     shown = subprocess.run(line, capture_output=True, text=True, timeout=300).stdout
     return json.loads(html.unescape(re.search("<title>(.*)</title>", shown)[1]))
