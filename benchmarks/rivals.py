@@ -11,7 +11,7 @@ from common import data_folder, geometric_mean, pictures, report
 import wavedesk
 from wavedesk_standard.rounding import rounded
 
-OURS = ("wavelet-codec:norm=inf", "wavelet-codec:norm=2")
+OURS = ("wavelet-codec:norm=inf", "wavelet-codec:norm=2", "wavelet-codec:effort=max")
 # The window runs JPEG, JPEG 2000 and WebP at their strongest already.
 RIVALS = ("avif:speed=2,subsampling=444", "avif", "jpeg2000", "webp", "jpeg-xl:effort=9", "jpeg-xl", "jpeg")
 LOSSY_AT_A_BOUND = ("jpeg2000", "avif", "webp", "jpeg")
