@@ -43,7 +43,7 @@ def errors_at_one_size(axes: Axes) -> None:
         label = solver.removeprefix("wavelet-codec:").replace(":speed=2,subsampling=444", ", slow")
         axes.annotate(label, (worst, psnr), (6, -3), textcoords="offset points", color=colour)
     (key,) = axes.plot([], [], "|-", color=RIVAL, linewidth=1)
-    axes.legend([key], ["the same rival\nwith norm=inf"], loc="lower left", frameon=False, labelcolor=RIVAL)
+    axes.legend([key], ["the same rival\nwith norm=inf"], loc="upper right", frameon=False, labelcolor=RIVAL)
     axes.set(title="Errors at 1 bit per pixel (ours in blue)", xlim=(0, 100))
     axes.set(xlabel="Worst pixel (lower is better)", ylabel="PSNR in dB (higher is better)")
 
