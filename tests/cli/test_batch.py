@@ -76,6 +76,7 @@ def test_the_report_holds_lossless_pictures_and_a_command_that_reproduces_it(bat
     assert [row["rms"] for row in json.loads(again.stdout)] == [row["rms"] for row in json.loads(done.stdout)]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_the_report_works_in_a_browser(batch, tmp_path):
     assert in_chromium((batch[0] / "page.html").read_text() + IN_THE_BROWSER, tmp_path) == {
@@ -88,6 +89,7 @@ def test_the_report_works_in_a_browser(batch, tmp_path):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs signals, and a limit on the cores")
 def test_ctrl_c_keeps_the_finished_rows(faulty, tmp_path):
     save_picture(picture(8, 8), tmp_path / "one.png")

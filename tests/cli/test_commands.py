@@ -105,12 +105,14 @@ def test_a_screenshot_shows_the_window(photo, tmp_path):
         assert len(shot.getcolors(10**6)) > 1000
 
 
+@pytest.mark.slow
 def test_a_screenshot_of_a_bad_file_ends_with_the_reason(tmp_path):
     done = command(tmp_path / "absent.png", "--screenshot", tmp_path / "shot.png")
     assert done.returncode == 1
     assert "does not exist" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_page_crop_and_scale_are_applied_and_noticed(tmp_path):
     pages = [PIL.Image.new("L", (40, 30), level) for level in (10, 200)]
     pages[0].save(tmp_path / "pages.tif", save_all=True, append_images=pages[1:])

@@ -69,6 +69,7 @@ with pool.Pool(1, 1) as workers:
     assert subprocess.check_output([sys.executable, "-c", script], text=True, timeout=300) == "1\n"
 
 
+@pytest.mark.slow
 def test_files_from_the_finder_are_opened_together():
     script = """
 from PySide6.QtCore import QTimer

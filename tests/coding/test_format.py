@@ -193,6 +193,7 @@ def test_codec_wavelet(planes, dtype):
     assert decode_alike(scene(37, 43, planes, dtype), "wavelet-codec", bpp=1.5) == 0
 
 
+@pytest.mark.slow
 @planes_and_types
 def test_codec_corrections(planes, dtype):
     assert decode_alike(scene(37, 43, planes, dtype), "wavelet-codec", max_error=ERRORS[dtype]) == 1
@@ -235,6 +236,7 @@ def test_a_single_pixel(solver):
     decode_alike(scene(1, 1, 3), solver, size=200)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("wavelet_layer_alone")
 def test_bands_in_parts(monkeypatch):
     counts = count_parts(monkeypatch, bands)
@@ -308,6 +310,7 @@ def test_learned_samples(planes, dtype):
     assert decode_alike(photograph(13, 35, planes, dtype), LEARNED, max_error=0) == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(1, 299, 3), (299, 1, 3), (150, 2, 1)], ids=str)
 def test_learned_samples_on_lines(shape):
     assert decode_alike(photograph(*shape), LEARNED, max_error=0) == 6
@@ -329,6 +332,7 @@ def test_learned_samples_with_a_bound_for_each_block(monkeypatch):
     assert np.ptp(bounds) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("wavelet_layer_alone")
 def test_learned_bands_in_parts(monkeypatch):
     monkeypatch.setattr("wavedesk_codec.learned.bands.part_count_for", lambda *_: 2)

@@ -69,6 +69,7 @@ def test_the_dial_turns_in_a_browser(talk, tmp_path):
     assert [each["sentences"] == [talk.scenes[0].caption] for each in found] == [False, True, False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
 def test_the_pdf_shows_the_dial_where_it_stands(tmp_path):
     assert command(TALK, "--export", tmp_path / "talk.pdf").returncode == 0

@@ -249,6 +249,7 @@ def test_cropping_and_scaling_keep_the_depth_and_say_what_they_did():
         Preparation(crop=(30, 0, 20, 10)).apply(wavedesk.Image(RGB))
 
 
+@pytest.mark.slow
 def test_every_shared_file_opens_and_the_eight_orientations_agree(shared_data):
     images = {path.name: wavedesk.load(path) for path in (shared_data / "files").glob("*/*")}
     for number in range(2, 9):  # each shows its own number; a wrong turn differs by over 30

@@ -79,6 +79,7 @@ def test_processes_take_turns_and_damaged_code_is_replaced(site, kernels):
     assert outcome(start("mine.loops")) == (22, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", ["_cache|_nrt|no_cfunc_wrapper|global_compiler_lock", "_load_overload"])
 def test_kernels_run_and_are_kept_by_a_numba_whose_private_names_have_changed(site, kernels, names):
     lay_out(site)

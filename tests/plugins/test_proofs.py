@@ -157,6 +157,7 @@ def test_where_weights_void_the_guarantee_it_says_so(norm):
     assert "guarantee does not hold" in result.notices[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [1e9, 1e12, 1e14])
 @pytest.mark.parametrize("length", [64, 3000])
 def test_a_stream_with_a_huge_step_meets_the_guarantee_or_says_so(length, step):

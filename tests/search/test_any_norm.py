@@ -176,6 +176,7 @@ def test_progress_rises_and_a_cancel_stops_the_rounds(budget):
     assert len(solver.files) < len(heard)
 
 
+@pytest.mark.slow
 def test_a_size_sought_on_tiles_is_refined_on_the_whole_picture(monkeypatch):
     image = wavedesk.Image(np.tile(crop("coffee", 200, 200).pixels, (4, 5, 1)))
     monkeypatch.setattr(ladders, "_LARGE", 0)

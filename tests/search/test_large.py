@@ -71,6 +71,7 @@ def test_a_size_sought_on_a_sample_is_filled_and_about_as_good(monkeypatch, solv
     assert quick.errors.rms <= 1.03 * wavedesk.compress(image, solver, bpp=bpp).errors.rms
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [{"terms": 40_000}, {"bpp": 0.7}])
 def test_the_randomised_svd_is_within_half_a_percent_of_the_exact_one(monkeypatch, budget):
     image = large(420, 500)

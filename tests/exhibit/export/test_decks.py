@@ -79,6 +79,7 @@ def test_the_deck_holds_the_very_pixels_and_needs_no_network(deck):
     assert not re.search(r"https?:|src=\"(?!data:)", deck)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_the_deck_works_in_a_browser(deck, tmp_path):
     found = in_chromium(deck + PROBE, tmp_path)
@@ -95,6 +96,7 @@ def test_the_deck_works_in_a_browser(deck, tmp_path):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_on_a_phone_the_deck_is_one_readable_column(deck, tmp_path):
     inner = html.escape(deck + PROBE.replace("document.title", "parent.document.title"))

@@ -43,6 +43,7 @@ def test_holes_are_striped_in_every_layer_and_the_range_goes_back_to_auto(open_w
     assert inspection.levels == automatic
 
 
+@pytest.mark.slow
 def test_bands_are_chosen_in_the_dialog(open_window):
     window = settle(open_window("svd", file=FIELD / "rgbn.tif"))
 

@@ -93,6 +93,7 @@ def test_the_worst_pixel_is_found_and_probed_in_every_pane(window):
     settle(window)
 
 
+@pytest.mark.slow
 def test_a_selection_narrows_the_readouts(window):
     canvas = card(window, 1).canvas
     window.commands["actual"].trigger()

@@ -89,6 +89,7 @@ def test_each_stop_starts_from_its_neighbour_and_a_refused_one_is_passed_over(fl
     assert window.workspace.inspection.pair == [None, dial.pane]
 
 
+@pytest.mark.slow
 def test_solving_ahead_gives_way_to_the_panes(flat, open_window, monkeypatch):
     window = settle(open_window("flat:endless=1.5"))
     tickets = requests_of(window, monkeypatch)

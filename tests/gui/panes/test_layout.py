@@ -34,6 +34,7 @@ def assert_nothing_is_clipped(parent):
             assert not (isinstance(label, FittingLabel) and label.text().endswith("…")), label.text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loupes", [0, 4, 7])
 @pytest.mark.parametrize("aspect", [0.01, 0.66, 1, 1.5, 6, 4000])
 def test_the_cards_cover_the_room_once_at_every_count(aspect, loupes):
@@ -99,6 +100,7 @@ def test_meters_and_bars_share_their_scales_and_a_part_keeps_its_colour(open_win
     assert strips[1].meter.reading.captions[0] == f"{saved}% smaller"
 
 
+@pytest.mark.slow
 def test_no_title_widens_or_clips_the_inspector(site, open_window):
     long = "Unbroken" * 30
     source = FAULTY_PLUGIN.read_text() + f"\nFaulty.title = Faulty.summary = {long!r}\n"
@@ -133,6 +135,7 @@ def test_both_themes_have_enough_contrast(dark):
     assert contrast("white", colours["fill"]) >= 4.5
 
 
+@pytest.mark.slow
 def test_released_shortcuts_stay_and_help_lists_every_one(window):
     commands = [item for menu in window.commands.declared for item in within(menu) if isinstance(item, Command)]
     keys = [key for command in commands for key in command.keys]
@@ -150,6 +153,7 @@ def test_released_shortcuts_stay_and_help_lists_every_one(window):
     assert "Loupes" in window.findChild(Manual).pages.toPlainText()
 
 
+@pytest.mark.slow
 def test_short_names_leave_room_for_a_caption_beside_four_digits_and_a_star(open_window):
     strip = card(settle(open_window("greedy")), 0).strip
     strip.resize(45 * strip.fontMetrics().height(), strip.title.height() + 8)  # half of a window 1280 wide

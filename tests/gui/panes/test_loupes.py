@@ -59,6 +59,7 @@ def test_any_shape_has_loupes_inside_it(shape):
     assert all(0 <= x < shape[1] and 0 <= y < shape[0] for x, y in places)
 
 
+@pytest.mark.slow
 def test_a_loupe_shows_the_same_pixels_in_every_pane_and_a_click_goes_there(window):
     for index, pane in enumerate(window.comparison.panes):
         loupe_grid = card(window, index).loupe_grid

@@ -104,6 +104,7 @@ def test_each_bad_plugin_is_listed_with_its_reason_and_the_rest_load(home):
     assert sorted(file.stem for file in folder.iterdir()) == sorted(files)
 
 
+@pytest.mark.slow
 def test_nothing_is_loaded_from_the_working_directory_or_beside_the_picture(tmp_path, monkeypatch):
     trap = "open('sprung', 'w')"
     install_plugin(tmp_path, "trap", trap)

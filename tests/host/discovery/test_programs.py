@@ -108,6 +108,7 @@ def test_a_fault_is_explained(install, recipe, message):
     assert message in str(caught.value) and "mine.toml" in str(caught.value)
 
 
+@pytest.mark.slow
 def test_cancelling_ends_the_program_and_its_children(install, tmp_path):
     script = (
         "import subprocess, sys, os; child = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(900)']); "

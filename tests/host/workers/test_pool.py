@@ -51,6 +51,7 @@ def test_a_run_that_never_ends_times_out_and_the_pool_goes_on(faulty):
         assert pool.ask(messages.Check(("faulty",))) is None
 
 
+@pytest.mark.slow
 def test_a_picture_too_large_for_two_runs_at_once_keeps_two_workers(monkeypatch):
     def until_there_are(count):
         deadline = time.monotonic() + 120
@@ -102,6 +103,7 @@ def test_a_solver_that_ignores_cancelling_is_killed(faulty):
         assert pool.ask(request("faulty")).terms == 1
 
 
+@pytest.mark.slow
 def test_a_plugin_that_fails_or_kills_its_process_on_import_spares_the_rest(site, faulty):
     install_plugin(site, "broken", "import no_such_module")
     install_plugin(site, "deadly", "import os; os._exit(9)")

@@ -59,6 +59,7 @@ def test_a_larger_size_gives_a_smaller_error():
     assert errors[-1] < 2
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     pictures(),

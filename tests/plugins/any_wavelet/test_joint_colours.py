@@ -50,6 +50,7 @@ def least_error(part, target, norm):
     return linprog(costs, rows, np.r_[target, -target], bounds=(None, None)).fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("norm", [1, 2, 4, math.inf])
 @pytest.mark.parametrize(("shape", "wavelet"), [((2, 2, 3), "haar"), ((1, 4, 3), "db2")])
 def test_no_choice_of_terms_beats_the_certificate(shape, wavelet, norm):
@@ -131,7 +132,7 @@ def test_weights_lower_the_weighted_error(norm, most):
 
 @pytest.mark.parametrize("norm", [2, 4])
 def test_under_a_size_weights_clearly_lower_the_error_that_they_mark(norm):
-    image, weights = crop("coffee", 96, 96), np.ones((96, 96))
+    image, weights = crop("camera", 96, 96), np.ones((96, 96))
     weights[32:56, 32:56] = 8
     solver = f"greedy:colours=joint,wavelet=sym6,refine=true,norm={norm}"
     heeded, plain = (wavedesk.compress(image, solver, bpp=1.5, weights=each).image for each in (weights, None))

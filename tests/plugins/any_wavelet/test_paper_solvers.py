@@ -35,6 +35,7 @@ def test_weighted_haar_is_within_epsilon_of_the_weighted_optimum(norm, seed):
     assert certificate.achieved <= 1.25 * certificate.lower_bound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("solver", "budget", "most"),
     [
@@ -77,6 +78,7 @@ def test_ignored_or_wrong_weights_are_reported():
             wavedesk.compress(image, "haar-fptas", terms=3, weights=weights)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shape", "wavelet"), [((16, 16, 1), "haar"), ((8, 16, 2), "db2"), ((13, 9, 1), "haar")])
 def test_universal_is_the_union_for_the_largest_count_that_fits(shape, wavelet):
     image, steps = picture(*shape, "float32", seed=4), math.ceil(math.log2(math.prod(shape)))

@@ -156,6 +156,7 @@ def test_the_rockets_brown_struts_do_not_turn_magenta():
     assert ((before <= 0) & (after > 12)).sum() < 10
 
 
+@pytest.mark.slow
 def test_grey_stored_as_colour_does_not_lose_its_average_error_to_the_bound():
     moon = wavedesk.Image(np.dstack([skimage.data.moon()] * 3))
     bounded, plain = (wavedesk.compress(moon, f"wavelet-codec:norm={norm}", bpp=0.1).errors for norm in ("inf", 2))

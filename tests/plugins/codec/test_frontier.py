@@ -69,6 +69,7 @@ def test_no_norm_loses_where_stages_are_skipped(pixels, bpp):
     assert_no_norm_loses(image, bpp=bpp)
 
 
+@pytest.mark.slow
 def test_no_norm_loses_with_max_effort():
     assert_no_norm_loses(crop("coffee", 40, 48), (2, 4, math.inf), "max", bpp=1.5)
 

@@ -93,6 +93,7 @@ def payload_of(result):
     return body, box.header
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["coffee", "camera"])
 def test_a_lossless_photograph_is_smaller_than_jpeg_xl(name):
     image = crop(name, 256, 320)

@@ -62,6 +62,7 @@ def test_a_sky_keeps_its_colour():
         assert np.ptp(gaps, axis=2).mean() < 6
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(pictures(48), st.floats(0.01, 0.4))
 def test_under_a_bound_it_costs_at_most_a_tenth_in_size(image, share):

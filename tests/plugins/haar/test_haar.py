@@ -26,6 +26,7 @@ tiny = st.builds(
 SLACK = 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", OPTIMA, ids=lambda case: f"{case['norm']}-{case['optimum']}")
 def test_the_exact_optima_are_bracketed(case):
     def certificate(values):
@@ -87,6 +88,7 @@ def test_on_a_large_picture_l1_is_no_worse_than_refinement_and_the_gap_is_modest
     assert tree.certificate.lower_bound <= tree.certificate.achieved <= 1.35 * tree.certificate.lower_bound
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(pictures(40), st.floats(0.001, 1), st.sampled_from([0.05, 0.25]))
 def test_the_certificate_holds_on_any_picture(image, share, epsilon):
@@ -98,6 +100,7 @@ def test_the_certificate_holds_on_any_picture(image, share, epsilon):
     assert certificate.achieved <= (1 + epsilon) * certificate.lower_bound + noise
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", ["unrestricted", "restricted"])
 @settings(max_examples=60)
 @given(pictures(40), st.sampled_from([0, 1e-9, 1e-4, 0.004, 0.1, 0.7, 5]))
