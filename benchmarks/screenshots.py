@@ -28,7 +28,8 @@ def show(window: Window, sample: str) -> None:
 
 def take(window: Window, name: str, widget: QWidget | None = None) -> None:
     settle(window)
-    (widget or window).grab().save(str(FOLDER / f"{name}.png"))
+    # The wheel holds them for the manual, and PNG would take it past its limit.
+    (widget or window).grab().save(str(FOLDER / f"{name}.jpg"), quality=92)
 
 
 def main() -> None:

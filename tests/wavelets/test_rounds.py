@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 import wavedesk
 from tests.support import crop, picture
 from wavedesk.coding import decoded_error, encode_refined
-from wavedesk.wavelets import Basis, Ranking, _schedule
+from wavedesk.wavelets import Basis, Ranking, Refiner, _schedule
 from wavedesk.wavelets._ranking import scores_above
 from wavedesk.wavelets._rounds import Aim, Rounds
 
@@ -70,3 +70,11 @@ def test_a_start_from_a_neighbour_is_about_as_good_and_an_unfit_one_is_ignored()
     assert warm.payload != cold.payload and decoded_error(warm, job, 8) <= 1.02 * decoded_error(cold, job, 8)
     unfit = encode_refined(job, Basis("haar", 96, 128), 2)
     assert encode_refined(job, basis, 8, balanced=True, start=unfit.payload).payload == cold.payload
+
+
+def test_the_strongest_of_read_only_coefficients_are_the_rules_for_l2():
+    pixels, basis = picture(16, 32, 3).pixels, Basis("db2", 16, 32)
+    coefficients = basis.analyse(pixels)
+    coefficients.flags.writeable = False
+    strongest = Refiner(basis, pixels, 1).strongest(coefficients, 50)
+    assert np.array_equal(strongest.positions, Ranking(basis, coefficients, 2).top(50).positions)

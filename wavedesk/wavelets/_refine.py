@@ -49,10 +49,13 @@ class Refiner:
         When `iterates` calls for it, the terms of the round before are favoured, so that the choice settles.
         """
         flat = coefficients.ravel()
-        kept = flat[self._kept]
-        flat[self._kept] = kept * self._favour
-        positions = self._leaders(flat.reshape(len(coefficients), -1), count)
-        flat[self._kept] = kept
+        planes = flat.reshape(len(coefficients), -1)
+        if len(kept := flat[self._kept]):
+            flat[self._kept] = kept * self._favour
+            positions = self._leaders(planes, count)
+            flat[self._kept] = kept
+        else:  # the caller's own array, which may be read-only
+            positions = self._leaders(planes, count)
         return Terms(positions, flat[positions].astype(np.float64))
 
     def iterates(
