@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -131,12 +132,9 @@ class Ranking:
 
     def _floor_for(self, depth: int) -> float:
         """On a large picture, a score that a few more than `depth` should be above. Otherwise 0."""
-        rank = depth // _SAMPLE_STRIDE * 9 // 8 + 32
         if self._planes.size < _WORTH_A_KERNEL or 2 * depth > self._planes.size:
             return 0.0
-        sample = np.abs(self._planes[:, ::_SAMPLE_STRIDE]) * self._factors[::_SAMPLE_STRIDE]
-        sample = (sample * np.array(self._plane_factors)[:, None]).ravel()
-        return float(np.partition(sample, -rank)[-rank])
+        return sampled_floor(self._planes, self._factors, depth, self._plane_factors)
 
     def _leaders(self, floor: float, index: int) -> tuple[np.ndarray, np.ndarray]:
         """The positions and scores of a plane's coefficients above `floor` or, with none, of its best `_depth`."""
@@ -149,6 +147,13 @@ class Ranking:
         sizes *= colour
         best = np.flatnonzero(sizes) if floor else largest(sizes, self._depth)
         return (places[best] if floor else best) + index * plane.size, sizes[best]  # type: ignore[index]
+
+
+def sampled_floor(planes: np.ndarray, factors: np.ndarray, count: int, plane_factors: Sequence[float] = (1,)) -> float:
+    """A score that somewhat more than `count` coefficients should be above, or 0 if a sample cannot tell."""
+    sample = np.abs(planes[:, ::_SAMPLE_STRIDE]) * factors[::_SAMPLE_STRIDE] * np.array(plane_factors)[:, None]
+    rank = count // _SAMPLE_STRIDE * 5 // 4 + 32
+    return float(np.partition(sample.ravel(), -rank)[-rank]) if rank < sample.size else 0.0
 
 
 def scores_above(plane: np.ndarray, factors: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:

@@ -10,11 +10,10 @@ import numpy as np
 
 from wavedesk.kernels import in_parallel
 from wavedesk.wavelets._basis import Basis, Terms
-from wavedesk.wavelets._ranking import largest, scores_above
+from wavedesk.wavelets._ranking import largest, sampled_floor, scores_above
 from wavedesk.wavelets._rounds import Measured, Rounds
 from wavedesk.wavelets._schedule import GENTLE_AGE, Course, Schedule
 
-_SAMPLE_STRIDE = 61
 _LIGHTEST = 1e-6  # a weight of 0 counts as this, as the rounds divide by it
 
 Choose = Callable[[np.ndarray], Terms]
@@ -88,7 +87,7 @@ class Refiner:
 
     def _leaders(self, planes: np.ndarray, count: int) -> np.ndarray:
         if not self._floor:
-            self._floor = self._sampled_floor(planes, count)
+            self._floor = sampled_floor(planes, self._lengths, count)
         while True:
             found = in_parallel(lambda plane: scores_above(plane, self._lengths, self._floor), planes)
             positions = np.concatenate([places + plane * planes.shape[1] for plane, (places, _) in enumerate(found)])
@@ -99,12 +98,6 @@ class Refiner:
         best = largest(scores, count)
         self._floor = 0.85 * float(scores[best].min()) if len(best) == count else 0.0
         return positions[best]
-
-    def _sampled_floor(self, planes: np.ndarray, count: int) -> float:
-        """A score that somewhat more than `count` should be above."""
-        sample = (np.abs(planes[:, ::_SAMPLE_STRIDE]) * self._lengths[::_SAMPLE_STRIDE]).ravel()
-        rank = count // _SAMPLE_STRIDE * 5 // 4 + 32
-        return float(np.partition(sample, -rank)[-rank]) if rank < len(sample) else 0.0
 
 
 def _cell_weights(basis: Basis, weights: np.ndarray) -> np.ndarray:
