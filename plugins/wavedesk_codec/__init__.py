@@ -9,7 +9,7 @@ import pydantic
 
 import wavedesk
 
-PAYLOAD_VERSION = 2
+PAYLOAD_VERSION = 3
 
 
 class CodecOptions(wavedesk.Options):

@@ -92,6 +92,8 @@ class Modes:
         return Mode.BOTH if share < highest else Mode.WAVELET
 
     def may_be_lossless(self, size: int) -> bool:
+        if self.is_drawing:  # a strip shows little of what repeats
+            return True
         share = self._strip.samples.size / self.samples.size
         return self._strip.predicted(0).size <= _BUSIER * share * size + _LEARNING_BYTES
 

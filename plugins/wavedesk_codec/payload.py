@@ -149,7 +149,7 @@ def decode(payload: bytes, header: wavedesk.Header) -> np.ndarray:
 
 def _read_front(reader: Reader, header: wavedesk.Header) -> tuple[Grid, int, int]:
     """The grid, whether the mode is a learned one, and its kind."""
-    grid = Grid.read(reader, header.dtype)
+    grid = Grid.read(reader, header)
     last = LEARNED + Kind.PREDICTED if header.payload_version > 1 else Kind.COPIED
     is_learned, kind = divmod(reader.number(0, last), LEARNED)
     reader.check(grid.top <= WAVELET_TOP or (kind >= Kind.PREDICTED and not is_learned))

@@ -17,6 +17,8 @@ def read_range(fields, header):
     """`top`, `low` and `grain`."""
     if header.dtype == "float32":
         return fields.number(), fields.floats(1, 32)[0], fields.floats(1, 64)[0]
+    if header.dtype == "uint16" and header.version > 2:
+        return fields.number(), fields.number(), 1
     return {"uint8": 255, "uint16": 65535}[header.dtype], 0, 1
 
 
@@ -45,7 +47,7 @@ def decode(fields, header):
                 predict(coder, part, bounds[first:last], top, mode)
             coder.finish()
     if header.dtype != "float32":
-        return samples, mode
+        return samples + low, mode
     if grain:
         return samples * grain + low, mode
     bits = np.where(samples >= 2**31, samples - 2**31, 2**32 - 1 - samples)

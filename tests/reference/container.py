@@ -61,7 +61,7 @@ def unwrap(data):
     assert format_version in (1, 2)
     solver = fields.block().decode("ascii")
     version = fields.number()
-    assert version in (1, 2)
+    assert version in (1, 2, 3)
     height, width, packed = fields.number(), fields.number(), fields.number()
     dtype = ("uint8", "uint16", "float32")[packed // 4 % 4]
     profile = zlib.decompress(fields.block()) if packed // 16 == 2 else (None, "sRGB")[packed // 16]
