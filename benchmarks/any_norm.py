@@ -35,7 +35,7 @@ class Run:
         return [self._counted(ladder) for ladder in LADDERS[self.solver.name](job)]
 
     def _counted(self, ladder: wavedesk.Ladder) -> wavedesk.Ladder:
-        def encode(setting: int) -> bytes:
+        def encode(setting: int) -> bytes | wavedesk.Encoded:
             self.encodes += 1
             return ladder.encode(setting)
 

@@ -12,11 +12,11 @@ import wavedesk
 from wavedesk.report.bjontegaard import delta_rate
 
 SOLVERS = (
-    "jpeg",
+    "jpeg:tune=eye",
     "wavelet-codec:norm=inf",
     "wavelet-codec:norm=2",
     "wavelet-codec:effort=max",
-    "avif",
+    "avif:tune=eye",
     "jpeg-xl",
     "greedy",
     "haar-fptas",

@@ -34,7 +34,7 @@ CREDITS = {
 }
 BOUNDED = {"wavelet-codec:norm=inf": "Bounded"}
 AVERAGED = {"wavelet-codec:norm=2": "Unbounded"}
-JPEG, AVIF = {"jpeg": "JPEG"}, {"avif": "AVIF"}
+JPEG, AVIF = {"jpeg:tune=eye": "JPEG"}, {"avif:tune=eye": "AVIF"}
 FACE = (160, 70, 170, 150)
 
 Told = tuple[str, dict[str, Any]]

@@ -13,18 +13,23 @@ class LossyOptions(wavedesk.Options):
     norm: wavedesk.Norm = 2
 
 
-class JpegOptions(LossyOptions):
+class TunedOptions(LossyOptions):
+    tune: Literal["error", "eye"] = pydantic.Field(
+        "error", description="Error gives the lowest measured error, and eye the picture that looks best."
+    )
     subsampling: Literal["auto", "444", "422", "420"] = pydantic.Field(
         "auto", description="How much colour detail is kept: 444 is all of it. Auto tries 444 and 420."
     )
+
+
+class JpegOptions(TunedOptions):
     tables: Literal["auto", "standard", "flat"] = pydantic.Field(
-        "auto", description="Standard tables favour what the eye sees, and flat ones the measured error."
+        "auto", description="Standard tables suit the eye, and flat ones the measured error. Auto follows the tune."
     )
     progressive: bool = pydantic.Field(True, description="Usually a few percent smaller.")
 
 
-class AvifOptions(LossyOptions):
-    subsampling: Literal["auto", "444", "422", "420"] = JpegOptions.model_fields["subsampling"]  # type: ignore[assignment]
+class AvifOptions(TunedOptions):
     speed: int = pydantic.Field(6, ge=0, le=10, description="Less takes longer and gives smaller files.")
 
 
@@ -74,7 +79,7 @@ class Webp(_Standard):
 
 class Avif(_Standard):
     name, title, suffix = "avif", "AVIF", ".avif"
-    summary = "A still frame of the AV1 video codec, tuned for the lowest RMS error."
+    summary = "A still frame of the AV1 video codec, tuned for the lowest RMS error or for the eye."
     options = AvifOptions
     sample_types = ("uint8",)
 

@@ -11,14 +11,18 @@ import PIL.Image
 import PIL.ImageFile
 
 import wavedesk
-from wavedesk import Ladder
+from wavedesk import Encoded, Ladder
 from wavedesk.coding import linear_light, narrowed
+from wavedesk.imaging import scales
 from wavedesk_standard import png
 from wavedesk_standard.rounding import rounded, useful_bounds
+from wavedesk_standard.scaling import also_in_eight_bits, as_whole_numbers, with_scale
 
 _SUBSAMPLING = {"444": "4:4:4", "422": "4:2:2", "420": "4:2:0"}
 _tagged, _with_planes = wavedesk.NativeSolver.tagged, wavedesk.NativeSolver.with_planes
 _FINE = 400  # settings on a scale that the codec lets us divide at will
+_FULL_COLOUR_QUALITY = 50  # below it, the eye prefers a JPEG with less colour detail, whatever the RMS error says
+_MEASURED_DARK = 0.05  # linear light may dip so far below 0, as a share of its brightest, and still be a colour
 
 
 def _squeezed(image: wavedesk.Image) -> np.ndarray:
@@ -52,43 +56,53 @@ def _check_sides(job: wavedesk.Job, title: str, longest: int) -> None:
 
 def _lossless(job: wavedesk.Job, encode: Callable[[wavedesk.Image], bytes]) -> list[Ladder]:
     """A lossless file of the samples and, under a largest error, one of the rounded samples."""
-    ladders = [Ladder("lossless", 1, lambda _: encode(job.image))]
+
+    def within(bound: float) -> Encoded:
+        image, scale, room = as_whole_numbers(job.image, bound)
+        data = with_scale(encode(rounded(image, room) if room else image), scale)
+        return Encoded(data, settings=f"to within {bound:g}" if bound else "")
+
+    ladders = [Ladder("lossless", 1, lambda _: within(0))]
     if job.budget.kind == "max_error" and job.budget.value >= (1 if job.image.pixels.dtype.kind == "u" else 1e-44):
-        ladders.append(Ladder("rounded", 1, lambda _: encode(rounded(job.image, job.budget.value))))
+        ladders.append(Ladder("rounded", 1, lambda _: within(job.budget.value)))
     return ladders
 
 
 def _jpeg(job: wavedesk.Job) -> list[Ladder]:
     _check_sides(job, "JPEG", 65500)
 
-    def encode(tables: str, setting: int, **colour: Any) -> bytes:
+    def encode(tables: str, skipped: int, setting: int, **colour: Any) -> Encoded:
         if tables == "flat":  # a step between two whole numbers is shared out among the frequencies
-            table = np.floor(_between(setting, 255, 1) + np.arange(64) / 64).clip(1, 255).astype(int).tolist()
-            colour["qtables"] = [table, table]
+            step = _between(setting, 255, 1)
+            table = np.floor(step + np.arange(64) / 64).clip(1, 255).astype(int).tolist()
+            colour["qtables"], words = [table, table], f"step {step:.3g}"
         else:
-            colour["quality"] = setting
+            colour["quality"], words = skipped + setting, f"quality {skipped + setting}"
         # Pillow guesses its buffer from the quality, and too small a buffer fails.
         PIL.ImageFile.MAXBLOCK = max(PIL.ImageFile.MAXBLOCK, 2 * job.image.pixels.size + 65536)
-        return _with_pillow(job.image, "JPEG", optimize=True, progressive=job.options.progressive, **colour)
+        data = _with_pillow(job.image, "JPEG", optimize=True, progressive=job.options.progressive, **colour)
+        return Encoded(data, settings=words)
 
-    kinds = ("flat", "standard") if job.options.tables == "auto" else (job.options.tables,)
+    is_for_eye = job.options.tune == "eye"
+    usual = ("standard",) if is_for_eye else ("flat", "standard")
     colours: dict[str, dict[str, Any]] = {name: {"subsampling": name} for name in _subsamplings(job)}
     if job.budget.kind == "max_error" and job.image.planes == 3 and job.options.subsampling == "auto":
         colours["RGB"] = {"subsampling": "4:4:4", "keep_rgb": True}  # spares the colour transform's rounding
-    return [
-        Ladder(
-            f"{name}, {tables} tables", _FINE if tables == "flat" else 100, functools.partial(encode, tables, **colour)
-        )
-        for tables in kinds
-        for name, colour in colours.items()
-    ]
+    ladders = []
+    for tables in usual if job.options.tables == "auto" else (job.options.tables,):
+        for name, colour in colours.items():
+            skipped = _FULL_COLOUR_QUALITY - 1 if is_for_eye and name == "4:4:4" and len(colours) > 1 else 0
+            label = f"{name}, {tables} tables" if job.image.planes > 2 else f"{tables} tables"
+            top = _FINE if tables == "flat" else 100 - skipped
+            ladders.append(Ladder(label, top, functools.partial(encode, tables, skipped, **colour)))
+    return ladders
 
 
 def _jpeg_2000(job: wavedesk.Job) -> list[Ladder]:
     image = job.image
     highest = 20 * np.log10(np.iinfo(image.pixels.dtype).max) + 14
 
-    def encode(setting: int, lossless: bool = False) -> bytes:
+    def encode(setting: int, lossless: bool = False) -> Encoded:
         levels = {"resolutions": min(6, min(image.height, image.width).bit_length())}
         psnr = 0 if lossless else 5 + (highest - 5) * setting / (4 * _FINE)
         colours = "SRGB" if image.planes > 2 else "GRAY"
@@ -103,7 +117,7 @@ def _jpeg_2000(job: wavedesk.Job) -> list[Ladder]:
             planar=False,
             **levels,
         )
-        return _tagged(bytes(data), image)
+        return Encoded(_tagged(bytes(data), image), settings="" if lossless else f"aiming at {psnr:.2f} dB")
 
     return [Ladder("lossy", 4 * _FINE, encode), Ladder("lossless", 1, functools.partial(encode, lossless=True))]
 
@@ -115,38 +129,55 @@ def _webp(job: wavedesk.Job) -> list[Ladder]:
         data = _with_pillow(image, "WEBP", quality=quality, lossless=lossless, method=job.options.effort, exact=True)
         return _with_planes(data, image)
 
-    lossy = Ladder("lossy", _FINE, lambda setting: encode(job.image, 100 * (setting - 1) / (_FINE - 1), False))
+    def lossy(setting: int) -> Encoded:
+        quality = 100 * (setting - 1) / (_FINE - 1)
+        return Encoded(encode(job.image, quality, False), settings=f"quality {quality:.4g}")
+
     # In a lossless file "quality" is effort, and its highest is very slow for little gain.
-    return [lossy, *_lossless(job, lambda image: encode(image, 80, True))]
+    return [Ladder("lossy", _FINE, lossy), *_lossless(job, lambda image: encode(image, 80, True))]
 
 
 def _avif(job: wavedesk.Job) -> list[Ladder]:
     image, speed = job.image, job.options.speed
     _check_sides(job, "AVIF", 32768)
 
-    def encode(subsampling: str, setting: int, image: wavedesk.Image = image) -> bytes:
+    tune = _avif_tune_for_eye() if job.options.tune == "eye" else "psnr"
+
+    def encode(image: wavedesk.Image, subsampling: str, quality: int, tune: str) -> bytes:
         subsampling = subsampling if image.planes > 2 else "4:0:0"
-        settings = {"subsampling": subsampling, "speed": speed, "autotiling": False, "advanced": {"tune": "psnr"}}
-        return _with_planes(_with_pillow(image, "AVIF", quality=setting - 1, **settings), image)
+        tunes = {"tune": "psnr"} if tune == "psnr" else {"color:tune": tune, "alpha:tune": "psnr"}
+        settings = {"subsampling": subsampling, "speed": speed, "autotiling": False, "advanced": tunes}
+        return _with_planes(_with_pillow(image, "AVIF", quality=quality, **settings), image)
+
+    def lossy(subsampling: str, setting: int) -> Encoded:
+        # At 100 the encoder codes losslessly, which leaves nothing to tune and which some tunes refuse.
+        quality, chosen = setting - 1, tune if setting <= 100 else "psnr"
+        return Encoded(encode(image, subsampling, quality, chosen), settings=f"quality {quality}, tune {chosen}")
 
     def lossless(some: wavedesk.Image) -> bytes:
         if some.planes < 3:
-            return encode("4:0:0", 101, some)
+            return encode(some, "4:0:0", 100, "psnr")
         data = imagecodecs.avif_encode(_squeezed(some), level=100, speed=speed)  # Pillow's colour is never lossless
         return _with_planes(_tagged(bytes(data), some), some)
 
     ladders = [
-        Ladder(name if image.planes > 2 else "lossy", 101, functools.partial(encode, name))
+        Ladder(name if image.planes > 2 else "lossy", 101, functools.partial(lossy, name))
         for name in _subsamplings(job)
     ]
     return ladders + _lossless(job, lossless)
 
 
-def _jpeg_xl(job: wavedesk.Job) -> list[Ladder]:
-    image = job.image
-    # Heights and the like are no colours, and sRGB's curve would blow them up beyond the codec's coarsest step.
-    is_measured = image.pixels.dtype.kind == "f" and not image.profile and np.median(np.abs(image.pixels[::4, ::4])) > 2
+@functools.cache
+def _avif_tune_for_eye() -> str:
+    """libaom has its tune for still pictures from version 3.12."""
+    try:
+        PIL.Image.new("RGB", (8, 8)).save(io.BytesIO(), "AVIF", advanced={"color:tune": "iq"})
+    except (OSError, RuntimeError, ValueError):
+        return "ssim"
+    return "iq"
 
+
+def _jpeg_xl(job: wavedesk.Job) -> list[Ladder]:
     def encode(pixels: np.ndarray, **settings: Any) -> bytes:
         colours = "RGB" if job.image.planes > 2 else None  # told GRAY, it takes grey+alpha for an animation
         try:
@@ -166,18 +197,35 @@ def _jpeg_xl(job: wavedesk.Job) -> list[Ladder]:
         data = encode(pixels, lossless=True, bitspersample=bits if pixels.dtype.kind == "u" else None)
         return _with_planes(_tagged(data, image), image)
 
-    def lossy(setting: int) -> bytes:
-        data = encode(image.pixels if is_measured else light(), distance=_between(setting, 25, 0.05), lossless=False)
-        return _with_planes(data if is_measured else _tagged(data, image), image)
+    def lossy(setting: int) -> Encoded:
+        (light, image, scale), distance = as_light(), _between(setting, 25, 0.05)
+        data = _with_planes(_tagged(encode(light, distance=distance, lossless=False), image), image)
+        return Encoded(with_scale(data, scale), settings=f"distance {distance:.3g}")
 
     @functools.cache
-    def light() -> np.ndarray:
+    def as_light() -> tuple[np.ndarray, wavedesk.Image, scales.Scale | None]:
         """The encoder takes 8 bits for sRGB, and all else for linear light."""
+        image, scale = scales.stretched(job.image)[:2] if _is_no_light(job) else (job.image, None)
         if image.profile or image.pixels.dtype.kind == "f":
-            return linear_light(image)
-        return image.pixels if image.pixels.itemsize == 1 else np.rint(65535 * linear_light(image)).astype(np.uint16)
+            return linear_light(image), image, scale
+        if image.pixels.itemsize == 1:
+            return image.pixels, image, scale
+        return np.rint(65535 * linear_light(image)).astype(np.uint16), image, scale
 
     return [Ladder("lossy", _FINE, lossy), *_lossless(job, lossless)]
+
+
+def _is_no_light(job: wavedesk.Job) -> bool:
+    """Lossy JPEG XL cuts off what is below black, and is coarse in the dark and far above white.
+
+    Under a largest error whole numbers stay as they are, so that the bound holds in any other program too.
+    """
+    pixels = job.image.pixels
+    if pixels.dtype.kind == "u":
+        return job.budget.kind == "size" and scales.is_measured(job.image)
+    if job.image.profile:
+        return bool(pixels.min() < -_MEASURED_DARK * pixels.max())
+    return scales.is_measured(job.image)
 
 
 def _jpeg_ls(job: wavedesk.Job) -> list[Ladder]:
@@ -186,8 +234,10 @@ def _jpeg_ls(job: wavedesk.Job) -> list[Ladder]:
 
     pixels = _squeezed(job.image)
 
-    def encode(near: int) -> bytes:
-        return _tagged(bytes(imagecodecs.jpegls_encode(pixels, level=near)), job.image)
+    def encode(near: int) -> Encoded:
+        return Encoded(
+            _tagged(bytes(imagecodecs.jpegls_encode(pixels, level=near)), job.image), settings=f"NEAR {near}"
+        )
 
     def transformed(number: int, _: int) -> bytes:
         data = bytes(imagecodecs.jpegls_encode(_hp_transform(pixels, number), level=0))
@@ -223,8 +273,12 @@ def _png(job: wavedesk.Job) -> list[Ladder]:
     if job.budget.kind == "max_error":
         return _lossless(job, encode)
     bounds = useful_bounds(job.image)
-    lossy = Ladder("rounded", len(bounds), lambda setting: encode(rounded(job.image, bounds[setting - 1])))
-    return [lossy, *_lossless(job, encode)]
+
+    def lossy(setting: int) -> Encoded:
+        bound = bounds[setting - 1]
+        return Encoded(encode(rounded(job.image, bound)), settings=f"to within {bound}")
+
+    return [Ladder("rounded", len(bounds), lossy), *_lossless(job, encode)]
 
 
 LADDERS: dict[str, Callable[[wavedesk.Job], list[Ladder]]] = {
@@ -233,6 +287,6 @@ LADDERS: dict[str, Callable[[wavedesk.Job], list[Ladder]]] = {
     "webp": _webp,
     "avif": _avif,
     "jpeg-xl": _jpeg_xl,
-    "jpeg-ls": _jpeg_ls,
-    "png": _png,
+    "jpeg-ls": also_in_eight_bits(_jpeg_ls),
+    "png": also_in_eight_bits(_png),
 }

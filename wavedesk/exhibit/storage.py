@@ -100,6 +100,7 @@ class _Result(Frozen):
     seconds: float
     suffix: str
     notices: tuple[str, ...]
+    settings: str = ""
 
 
 class _Leaf(Frozen):
@@ -208,6 +209,7 @@ def _stored(key: Key, result: Result, compact: bool) -> _Result:
         terms=result.terms,
         certificate=certificate,
         breakdown=tuple(result.breakdown.items()),
+        settings=result.settings,
         seconds=result.seconds,
         suffix=result.suffix,
         notices=result.notices,
@@ -260,6 +262,7 @@ def _restored_picture(contents: _Leaf) -> SavedPicture:
             terms=stored.terms,
             certificate=certificate,
             breakdown=dict(stored.breakdown),
+            settings=stored.settings,
             seconds=stored.seconds,
             suffix=stored.suffix,
             notices=(*stored.notices, *refusals),

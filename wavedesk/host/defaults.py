@@ -20,7 +20,7 @@ FOLLOWERS_OF_THE_RULE = ("greedy", "multiplane", "spectrum", "bit-complexity")
 BEYOND_THE_RULE = "haar-fptas, or greedy with refine=true"
 BEYOND_THE_RULE_BY_TITLE = "Haar optimal, or Greedy with Refined on"
 STREAMING = "greedy or haar-fptas"
-# The later ones stand in for those that refuse a picture.
+# The later ones stand in for those that do not suit a picture.
 _RIVALS_AT_A_SIZE = ("jpeg", "avif", "jpeg-xl", "jpeg2000")
 _RIVALS_AT_A_BOUND = ("jpeg-xl", "jpeg-ls", "png")
 
@@ -31,14 +31,21 @@ def label(solver: str, among: Sequence[str], catalogue: Catalogue) -> str:
     return catalogue.label(solver, (*among, solver) if is_best else among)
 
 
+def for_the_eye(solver: str, catalogue: Catalogue) -> str:
+    """A bare solver's name with `tune=eye`, if it has that option."""
+    info = catalogue.get(solver)
+    is_tunable = info and any(option.name == "tune" and "eye" in option.choices for option in info.options)
+    return f"{solver}:tune=eye" if is_tunable else solver
+
+
 def solvers_for(kind: str, image: Image | None, catalogue: Catalogue) -> tuple[str, ...]:
-    """The comparison to make under a kind of budget, with two rivals that can carry the picture."""
+    """The comparison to make under a kind of budget, with two rivals that suit the picture."""
     if kind == "terms":
         return NORM_SOLVERS
     is_bound = kind == "max_error"
     rivals = [
         name
         for name in (_RIVALS_AT_A_BOUND if is_bound else _RIVALS_AT_A_SIZE)
-        if not image or catalogue.takes(name, image)
+        if not image or catalogue.suits(name, image)
     ]
     return (BOUNDED, *rivals[:2]) if is_bound else (BOUNDED, LOWEST_RMS, *rivals[:2])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavedesk.imaging import formats
+from wavedesk.imaging import formats, trailer
 from wavedesk.imaging.files import PathLike, as_path, read_file
 from wavedesk.imaging.formats.stored import Stored, check_frame, check_size
 from wavedesk.imaging.standardise import standardised
@@ -82,10 +82,12 @@ def read_as(
     try:
         if not isinstance(frame, int) or frame < 0:
             raise UsageError("it has no such page or frame. Count them from 0.")
+        data, scale = trailer.without_scale(data)
         with warnings.catch_warnings(action="ignore"):
             stored = _as_stored(known, data, frame)
         count = stored.pixels.shape[2] if stored.pixels.ndim == 3 else 1
-        return Opened(standardised(stored, frame, bands, keep_metadata), stored.frames, count)
+        image = standardised(stored, frame, bands, keep_metadata)
+        return Opened(scale.picture(image) if scale else image, stored.frames, count)
     except Error as error:
         reason = str(error)
         reason = reason[0].lower() + reason[1:] if reason[1:2].islower() else reason

@@ -51,7 +51,7 @@ class Result:
     `seconds` is the time that `encode` took. `suffix` is the one to save `data` under.
     `notices` say what the solver chose or left aside. Given weights, `regions` has the unweighted errors "inside"
     and "outside" the pixels that weigh more than the lightest. `peak` is the scale of the errors: the type's largest
-    value or, for floats, the span of the original.
+    value or, for floats, the span of the original. `settings` are those that the solver's search chose, in words.
     """
 
     solver: str
@@ -68,6 +68,7 @@ class Result:
     blocks: tuple[tuple[int, int, int, int], ...] = field(default=(), repr=False)
     regions: Mapping[str, Errors] = field(default_factory=dict)
     peak: float = math.nan
+    settings: str = ""
 
     @property
     def bpp(self) -> float:

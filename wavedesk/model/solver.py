@@ -36,7 +36,8 @@ class Encoded:
 
     `terms` is required under a terms budget. `breakdown` maps a label to the bits spent on it, for the
     meter; the host scales it to the payload's real size. `blocks` are rectangles to draw over the picture, as left,
-    top, width and height, and `notices` are sentences to show with it.
+    top, width and height, and `notices` are sentences to show with it. `settings` names what a search chose, as in
+    "4:2:0, quality 75".
     """
 
     payload: bytes
@@ -45,6 +46,7 @@ class Encoded:
     certificate: Certificate | None = field(default=None, kw_only=True)
     blocks: Sequence[tuple[int, int, int, int]] = field(default=(), kw_only=True)
     notices: Sequence[str] = field(default=(), kw_only=True)
+    settings: str = field(default="", kw_only=True)
 
 
 class Cancelled(BaseException):

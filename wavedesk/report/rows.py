@@ -36,6 +36,7 @@ class Row:
     error: str | None = None
     peak: float | None = None
     metrics: dict[str, float | None] = field(default_factory=dict)
+    settings: str | None = None
 
     @classmethod
     def of(cls, picture: str, result: Result) -> "Row":
@@ -51,6 +52,7 @@ class Row:
             seconds=result.seconds,
             regions=dict(result.regions) or None,
             notices=result.notices,
+            settings=result.settings or None,
             peak=result.peak if math.isfinite(result.peak) else None,
             **asdict(result.errors),
         )

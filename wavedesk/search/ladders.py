@@ -1,7 +1,6 @@
 """The search over a codec's settings, which the standard codecs, programs and other plugins share."""
 
 import contextlib
-import dataclasses
 import math
 import numbers
 from collections.abc import Callable, Sequence
@@ -9,20 +8,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from wavedesk.model.errors import BudgetTooSmall, SolverError, UsageError
-from wavedesk.model.image import adopt
 from wavedesk.model.solver import Encoded, Job, Solver
 from wavedesk.search.refine import FeedbackSearch, is_within_reach
 from wavedesk.search.rungs import Found, Ladder, LaddersFor, Rungs, decoded, error_of
-from wavedesk.search.sizes import fit_size, fit_size_by_sample, measured_error
-from wavedesk.search.tiles import Tiles
+from wavedesk.search.sampled import fitted_by_sample, sample_of
+from wavedesk.search.sizes import fit_size, measured_error
 
 _PLAIN_SHARE = 0.6  # of the progress, where refining follows
 _STEADY_NORM = 4  # ladders are compared in no higher norm, as luck decides a plain payload's few worst errors
 _LOOKS_BELOW = 3
-_LARGE = 1_500_000  # pixels, from which a size is first sought on a sample
-_TILE, _FEWEST_TILES, _SAMPLED_SHARE = 64, 36, 1 / 64
-_LEAST_SAMPLED_BYTES = 4000  # in less, a file's header would skew the sample
-_HOPELESS = 1.6  # a ladder whose smallest sampled file is this many times too large is not tried
 
 
 def best_on_ladders(solver: Solver, job: Job, ladders_for: LaddersFor, *, norm: float | None = None) -> Encoded:
@@ -71,9 +65,9 @@ def _refined(solver: Solver, job: Job, ladders_for: LaddersFor, norm: float) -> 
 def _fitted(solver: Solver, job: Job, ladders_for: LaddersFor) -> list[Found]:
     """The largest plain payloads within the size."""
     ladders = ladders_for(job)
-    if sample := _sample_of(job):
+    if sample := sample_of(job):
         with contextlib.suppress(SolverError):
-            return _by_sample(solver, job, ladders, sample, ladders_for(sample))
+            return fitted_by_sample(solver, job, ladders, sample, ladders_for(sample))
     size = int(job.budget.value)
     return _on_each(job, ladders, lambda rungs: fit_size(rungs, size, 1, rungs.ladder.top, rungs.ladder.top / 3)[0])
 
@@ -133,59 +127,6 @@ def _on_each(job: Job, ladders: Sequence[Ladder], search: Callable[[Rungs], int]
 
 def _show(job: Job, encoded: Encoded) -> None:
     job.preview(lambda: encoded.payload)
-
-
-def _sample_of(job: Job) -> Job | None:
-    image = job.image
-    area = image.height * image.width
-    if job.budget.kind != "size" or job.weights is not None or area < _LARGE:
-        return None
-    share = max(_SAMPLED_SHARE, _LEAST_SAMPLED_BYTES / job.budget.value)
-    tiles = Tiles.spread((image.height, image.width), _TILE, max(_FEWEST_TILES, round(share * area / _TILE**2)))
-    if tiles is None or tiles.share > 1 / 4:
-        return None
-    small = adopt(tiles.cut(image.pixels), image.profile)
-    return dataclasses.replace(job.part(0, 0.2), image=small, budget=tiles.budget(job.budget), _on_preview=None)
-
-
-def _by_sample(
-    solver: Solver, job: Job, ladders: Sequence[Ladder], sample: Job, on_sample: Sequence[Ladder]
-) -> list[Found]:
-    """The ladder that does best on the sample is climbed on the whole picture, and any of one rung that may fit."""
-    share, room = sample.image.pixels.size / job.image.pixels.size, int(sample.budget.value)
-    ranked, single = [], []
-    guess = 1 / 3
-    for index, (ladder, twin) in enumerate(zip(ladders, on_sample, strict=True)):
-        sampled = Rungs(sample, index, twin)
-        if ladder.top == 1:
-            if len(sampled(1).payload) < _HOPELESS * room:
-                single.append((ladder, sampled, 1))
-            continue
-        try:
-            setting, encoded = fit_size(sampled, room, 1, ladder.top, guess * ladder.top, slack=0.02)
-        except BudgetTooSmall:
-            setting, encoded = 1, sampled(1)
-        # The error falls about as the root of the size, which makes up for steps that leave some of it unused.
-        spent = len(encoded.payload) / room
-        error = error_of(solver, sample, encoded, 2) * (
-            spent**0.5 if spent <= 1 and setting < ladder.top else max(spent, 1)
-        )
-        ranked.append((error, (ladder, sampled, setting)))
-        guess = setting / ladder.top
-    found, nearest = [], math.inf
-    for ladder, sampled, setting in (*single, *(each for _, each in sorted(ranked, key=lambda each: each[0]))):
-        try:
-            rungs = Rungs(job.part(0.2, 1), sampled.index, ladder, pace=0.5)
-            fitted = fit_size_by_sample(rungs, sampled, share, int(job.budget.value), ladder.top, setting)
-            found.append(Found(rungs, fitted))
-        except BudgetTooSmall as refusal:
-            nearest = min(nearest, refusal.smallest)
-        else:
-            if ladder.top > 1:
-                break
-    if not found:
-        raise BudgetTooSmall(nearest) if math.isfinite(nearest) else SolverError("No ladder suits the sample.")
-    return found
 
 
 def _lowest_in(solver: Solver, job: Job, found: list[Found], norm: float) -> Found:

@@ -94,7 +94,8 @@ class FeedbackSearch:
         ladders = self.ladders_for(dataclasses.replace(self.job, image=image, _on_progress=None, _on_preview=None))
         if rungs.index >= len(ladders) or ladders[rungs.index].top != rungs.ladder.top:
             raise SolverError("The pushed picture has other ladders.")
-        return encoded_at(ladders[rungs.index], setting)
+        encoded = encoded_at(ladders[rungs.index], setting)
+        return dataclasses.replace(encoded, settings=f"{encoded.settings}, with error feedback")
 
 
 def is_within_reach(largest_error: float, job: Job) -> bool:

@@ -1,7 +1,7 @@
 """A codec's ladder of settings, and the payloads that a search has tried on it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,20 +14,24 @@ from wavedesk.search.sizes import measured_error
 class Ladder(NamedTuple):
     """One way of running a codec: `encode` takes a setting from 1 to `top`, for ever larger and better payloads.
 
-    `label` names the payload in the meter.
+    `label` names the payload in the meter. To name the setting in the codec's own words, `encode` may return an
+    `Encoded` with `settings`.
     """
 
     label: str
     top: int
-    encode: Callable[[int], bytes]
+    encode: Callable[[int], bytes | Encoded]
 
 
 LaddersFor = Callable[[Job], Sequence[Ladder]]
 
 
 def encoded_at(ladder: Ladder, setting: int) -> Encoded:
-    data = bytes(ladder.encode(setting))
-    return Encoded(data, breakdown={ladder.label: 8 * len(data)})
+    made = ladder.encode(setting)
+    if not isinstance(made, Encoded):
+        made = Encoded(made, settings=f"setting {setting} of {ladder.top}" if ladder.top > 1 else "")
+    data, settings = bytes(made.payload), ", ".join(filter(None, [ladder.label, made.settings]))
+    return replace(made, payload=data, breakdown={ladder.label: 8 * len(data)}, settings=settings)
 
 
 def decoded(solver: Solver, job: Job, encoded: Encoded) -> np.ndarray:

@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from wavedesk.host.discovery.native import NativeSolver
+from wavedesk.imaging import scales
 from wavedesk.model.budget import KIND_NAMES
 from wavedesk.model.errors import UsageError, suggestion
 from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image
@@ -49,7 +50,14 @@ class SolverInfo:
     def takes(self, image: Image) -> bool:
         pixels = image.pixels
         fits = pixels.size <= (self.most_samples or pixels.size)
-        return fits and image.planes in self.planes and pixels.dtype.name in self.sample_types
+        is_carried = pixels.dtype.name in self.sample_types or bool(
+            self.native_suffix and scales.serve(self.sample_types)
+        )
+        return fits and image.planes in self.planes and is_carried
+
+    def suits(self, image: Image) -> bool:
+        """Whether it takes the picture without cutting deep samples to 8 bits."""
+        return self.takes(image) and (image.pixels.itemsize == 1 or set(self.sample_types) != {"uint8"})
 
     def values(self, spec: Spec) -> dict[str, str]:
         """Every option's value under `spec`."""
@@ -149,6 +157,10 @@ class Catalogue:
         """Until the solvers are listed, any may."""
         info = self.get(Spec.name_in(solver))
         return info.takes(image) if info else not self.solvers
+
+    def suits(self, solver: str, image: Image) -> bool:
+        info = self.get(Spec.name_in(solver))
+        return info.suits(image) if info else not self.solvers
 
     def title(self, solver: str) -> str:
         name = Spec.name_in(solver)

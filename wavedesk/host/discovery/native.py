@@ -13,7 +13,8 @@ class NativeSolver(Solver):
     """A solver whose payload is a whole file, in a format that `wavedesk.load` reads or that it brings along.
 
     The host adds no container and reads the file as it would any picture. The file should carry `job.image.profile`,
-    which is None for sRGB; if it does not, the result says so.
+    which is None for sRGB; if it does not, the result says so. Samples of a type that is not among `sample_types` are
+    shifted or scaled into one that is, and the host ends the file with their scale.
     """
 
     suffix: str

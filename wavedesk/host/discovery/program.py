@@ -27,7 +27,7 @@ from wavedesk.model.format import Format, Frame
 from wavedesk.model.options import Norm, Options
 from wavedesk.model.solver import Encoded, Header, Job
 from wavedesk.search.ladders import best_on_ladders
-from wavedesk.search.rungs import Ladder
+from wavedesk.search.rungs import Ladder, encoded_at
 
 _POLL = 0.05
 _MOST_SAID = 400  # characters
@@ -74,7 +74,7 @@ class Program(NativeSolver):
             return best
         except BudgetTooSmall:
             ladder = self._ladders(job)[0]
-            if ladder.top > 1 and len(ladder.encode(ladder.top)) < len(ladder.encode(1)) / 2:
+            if ladder.top > 1 and len(encoded_at(ladder, ladder.top).payload) < len(encoded_at(ladder, 1).payload) / 2:
                 raise SolverError(
                     f"In {self._file.name}, largest gives the smaller file. Swap it with smallest."
                 ) from None
@@ -94,7 +94,12 @@ class Program(NativeSolver):
     def _ladders(self, job: Job) -> list[Ladder]:
         source, values = write.png(job.image), self._recipe.setting.values() if self._recipe.setting else [""]
         run = functools.partial(self._run, self._recipe.encode, source, ".png", self.suffix)
-        return [Ladder(self.title, len(values), lambda rung: run(values[rung - 1]))]
+
+        def encode(rung: int) -> Encoded:
+            value = values[rung - 1]
+            return Encoded(run(value), settings=f"setting {value}" if value else "")
+
+        return [Ladder(self.title, len(values), encode)]
 
     def _decoded(self, data: bytes) -> bytes:
         return self._run(self._recipe.decode, data, self.suffix, ".png")

@@ -17,7 +17,7 @@ from wavedesk.host.solving.decoding import decode_with_values
 from wavedesk.host.solving.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.host.solving.wrapping import Wrapping
 from wavedesk.host.wdz import container
-from wavedesk.imaging import holes, metrics
+from wavedesk.imaging import holes, metrics, scales
 from wavedesk.imaging.standardise import with_planes
 from wavedesk.model.budget import KIND_NAMES, Budget, byte_limit
 from wavedesk.model.errors import BudgetError, BudgetTooSmall, FileError, SolverError
@@ -43,7 +43,10 @@ def run(
     solver, options = registry.resolve(spec)
     _check_fit(solver, image, budget)
     mask = None if weights is None else checked(weights, image)
-    stages = _Stages(registry, solver, image, budget, Wrapping.of(solver, image, budget))
+    try:
+        stages = _Stages(registry, solver, image, budget, Wrapping.of(solver, image, budget))
+    except BudgetTooSmall as small:
+        raise _too_small(solver, image, budget, small.smallest) from None
     job = Job(
         image=stages.wrapping.image,
         options=options,
@@ -73,13 +76,14 @@ def run(
         errors=metrics.compare(image, decoded),
         terms=encoded.terms,
         certificate=certificate,
-        breakdown=_breakdown(encoded, stages.wrapping.overhead),
+        breakdown=_breakdown(encoded, stages.wrapping.overhead, len(data)),
         seconds=seconds,
         suffix=stages.wrapping.suffix,
-        notices=(*stages.wrapping.notices, *encoded.notices, *refusals, *weight_notices, *colour_notices),
+        notices=(*stages.wrapping.notices_of(data), *encoded.notices, *refusals, *weight_notices, *colour_notices),
         blocks=tuple(encoded.blocks),
         regions={} if mask is None else region_errors(image, decoded, mask),
         peak=metrics.peak_of(image),
+        settings=encoded.settings,
     )
     _check_spending(solver, result, stages.byte_limit)
     return result
@@ -194,7 +198,8 @@ def _check_fit(solver: Solver, image: Image, budget: Budget) -> None:
     if image.planes not in solver.planes:
         taken = _either([COLOUR_NAMES[planes] for planes in solver.planes])
         raise SolverError(f"{solver.name} cannot carry {COLOUR_NAMES[image.planes]} pictures. It takes {taken}.")
-    if (depth := image.pixels.dtype.name) not in solver.sample_types:
+    is_scaled = isinstance(solver, NativeSolver) and scales.serve(solver.sample_types)
+    if (depth := image.pixels.dtype.name) not in solver.sample_types and not is_scaled:
         taken = _either([DEPTH_NAMES[name] for name in solver.sample_types])
         kind = tags_of(image).source_type or DEPTH_NAMES[depth]
         raise SolverError(f"{solver.name} cannot carry {kind} samples. It takes {taken} ones.")
@@ -223,6 +228,7 @@ def _as_encoded(solver: Solver, returned: Encoded | bytes) -> Encoded:
         certificate=encoded.certificate,
         blocks=[(int(left), int(top), int(width), int(height)) for left, top, width, height in encoded.blocks],
         notices=[str(notice) for notice in encoded.notices],
+        settings=str(encoded.settings),
     )
 
 
@@ -255,9 +261,11 @@ def _check_spending(solver: Solver, result: Result, limit: int | None) -> None:
         )
 
 
-def _breakdown(encoded: Encoded, overhead: Mapping[str, int]) -> dict[str, int]:
+def _breakdown(encoded: Encoded, overhead: Mapping[str, int], total: int) -> dict[str, int]:
     """The file's parts as whole bytes that add up to it. What the solver does not name counts as header."""
     size = len(encoded.payload)
+    if sum(overhead.values()) != total - size:  # a scale may need less than the room that was kept for it
+        overhead = {"scale": total - size}
     bits = dict(encoded.breakdown) or {"payload": 8.0 * size}
     scale = min(1 / 8, size / (sum(bits.values()) or 1))
     edges = np.rint(np.cumsum([0, *bits.values()]) * scale).astype(int).tolist()

@@ -1,15 +1,17 @@
 """What stands between a picture and its solver, and between the solver's payload and a file."""
 
+import functools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from wavedesk.host.discovery.native import NativeSolver
 from wavedesk.host.wdz import container, extras
-from wavedesk.imaging import holes, profiles
+from wavedesk.imaging import holes, profiles, scales, trailer
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image, adopt, tags_of
 from wavedesk.model.solver import Header, Solver
-from wavedesk.model.tags import METADATA_NAMES
+from wavedesk.model.tags import METADATA_NAMES, Tags
 
 
 @dataclass(frozen=True)
@@ -30,17 +32,37 @@ class Wrapping:
 
     @classmethod
     def of(cls, solver: Solver, image: Image, budget: Budget) -> "Wrapping":
-        has_no_holes = image.missing is None
-        if isinstance(solver, NativeSolver):  # every standard format means sRGB when it says nothing
-            profile = profiles.fitted(image.profile, image.planes)
-            plain = adopt(holes.filled(image), None if profiles.look_alike(profile, None, image.planes) else profile)
-            return cls(plain, budget, bytes, {}, str(solver.suffix), has_no_holes, _losses(solver, image))
+        """Raises `BudgetTooSmall` if fitting the samples to the solver's types would alone pass a largest error."""
+        if isinstance(solver, NativeSolver):
+            return cls._of_standard_file(solver, image, budget)
         plain, room, rest = extras.split(image, budget, "uint16" in solver.sample_types)
         header = Header(shape=plain.pixels.shape, dtype=plain.pixels.dtype, payload_version=solver.payload_version)
         front = container.Container(solver.name, header, image.profile, rest)
-        is_same = has_no_holes and not rest.bits and rest.offset is None
+        is_same = image.missing is None and not rest.bits and rest.offset is None
         step = 2 ** (16 - (rest.bits or 16))
         return cls(plain, room, front.wrap, front.overhead(), container.SUFFIX, is_same, step=step)
+
+    @classmethod
+    def _of_standard_file(cls, solver: NativeSolver, image: Image, budget: Budget) -> "Wrapping":
+        profile = profiles.fitted(image.profile, image.planes)
+        if profiles.look_alike(profile, None, image.planes):  # every standard format means sRGB when it says nothing
+            profile = None
+        plain = adopt(holes.filled(image), profile, tags=Tags(tags_of(image).source_type))
+        suffix, losses = str(solver.suffix), _losses(solver, image)
+        if plain.pixels.dtype.name in solver.sample_types:
+            return cls(plain, budget, bytes, {}, suffix, image.missing is None, losses)
+        is_bound = budget.kind == "max_error"
+        numbers, scale, bound = scales.scaled(
+            plain, solver.sample_types, budget.value if is_bound else math.inf, prefers_signed=suffix == ".jp2"
+        )
+        wrap, overhead = functools.partial(trailer.with_scale, scale=scale), {"scale": trailer.SCALE_BYTES}
+        room = Budget("max_error", bound) if is_bound else budget
+        return cls(numbers, room, wrap, overhead, suffix, False, losses, scale.step)
+
+    def notices_of(self, data: bytes) -> tuple[str, ...]:
+        """A solver may have scaled the samples itself, so the finished file is asked."""
+        scale = None if self.suffix == container.SUFFIX else trailer.without_scale(data)[1]
+        return (*self.notices, scale.notice()) if scale else self.notices
 
 
 def _losses(solver: Solver, image: Image) -> tuple[str, ...]:

@@ -94,7 +94,7 @@ class Questions:
         if before and asked:
             old, new = self._preset(asked, before), self._preset(asked, picture)
             budget = new.budget if comparison.budget == old.budget else budget
-            if asked == CODEC or not comparison.catalogue.takes(solvers[0], picture.image):
+            if asked == CODEC or not comparison.catalogue.suits(solvers[0], picture.image):
                 solvers = new.solvers
         setup = Setup(
             panes=tuple(PaneSource(name=solver) for solver in solvers),

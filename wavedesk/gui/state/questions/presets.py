@@ -5,7 +5,7 @@ import math
 from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.state.panes.budgets import Scale, usual_terms
 from wavedesk.gui.state.panes.picture import Picture
-from wavedesk.host.defaults import BOUNDED, NORM_PANES, PAPERS_RULE, SMALLEST, SOLVER_PANES, solvers_for
+from wavedesk.host.defaults import BOUNDED, NORM_PANES, PAPERS_RULE, SMALLEST, SOLVER_PANES, for_the_eye, solvers_for
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
@@ -39,9 +39,10 @@ def _one_size(image: Image) -> Budget:
 
 
 def make_it_small(picture: Picture, catalogue: Catalogue, liked: str) -> Preset:
-    """In the `liked` format, or else in the best known that can carry the picture."""
+    """In the `liked` format, or else in the best known that suits the picture."""
     image = picture.image
-    solver = next((each for each in (liked, "jpeg", "webp") if each and catalogue.takes(each, image)), BOUNDED)
+    solver = next((each for each in (liked, "jpeg", "webp") if each and catalogue.suits(each, image)), BOUNDED)
+    solver = for_the_eye(solver, catalogue)
     one_bit, before = image.height * image.width / 8, picture.size_before
     # A file that is already small has less to give.
     size = max(min(before / 4, one_bit), min(0.75 * before, one_bit / 2), _LEAST_FILE)
@@ -51,7 +52,7 @@ def make_it_small(picture: Picture, catalogue: Catalogue, liked: str) -> Preset:
 def formats(image: Image, catalogue: Catalogue) -> dict[str, str]:
     """The solvers that "Make it small" offers, each with the name of its format."""
     native = {
-        info.name: f"{info.title} ({info.native_suffix})"
+        for_the_eye(info.name, catalogue): f"{info.title} ({info.native_suffix})"
         for info in catalogue.solvers
         if info.native_suffix and info.takes(image)
     }

@@ -38,7 +38,7 @@ class Inspector(SidePanel):
         self.solver.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.summary = Paragraph(scale=0.95, role=theme.MUTED)
         self.claim, self.remark = Paragraph(scale=0.95, bold=True), Paragraph(scale=0.95)
-        self._figures = _Figures()
+        self.settings, self._figures = Paragraph(scale=0.95), _Figures()
         heading, options, buttons = QWidget(), QWidget(), QWidget()
         row, self._form_slot, grid = QHBoxLayout(heading), QVBoxLayout(options), QGridLayout(buttons)
         for layout in (row, self._form_slot, grid):
@@ -48,7 +48,7 @@ class Inspector(SidePanel):
         for index, action in enumerate(actions):
             grid.addWidget(action_button(action), *divmod(index, 2))
         self.add_group(heading, self.solver, self.summary, options)
-        self.add_group(self._figures, self.claim, self.remark)
+        self.add_group(self.settings, self._figures, self.claim, self.remark)
         self.column.addStretch()
         self.add_group(buttons)
 
@@ -98,7 +98,10 @@ class Inspector(SidePanel):
 
     def _show_result(self, pane: Pane) -> None:
         self._figures.show_result(pane.result)
-        for part in (self._figures, self.claim):
+        chosen = pane.result.settings if pane.result else ""
+        self.settings.setText(f"The search chose: {chosen}." if chosen else "")
+        self.settings.setVisible(bool(chosen))
+        for part in (self.settings, self._figures, self.claim):
             part.setEnabled(not pane.is_stale)
         certificate = pane.result.certificate if pane.result else None
         notices = as_sentences(pane.result.notices if pane.result else ())

@@ -1,0 +1,46 @@
+"""Forms of the samples that suit one ladder of a codec better than the picture's own."""
+
+import contextlib
+import dataclasses
+import functools
+from collections.abc import Callable
+
+import wavedesk
+from wavedesk import Encoded, Ladder
+from wavedesk.imaging import scales, trailer
+
+LaddersFor = Callable[[wavedesk.Job], list[Ladder]]
+
+
+def with_scale(data: bytes, scale: scales.Scale | None) -> bytes:
+    return trailer.with_scale(data, scale) if scale else data
+
+
+def as_whole_numbers(image: wavedesk.Image, bound: float) -> tuple[wavedesk.Image, scales.Scale | None, float]:
+    """A lossless codec takes whole numbers in far fewer bytes than floats. Linear light stays, to keep its look."""
+    if image.pixels.dtype.kind == "f" and not image.profile:
+        with contextlib.suppress(wavedesk.BudgetTooSmall):
+            return scales.scaled(image, scales.UNSIGNED, bound)
+    return image, None, bound
+
+
+def also_in_eight_bits(ladders_for: LaddersFor) -> LaddersFor:
+    """For a codec that pays for the low bytes of 16-bit samples even where a size leaves nothing in them."""
+
+    def both(job: wavedesk.Job) -> list[Ladder]:
+        if job.budget.kind != "size" or job.image.pixels.itemsize == 1:
+            return ladders_for(job)
+        numbers, scale, _ = scales.scaled(job.image, ["uint8"])
+        narrow = [
+            Ladder(f"8-bit, {each.label}", each.top, functools.partial(_scaled, each, scale))
+            for each in ladders_for(dataclasses.replace(job, image=numbers))
+        ]
+        return ladders_for(job) + narrow
+
+    return both
+
+
+def _scaled(ladder: Ladder, scale: scales.Scale, setting: int) -> Encoded:
+    made = ladder.encode(setting)
+    made = made if isinstance(made, Encoded) else Encoded(made)
+    return dataclasses.replace(made, payload=with_scale(made.payload, scale))
