@@ -1,20 +1,25 @@
-"""The public functions. They run in the caller's process."""
+"""The public functions. They run in the caller's process, but for the decoding that grades a third party's file."""
 
+import atexit
 import functools
+import os
 from collections.abc import Iterable, Iterator, Sequence
 
 from numpy.typing import ArrayLike
 
-from wavedesk.host import defaults
+from wavedesk.host import defaults, memory
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import decoding, proofs, run, scoring, streams
+from wavedesk.host.workers.decoder import Decoder
+from wavedesk.host.workers.isolation import Isolation
 from wavedesk.host.workers.pool import Pool
-from wavedesk.imaging.files import PathLike
+from wavedesk.imaging.files import PathLike, as_path
 from wavedesk.imaging.read import load_frame
 from wavedesk.model.budget import Budget, parse_budget
 from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image
+from wavedesk.model.machine import cores
 from wavedesk.model.metric import Measurement
 from wavedesk.model.result import Result
 from wavedesk.model.synopsis import Synopsis
@@ -37,13 +42,22 @@ def default_registry() -> Registry:
     return Registry(vetted(), skip)
 
 
+@functools.cache
+def _isolation(registry: Registry, process_id: int) -> Isolation:
+    """A forked process has none of its parent's threads, so it needs a decoder of its own."""
+    decoder = Decoder(registry.skip, cores())
+    atexit.register(lambda: os.getpid() == process_id and decoder.close())
+    return Isolation(registry, decoder, allows_copies=True)
+
+
 def load(path: PathLike, *, frame: int = 0, bands: Sequence[int] | None = None, keep_metadata: bool = False) -> Image:
     """Read a picture, whose format is judged by its content. `frame` counts pages or frames from 0.
 
     `bands`, counted from 1, become the planes. With `keep_metadata`, EXIF, XMP and a FITS header go into any `.wdz` of
     the picture. `Image.notices` lists whatever changed on the way in.
     """
-    return load_frame(path, frame, bands, keep_metadata, lambda: default_registry().formats()).image
+    with memory.explained_for_file(as_path(path).name):
+        return load_frame(path, frame, bands, keep_metadata, lambda: default_registry().formats()).image
 
 
 def compress(
@@ -71,25 +85,32 @@ def compress(
         raise UsageError("Give exactly one budget: terms, size, bpp or max_error.")
     kind, value = given[0]
     budget = parse_budget(kind, value) if isinstance(value, str) else Budget(kind, value)
-    return run.with_ssim(image, run.run(default_registry(), image, solver, budget, weights=weights))
+    registry = default_registry()
+    isolation = _isolation(registry, os.getpid())
+    with memory.explained():
+        isolation.prepare(registry.resolve(solver)[0])
+        return run.with_ssim(image, run.run(registry, image, solver, budget, weights=weights, decode=isolation.decode))
 
 
 def decompress(data: bytes) -> Image:
     """The picture in a file that `compress` made: a `.wdz`, or a standard codec's own."""
     if not isinstance(data, bytes | bytearray | memoryview):
         raise UsageError(f"decompress needs a file's bytes, not {type(data).__name__}.")
-    return decoding.decode(default_registry(), bytes(data))
+    with memory.explained(remedy=memory.REMEDY_FOR_A_FILE):
+        return decoding.decode(default_registry(), bytes(data))
 
 
 def measure(original: Image, decoded: Image, metric: str) -> Measurement:
     """Judge `decoded` by a metric such as ``"ssimulacra2"``, ``"flip"``, ``"l4"`` or ``"p99.9"``."""
     if not (isinstance(original, Image) and isinstance(decoded, Image) and isinstance(metric, str)):
         raise UsageError("measure needs two Images and a metric's name. Use wavedesk.load or wavedesk.Image.")
-    return scoring.measure(default_registry(), metric, original, decoded, with_map=True)
+    with memory.explained():
+        return scoring.measure(default_registry(), metric, original, decoded, with_map=True)
 
 
 def stream(chunks: Iterable[ArrayLike], solver: str = defaults.DEFAULT, *, terms: int | str) -> Synopsis:
     """At most `terms` wavelet terms of a signal that arrives as rows of numbers, read once, in little memory."""
     budget = parse_budget("terms", terms) if isinstance(terms, str) else Budget("terms", terms)
     found, options = default_registry().resolve(solver)
-    return proofs.checked_synopsis(found.stream(streams.in_pieces(chunks), options, int(budget.value)))
+    with memory.explained(found.name, "reading the stream", "Close other programs, or ask for fewer terms."):
+        return proofs.checked_synopsis(found.stream(streams.in_pieces(chunks), options, int(budget.value)))

@@ -4,10 +4,12 @@ import contextlib
 import signal
 from dataclasses import dataclass
 
+_KILLED = -9
 _FIRST_WINDOWS_FAULT = 0x80000000
+_WINDOWS_NO_MEMORY = 0xC0000017
 _WINDOWS_FAULTS = {
     0xC0000005: "access violation",
-    0xC0000017: "out of memory",
+    _WINDOWS_NO_MEMORY: "out of memory",
     0xC000001D: "illegal instruction",
     0xC0000094: "division by zero",
     0xC00000FD: "stack overflow",
@@ -23,12 +25,16 @@ class Exited:
 
     code: int
 
+    @property
+    def is_for_memory(self) -> bool:
+        return self.code in (_KILLED, _WINDOWS_NO_MEMORY)
+
     def __str__(self) -> str:
         if self.code >= _FIRST_WINDOWS_FAULT:
             return f"crashed ({_WINDOWS_FAULTS.get(self.code, f'Windows error {self.code:#X}'.replace('X', 'x'))})"
         if self.code >= 0:
             return f"exited with status {self.code}"
-        if self.code == -9:
+        if self.code == _KILLED:
             return "was killed, most likely for want of memory"
         return f"crashed ({signal.strsignal(-self.code) or f'signal {-self.code}'})".lower()
 

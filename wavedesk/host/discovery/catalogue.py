@@ -18,6 +18,7 @@ from wavedesk.model.spec import Spec, option_text
 from wavedesk.model.units import norm_symbol
 
 DISABLED = "It is disabled."
+DISTRIBUTION = "wavedesk-app"
 _KINDS = {"boolean": "flag", "integer": "integer", "number": "number"}
 
 
@@ -119,6 +120,10 @@ class PluginInfo:
     metrics: tuple[MetricInfo, ...] = ()
     presets: tuple[Preset, ...] = ()
     stamps: tuple[tuple[str, int], ...] = ()
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.origin == DISTRIBUTION
 
     @property
     def offers(self) -> dict[str, list[str]]:

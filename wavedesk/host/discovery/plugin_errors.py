@@ -6,18 +6,18 @@ import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from wavedesk.host import memory
 from wavedesk.model.errors import Error, SolverError
 
 
 @contextlib.contextmanager
-def blamed_on(culprit: object, name: str, doing: str) -> Iterator[None]:
-    """`culprit` is the solver or the metric."""
+def blamed_on(culprit: object, name: str, doing: str, remedy: str = memory.REMEDY) -> Iterator[None]:
+    """`culprit` is the solver or the metric. `remedy` is for when memory runs out."""
     try:
-        yield
+        with memory.explained(name, doing, remedy):
+            yield
     except Error:
         raise
-    except MemoryError as error:
-        raise SolverError(f"{name} ran out of memory. Use a smaller picture or budget.") from error
     except (Exception, SystemExit) as error:
         module = sys.modules.get(type(culprit).__module__.partition(".")[0])
         start = Path(getattr(module, "__file__", None) or "?")

@@ -9,6 +9,7 @@ from typing import Any, get_args
 import pluggy
 import pydantic
 
+from wavedesk.host import memory
 from wavedesk.host.discovery import hookspecs, validation
 from wavedesk.host.discovery.catalogue import Catalogue, PluginInfo, SolverInfo, describe_solver, is_relative
 from wavedesk.host.discovery.native import NativeSolver
@@ -29,7 +30,7 @@ class Registry:
     """
 
     def __init__(self, sources: Iterable[Source], skip: Mapping[str, str] | None = None) -> None:
-        self._skip = {} if skip is None else skip
+        self.skip = {} if skip is None else skip
         self._waiting: Iterator[Source] = iter(sources)
         self._solvers: dict[str, Solver] = {}
         self._formats: list[Format] = []
@@ -43,6 +44,13 @@ class Registry:
             while name not in self._solvers and (source := next(self._waiting, None)):
                 self._plugins.append(self._load(source))
             return self._solvers.get(name)
+
+    def plugin_of(self, solver: str) -> PluginInfo | None:
+        self.find(solver)
+        return next((plugin for plugin in self._plugins if solver in plugin.solvers), None)
+
+    def is_third_party(self, solver: str) -> bool:
+        return (plugin := self.plugin_of(solver)) is not None and not plugin.is_built_in
 
     def formats(self) -> list[Format]:
         self.find("")
@@ -75,7 +83,7 @@ class Registry:
     def _load(self, source: Source) -> PluginInfo:
         stamps = tuple((str(file), stamp(file)) for file in source.files())  # first, so that no edit is missed
         info = PluginInfo(source.key, source.name, source.origin, source.version, stamps=stamps)
-        if reason := self._skip.get(source.key):
+        if reason := self.skip.get(source.key):
             return replace(info, problem=reason)
         problems: list[str] = []
 
@@ -104,7 +112,12 @@ class Registry:
         except (Exception, SystemExit) as error:
             is_ours = isinstance(error, Error) and source.origin.endswith(".toml")
             where = "" if isinstance(error, SyntaxError) else place(error, lambda file: str(file) in dict(stamps))
-            problems.append(str(error) if is_ours else f"It failed to load{where}: {type(error).__name__}: {error}.")
+            if memory.ran_out(error):
+                problems.append(f"There was not enough memory to load it. {memory.REMEDY_FOR_A_FILE}")
+            elif is_ours:
+                problems.append(str(error))
+            else:
+                problems.append(f"It failed to load{where}: {type(error).__name__}: {error}.")
             info = replace(info, traceback="" if is_ours else traceback.format_exc())
         if not (info.offers or problems):
             problems.append("It offers no solver. Mark its wavedesk_solvers function with @wavedesk.hookimpl.")

@@ -16,13 +16,12 @@ from dataclasses import dataclass
 from importlib import metadata, util
 from pathlib import Path
 
-from wavedesk.host.discovery.catalogue import DISABLED
+from wavedesk.host.discovery.catalogue import DISABLED, DISTRIBUTION
 from wavedesk.host.discovery.hookspecs import PROJECT
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import FileError
 from wavedesk.model.machine import config_folder
 
-DISTRIBUTION = "wavedesk-app"
 _RENAMED = {f"{DISTRIBUTION}:greedy": f"{DISTRIBUTION}:any-wavelet"}  # as releases stored them
 _MOST_WATCHED = 300
 

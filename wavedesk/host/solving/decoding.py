@@ -1,7 +1,10 @@
 """From a compressed file back to a picture, through the solver that the file names."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from wavedesk.host import memory
 from wavedesk.host.discovery.native import NativeSolver, read_own
 from wavedesk.host.discovery.plugin_errors import blamed_on
 from wavedesk.host.discovery.registry import Registry
@@ -13,19 +16,22 @@ from wavedesk.model.fields import DAMAGED
 from wavedesk.model.image import Image, with_notices
 from wavedesk.model.solver import Solver
 
+Decoded = tuple[Image, np.ndarray]
+Decode = Callable[[Registry, bytes, Solver], Decoded]
+
 
 def decode(registry: Registry, data: bytes) -> Image:
     return decode_with_values(registry, data)[0]
 
 
-def decode_with_values(registry: Registry, data: bytes, maker: Solver | None = None) -> tuple[Image, np.ndarray]:
-    """The picture, and its values before rounding and clipping."""
+def decode_with_values(registry: Registry, data: bytes, maker: Solver | None = None) -> Decoded:
+    """The picture, and its values before rounding and clipping. `maker` is the solver that wrote the file."""
     if not data.startswith(container.MAGIC):
         is_own = isinstance(maker, NativeSolver) and maker.file_format
         image = read_own(maker, data) if is_own else read_frame(data, "the file", plugins=registry.formats).image  # type: ignore[arg-type]
         return with_notices(image, ()), image.pixels
     front, payload = container.unwrap(data)
-    solver = registry.find(front.solver)
+    solver = maker if maker and maker.name == front.solver else registry.find(front.solver)
     if solver is None:
         raise FileError(
             f"The file was made by the solver {front.solver!r}, which is not installed. Install its plugin."
@@ -33,7 +39,7 @@ def decode_with_values(registry: Registry, data: bytes, maker: Solver | None = N
     if front.header.payload_version > solver.payload_version:
         raise FileError(f"The file was made by a newer {solver.name} than the one installed. Upgrade it.")
     try:
-        with blamed_on(solver, solver.name, "decoding"), np.errstate(all="ignore"):
+        with blamed_on(solver, solver.name, "decoding", memory.REMEDY_FOR_A_FILE), np.errstate(all="ignore"):
             values = np.asarray(solver.decode(payload, front.header))
     except UsageError as error:  # the call was right, so it is the payload that names something unknown
         raise FileError(DAMAGED) from error

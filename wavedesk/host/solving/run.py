@@ -8,12 +8,13 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wavedesk.host import memory
 from wavedesk.host.discovery.catalogue import budget_kinds
 from wavedesk.host.discovery.native import NativeSolver
 from wavedesk.host.discovery.plugin_errors import blamed_on
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import colours, proofs
-from wavedesk.host.solving.decoding import decode_with_values
+from wavedesk.host.solving.decoding import Decode, decode_with_values
 from wavedesk.host.solving.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.host.solving.wrapping import Wrapping
 from wavedesk.host.wdz import container
@@ -38,6 +39,7 @@ def run(
     clock: Callable[[], float] = time.perf_counter,
     weights: ArrayLike | Image | None = None,
     start: bytes | None = None,
+    decode: Decode = decode_with_values,
 ) -> Result:
     """Compress and measure, all but SSIM: `with_ssim` adds that. `start` is a file whose payload is `Job.start`."""
     solver, options = registry.resolve(spec)
@@ -63,7 +65,7 @@ def run(
     job.progress(1, MEASURING)
 
     data = stages.wrap(job, encoded.payload)
-    decoded, values = stages.decode(data)
+    decoded, values = stages.decode(data, decode)
     certificate, refusals = stages.certify(job, encoded, decoded, values)
     decoded, colour_notices = stages.match_colours(decoded)
 
@@ -131,7 +133,7 @@ class _Stages:
             raise _too_small(self.solver, self.image, self.budget, smallest) from None
 
     def preview(self, payload: bytes) -> Image:
-        return self._read(self.wrapping.wrap(payload))[0]
+        return self._read(self.wrapping.wrap(payload), decode_with_values)[0]
 
     def wrap(self, job: Job, payload: bytes) -> bytes:
         """The whole file. If only the container takes it over the limit, the solver is not at fault."""
@@ -140,11 +142,14 @@ class _Stages:
             raise _too_small(self.solver, self.image, self.budget, len(data))
         return data
 
-    def decode(self, data: bytes) -> tuple[Image, np.ndarray]:
+    def decode(self, data: bytes, decode: Decode) -> tuple[Image, np.ndarray]:
         """The picture, which must be of the original's kind, and its values before rounding and clipping."""
         name, image = self.solver.name, self.image
         try:
-            decoded, values = self._read(data)
+            with memory.explained(name, "decoding"):
+                decoded, values = self._read(data, decode)
+        except memory.OutOfMemory:
+            raise
         except FileError as error:
             raise SolverError(f"{name} cannot decode its own file. Report this to its author.") from error
         if (decoded.pixels.shape, decoded.pixels.dtype) != (image.pixels.shape, image.pixels.dtype):
@@ -170,9 +175,9 @@ class _Stages:
             return decoded, [colours.SHIFTED]
         return converted, changes
 
-    def _read(self, data: bytes) -> tuple[Image, np.ndarray]:
+    def _read(self, data: bytes, decode: Decode) -> tuple[Image, np.ndarray]:
         solver, planes = self.solver, self.image.planes
-        decoded, values = decode_with_values(self.registry, data, solver)
+        decoded, values = decode(self.registry, data, solver)
         if isinstance(solver, NativeSolver) and solver._may_change_planes and decoded.planes != planes:
             values = with_planes(decoded.pixels, planes)
             decoded = adopt(values, decoded.profile)

@@ -13,6 +13,7 @@ from wavedesk.host.discovery.program import Program
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import proofs, run
 from wavedesk.host.workers import messages
+from wavedesk.host.workers.isolation import needs_its_encoder
 from wavedesk.host.workers.pool import Pool
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import BudgetTooSmall, Error, SolverError, UsageError
@@ -85,9 +86,13 @@ def round_trip(subject: Subject) -> None:
     results = subject.solve_each_kind(subject.picture())
     if isinstance(subject.solver, Program):  # it was decoded from its file alone, and no state can outlive a run
         return
-    with Pool(1, 1) as fresh, _saying("In a fresh process"):
-        if any(fresh.ask(messages.Decompress(result.data)) != result.image for result in results):
-            raise SolverError("the file decodes to other pixels. Put all that decode needs in the payload.")
+    with Pool(1, 1) as fresh:
+        for result in results:
+            ending = fresh.wait_for(messages.Decompress(result.data))
+            if isinstance(ending, messages.Failed) and (ending.out_of_memory or fresh.problem):
+                raise SolverError(ending.message)
+            if isinstance(ending, messages.Failed) or ending.outcome != result.image:
+                raise needs_its_encoder(subject.solver, ending)
 
 
 def budgets(subject: Subject) -> None:

@@ -20,9 +20,13 @@ from wavedesk.search.tiles import Tiles
 
 @dataclass(frozen=True)
 class Start:
-    """The first message to a worker. `skip` maps the plugins not to load to the reason."""
+    """The first message to a worker. `skip` maps the plugins not to load to the reason.
+
+    A worker that decodes for the process which started it is given that one's `import_path`.
+    """
 
     skip: dict[str, str]
+    import_path: list[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,14 @@ class Locate:
 
 @dataclass(frozen=True)
 class Decompress:
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Decode:
+    """Read a file that `solver` has just written in another process. The outcome is a `Decoded`."""
+
+    solver: str
     data: bytes
 
 
@@ -180,6 +192,7 @@ class Failed:
     wrong_call: bool = False
     refusal: bool = False
     nearest: float | None = None
+    out_of_memory: bool = False
 
 
 @dataclass(frozen=True)
@@ -187,7 +200,7 @@ class Stopped:
     """Ends a cancelled request."""
 
 
-Request = Compress | Judge | Measure | Locate | Decompress | Load | Check | Examine | Precompile
+Request = Compress | Judge | Measure | Locate | Decompress | Decode | Load | Check | Examine | Precompile
 Event = Compiling | Progress | Preview | Measured | Finished | Failed
 
 

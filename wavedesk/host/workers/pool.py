@@ -7,17 +7,19 @@ import contextlib
 import dataclasses
 import functools
 import queue
+import sys
 import threading
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from typing import Any
 
+from wavedesk.host import memory
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.host.subprocesses import Exited
 from wavedesk.host.workers import messages
-from wavedesk.host.workers.process import WorkerProcess
+from wavedesk.host.workers.process import OUT_OF_MEMORY, WorkerProcess
 from wavedesk.host.workers.slot import Slot, State
 from wavedesk.host.workers.ticket import Ticket
 from wavedesk.model.errors import Error, SolverError, UsageError
@@ -33,17 +35,22 @@ class Pool:
     """Keeps `warm` workers ready, and starts more, up to `most`, while requests wait.
 
     A run fails after `timeout` seconds or, with no timeout, once its solver has long been silent. `deadly` maps the
-    plugins that killed a worker on import to what happened.
+    plugins that killed a worker on import to what happened, and `problem` says why no worker can start.
+
+    With `decodes_without`, which maps plugins to the reason for leaving them out, it is the pool of a `Decoder`.
     """
 
-    def __init__(self, warm: int, most: int, timeout: float | None = None) -> None:
+    def __init__(
+        self, warm: int, most: int, timeout: float | None = None, decodes_without: Mapping[str, str] | None = None
+    ) -> None:
         self.catalogue: Future[Catalogue] = Future()
         self._warm, self._most, self._timeout = warm, most, timeout
+        self._decodes_without = decodes_without
         self._is_crowded = False
         self._slots: list[Slot] = []
         self._waiting: list[Ticket] = []
         self.deadly: dict[str, str] = {}
-        self._broken = ""
+        self.problem = ""
         self._open = True
         self._inbox: queue.Queue[Callable[[], object]] = queue.Queue()
         self._thread = threading.Thread(target=self._serve, name="wavedesk-pool", daemon=True)
@@ -92,7 +99,7 @@ class Pool:
         fresh: Future[Catalogue] = Future()
 
         def retire_workers() -> None:
-            self.catalogue, self.deadly, self._broken = fresh, {}, ""
+            self.catalogue, self.deadly, self.problem = fresh, {}, ""
             for slot in self._slots:
                 slot.catalogue = None
 
@@ -146,9 +153,9 @@ class Pool:
             (t for t in self._waiting if not t.cancelled),
             key=lambda t: (t.background, not t.is_load, not t.quick_until),
         )
-        if self._broken:
+        if self.problem:
             while self._waiting:
-                self._tell(self._waiting.pop(0), messages.Failed(self._broken))
+                self._tell(self._waiting.pop(0), messages.Failed(self.problem))
             return
         held = sum(slot.ticket.samples for slot in self._slots if slot.ticket)
         wanted = sum(
@@ -176,11 +183,16 @@ class Pool:
         counted = [slot for slot in self._slots if slot.catalogue or self.catalogue.done()]
         try:
             for _ in range(wanted - sum(slot.state is not State.DYING for slot in counted)):
-                self._slots.append(Slot(WorkerProcess(self._post), self.catalogue))
-                self._slots[-1].process.send(messages.Start(dict(self.deadly)))
+                self._launch()
         except OSError as error:
             if not self._slots:
-                self._give_up(f"could not be launched ({error.strerror})")
+                self._give_up(f"could not be launched ({error.strerror})", memory.ran_out(error))
+
+    def _launch(self) -> None:
+        is_decoder = self._decodes_without is not None
+        self._slots.append(Slot(process := WorkerProcess(self._post, is_decoder), self.catalogue))
+        skip = {**(self._decodes_without or {}), **self.deadly}
+        process.send(messages.Start(skip, list(sys.path) if is_decoder else None))
 
     def _has_quick_run(self) -> bool:
         unfinished = [*self._waiting, *(slot.ticket for slot in self._slots if slot.ticket and slot.result is None)]
@@ -240,22 +252,27 @@ class Pool:
                 self._end(slot, message)
             case messages.Stopped():
                 self._end(slot, None)
+            case Exited() if slot.state is State.DYING:
+                self._bury(slot, slot.note, out_of_memory=False)
+            case Exited(code) if code == OUT_OF_MEMORY:
+                self._bury(slot, "ran out of memory", out_of_memory=True)
             case Exited():
-                self._bury(slot, slot.note if slot.state is State.DYING else str(message))
+                self._bury(slot, str(message), message.is_for_memory)
 
-    def _bury(self, slot: Slot, how: str) -> None:
+    def _bury(self, slot: Slot, how: str, out_of_memory: bool) -> None:
         self._slots.remove(slot)
         if slot.ticket:
-            self._end(slot, messages.Failed(slot.ticket.failure(how)))
+            self._end(slot, slot.ticket.failure(how, out_of_memory))
         elif slot.state is State.STARTING and slot.note:
             self.deadly[slot.note] = f"Its process {how} while importing it."
         elif not slot.solvers and slot.state is not State.DYING and not any(other.solvers for other in self._slots):
-            self._give_up(how)
+            self._give_up(how, out_of_memory)
 
-    def _give_up(self, how: str) -> None:
-        self._broken = f"The process that runs solvers {how} at its start. Reinstall WaveDesk."
+    def _give_up(self, how: str, out_of_memory: bool) -> None:
+        remedy = "Close other programs, and start WaveDesk again." if out_of_memory else "Reinstall WaveDesk."
+        self.problem = f"The process that runs solvers {how} at its start. {remedy}"
         if not self.catalogue.done():
-            self.catalogue.set_exception(SolverError(self._broken))
+            self.catalogue.set_exception(SolverError(self.problem))
         self._inbox.put(lambda: None)
 
     def _end(self, slot: Slot, event: messages.Event | None) -> None:

@@ -16,6 +16,7 @@ from wavedesk.host.workers import messages
 from wavedesk.model.machine import cores
 
 BUNDLE_FLAG = "--as-worker"
+OUT_OF_MEMORY = 112  # the status of a worker that had too little even to say so
 _PIPE_BYTES = 1 << 20
 
 
@@ -27,17 +28,21 @@ def _command() -> list[str]:
 
 
 class WorkerProcess:
-    """Each has pipes of its own, so killing one cannot disturb another. `report` is called from a thread."""
+    """Each has pipes of its own, so killing one cannot disturb another. `report` is called from a thread.
 
-    def __init__(self, report: Callable[["WorkerProcess", object], None]) -> None:
+    A decoder stays in its parent's process group, so that both are killed together, and computes as its parent does.
+    """
+
+    def __init__(self, report: Callable[["WorkerProcess", object], None], is_decoder: bool = False) -> None:
+        self._leads_group = sys.platform != "win32" and not is_decoder
         self._process = subprocess.Popen(
             _command(),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL if sys.stderr is None else None,  # a windowed program has none to hand on
             # BLAS threads spin while they wait, so several workers that each use every core slow to a crawl.
-            env={"OPENBLAS_NUM_THREADS": str(max(1, cores() // 4)), **os.environ},
-            process_group=None if sys.platform == "win32" else 0,  # Ctrl-C is for the program to handle
+            env=None if is_decoder else {"OPENBLAS_NUM_THREADS": str(max(1, cores() // 4)), **os.environ},
+            process_group=0 if self._leads_group else None,  # Ctrl-C is for the program to handle
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         if sys.platform == "linux":  # a picture crosses a wide pipe in far fewer turns
@@ -61,7 +66,7 @@ class WorkerProcess:
         """End the process and any that its solver started."""
         if self._process.returncode is None:
             with contextlib.suppress(OSError):
-                if sys.platform == "win32":
+                if sys.platform == "win32" or not self._leads_group:
                     kill_descendants(self._process.pid)
                     self._process.kill()
                 else:

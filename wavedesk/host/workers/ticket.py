@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from wavedesk.host import memory
 from wavedesk.host.workers import messages
 from wavedesk.model.image import Image
 from wavedesk.model.spec import Spec
@@ -36,10 +37,14 @@ class Ticket:
     def is_load(self) -> bool:
         return isinstance(self.request, messages.Load)
 
-    def failure(self, how: str) -> str:
+    def failure(self, how: str, out_of_memory: bool) -> messages.Failed:
+        """`how` says what became of its worker."""
+        who, remedy = self.solver, "Try again, or use other settings."
         if isinstance(self.request, messages.Load):
-            return f"Cannot open {self.request.name}: its reader {how}. Export it again, as a PNG or TIFF."
-        return f"{self.solver} {how}. Try again, or use other settings."
+            who, remedy = f"Cannot open {self.request.name}: its reader", "Export it again, as a PNG or TIFF."
+        if out_of_memory:
+            remedy = memory.REMEDY if self.image else memory.REMEDY_FOR_A_FILE
+        return messages.Failed(f"{who} {how}. {remedy}", out_of_memory=out_of_memory)
 
     @property
     def solver(self) -> str:

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import dataclasses
 import os
 import queue
 import signal
@@ -12,10 +13,14 @@ import traceback
 from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
+from wavedesk.host import memory
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import decoding, external_files, run, scoring
 from wavedesk.host.workers import checks, messages, precompile
+from wavedesk.host.workers.decoder import Decoder
+from wavedesk.host.workers.isolation import Isolation
+from wavedesk.host.workers.process import OUT_OF_MEMORY
 from wavedesk.imaging.read import Opened, load_frame, read_frame
 from wavedesk.model.errors import BudgetTooSmall, Error, SolverError, UsageError
 from wavedesk.model.image import Image
@@ -23,6 +28,7 @@ from wavedesk.model.result import Result
 from wavedesk.model.solver import Cancelled
 from wavedesk.model.spec import Spec
 
+_STARTING = "Starting"
 _PROGRESS_INTERVAL = 0.05
 _NICENESS = 10
 _IDLE = 0.05
@@ -34,25 +40,33 @@ _Progress = Callable[[float, str], None]
 class _Worker:
     def __init__(self, inbox: BinaryIO, outbox: BinaryIO) -> None:
         self._inbox, self._outbox = inbox, outbox
+        self._start: messages.Start = messages.receive(inbox)
         self._sending = threading.Lock()
         self._requests: queue.Queue[tuple[Any, threading.Event]] = queue.Queue()
         self._image: Image | None = None
         self._last_progress = self._paused = 0.0
-        self._warm = False
+        self._warm = self._has_encoded = False
+        self._cancelled = threading.Event()
+        self._registry = Registry(self._announced(), self._start.skip | sources.disabled())
+        self._decoder = Decoder(self._registry.skip, tick=self._heed_cancelling, on_compiling=self._on_compiling)
+        self._isolation = Isolation(self._registry, self._decoder)
 
     def serve(self) -> None:
-        start: messages.Start = messages.receive(self._inbox)
+        if self._start.import_path is None and hasattr(os, "nice"):  # a decoder keeps the priority of its parent
+            os.nice(_NICENESS)  # the window comes first
         threading.Thread(target=self._listen, daemon=True).start()
-        registry = Registry(self._announced(), start.skip | sources.disabled())
-        self._send(messages.Ready(registry.catalogue()))
+        if self._start.import_path is not None:
+            self._warm_up()  # or it would count against the time of the first run
+            sys.path[:] = self._start.import_path
+        self._send(messages.Ready(self._registry.catalogue()))
         while True:
             # Numba loads in the first idle moment, so that a wrong call is still refused at once.
             try:
-                request, cancelled = self._requests.get(timeout=None if self._warm else _IDLE)
+                request, self._cancelled = self._requests.get(timeout=None if self._warm else _IDLE)
             except queue.Empty:
                 self._warm_up()
                 continue
-            self._send(self._answer(registry, request, cancelled))
+            self._send(self._answer(self._registry, request))
             del request
 
     def _announced(self) -> Iterator[sources.Source]:
@@ -62,7 +76,7 @@ class _Worker:
 
     def _listen(self) -> None:
         cancelled = threading.Event()
-        with contextlib.suppress(EOFError, OSError):
+        with contextlib.suppress(EOFError, OSError), _exiting_without_memory():
             while True:
                 message = messages.receive(self._inbox)
                 if isinstance(message, messages.Cancel):
@@ -96,7 +110,13 @@ class _Worker:
         """Stands still while Numba compiles, which is no part of a solver's time."""
         return time.perf_counter() - self._paused
 
-    def _answer(self, registry: Registry, request: messages.Request, cancelled: threading.Event) -> object:
+    def _heed_cancelling(self) -> None:
+        if self._cancelled.is_set():
+            raise Cancelled
+
+    def _answer(self, registry: Registry, request: messages.Request) -> object:
+        cancelled = self._cancelled  # a solver's threads may outlive its request
+
         def progress(fraction: float, note: str) -> None:
             if cancelled.is_set():
                 raise Cancelled
@@ -105,13 +125,12 @@ class _Worker:
                 self._send(messages.Progress(fraction if 0 <= fraction <= 1 else 0, note))
 
         try:
-            return self._carry_out(registry, request, progress)
+            with _explaining_memory(request):
+                return self._carry_out(registry, request, progress)
         except Cancelled:
             return messages.Stopped()
         except Error as error:
             return _failure(registry, request, error)
-        except MemoryError:
-            return messages.Failed("There is not enough memory. Use a smaller picture.")
         except Exception as error:
             return messages.Failed(f"The run failed ({type(error).__name__}: {error}).", traceback.format_exc())
 
@@ -119,11 +138,20 @@ class _Worker:
         def subject(solver: str) -> checks.Subject:
             return checks.Subject(registry, solver, lambda: progress(0, ""), self._clock)
 
+        if isinstance(request, messages.Compress | messages.Judge | messages.Measure):
+            image = self._held(request.image)
         if not isinstance(request, messages.Check | messages.Load):  # these two need no Numba
-            self._warm_up()
+            self._load_for(request)
             self._send(messages.Begun())
+        self._has_encoded |= isinstance(request, messages.Compress | messages.Examine | messages.Precompile)
         outcome: object = None
         match request:
+            case messages.Decompress() if self._needs_decoder(request.data):
+                return self._by_decoder(request)
+            case messages.Judge() if self._needs_decoder(request.data):
+                return self._by_decoder(dataclasses.replace(request, image=image))
+            case messages.Decode():
+                outcome = decoding.decode_with_values(registry, request.data, registry.find(request.solver))
             case messages.Check():
                 for solver in request.solvers:
                     registry.resolve(solver)
@@ -140,23 +168,39 @@ class _Worker:
             case messages.Precompile():
                 precompile.precompile(subject, request)
             case messages.Measure():
-                image = self._begin_on(request.image, progress)
+                progress(0, _STARTING)
                 outcome = scoring.measure(registry, request.metric, image, request.decoded, request.with_map)
             case messages.Judge():
-                image = self._begin_on(request.image, progress)
+                progress(0, _STARTING)
                 return self._scored(image, external_files.judge(registry, image, request.name, request.data))
             case messages.Compress():
-                image = self._begin_on(request.image, progress)
+                progress(0, _STARTING)
                 result = self._compress(registry, request, image, progress)
                 return messages.Finished(result) if request.tiles else self._scored(image, result)
         return messages.Finished(outcome)
 
-    def _begin_on(self, sent: Image | None, progress: _Progress) -> Image:
+    def _load_for(self, request: messages.Request) -> None:
+        """Tiles make only a preview, which this process may decode itself."""
+        is_final = isinstance(request, messages.Compress) and not request.tiles
+        solver = self._registry.resolve(request.solver)[0] if is_final else None  # type: ignore[union-attr]
+        if solver and self._isolation.applies_to(solver):
+            self._decoder.start()  # it loads its libraries while we load ours
+        self._warm_up()
+        if solver:
+            self._isolation.prepare(solver)
+
+    def _needs_decoder(self, data: bytes) -> bool:
+        return self._has_encoded and self._isolation.is_read_by_third_party(data)
+
+    def _by_decoder(self, request: messages.Request) -> object:
+        with self._decoder.asking(request) as outcome:
+            return outcome()
+
+    def _held(self, sent: Image | None) -> Image:
         """The request's picture. The pool sends none if this worker still holds it from the last request."""
         image = sent or self._image
         assert image is not None
         self._image = image if messages.is_held(image) else None
-        progress(0, "Starting")
         return image
 
     def _compress(self, registry: Registry, request: messages.Compress, image: Image, progress: _Progress) -> Result:
@@ -167,7 +211,8 @@ class _Worker:
             if request.tiles:
                 weights = request.tiles.of(weights)
         solver, budget = request.solver, request.budget
-        return run.run(registry, image, solver, budget, progress, preview, self._clock, weights, request.start)
+        decode = decoding.decode_with_values if request.tiles else self._isolation.decode
+        return run.run(registry, image, solver, budget, progress, preview, self._clock, weights, request.start, decode)
 
     def _scored(self, image: Image, result: Result) -> messages.Scored:
         """The result goes ahead of its SSIM, which is slow."""
@@ -175,7 +220,25 @@ class _Worker:
         return messages.Scored(run.with_ssim(image, result).errors.ssim)
 
 
+def _explaining_memory(request: messages.Request) -> contextlib.AbstractContextManager[None]:
+    if isinstance(request, messages.Load):
+        return memory.explained_for_file(request.name)
+    return memory.explained(remedy=memory.REMEDY if hasattr(request, "image") else memory.REMEDY_FOR_A_FILE)
+
+
+@contextlib.contextmanager
+def _exiting_without_memory() -> Iterator[None]:
+    """For what lies between requests. A message that has crossed the pipe only in part leaves it of no use."""
+    try:
+        with memory.explained():
+            yield
+    except memory.OutOfMemory:
+        os._exit(OUT_OF_MEMORY)
+
+
 def _failure(registry: Registry, request: messages.Request, error: Error) -> messages.Failed:
+    if isinstance(error, memory.OutOfMemory):
+        return messages.Failed(str(error), out_of_memory=True)
     trace = "".join(traceback.format_exception(error.__cause__)) if error.__cause__ else ""
     if trace and _is_for_its_author(registry, request):
         print(trace, end="", file=sys.stderr, flush=True)
@@ -193,7 +256,7 @@ def _is_for_its_author(registry: Registry, request: messages.Request) -> bool:
         name = request.metric
     else:
         return False
-    others = (plugin for plugin in registry.catalogue().plugins if plugin.origin != sources.DISTRIBUTION)
+    others = (plugin for plugin in registry.catalogue().plugins if not plugin.is_built_in)
     return any(name in names for plugin in others for names in plugin.offers.values())
 
 
@@ -220,15 +283,16 @@ def main() -> None:
     if sys.platform == "linux":
         # The closed pipe ends a worker too, but only if its solver lets go of the GIL.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    if hasattr(os, "nice"):
-        os.nice(_NICENESS)  # the window comes first
+    signal.signal(
+        signal.SIGINT, lambda *_: None
+    )  # a script's decoder shares its terminal, and Ctrl-C is for the script
     _mend_standard_error()
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # A plugin's prints and reads must not touch the pipes.
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     sys.stdout = sys.stderr
-    with contextlib.suppress(EOFError):
+    with contextlib.suppress(EOFError), _exiting_without_memory():
         _Worker(inbox, outbox).serve()
 
 
