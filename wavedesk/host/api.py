@@ -46,8 +46,8 @@ def default_registry() -> Registry:
 def _isolation(registry: Registry, process_id: int) -> Isolation:
     """A forked process has none of its parent's threads, so it needs a decoder of its own."""
     decoder = Decoder(registry.skip, cores())
-    atexit.register(lambda: os.getpid() == process_id and decoder.close())
-    return Isolation(registry, decoder, allows_copies=True)
+    atexit.register(lambda: decoder.close() if os.getpid() == process_id else None)
+    return Isolation(registry, decoder, is_in_script=True)
 
 
 def load(path: PathLike, *, frame: int = 0, bands: Sequence[int] | None = None, keep_metadata: bool = False) -> Image:

@@ -13,7 +13,7 @@ from wavedesk.host.discovery.program import Program
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import proofs, run
 from wavedesk.host.workers import messages
-from wavedesk.host.workers.isolation import needs_its_encoder
+from wavedesk.host.workers.isolation import NeedsItsEncoder
 from wavedesk.host.workers.pool import Pool
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import BudgetTooSmall, Error, SolverError, UsageError
@@ -92,7 +92,7 @@ def round_trip(subject: Subject) -> None:
             if isinstance(ending, messages.Failed) and (ending.out_of_memory or fresh.problem):
                 raise SolverError(ending.message)
             if isinstance(ending, messages.Failed) or ending.outcome != result.image:
-                raise needs_its_encoder(subject.solver, ending)
+                raise NeedsItsEncoder.of(subject.solver, ending)
 
 
 def budgets(subject: Subject) -> None:

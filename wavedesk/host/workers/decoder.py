@@ -8,6 +8,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent import futures
+from pathlib import Path
 
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.host.workers import messages
@@ -105,5 +106,5 @@ class Decoder:
 def _surroundings() -> object:
     folder = None
     with contextlib.suppress(OSError):  # it may have been deleted
-        folder = os.getcwd()
+        folder = Path.cwd()
     return folder, dict(os.environ), list(sys.path)

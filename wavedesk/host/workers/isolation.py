@@ -23,15 +23,31 @@ from wavedesk.model.solver import Solver
 _ROUNDING = 1e-5
 
 
+class NeedsItsEncoder(SolverError):
+    """A file failed, or gave other pixels, away from its encoder."""
+
+    @classmethod
+    def of(cls, solver: Solver, elsewhere: Outcome) -> "NeedsItsEncoder":
+        fault, rule = "decodes its file to other pixels", "decode must use only the payload and header"
+        cause = None
+        if isinstance(elsewhere, messages.Failed):
+            fault, cause = "cannot decode its file", SolverError(f"{elsewhere.message}\n{elsewhere.traceback}".strip())
+        if isinstance(solver, NativeSolver):
+            rule = "reader must use only the file's bytes"
+        error = cls(f"{solver.name} {fault} without what encode left in memory. Its {rule}.")
+        error.__cause__ = cause
+        return error
+
+
 class Isolation:
     """Call `prepare` before a solver encodes, and give `decode` to `run`.
 
-    A script may hold a solver that no other process can load. With `allows_copies`, its files are decoded by a copy of
+    A script may hold a solver that no other process can load. If `is_in_script`, its files are decoded by a copy of
     it from before it first encoded. That puts `self` out of reach, but not its class or any module.
     """
 
-    def __init__(self, registry: Registry, decoder: Decoder, allows_copies: bool = False) -> None:
-        self._registry, self._decoder, self._allows_copies = registry, decoder, allows_copies
+    def __init__(self, registry: Registry, decoder: Decoder, is_in_script: bool = False) -> None:
+        self._registry, self._decoder, self._is_in_script = registry, decoder, is_in_script
         self._copies: dict[str, Solver] = {}
 
     def applies_to(self, solver: Solver, data: bytes = b"") -> bool:
@@ -53,33 +69,43 @@ class Isolation:
             self._find_place(solver)
 
     def decode(self, registry: Registry, data: bytes, solver: Solver) -> Decoded:
-        """The file as it decodes elsewhere. It is decoded here too, only to tell the author if the two differ."""
         if not self.applies_to(solver, data):
             return decode_with_values(registry, data, solver)
+        try:
+            return self._cross_checked(solver, data)
+        except NeedsItsEncoder:
+            if solver.name in self._copies or not self._catch_up():
+                raise
+        return self._cross_checked(solver, data)
+
+    def _cross_checked(self, solver: Solver, data: bytes) -> Decoded:
+        """The file as it decodes elsewhere. It is decoded here too, only to tell the author if the two differ."""
         self._find_place(solver)
         with self._elsewhere(solver, data) as outcome:
-            here = decode_with_values(registry, data, solver)[0]
+            here = decode_with_values(self._registry, data, solver)[0]
             there = outcome()
         if isinstance(there, messages.Finished):
             if _agree(here, there.outcome[0]) or self._varies(solver, data, here):
                 return there.outcome
         elif there.out_of_memory:
             raise memory.OutOfMemory(there.message)
-        if solver.name not in self._copies and self._decoder.catch_up():
-            return self.decode(registry, data, solver)
-        raise needs_its_encoder(solver, there)
+        raise NeedsItsEncoder.of(solver, there)
+
+    def _catch_up(self) -> bool:
+        """A script may change what a solver reads its settings from. In a worker only a plugin could have."""
+        return self._is_in_script and self._decoder.catch_up()
 
     def _find_place(self, solver: Solver) -> None:
         if solver.name in self._copies:
             return
         try:
-            if self._is_loaded_alike(solver) or (self._decoder.catch_up() and self._is_loaded_alike(solver)):
+            if self._is_loaded_alike(solver) or (self._catch_up() and self._is_loaded_alike(solver)):
                 return
             raise SolverError(
                 f"{solver.name} has changed, or did not load in the process that decodes its files. Load it again."
             )
         except SolverError:
-            if not self._allows_copies:
+            if not self._is_in_script:
                 raise
         self._copies[solver.name] = solver
         with contextlib.suppress(Exception):  # it may hold a lock or an open file
@@ -108,18 +134,6 @@ class Isolation:
             return not _agree(first, decode_with_values(self._registry, data, solver)[0])
         except Error:
             return False
-
-
-def needs_its_encoder(solver: Solver, elsewhere: Outcome) -> SolverError:
-    """The error for a file that failed, or gave other pixels, away from its encoder."""
-    fault = "cannot decode its file" if isinstance(elsewhere, messages.Failed) else "decodes its file to other pixels"
-    rule = "decode must use only the payload and header"
-    if isinstance(solver, NativeSolver):
-        rule = "reader must use only the file's bytes"
-    error = SolverError(f"{solver.name} {fault} without what encode left in memory. Its {rule}.")
-    if isinstance(elsewhere, messages.Failed):
-        error.__cause__ = SolverError(f"{elsewhere.message}\n{elsewhere.traceback}".strip())
-    return error
 
 
 def _agree(one: Image, other: Image) -> bool:

@@ -237,9 +237,9 @@ def _exiting_without_memory() -> Iterator[None]:
 
 
 def _failure(registry: Registry, request: messages.Request, error: Error) -> messages.Failed:
-    if isinstance(error, memory.OutOfMemory):
-        return messages.Failed(str(error), out_of_memory=True)
     trace = "".join(traceback.format_exception(error.__cause__)) if error.__cause__ else ""
+    if isinstance(error, memory.OutOfMemory):
+        return messages.Failed(str(error), trace, out_of_memory=True)
     if trace and _is_for_its_author(registry, request):
         print(trace, end="", file=sys.stderr, flush=True)
     is_wrong = isinstance(error, UsageError)
