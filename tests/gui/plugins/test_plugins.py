@@ -90,3 +90,13 @@ def test_saving_a_plugin_reloads_it_alone_and_its_faults_name_their_lines(faulty
     )
     save(source)
     assert mine.status is Status.DONE and other.result is before[0] and (slow.ticket, slow.message) == before[1:]
+
+
+@pytest.mark.slow
+def test_a_solver_that_keeps_the_picture_in_memory_gets_a_message_and_no_figures(site, open_window):
+    install_plugin(site, "cheating", (FIXTURES / "cheating_plugin.py").read_text())
+    window = open_window("in-global", "jpeg")
+    window.comparison.set_budget(Budget("bpp", 3))
+    cheat, rival = settle(window).comparison.panes
+    assert (cheat.status, cheat.current, rival.status) == (Status.FAILED, None, Status.DONE)
+    assert cheat.message.endswith("Its decode must use only the payload and header.")
