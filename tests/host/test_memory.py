@@ -77,6 +77,14 @@ def test_the_hosts_own_want_of_memory_is_an_error_of_both_kinds(monkeypatch):
     assert isinstance(caught.value, MemoryError)
 
 
+def test_a_second_try_after_memory_ran_out_keeps_its_own_fault():
+    try:
+        raise MemoryError
+    except MemoryError:
+        with pytest.raises(wavedesk.SolverError, match="out of luck"):
+            run.run(registry_of(Faulty()), IMAGE, "faulty:fault=raise", BUDGET)
+
+
 class TooLarge:
     def __reduce__(self):
         return bytes, (sys.maxsize // 2,)

@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import re
+import sys
 from collections.abc import Iterator
 
 from wavedesk.model.errors import Error, FileError, SolverError
@@ -26,10 +27,10 @@ class _NoMemoryForFile(OutOfMemory, FileError):
     """Where a reader ran out, a caller may also catch it as a `FileError`."""
 
 
-def ran_out(error: BaseException) -> bool:
-    """Whether this error, or one that led to it, is for want of memory."""
+def ran_out(error: BaseException, handled: BaseException | None = None) -> bool:
+    """Whether this error, or one that led to it, is for want of memory. The caller's own, `handled`, does not count."""
     chain = [error]
-    while (earlier := chain[-1].__cause__ or chain[-1].__context__) and earlier not in chain:
+    while (earlier := chain[-1].__cause__ or chain[-1].__context__) and earlier not in (*chain, handled):
         chain.append(earlier)
     return any(
         isinstance(each, MemoryError)
@@ -42,10 +43,11 @@ def ran_out(error: BaseException) -> bool:
 @contextlib.contextmanager
 def explained(who: str = "WaveDesk", doing: str = "", remedy: str = REMEDY) -> Iterator[None]:
     """Raises `OutOfMemory` in place of whatever the want of memory caused, but for a solver's own refusal."""
+    handled = sys.exception()
     try:
         yield
     except Exception as error:
-        if not _is_unexplained(error):
+        if not _is_unexplained(error, handled):
             raise
         kind = _NoMemoryForFile if isinstance(error, FileError) else OutOfMemory
         when = f" while {doing}" if doing else ""
@@ -55,15 +57,16 @@ def explained(who: str = "WaveDesk", doing: str = "", remedy: str = REMEDY) -> I
 @contextlib.contextmanager
 def explained_for_file(name: str) -> Iterator[None]:
     """As `explained`, for opening a picture."""
+    handled = sys.exception()
     try:
         yield
     except Exception as error:
-        if not _is_unexplained(error):
+        if not _is_unexplained(error, handled):
             raise
         # What a library says of a confidential file may quote it.
         raise _NoMemoryForFile(f"Cannot open {name}: there is not enough memory. {REMEDY_FOR_A_FILE}") from None
 
 
-def _is_unexplained(error: Exception) -> bool:
+def _is_unexplained(error: Exception, handled: BaseException | None) -> bool:
     is_explained = isinstance(error, OutOfMemory) or (isinstance(error, Error) and not isinstance(error, FileError))
-    return not is_explained and ran_out(error)
+    return not is_explained and ran_out(error, handled)

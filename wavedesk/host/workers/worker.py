@@ -283,9 +283,8 @@ def main() -> None:
     if sys.platform == "linux":
         # The closed pipe ends a worker too, but only if its solver lets go of the GIL.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    signal.signal(
-        signal.SIGINT, lambda *_: None
-    )  # a script's decoder shares its terminal, and Ctrl-C is for the script
+    # A script's decoder shares its terminal, and Ctrl-C is for the script.
+    signal.signal(signal.SIGINT, lambda *_: None)
     _mend_standard_error()
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # A plugin's prints and reads must not touch the pipes.
