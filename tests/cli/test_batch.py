@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 
+import numpy as np
 import psutil
 import pytest
 
@@ -106,3 +107,15 @@ def test_ctrl_c_keeps_the_finished_rows(faulty, tmp_path):
     assert "faulty " in table
     assert len((tmp_path / "rows.csv").read_text().splitlines()) == 2
     assert not any(worker.is_running() for worker in workers)
+
+
+@pytest.mark.slow
+def test_a_report_speaks_of_its_weights_and_tints_them(tmp_path):
+    mask = np.ones((24, 32), np.uint8)
+    mask[4:9, 4:9] = 8
+    save_picture(wavedesk.Image(mask), tmp_path / "mask.png")
+    save_picture(picture(24, 32), tmp_path / "a.png")
+    flags = ("--weights", tmp_path / "mask.png", "--report", tmp_path / "a.html")
+    command("compare", tmp_path / "a.png", "-s", "jpeg", "--size", "2kB", *flags)
+    page = (tmp_path / "a.html").read_text()
+    assert (page.count("Weights mark"), page.count('class="tint"')) == (1, 1)

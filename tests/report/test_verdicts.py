@@ -4,11 +4,13 @@ import dataclasses
 import math
 
 import pytest
+from rich.text import Text
 
 from wavedesk import Budget, Errors
 from wavedesk.report.ranking import exclusion, stars
 from wavedesk.report.rows import Row
 from wavedesk.report.summary import curve_points, summarise
+from wavedesk.report.table import tables
 from wavedesk.report.verdict import rule_remark, verdict
 
 PIXELS = 768 * 512
@@ -59,6 +61,24 @@ def test_under_weights_no_error_over_the_whole_picture_earns_a_star():
     inside = {"inside": Errors(mean_abs=1, rms=1, max_abs=1, psnr=1)}
     rows = [dataclasses.replace(each, regions=inside) for each in three(ONE_BIT)]
     assert not any(stars(each, rows, ONE_BIT) for each in rows)
+
+
+def test_under_weights_the_means_earn_no_star_and_give_the_marked_pixels():
+    rows = [
+        dataclasses.replace(each, picture=picture, regions={"inside": Errors(mean_abs=1, rms=1, max_abs=worst, psnr=1)})
+        for picture, worst in (("a", 51), ("b", 102))
+        for each in three(ONE_BIT)
+    ]
+    (summary,) = summarise(rows)
+    assert not any(stars(each, summary.means, ONE_BIT) for each in summary.means)
+    assert summary.means[0].regions["inside"].max_abs == pytest.approx(30)
+    assert "Weights" in summary.note
+
+
+def test_the_terminal_gives_a_failure_once_only_if_every_row_has_it():
+    rows = [each.with_scores({"m": "Too small.", "n": f"{each.solver} crashed it."}) for each in three(ONE_BIT)]
+    lines = [part.plain for part in tables(rows) if isinstance(part, Text)]
+    assert lines[1:-1] == ["A: A crashed it.", "B: B crashed it.", "C: C crashed it.", "Too small."]
 
 
 def test_the_rule_is_not_said_to_lose_where_one_of_its_solvers_wins():

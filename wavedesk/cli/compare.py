@@ -16,6 +16,7 @@ from wavedesk.imaging.files import read_file
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import Error
+from wavedesk.model.image import Image
 from wavedesk.model.machine import cores
 from wavedesk.report.batch import Gathering, find_pictures
 from wavedesk.report.command import compare_command
@@ -64,7 +65,8 @@ def compare(
         command = compare_command(list(map(str, paths)), solvers, budgets, flags)
         total = len(pictures) * len(solvers) * len(budgets)
         common.check_solvers(pool, solvers, metrics)
-        gathering = Gathering(solvers, pool.catalogue.result(), command, csv, report, metrics)
+        marks = _picture_at(pool, weights, Preparation()) if weights and report else None
+        gathering = Gathering(solvers, pool.catalogue.result(), command, csv, report, metrics, marks)
         with common.noting_interrupts() as interrupted, common.progress_bar("Comparing", total) as advance:
             for run in run_batch(
                 pool,
@@ -97,10 +99,14 @@ def compare(
 
 def _usual_solvers(pool: Pool, first: Path, preparation: Preparation, budget: Budget) -> list[str]:
     """The rivals are those that can carry the first picture."""
-    image = None
-    with contextlib.suppress(Error):  # the run itself will say why
-        image = load_apart(pool, first, first.name, preparation).image if first.is_file() else None
+    image = _picture_at(pool, first, preparation)
     return list(defaults.solvers_for(budget.kind, image, pool.catalogue.result()))
+
+
+def _picture_at(pool: Pool, path: Path, preparation: Preparation) -> Image | None:
+    with contextlib.suppress(Error):  # the run itself will say why
+        return load_apart(pool, path, path.name, preparation).image if path.is_file() else None
+    return None
 
 
 def _print_tables(rows: list[Row], metrics: list[MetricInfo]) -> None:

@@ -19,7 +19,6 @@ from wavedesk.search.tiles import Tiles
 
 LOUPE_COLOUR = "#ffd23f"
 CHECK, CHECK_SHADES = 8, (205, 160)  # the side and the greys of the squares under alpha
-_MARK = (255, 176, 0)
 
 
 class Look(NamedTuple):
@@ -145,11 +144,11 @@ def _map(levels: list[np.ndarray], holes: np.ndarray | None, colours: tuple[str,
 
 def _tinted(picture: np.ndarray, marks: np.ndarray) -> np.ndarray:
     tinted = picture.repeat(3 if picture.shape[2] == 1 else 1, axis=2)
-    tinted[marks, :3] = tinted[marks, :3] // 3 * 2 + np.array(_MARK, np.uint8) // 3
+    tinted[marks, :3] = tinted[marks, :3] // 3 * 2 + np.array(maps.MARK, np.uint8) // 3
     return tinted
 
 
 def _marked(picture: np.ndarray, marks: np.ndarray) -> np.ndarray:
     dimmed = (picture[..., picture.shape[2] // 3] // 3)[..., None].repeat(3, axis=2)
-    dimmed[marks] = _MARK
+    dimmed[marks] = maps.MARK
     return dimmed

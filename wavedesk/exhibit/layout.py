@@ -24,12 +24,13 @@ class Rect(NamedTuple):
 
 
 class CardLayout(NamedTuple):
-    """The parts are placed within `whole`."""
+    """The parts are placed within `whole`. It `shows` the original, as 0, or a pane, from 1."""
 
     whole: Rect
     picture: Rect
     loupes: Rect
     strip: Rect
+    shows: int
 
 
 class Loupe(NamedTuple):
@@ -56,27 +57,20 @@ class Needs(NamedTuple):
 
 
 def arrange(width: int, height: int, needs: Needs) -> list[CardLayout]:
-    """The first card is the original's. Where the cards do not make a full grid, it takes a whole column.
+    """The original's card, each pane's, and then any that repeat the original.
 
-    With loupes, all the pictures have one size, so that they are seen at one scale.
+    All are alike, so that pictures and loupes are seen at one scale. Where the cards do not make a full grid, every row
+    starts with the original.
     """
     return max(_arrangements(width, height, needs), key=lambda cards: _merit(cards, needs, width * height))
 
 
-def place_loupes(
-    room: Rect, places: Sequence[Place], lens: Lens, like: Rect | None = None, pixel_ratio: float = 1
-) -> list[Loupe]:
-    """One pane's loupes, for the window and the exports alike. `pixel_ratio` is the device pixels in a unit of `room`.
-
-    In a larger room they show about as much as in the one that it is `like`.
-    """
+def place_loupes(room: Rect, places: Sequence[Place], lens: Lens, pixel_ratio: float = 1) -> list[Loupe]:
+    """One pane's loupes, for the window and the exports. `pixel_ratio` is the device pixels in a unit of `room`."""
     if not places:
         return []
-    own, alike = (
-        _tiles(round(each.width * pixel_ratio), round(each.height * pixel_ratio), len(places))
-        for each in (room, like or room)
-    )
-    scale, loupes = _magnification(own, alike, lens.side), []
+    on_device = _tiles(round(room.width * pixel_ratio), round(room.height * pixel_ratio), len(places))
+    scale, loupes = _magnification(on_device, lens.side), []
     for tile, place in zip(_tiles(room.width, room.height, len(places)), places, strict=True):
         width, height = round(tile.width * pixel_ratio), round(tile.height * pixel_ratio)
         pixels = Rect(*window(place, (math.ceil(width / scale), math.ceil(height / scale)), lens.size))
@@ -100,60 +94,44 @@ def _tiles(width: int, height: int, count: int) -> list[Rect]:
     return max(map(in_rows, range(1, count + 1)), key=_shortest_side, default=[])
 
 
-def _magnification(tiles: Sequence[Rect], like: Sequence[Rect], side: int) -> int:
+def _magnification(tiles: Sequence[Rect], side: int) -> int:
     """A whole factor, so that pixels stay square, at which each tile shows about `side` pixels across."""
-    shortest = max(_shortest_side(like), 1)
-    factor = max(_LEAST_FACTOR if side <= _USUAL_SIDE else 1, round(shortest / side))
-    return max(round(factor * _shortest_side(tiles) / shortest), factor)
+    return max(_LEAST_FACTOR if side <= _USUAL_SIDE else 1, round(_shortest_side(tiles) / side))
 
 
 def _arrangements(width: int, height: int, needs: Needs) -> Iterator[list[CardLayout]]:
     for rows, beside in itertools.product(range(1, needs.cards + 1), (True, False)):
         if needs.cards % rows == 0:
-            yield _grid(Rect(0, 0, width, height), rows, needs.cards // rows, beside, needs)
+            yield _grid(width, height, _in_rows(range(needs.cards), rows), beside, needs)
         elif (needs.cards - 1) % rows == 0:
-            yield _with_tall_original(width, height, rows, beside, needs)
+            yield _grid(width, height, [[0, *row] for row in _in_rows(range(1, needs.cards), rows)], beside, needs)
 
 
-def _grid(room: Rect, rows: int, columns: int, beside: bool, needs: Needs, picture_width: int = 0) -> list[CardLayout]:
-    across, down = (room.width + needs.gap) // columns, (room.height + needs.gap) // rows
+def _in_rows(cards: range, rows: int) -> list[Sequence[int]]:
+    columns = len(cards) // rows
+    return [cards[start : start + columns] for start in range(0, len(cards), columns)]
+
+
+def _grid(width: int, height: int, rows: Sequence[Sequence[int]], beside: bool, needs: Needs) -> list[CardLayout]:
+    """`rows` say what each card shows."""
+    across, down = (width + needs.gap) // len(rows[0]), (height + needs.gap) // len(rows)
     width, height = across - needs.gap, down - needs.gap
     free = height - needs.strip_height(width)
     if not needs.loupes:
         picture, loupes = Rect(0, 0, width, free), Rect(0, 0, 0, 0)
     elif beside:
-        split = picture_width or _picture_share(free * needs.aspect, width)
+        split = _picture_share(free * needs.aspect, width)
         picture, loupes = Rect(0, 0, split, free), Rect(split + TILE_GAP, 0, width - split - TILE_GAP, free)
     else:
         split = _picture_share(width / needs.aspect, free)
         picture, loupes = Rect(0, 0, width, split), Rect(0, split + TILE_GAP, width, free - split - TILE_GAP)
     strip = Rect(0, free, width, height - free)
-    return [
-        CardLayout(Rect(room.left + column * across, room.top + row * down, width, height), picture, loupes, strip)
-        for row, column in itertools.product(range(rows), range(columns))
+    cards = [
+        CardLayout(Rect(column * across, row * down, width, height), picture, loupes, strip, shows)
+        for row, in_row in enumerate(rows)
+        for column, shows in enumerate(in_row)
     ]
-
-
-def _with_tall_original(width: int, height: int, rows: int, beside: bool, needs: Needs) -> list[CardLayout]:
-    columns = (needs.cards - 1) // rows
-    room = width - columns * needs.gap
-    first = room // (columns + 1)
-    if not beside:
-        width = first + columns * (first + needs.gap)  # so that all the columns are equal
-    if beside and needs.loupes:
-        free = (height + needs.gap) // rows - needs.gap - needs.strip_height(first)
-        least, most = (room / (1 + columns / (1 - share)) for share in (_MOST_LOUPES, _LEAST_LOUPES))
-        first = round(min(max(free * needs.aspect, least), most))
-    start = first + needs.gap
-    others = _grid(Rect(start, 0, width - start, height), rows, columns, beside, needs, first)
-    tall = others[-1].whole.top + others[-1].whole.height
-    free = tall - others[0].strip.height
-    split = others[0].picture.height if needs.loupes else free
-    loupes = Rect(0, split + TILE_GAP, first, max(free - split - TILE_GAP, 0))
-    return [
-        CardLayout(Rect(0, 0, first, tall), Rect(0, 0, first, split), loupes, Rect(0, free, first, tall - free)),
-        *others,
-    ]
+    return [cards[0], *sorted(cards[1:], key=lambda card: card.shows == 0)]
 
 
 def _picture_share(wanted: float, room: int) -> int:
@@ -161,16 +139,16 @@ def _picture_share(wanted: float, room: int) -> int:
 
 
 def _merit(cards: list[CardLayout], needs: Needs, room: int) -> tuple[bool, float]:
-    """Large pictures come first, then loupes that are large enough, and little that is blank."""
-    last = cards[-1]
-    height = max(min(last.picture.width / needs.aspect, last.picture.height), 0)
+    """Large pictures come first, then loupes that are large enough, and little that is blank or repeated."""
+    card = cards[0]
+    height = max(min(card.picture.width / needs.aspect, card.picture.height), 0)
     area = height * height * needs.aspect
-    covered = sum(area + max(card.loupes.width, 0) * max(card.loupes.height, 0) for card in cards)
+    covered = needs.cards * (area + max(card.loupes.width, 0) * max(card.loupes.height, 0))
     merit = area**0.5 * (covered / max(room, 1)) ** 0.5
     if needs.loupes:
-        tile = _shortest_side(_tiles(last.loupes.width, last.loupes.height, needs.loupes))
+        tile = _shortest_side(_tiles(card.loupes.width, card.loupes.height, needs.loupes))
         merit *= max(min(tile, _AMPLE_TILE * area**0.5), 0) ** 0.35
-    return min(last.whole.width, 2 * cards[0].whole.width) >= needs.narrowest, merit
+    return card.whole.width >= needs.narrowest, merit
 
 
 def _shares(length: int, count: int, gap: int) -> list[tuple[int, int]]:

@@ -189,7 +189,7 @@ class Key(NamedTuple):
 
     @classmethod
     def of(cls, source: PaneSource, budget: Budget, weights: bytes | None) -> "Key":
-        return cls(source, budget, weights) if source.file is None else cls(source, None, None)
+        return cls(source, budget if source.file is None else None, weights)
 
     @classmethod
     def all_of(cls, setup: Setup) -> list["Key"]:
@@ -202,7 +202,7 @@ class Key(NamedTuple):
     def request(self, image: Image, previews: bool = False, start: Result | None = None) -> messages.Request:
         """`start` is a neighbour's result."""
         if self.budget is None:
-            return messages.Judge(image, self.source.name, self.source.file or b"")
+            return messages.Judge(image, self.source.name, self.source.file or b"", self.weights)
         return messages.Compress(
             image, self.source.name, self.budget, previews, self.weights, start=start.data if start else None
         )

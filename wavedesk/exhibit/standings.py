@@ -77,6 +77,13 @@ class Standings:
     def coverage(self) -> str:
         return "the {}×{} selection".format(*self.selection) if self.selection else "the whole picture"
 
+    @cached_property
+    def metric_failure(self) -> str:
+        """Why the metric judges no pane, or "". That is about the picture, so it is said once and on none of them."""
+        scores = [entry.score for entry in self.entries if entry.score is not None]
+        failures = {score if isinstance(score, str) else "" for score in scores}
+        return failures.pop() if len(failures) == 1 else ""
+
     def exclusion(self, entry: Entry) -> str:
         """Why a result is not ranked, or ""."""
         return ranking.exclusion(entry.row, self.budget) if entry.row else ""
@@ -89,6 +96,12 @@ class Standings:
             rows = {each: self.scored(each, ranked) for each, ranked in self._ranked.items()}
             stars |= {METRIC} if ranking.is_best_in(self.metric, rows[entry], rows.values(), self.budget) else set()
         return stars
+
+    def rank(self, entry: Entry, key: str) -> int | None:
+        """Its place by this figure, from 1, or None if it is not ranked."""
+        if (row := self._ranked.get(entry)) is None:
+            return None
+        return 1 + sum(other.figure(key) < row.figure(key) for other in self._ranked.values())
 
     def scored(self, entry: Entry, row: Row) -> Row:
         return row.with_scores({self.metric.name: entry.score}) if self.metric and entry.score else row
@@ -112,7 +125,7 @@ class Standings:
             *([f"Errors cover {part}"] if result and (self.selection or of_one_plane) else []),
             *([region_figures(result.regions).partition(";")[0]] if result and result.regions else []),
             *(result.notices if result else ()),
-            *([entry.score] if isinstance(entry.score, str) else []),
+            *([entry.score] if isinstance(entry.score, str) and not self.metric_failure else []),
         ]
 
     def verdict(self, among: Iterable[Entry] | None = None) -> str:

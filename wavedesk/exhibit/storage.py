@@ -219,6 +219,8 @@ def _stored(key: Key, result: Result, compact: bool) -> _Result:
 def _restored(contents: _Contents, first_scene_only: bool) -> Saved:
     leaves: list[_Leaf] = [*contents.others[: contents.shown], contents, *contents.others[contents.shown :]]
     shown, setup, view, scenes = contents.shown, contents.setup, contents.view, contents.scenes
+    for index, used in ((shown, setup), *((scene.picture, scene.setup) for scene in scenes)):
+        leaves[index] = _with_files_under_weights(leaves[index], used)
     if first_scene_only:
         leaf, setup, view = leaves[scenes[0].picture], scenes[0].setup.model_copy(update={"names": ()}), scenes[0].view
         results = tuple(
@@ -229,6 +231,15 @@ def _restored(contents: _Contents, first_scene_only: bool) -> Saved:
     for index, weights in {(shown, setup.weights), *((scene.picture, scene.setup.weights) for scene in scenes)}:
         _mask(weights, pictures[index].original)
     return Saved(pictures, shown, setup, view, scenes)
+
+
+def _with_files_under_weights(leaf: _Leaf, setup: Setup) -> _Leaf:
+    """Before version 3, another program's file was stored once, with no weights, whatever its scenes had."""
+    stored = {Key.of(each.source, each.budget, each.weights): each for each in leaf.results}
+    for key in Key.all_of(setup):
+        if key.source.file is not None and (plain := stored.get(key._replace(weights=None))):
+            stored.setdefault(key, plain.model_copy(update={"weights": key.weights}))
+    return leaf.model_copy(update={"results": tuple(stored.values())})
 
 
 def _mask(weights: bytes | None, original: Image) -> np.ndarray | None:

@@ -29,13 +29,17 @@ def with_rectangle(weights: bytes | None, image: Image, box: tuple[int, int, int
     return _changed(weights, image, lambda pen: pen.rectangle((left, top, left + width - 1, top + height - 1), weight))
 
 
+def as_picture(weights: bytes) -> Image:
+    return read_frame(weights, "the weights").image
+
+
 def marked(weights: bytes) -> np.ndarray:
-    return read_frame(weights, "the weights")[0].pixels[..., 0] > 1
+    return as_picture(weights).pixels[..., 0] > 1
 
 
 def _changed(weights: bytes | None, image: Image, draw: Callable[[PIL.ImageDraw.ImageDraw], None]) -> bytes | None:
     """None once nothing is marked."""
-    start = read_frame(weights, "the weights")[0].pixels[..., 0] if weights else np.ones(image.pixels.shape[:2])
+    start = as_picture(weights).pixels[..., 0] if weights else np.ones(image.pixels.shape[:2])
     mask = PIL.Image.fromarray(start.astype(np.uint8)).copy()
     draw(PIL.ImageDraw.Draw(mask))
     values = np.asarray(mask)

@@ -10,6 +10,7 @@ from wavedesk.imaging import formats
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import Error, FileError
 from wavedesk.model.format import SIGNATURE_BYTES
+from wavedesk.model.image import Image
 from wavedesk.report.rows import Row
 from wavedesk.report.spreadsheet import to_csv
 
@@ -63,11 +64,12 @@ class Gathering:
         csv: Path | None,
         report: Path | None,
         metrics: Sequence[str] = (),
+        weights: Image | None = None,
     ) -> None:
         self._group_size, self._csv, self._report = len(solvers), csv, report
         self._rows: dict[int, Row] = {}
         self._groups: dict[int, list[Run]] = {}
-        self._next_group, self._catalogue = 0, catalogue
+        self._next_group, self._catalogue, self._weights = 0, catalogue, weights
         self._page = None
         if report:
             from wavedesk.report.page import Page
@@ -112,9 +114,8 @@ class Gathering:
                 self._next_group = max(self._next_group, number + 1)
                 results = [run.result for run in runs if run.result]
                 rows = [self._in_plain_words(self._rows[run.order]) for run in runs]
-                self._page.add(
-                    runs[0].budget, rows, runs[0].original, results, scores={run.solver: run.scores for run in runs}
-                )
+                scores = {run.solver: run.scores for run in runs}
+                self._page.add(runs[0].budget, rows, runs[0].original, results, scores=scores, weights=self._weights)
 
     def _in_plain_words(self, row: Row) -> Row:
         return replace(row, error=self._catalogue.reworded(row.solver, row.error)) if row.error else row

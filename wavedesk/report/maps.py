@@ -13,6 +13,7 @@ from wavedesk.model.image import Image, adopt, tags_of
 from wavedesk.model.units import format_number
 
 # Points along viridis (Smith and van der Walt, CC0): it brightens evenly, and reads the same under colour blindness.
+MARK = (255, 176, 0)
 VIRIDIS = ("#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30", "#fde725")
 # Cynthia Brewer's blue to red (ColorBrewer, Apache 2.0), whose two ends stay apart under colour blindness.
 DIVERGING = (
@@ -133,6 +134,11 @@ def top_of(maps: Iterable[np.ndarray]) -> float:
 def coloured(levels: np.ndarray, holes: np.ndarray | None = None, colours: tuple[str, ...] = VIRIDIS) -> np.ndarray:
     shown = _palette(colours).take(levels, axis=0)
     return shown if holes is None else display.hatched(shown, holes)
+
+
+def tint(marks: np.ndarray) -> np.ndarray:
+    """A picture to lay over another. It is clear, but for a third of `MARK` on the marked pixels."""
+    return np.array([(*MARK, 0), (*MARK, 255 // 3)], np.uint8)[marks.astype(np.uint8)]
 
 
 def holes_in(image: Image, plane: int | None = None) -> np.ndarray | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from wavedesk.host.discovery.catalogue import MetricInfo
+from wavedesk.host.solving.weights import checked, marked
 from wavedesk.imaging import display, write
 from wavedesk.imaging.metrics import peak_of
 from wavedesk.model import units
@@ -17,7 +18,7 @@ from wavedesk.report import loupes, maps, ranking, verdict, words
 from wavedesk.report.bjontegaard import rates
 from wavedesk.report.chart import Chart, chart
 from wavedesk.report.markup import png_uri, templates, uri
-from wavedesk.report.rows import NORMS, Row
+from wavedesk.report.rows import NORMS, Row, shared_failures
 from wavedesk.report.summary import curve_points, summarise
 
 # Browsers labour over larger pages, so the sections that come after this many bytes keep only their tables.
@@ -46,10 +47,13 @@ class _View:
 
 @dataclass
 class _Section:
+    """`tint` is a data URI, to lay over the original where weights mark it."""
+
     picture: str
     budget: Budget
     rows: list[Row]
     kind: str = ""
+    tint: str = ""
     shown: list[_Shown] = field(default_factory=list)
     tails: Chart | None = None
     size: tuple[int, int] = (1, 1)
@@ -82,11 +86,12 @@ class Page:
         places: Sequence[loupes.Place] | None = None,
         side: int | None = None,
         scores: Mapping[str, Mapping[str, Score]] | None = None,
+        weights: Image | None = None,
     ) -> None:
         """One picture under one budget. `results` are those of the rows that did not fail.
 
         `places` are where the loupes go, and `side` how many pixels each shows across. With None they are found.
-        `scores` are by solver and metric.
+        `scores` are by solver and metric. `weights` are those that the results were measured under.
         """
         section = _Section(rows[0].picture, budget, rows, describe(original) if original else "")
         self._sections.append(section)
@@ -98,13 +103,15 @@ class Page:
         section.size = (original.width, original.height)
         section.loupes = list(map(loupes.Lens.of(section.size, side).square, places))
         section.shown.append(_shown("Original", original, levels, section.loupes))
+        if weights is not None and (inside := marked(checked(weights, original))).any():
+            section.tint = png_uri(maps.tint(inside))
         tails = {}
         for result in results:
             label = self._label(result.solver)
             section.shown.append(_shown(label, result.image, levels, section.loupes))
             tails[label] = list(zip(*maps.tail(original, result.image, result.errors.max_abs), strict=True))
         section.tails = chart("Share of samples off by this much or more", "error", tails, log_x=False, log_y=True)
-        self._room -= sum(len(each.picture) + len(each.exact) for each in section.shown)
+        self._room -= sum(len(each.picture) + len(each.exact) for each in section.shown) + len(section.tint)
         self._add_error_maps(original, results)
         for metric in self._metrics:
             self._add_metric_maps(
@@ -184,6 +191,9 @@ class Page:
             rates=rates(
                 rows if not curve_rows else [row for each in solvers for row in curve_rows if row.solver == each]
             ),
+            is_weighted=any(row.regions for row in rows),
+            words=words,
+            shared_failures=shared_failures,
             stars=ranking.stars,
             exclusion=ranking.exclusion,
             verdict=lambda section: verdict.verdict(section.budget, self._ranked(section)),

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -72,12 +72,24 @@ class Row:
         failures = (score for score in scores.values() if isinstance(score, str))
         return replace(self, metrics=self.metrics | values, notices=(*self.notices, *failures))
 
+    @property
+    def metric_failures(self) -> tuple[str, ...]:
+        """Its last notices: one for each metric that has no value."""
+        count = sum(value is None for value in self.metrics.values())
+        return self.notices[-count:] if count else ()
+
     def record(self) -> dict[str, Any]:
         """Strict JSON has no infinity: an exact result's PSNR is null, and the ℓ∞ norm is "inf"."""
         record = _finite(asdict(self))
         if self.certificate and math.isinf(self.certificate.norm):
             record["certificate"]["norm"] = "inf"
         return record
+
+
+def shared_failures(rows: Iterable[Row]) -> list[str]:
+    """Why a metric judged none of these rows. That is about the picture, so it is said once and not for each."""
+    failures = [row.metric_failures for row in rows if row.metrics]
+    return [text for text in failures[0] if all(text in each for each in failures)] if failures else []
 
 
 def to_json(value: object) -> str:

@@ -39,10 +39,11 @@ def to_csv(rows: Iterable[Row], budget: Budget | None = None) -> bytes:
         cells = [row.picture, row.solver, row.budget.kind, row.budget.value, *figures, *proof, row.seconds, row.error]
         note = exclusion(row, budget) if budget and row.error is None else ""
         if row.regions and not note:
-            note = "Solved under weights; the errors are of the whole picture"
-        failures = [notice for notice in row.notices if notice.split(" ")[0] in row.metrics]
+            note = "Compared under weights; the errors are of the whole picture"
         writer.writerow(
-            map(_as_text, [*cells, " ".join(filter(None, [note, *failures])), *map(row.metrics.get, metrics)])
+            map(
+                _as_text, [*cells, " ".join(filter(None, [note, *row.metric_failures])), *map(row.metrics.get, metrics)]
+            )
         )
     return stream.getvalue().encode(errors="replace")
 

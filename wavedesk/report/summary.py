@@ -5,7 +5,9 @@ import statistics
 from dataclasses import dataclass
 
 from wavedesk.model.budget import Budget
+from wavedesk.model.result import Errors
 from wavedesk.report.rows import NORMS, Row
+from wavedesk.report.words import UNDER_WEIGHTS
 
 _PLAIN_FIGURES = ("bytes", "bpp", "ssim", "seconds")
 _MOST_NAMED = 5
@@ -56,7 +58,7 @@ def _summary(budget: Budget, rows: list[Row]) -> Summary:
     if any(row.metrics for row in rows):
         sentences.append("Further metrics keep their own units, and have a mean only where none is missing.")
     if any(row.regions for row in rows):
-        sentences.append("They cover whole pictures, without the weights.")
+        sentences.append(UNDER_WEIGHTS)
     done = {row.picture for row in rows if row.error is None}
     if failed := [picture for picture in pictures if picture not in done]:
         sentences.append(f"Left out, with no result at all: {_listed(failed)}.")
@@ -74,14 +76,30 @@ def _means(groups: Groups, pictures: list[str]) -> list[Row]:
     for (solver, budget), group in groups.items() if pictures else ():
         rows = [group[picture] for picture in pictures]
         figures = {key: statistics.fmean(getattr(row, key) for row in rows) for key in (*_PLAIN_FIGURES, "psnr")}
-        figures |= {key: statistics.fmean(100 * _share(row, key) for row in rows) for key, _, _ in NORMS}
+        figures |= _mean_errors(rows)
         if pooled:
             squares = statistics.fmean(_share(row, "rms") ** 2 for row in rows)
             figures["psnr"] = -10 * math.log10(squares) if squares else math.inf
         scores = {name: [row.metrics.get(name) for row in rows] for name in rows[0].metrics}
         metrics = {name: None if None in each else statistics.fmean(each) for name, each in scores.items()}  # type: ignore[arg-type]
-        means.append(Row("Mean", solver, budget, metrics=metrics, **figures))  # type: ignore[arg-type]
+        means.append(Row("Mean", solver, budget, regions=_mean_regions(rows), metrics=metrics, **figures))  # type: ignore[arg-type]
     return means
+
+
+def _mean_regions(rows: list[Row]) -> dict[str, Errors] | None:
+    """The errors inside and outside the marked pixels, if every picture had some."""
+    if not all(row.regions for row in rows):
+        return None
+
+    def mean(name: str) -> Errors:
+        parts = [row.with_errors(row.regions[name]) for row in rows if row.regions]
+        return Errors(**_mean_errors(parts), psnr=statistics.fmean(part.figure("psnr") for part in parts))
+
+    return {name: mean(name) for name in rows[0].regions or ()}
+
+
+def _mean_errors(rows: list[Row]) -> dict[str, float]:
+    return {key: statistics.fmean(100 * _share(row, key) for row in rows) for key, _, _ in NORMS}
 
 
 def _any_exact(groups: Groups, pictures: list[str]) -> bool:

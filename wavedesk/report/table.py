@@ -13,10 +13,10 @@ from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.model.units import format_number, format_seconds
 from wavedesk.report.bjontegaard import DeltaRates, rates
 from wavedesk.report.ranking import is_best_in, stars
-from wavedesk.report.rows import NORMS, Row
+from wavedesk.report.rows import NORMS, Row, shared_failures
 from wavedesk.report.summary import summarise
 from wavedesk.report.verdict import rule_remark
-from wavedesk.report.words import certificate_headline, region_figures
+from wavedesk.report.words import RATES_UNDER_WEIGHTS, UNDER_WEIGHTS, certificate_headline, region_figures
 
 
 def tables(rows: list[Row], metrics: Sequence[MetricInfo] = ()) -> Iterator[RenderableType]:
@@ -26,15 +26,20 @@ def tables(rows: list[Row], metrics: Sequence[MetricInfo] = ()) -> Iterator[Rend
         yield Text(f"{picture} at {budget}", style="bold")
         if measured := [row for row in group if row.error is None]:
             yield _table(measured, metrics)
+        failures = shared_failures(group)
         for row in group:
             if headline := certificate_headline(row.certificate):
                 yield Text(f"{row.solver}: {headline}", style="dim")
             if row.regions:
                 yield Text(f"{row.solver}: {region_figures(row.regions)}")
             for notice in row.notices:
-                yield Text(f"{row.solver}: {notice}", style="yellow")
+                if notice not in failures:
+                    yield Text(f"{row.solver}: {notice}", style="yellow")
             if row.error:
                 yield Text(f"{row.solver} failed: {row.error}", style="red")
+        yield from (Text(failure, style="yellow") for failure in failures)
+        if any(row.regions for row in group):
+            yield Text(UNDER_WEIGHTS, style="dim")
         if remark := rule_remark([(row.solver, row) for row in measured], defaults.BEYOND_THE_RULE):
             yield Text(remark, style="dim")
         yield Text()
@@ -44,6 +49,9 @@ def tables(rows: list[Row], metrics: Sequence[MetricInfo] = ()) -> Iterator[Rend
             yield Text(f"Means at {summary.budget}", style="bold")
             if summary.means:
                 yield _table(summary.means, metrics, unit="%")
+            for row in summary.means:
+                if row.regions:
+                    yield Text(f"{row.solver}: {region_figures(row.regions, '%')}")
             if not following or following.note != summary.note:
                 yield Text(summary.note, style="dim")
             yield Text()
@@ -51,6 +59,8 @@ def tables(rows: list[Row], metrics: Sequence[MetricInfo] = ()) -> Iterator[Rend
         yield Text(f"BD-rate against {found.anchor}", style="bold")
         yield _rates(found)
         yield Text(found.note, style="dim")
+        if any(row.regions for row in rows):
+            yield Text(RATES_UNDER_WEIGHTS, style="dim")
 
 
 def _headed(*headings: str) -> Table:

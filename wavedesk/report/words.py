@@ -9,6 +9,11 @@ from wavedesk.model.units import format_at_least, format_at_most, format_number,
 from wavedesk.report.rows import NORMS
 
 PLAIN_ERRORS = {"mean_abs": "Average error", "rms": "RMS error", "max_abs": "Worst pixel"}
+UNDER_WEIGHTS = (
+    "Weights mark the pixels that matter more. The errors in the table cover the whole picture, so they earn no star. "
+    '"Inside" and "outside" refer to the marked pixels.'
+)
+RATES_UNDER_WEIGHTS = "These cover the whole picture, without the weights."
 _NORM_NAMES = {1: "average error", 2: "RMS error", math.inf: "worst-pixel error"}
 _NEGLIGIBLE = 1e-6  # a share of the bound
 _WIDEST_TELLING_GAP = 2.0
@@ -104,10 +109,10 @@ def share_saved(size: int, before: int) -> list[str]:
     return [f"{saved}% smaller", f"−{saved}%"] if tenths >= 10 else ["same size", "0%"]
 
 
-def region_figures(regions: Mapping[str, Errors]) -> str:
+def region_figures(regions: Mapping[str, Errors], unit: str = "") -> str:
     """For instance "Worst pixel 9 inside, 41 outside; average 3.10 inside, 8.52 outside"."""
     worst, average = (
-        ", ".join(f"{format_number(getattr(errors, key))} {name}" for name, errors in regions.items())
+        ", ".join(f"{format_number(getattr(errors, key))}{unit} {name}" for name, errors in regions.items())
         for key in ("max_abs", "mean_abs")
     )
     return f"Worst pixel {worst}; average {average}"

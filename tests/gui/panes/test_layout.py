@@ -24,7 +24,7 @@ RELEASED_KEYS = (
 
 
 def cards(window):
-    return [window.stage.grid.original, *window.stage.grid.cards.values()]
+    return window.stage.grid.all_cards
 
 
 def assert_nothing_is_clipped(parent):
@@ -43,9 +43,11 @@ def test_the_cards_cover_the_room_once_at_every_count(aspect, loupes):
         covered = np.zeros((height, width), int)
         for left, top, across, down in (each.whole for each in arranged):
             covered[top : top + down, left : left + across] += 1
-        assert (len(arranged), covered.max()) == (count, 1)
+        assert covered.max() == 1
+        assert [each.shows for each in arranged] == [*range(count), *[0] * (len(arranged) - count)]
+        assert all(each.whole.left == 0 for each in arranged if each.shows == 0)
         assert covered.mean() > 0.97
-        assert len({each.picture for each in arranged[not loupes :]}) == 1
+        assert len({(each.picture, each.loupes, each.strip) for each in arranged}) == 1
 
 
 @pytest.mark.slow
@@ -69,12 +71,31 @@ def test_the_layout_holds_at_1280_by_720_from_one_pane_to_eight(open_window, nam
         settle(window)
         assert (len(window.stage.grid.cards), window.width(), window.height()) == (count, 1280, 720)
         assert len({each.canvas.view for each in cards(window)}) == 1
+        assert len({tuple(each.loupe_grid.loupes) for each in cards(window)}) == 1
         assert card(window, -1).canvas.height() > 90
         assert not any("…" in each.strip.title.text() for each in cards(window))
         assert window.headline.verdict.fitted().height() <= window.headline.verdict.height()
         assert_nothing_is_clipped(window)
         window.commands["add_pane"].trigger()
     assert not window.commands["add_pane"].isEnabled()
+
+
+@pytest.mark.slow
+def test_with_a_further_metric_every_figure_keeps_its_caption(open_window):
+    window = open_window("greedy", "svd")
+    window.workspace.inspection.set(metric="ssimulacra2")
+    for _ in range(2, 7):
+        for size in ((1280, 720), (1000, 700), (1920, 1080)):
+            window.resize(*size)
+            figures = card(settle(window), -1).strip.errors
+            for figure in figures.values():
+                figure.show_reading(figure.reading._replace(value="88.88 ★"))
+            *errors, score = (figure.fitted()[0] for figure in figures.values())
+            assert (all(errors), score) == (True, "↑ SSIMULACRA2")
+            boxes = [figure.geometry() for figure in figures.values()]
+            assert all(map(card(window, -1).strip.rect().contains, boxes))
+            assert not any(one.intersects(other) for one, other in itertools.combinations(boxes, 2))
+        window.comparison.add_pane(window.comparison.panes[0].source)
 
 
 @pytest.mark.slow

@@ -83,8 +83,8 @@ def test_given_the_same_room_the_deck_and_the_pdf_show_the_pixels_that_the_windo
     in_deck = iter(re.findall(r'class="loupe"[^>]*><img[^>]*base64,([^"]+)', web_deck.html([slide]).decode()))
     in_pdf = (np.array(each) for _, each in slide_page.draw(slide).pictures)
     places, grid = slides.cards(slide), window.stage.grid
-    for each, place in zip((grid.original, *grid.cards.values()), places, strict=True):
-        each.place(place, places[-1].loupes)
+    for each, place in zip(grid.all_cards, places, strict=True):
+        each.place(place)
         screen, scale = on_screen(each.loupe_grid), each.loupe_grid.magnification
         next(in_pdf)  # the whole picture
         for tile in each.loupe_grid.tiles:

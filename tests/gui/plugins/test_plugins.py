@@ -58,7 +58,7 @@ def test_a_plugins_preset_is_offered_and_its_crashing_metric_costs_only_itself(s
     comparison = settle(window).comparison
     assert (comparison.setup.solvers, comparison.budget) == (("jpeg", "greedy:norm=1"), Budget("bpp", 3))
     assert all(pane.current for pane in comparison.panes)
-    assert readout(window, 0, "metric") == "–" and "status 3" in card(window, 0).canvas.badge
+    assert readout(window, 0, "metric") == "–" and "status 3" in window.headline.remark.text()
 
 
 @pytest.mark.slow

@@ -23,10 +23,13 @@ from tests.gui.driving import (
 )
 from tests.support import crop, picture
 from wavedesk.exhibit import layers
+from wavedesk.exhibit.setup import PaneSource
+from wavedesk.gui import theme
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.inspecting.blind_test import BlindTest
 from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.state.questions import presets
+from wavedesk.gui.widgets.common.figure import Figure
 from wavedesk.gui.widgets.inspecting.blind_test import BlindDialog
 from wavedesk.host.api import default_registry
 from wavedesk.imaging.write import save_picture
@@ -158,16 +161,34 @@ def test_a_pane_offers_only_what_could_help(open_window):
 def test_the_blind_test_is_shuffled_and_tallies_what_was_picked():
     original = crop("coffee", 64, 96)
     contestants = [(str(terms), wavedesk.compress(original, "greedy", terms=terms)) for terms in (50, 5000, 500)]
-    test = BlindTest(original, contestants, layers.Look("picture", None, (0, 255)), random.Random(1))
+    look = layers.Look("picture", None, (0, 255))
+    test = BlindTest(original, wavedesk.Budget("size", 10**6), contestants, look, random.Random(1))
     assert len({tuple(each.order) for each in test.rounds}) > 2
     test.pick(None)
     while test.round:
         test.pick(test.round.order.index(2))
-    assert [(tally.label, tally.picks, tally.standings[1][1]) for tally in test.tally()] == [
+    assert [(tally.entry.label, tally.picks, test.standings.rank(tally.entry, "rms")) for tally in test.tally()] == [
         ("500", 5, 2),
         ("50", 0, 3),
         ("5000", 0, 1),
     ]
+
+
+@pytest.mark.slow
+def test_the_blind_test_gives_sizes_and_does_not_rank_a_file_over_the_budget(open_window, photo):
+    window = settle(open_window("greedy", "svd"))
+    set_budget(window, "size", "900")
+    window.comparison.add_pane(PaneSource(name="theirs.png", file=photo.read_bytes()))
+    settle(window).commands["blind_test"].trigger()
+    wait_until(lambda: window.findChild(BlindDialog))
+    dialog = window.findChild(BlindDialog)
+    while shown := dialog.test.round:
+        dialog.lineup.picked.emit(shown.order.index(2))
+    rows = np.array(dialog.findChildren(Figure)).reshape(3, 5)
+    assert [row[1].text() for row in rows] == [card(window, at).strip.meter.text() for at in range(3)]
+    assert [list(row[3].reading.captions) for row in rows] == [["1st"], ["2nd"], []]
+    assert not any(figure.reading.role == theme.BEST for figure in rows[2])
+    assert "Over the budget of 900 B, so not ranked" in [label.text() for label in dialog.findChildren(QLabel)]
 
 
 @pytest.mark.slow
@@ -193,4 +214,4 @@ def test_the_blind_test_names_nothing_until_its_end(window):
             pos=dialog.lineup.boxes[1 + shown.order.index(2)].center().toPoint(),
         )
     assert "SVD" in words()
-    assert dialog.test.tally()[0][:2] == ("SVD", 6)
+    assert [(each.entry.label, each.picks) for each in dialog.test.tally() if each.is_favourite] == [("SVD", 6)]

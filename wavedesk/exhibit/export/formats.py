@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from wavedesk.exhibit import weight_mask
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.report.rows import Row
 from wavedesk.report.spreadsheet import to_csv
@@ -42,7 +43,8 @@ def report(snapshot: Snapshot, command: str, curves: Sequence[Row]) -> bytes:
     }
     page = Page("WaveDesk comparison", command, snapshot.caption, labels, [metric] if metric else [])
     rows, places, side = snapshot.rows(), snapshot.loupes, snapshot.lens.side
-    page.add(snapshot.setup.budget, rows, snapshot.original, snapshot.results, places, side, scores)
+    weights = weight_mask.as_picture(snapshot.setup.weights) if snapshot.setup.weights else None
+    page.add(snapshot.setup.budget, rows, snapshot.original, snapshot.results, places, side, scores, weights)
     if snapshot.view.layer in _FURTHER_VIEWS:
         drawings = ((entry.label, snapshot.drawing(entry)) for entry in entries if entry.result)
         screens = ((f"{label} · {drawing.note}", drawing.levels[0]) for label, drawing in drawings)

@@ -27,10 +27,8 @@ def cut_out(drawing: layers.Drawing, area: Rect, scale: float) -> PIL.Image.Imag
     return board
 
 
-def draw_loupes(
-    page: TypstPage, room: Rect, drawing: layers.Drawing, snapshot: Snapshot, line: float, like: Rect | None = None
-) -> None:
-    for number, loupe in enumerate(layout.place_loupes(room, snapshot.loupes, snapshot.lens, like), 1):
+def draw_loupes(page: TypstPage, room: Rect, drawing: layers.Drawing, snapshot: Snapshot, line: float) -> None:
+    for number, loupe in enumerate(layout.place_loupes(room, snapshot.loupes, snapshot.lens), 1):
         tile, drawn = loupe.tile.moved(room.left, room.top), loupe.drawn
         part = cut_out(drawing.for_loupes, loupe.pixels, loupe.scale)
         part = part.resize((drawn.width, drawn.height), PIL.Image.Resampling.NEAREST)

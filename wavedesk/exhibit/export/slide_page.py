@@ -16,10 +16,10 @@ def draw(slide: Snapshot) -> TypstPage:
     page, stage = TypstPage(slides.WIDTH, slides.HEIGHT, _PAGE), slides.STAGE
     page.write((stage.left, 18, stage.width, 64), slide.title, 46, _INK, bold=True)
     page.write((stage.left, 84, stage.width, 80), slides.sentence(slide), 29, _INK)
-    cards = slides.cards(slide)
-    for card, entry in zip(cards, slides.in_view(slide), strict=True):
+    for card in slides.cards(slide):
+        entry = slides.in_view(slide)[card.shows]
         left, top = stage.left + card.whole.left, stage.top + card.whole.top
-        picture, loupes, strip = (part.moved(left, top) for part in card[1:])
+        picture, loupes, strip = (part.moved(left, top) for part in (card.picture, card.loupes, card.strip))
         _draw_strip(page, strip, slide, entry)
         if entry and not entry.result:
             page.write(picture, entry.message, 22, _MUTED, side="centre")
@@ -32,7 +32,7 @@ def draw(slide: Snapshot) -> TypstPage:
         page.picture(
             box, pane_drawing.cut_out(drawing, area, scale * _DETAIL if scale * _DETAIL < 1 else max(scale, 1))
         )
-        pane_drawing.draw_loupes(page, loupes, drawing, slide, _TAG, like=cards[-1].loupes)
+        pane_drawing.draw_loupes(page, loupes, drawing, slide, _TAG)
         if entry is None:
             pane_drawing.mark_loupes(page, box, area, slide, _TAG)
         for row, note in enumerate(slides.notes(slide, entry, drawing)):

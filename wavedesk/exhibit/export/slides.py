@@ -98,7 +98,8 @@ def in_view(slide: Snapshot) -> list[Entry | None]:
 
 
 def sentence(slide: Snapshot) -> str:
-    return slide.caption or slide.standings.sentence(filter(None, in_view(slide)))
+    said = slide.caption or slide.standings.sentence(filter(None, in_view(slide)))
+    return " ".join(filter(None, (said, slide.standings.metric_failure)))
 
 
 def notes(slide: Snapshot, entry: Entry | None, drawing: Drawing) -> list[str]:

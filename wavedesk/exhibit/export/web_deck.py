@@ -20,6 +20,7 @@ class _Card:
 
     Each of the `loupes` has its box, its picture's box in percent of that, and its picture.
     `strips` has its name and figures at each of the dial's stops that it serves, which is only one if it `is_turned`.
+    One that `is_repeat` starts a further row with the original, so a phone and the wipe leave it out.
     """
 
     whole: Sequence[float]
@@ -28,6 +29,7 @@ class _Card:
     has_two_rows: bool
     strips: dict[int, tuple[str, list[slides.SlideFigure]]]
     is_turned: bool
+    is_repeat: bool
     notes: list[str]
     picture: str = ""
     loupes: Sequence[tuple[Sequence[float], Sequence[float], str]] = ()
@@ -64,11 +66,11 @@ def _laid_out(slide: Snapshot) -> _Page:
     area, _ = slides.area_in(slide, places[-1].picture)
     turns = {stop: slide.turned(stop) for stop in range(len(dial.stops) if dial else 1)}
     cards = []
-    for index, entry in enumerate(slides.in_view(slide)):
-        if dial and entry is slide.standings.entries[dial.pane]:
-            cards += [_card(turn, index, places, {stop: turn}, is_turned=True) for stop, turn in turns.items()]
+    for place in places:
+        if dial and slides.in_view(slide)[place.shows] is slide.standings.entries[dial.pane]:
+            cards += [_card(turn, place, {stop: turn}, is_turned=True) for stop, turn in turns.items()]
         else:
-            cards.append(_card(slide, index, places, turns))
+            cards.append(_card(slide, place, turns))
     return _Page(slide, list(map(slides.sentence, turns.values())), cards, area.width / area.height, _dial(slide))
 
 
@@ -80,14 +82,12 @@ def _dial(slide: Snapshot) -> list[tuple[Sequence[float], list[str]]]:
     return [(_percent(part[0][0], slides.DIAL), [markup for _, markup in part]) for part in by_part]
 
 
-def _card(
-    slide: Snapshot, index: int, places: list[layout.CardLayout], turns: dict[int, Snapshot], is_turned: bool = False
-) -> _Card:
+def _card(slide: Snapshot, place: layout.CardLayout, turns: dict[int, Snapshot], is_turned: bool = False) -> _Card:
     def strip(turn: Snapshot) -> tuple[str, list[slides.SlideFigure]]:
-        shown = slides.in_view(turn)[index]
+        shown = slides.in_view(turn)[place.shows]
         return shown.label if shown else "Original", slides.figures(turn, shown)
 
-    entry, place, like = slides.in_view(slide)[index], places[index], places[-1]
+    entry = slides.in_view(slide)[place.shows]
     frame = (
         _percent(place.whole, slides.STAGE),
         _percent(place.picture, place.whole),
@@ -95,10 +95,11 @@ def _card(
         place.strip.height > 2 * slides.STRIP_ROW,
         {stop: strip(turn) for stop, turn in turns.items()},
         is_turned,
+        place.shows == 0 and place.whole.top > 0,
     )
     if entry and not entry.result:
         return _Card(*frame, [entry.message])
-    drawing, (area, _) = slide.drawing(entry), slides.area_in(slide, like.picture)
+    drawing, (area, _) = slide.drawing(entry), slides.area_in(slide, place.picture)
     picture = pane_drawing.cut_out(drawing, area, min(1, _LONGEST / max(area.width, area.height)))
     close_ups = [
         (
@@ -106,7 +107,7 @@ def _card(
             _percent(loupe.drawn, loupe.tile),
             png_uri(np.array(pane_drawing.cut_out(drawing.for_loupes, loupe.pixels, loupe.scale))),
         )
-        for loupe in layout.place_loupes(place.loupes, slide.loupes, slide.lens, like.loupes)
+        for loupe in layout.place_loupes(place.loupes, slide.loupes, slide.lens)
     ]
     squares = (Rect(*slide.lens.square(spot)) for spot in (() if entry else slide.loupes))
     marks = [_percent(box.moved(-area.left, -area.top), area) for box in squares]

@@ -32,6 +32,8 @@ class Batch:
         csv, budget, flags = report.with_suffix(".csv"), comparison.budget, self._workspace.scores.flags
         if csv.exists() and dialogs.choose(f"{csv.name} already exists.", {Button.Yes: "Replace it"}) != Button.Yes:
             return
+        if comparison.weights:
+            notices.notify("The weights belong to this picture, so the folder is compared without them.")
         task = notices.begin(
             f"Comparing the pictures in {folder.name}. Cancelling keeps the finished rows.", report.name
         )

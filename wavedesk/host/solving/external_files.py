@@ -4,6 +4,7 @@ from pathlib import Path
 
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import colours, decoding
+from wavedesk.host.solving.weights import checked, region_errors
 from wavedesk.host.wdz import container
 from wavedesk.imaging import holes, metrics
 from wavedesk.imaging.read import read_frame
@@ -14,7 +15,7 @@ from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, tags_o
 from wavedesk.model.result import Result
 
 
-def judge(registry: Registry, original: Image, name: str, data: bytes) -> Result:
+def judge(registry: Registry, original: Image, name: str, data: bytes, weights: Image | None = None) -> Result:
     """Measure another program's output. Its planes, depth and colours are matched, with a notice."""
     is_ours = data.startswith(container.MAGIC)
     image = decoding.decode(registry, data) if is_ours else read_frame(data, name, plugins=registry.formats).image
@@ -54,5 +55,6 @@ def judge(registry: Registry, original: Image, name: str, data: bytes) -> Result
         seconds=0.0,
         suffix=Path(name).suffix,
         notices=(*notices, *changes),
+        regions={} if weights is None else region_errors(original, image, checked(weights, original)),
         peak=metrics.peak_of(original),
     )

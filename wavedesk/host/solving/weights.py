@@ -32,9 +32,14 @@ def checked(weights: ArrayLike | Image, image: Image) -> np.ndarray:
     return values
 
 
+def marked(weights: np.ndarray) -> np.ndarray:
+    """The pixels that weigh more than the lightest."""
+    return weights > weights.min()
+
+
 def region_errors(original: Image, decoded: Image, weights: np.ndarray) -> dict[str, Errors]:
-    """Unweighted errors "inside" the pixels that weigh more than the lightest, and "outside" them."""
-    inside, peak = weights > weights.min(), metrics.peak_of(original)
+    """Unweighted errors "inside" the marked pixels, and "outside" them."""
+    inside, peak = marked(weights), metrics.peak_of(original)
     if not inside.any():
         return {}
     parts = {"inside": inside, "outside": ~inside}

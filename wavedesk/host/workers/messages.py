@@ -53,6 +53,7 @@ class Judge:
     image: Image | None
     name: str
     data: bytes
+    weights: bytes | None = None
 
 
 @dataclass(frozen=True)

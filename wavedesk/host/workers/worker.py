@@ -172,7 +172,8 @@ class _Worker:
                 outcome = scoring.measure(registry, request.metric, image, request.decoded, request.with_map)
             case messages.Judge():
                 progress(0, _STARTING)
-                return self._scored(image, external_files.judge(registry, image, request.name, request.data))
+                weights = _weights(registry, request)
+                return self._scored(image, external_files.judge(registry, image, request.name, request.data, weights))
             case messages.Compress():
                 progress(0, _STARTING)
                 result = self._compress(registry, request, image, progress)
@@ -205,11 +206,9 @@ class _Worker:
 
     def _compress(self, registry: Registry, request: messages.Compress, image: Image, progress: _Progress) -> Result:
         preview = (lambda early: self._send(messages.Preview(early))) if request.previews else None
-        weights = None
-        if request.weights is not None:
-            weights = read_frame(request.weights, "the weights", plugins=registry.formats).image
-            if request.tiles:
-                weights = request.tiles.of(weights)
+        weights = _weights(registry, request)
+        if weights is not None and request.tiles:
+            weights = request.tiles.of(weights)
         solver, budget = request.solver, request.budget
         decode = decoding.decode_with_values if request.tiles else self._isolation.decode
         return run.run(registry, image, solver, budget, progress, preview, self._clock, weights, request.start, decode)
@@ -234,6 +233,12 @@ def _exiting_without_memory() -> Iterator[None]:
             yield
     except memory.OutOfMemory:
         os._exit(OUT_OF_MEMORY)
+
+
+def _weights(registry: Registry, request: messages.Compress | messages.Judge) -> Image | None:
+    if request.weights is None:
+        return None
+    return read_frame(request.weights, "the weights", plugins=registry.formats).image
 
 
 def _failure(registry: Registry, request: messages.Request, error: Error) -> messages.Failed:

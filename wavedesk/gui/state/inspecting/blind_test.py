@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from wavedesk.exhibit import layers
+from wavedesk.exhibit.standings import Entry, Standings
+from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
 from wavedesk.report import loupes
-from wavedesk.report.rows import NORMS
 
 _RANDOM_ROUNDS = 2
 
@@ -22,23 +23,27 @@ class Round(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """`standings` has, for each norm, the error over the whole picture and its rank from 1."""
-
-    label: str
+    entry: Entry
     picks: int
-    standings: list[tuple[float, int]]
+    is_favourite: bool
 
 
 class BlindTest:
     """Making one reads every picture, so do it off the window's thread.
 
     The rounds are the whole picture and then, in any order, each contestant's worst place and some random ones.
+    Its `standings` are those that the grid has with nothing selected.
     """
 
     def __init__(
-        self, original: Image, contestants: Sequence[tuple[str, Result]], look: layers.Look, chance: random.Random
+        self,
+        original: Image,
+        budget: Budget,
+        contestants: Sequence[tuple[str, Result]],
+        look: layers.Look,
+        chance: random.Random,
     ) -> None:
-        self._contestants = contestants
+        self.standings = Standings(budget, [Entry(label, result, result.errors) for label, result in contestants])
         self.size = original.width, original.height
         self.original, *self.drawings = (
             layers.draw(original, image, look) for image in (original, *(result.image for _, result in contestants))
@@ -65,15 +70,9 @@ class BlindTest:
             self.picks.append(None if position is None else self.round.order[position])
 
     def tally(self) -> list[Tally]:
-        """The most often picked comes first."""
-        counts = Counter(self.picks)
-
-        def standing(result: Result, key: str) -> tuple[float, int]:
-            error = getattr(result.errors, key)
-            return error, 1 + sum(getattr(other.errors, key) < error for _, other in self._contestants)
-
-        tallies = (
-            Tally(label, counts[index], [standing(result, key) for key, _, _ in NORMS])
-            for index, (label, result) in enumerate(self._contestants)
-        )
-        return sorted(tallies, key=lambda tally: -tally.picks)
+        """The most often picked comes first. One that is not ranked comes last, and is never the favourite."""
+        counts, exclusion = Counter(self.picks), self.standings.exclusion
+        picks = {entry: counts[index] for index, entry in enumerate(self.standings.entries)}
+        most = max((count for entry, count in picks.items() if not exclusion(entry)), default=0)
+        tallies = (Tally(entry, count, 0 < count == most and not exclusion(entry)) for entry, count in picks.items())
+        return sorted(tallies, key=lambda tally: (bool(exclusion(tally.entry)), -tally.picks))

@@ -17,7 +17,7 @@ _COMPILING = "Compiling a solver. Its code cannot be kept on disk, so this happe
 class Headline(QWidget):
     def __init__(self, workspace: Workspace, zoom_menu: QMenu) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._metric_failure = workspace, ""
         self.verdict = Sentence(1.2, 1.8)
         self.remark = Paragraph(role=theme.MUTED)
         self.remark.setContentsMargins(0, 0, 0, 5)
@@ -73,9 +73,12 @@ class Headline(QWidget):
         else:
             self.remark.setMinimumHeight(0)
             self.remark.setMaximumHeight(self.maximumHeight())
+        standings = workspace.standings
+        if standings.metric is None or any(entry.score is not None for entry in standings.entries):
+            self._metric_failure = standings.metric_failure
         if workspace.comparison.is_settled or is_held:
-            proofs = workspace.standings.proofs(workspace.in_view) if workspace.questions.shows_haar else []
-            parts = (scene.caption if scene else "", workspace.standings.remark(workspace.in_view), *proofs)
+            proofs = standings.proofs(workspace.in_view) if workspace.questions.shows_haar else []
+            parts = (scene.caption if scene else "", self._metric_failure, standings.remark(workspace.in_view), *proofs)
             self.remark.setText(" ".join(filter(None, parts)))
             if not is_held:
                 self.remark.setVisible(bool(self.remark.text()))

@@ -11,6 +11,7 @@ from wavedesk.gui import theme
 from wavedesk.gui.widgets.common.labels import scaled_font, set_tip
 
 _SPACE = 5
+_CAPTION, _VALUE = 0.85, 1.1  # scales of the font
 
 
 class Reading(NamedTuple):
@@ -28,6 +29,12 @@ class Reading(NamedTuple):
     tip: str = ""
 
 
+def width_for(caption: str, value: str, scale: float) -> int:
+    """How wide a figure that is no meter must be, to show both in full."""
+    plain, bold = QFontMetrics(scaled_font(_CAPTION * scale)), QFontMetrics(scaled_font(_VALUE * scale, bold=True))
+    return plain.horizontalAdvance(caption) + _SPACE + bold.horizontalAdvance(value)
+
+
 class Figure(QWidget):
     """A meter has a thicker bar, and its caption is as prominent as its value.
 
@@ -38,8 +45,8 @@ class Figure(QWidget):
         super().__init__()
         self.reading, self._is_meter = Reading(), is_meter
         self._scale, self._usual = scale, usual
-        self._caption_font = scaled_font((0.95 if is_meter else 0.85) * scale)
-        self._line = QFontMetrics(scaled_font(1.1 * scale, bold=True)).height()
+        self._caption_font = scaled_font((0.95 if is_meter else _CAPTION) * scale)
+        self._line = QFontMetrics(scaled_font(_VALUE * scale, bold=True)).height()
         self.setFixedHeight(self._line + round(7 * scale))
 
     def text(self) -> str:
@@ -55,14 +62,14 @@ class Figure(QWidget):
 
     def fitted(self) -> tuple[str, float]:
         """The fullest caption that fits, and the scale of the value, which shrinks but keeps its digits."""
-        for scale in (1.1, 1, 0.9, 0.8, 0.7):
+        for scale in (_VALUE, 1, 0.9, 0.8, 0.7):
             bold = QFontMetrics(scaled_font(scale * self._scale, bold=True))
             room = self.width() - max(map(bold.horizontalAdvance, (self.text(), self._usual)))
             widths = QFontMetrics(self._caption_font).horizontalAdvance
             for caption in self.reading.captions:
                 if widths(caption) + (_SPACE if caption else 0) <= room:
                     return caption, scale
-            if room >= 0 and (scale < 1 or not self.reading.captions):
+            if room >= 0 and (scale <= 0.8 or not self.reading.captions):
                 break
         return "", scale
 

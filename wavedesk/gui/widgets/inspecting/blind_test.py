@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QHBoxLayout, QPushButton, QS
 
 from wavedesk.exhibit import layers
 from wavedesk.gui import theme
-from wavedesk.gui.state.inspecting.blind_test import BlindTest
+from wavedesk.gui.state.inspecting.blind_test import BlindTest, Tally
 from wavedesk.gui.state.inspecting.viewport import Size, Viewport
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.theme import GAP
@@ -17,7 +17,7 @@ from wavedesk.gui.widgets.common.figure import Figure, Reading
 from wavedesk.gui.widgets.common.labels import FittingLabel, Label
 from wavedesk.gui.widgets.common.marks import draw_badge
 from wavedesk.gui.widgets.common.picture_painting import draw_levels
-from wavedesk.model.units import format_number
+from wavedesk.gui.widgets.common.readings import error_reading, size_reading
 from wavedesk.report.rows import NORMS
 
 _CLOSE_UP = 3
@@ -27,10 +27,10 @@ _RANKS = ("1st", "2nd", "3rd", "4th", "5th", "6th", "7th", "8th")
 def start_blind_test(workspace: Workspace, parent: QWidget) -> None:
     comparison, inspection = workspace.comparison, workspace.inspection
     contestants = [(comparison.label(pane), pane.current) for pane in comparison.panes if pane.current]
-    look = layers.Look("picture", inspection.view.plane, inspection.levels)
+    budget, look = comparison.budget, layers.Look("picture", inspection.view.plane, inspection.levels)
     if original := comparison.original:
         workspace.run(
-            lambda: BlindTest(original, contestants, look, random.Random()),
+            lambda: BlindTest(original, budget, contestants, look, random.Random()),
             lambda test: BlindDialog(parent, test).open(),
         )
 
@@ -183,40 +183,43 @@ def _tally(test: BlindTest) -> QWidget:
     grid.setSpacing(22)
     grid.setRowStretch(0, 2)
     for column, heading in enumerate(
-        ("Your picks", *(f"{name[0].upper()}{name[1:]} {symbol}" for _, symbol, name in NORMS)), 1
+        ("Your picks", "Size", *(f"{name[0].upper()}{name[1:]} {symbol}" for _, symbol, name in NORMS)), 1
     ):
         grid.addWidget(Label(heading, 1.2, role=theme.MUTED), 1, column)
-    largest = [max(tally.standings[norm][0] for tally in tallies) or 1 for norm in range(len(NORMS))]
     for row, tally in enumerate(tallies, 2):
-        name = FittingLabel(1.4, bold=True)
-        name.show_text(tally.label)
-        grid.addWidget(name, row, 0)
-        is_favourite = 0 < tally.picks == tallies[0].picks
-        readings = [
-            Reading(
-                (),
-                f"{tally.picks} of {rounds}",
-                [(tally.picks / rounds, None)],
-                theme.BEST if is_favourite else theme.TEXT,
-            )
-        ]
-        readings += [
-            Reading(
-                [_RANKS[rank - 1]], format_number(error), [(error / top, None)], theme.BEST if rank == 1 else theme.TEXT
-            )
-            for (error, rank), top in zip(tally.standings, largest, strict=True)
-        ]
-        for column, reading in enumerate(readings, 1):
+        names = QVBoxLayout()
+        names.setSpacing(0)
+        names.addWidget(name := FittingLabel(1.4, bold=True))
+        name.show_text(tally.entry.label)
+        if exclusion := test.standings.exclusion(tally.entry):
+            names.addWidget(Label(exclusion, role=theme.WARNING, wrap=True))
+        grid.addLayout(names, row, 0)
+        for column, reading in enumerate(_readings(test, tally), 1):
             grid.addWidget(figure := Figure(1.4, is_meter=True), row, column)
             figure.show_reading(reading)
-    for column, stretch in enumerate((3, 3, 2, 2, 2)):
+    for column, stretch in enumerate((4, 2, 2, 2, 2, 2)):
         grid.setColumnStretch(column, stretch)
+    is_weighted = any(entry.row and entry.row.regions for entry in test.standings.entries)
+    weights = ", without the weights, so they earn no star" if is_weighted else ""
     note = (
-        f"The errors are of the whole picture. {test.worst_rounds} of the rounds showed a pane's worst place, "
+        f"The errors are of the whole picture{weights}. {test.worst_rounds} of the rounds showed a pane's worst place, "
         "which favours a low worst pixel; the others showed the whole picture or a random place."
     )
     if unsure := test.picks.count(None):
         note = f"You could not tell in {unsure} of the {rounds} rounds. {note}"
-    grid.addWidget(Label(note, 1.1, role=theme.MUTED, wrap=True), len(tallies) + 2, 0, 1, 5)
+    grid.addWidget(Label(note, 1.1, role=theme.MUTED, wrap=True), len(tallies) + 2, 0, 1, grid.columnCount())
     grid.setRowStretch(len(tallies) + 3, 3)
     return page
+
+
+def _readings(test: BlindTest, tally: Tally) -> list[Reading]:
+    """Its picks, its size and its errors."""
+    standings, entry, rounds = test.standings, tally.entry, len(test.rounds)
+    role = theme.BEST if tally.is_favourite else theme.TEXT
+    picks = Reading((), f"{tally.picks} of {rounds}", [(tally.picks / rounds, None)], role)
+
+    def error(key: str) -> Reading:
+        rank = standings.rank(entry, key)
+        return error_reading(standings, entry, key, [_RANKS[rank - 1]] if rank else ())
+
+    return [picks, size_reading(standings, entry), *(error(key) for key, _, _ in NORMS)]

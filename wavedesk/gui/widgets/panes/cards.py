@@ -47,15 +47,13 @@ class Card(QWidget):
         for child in (self.canvas, self.loupe_grid):
             child.installEventFilter(self)
 
-    def place(self, card: layout.CardLayout, like: layout.Rect) -> None:
-        """`like` is the room that a pane has for its loupes."""
+    def place(self, card: layout.CardLayout) -> None:
         self.setGeometry(*card.whole)
         picture = QRect(*card.picture)
         self.canvas.setGeometry(picture)
         self.failure_panel.setGeometry(picture)
         self.loupe_grid.setGeometry(*card.loupes)
         self.loupe_grid.setVisible(min(card.loupes.width, card.loupes.height) > 0)
-        self.loupe_grid.like = like
         self.strip.setGeometry(*card.strip)
         self.cancel.adjustSize()
         self.cancel.move(

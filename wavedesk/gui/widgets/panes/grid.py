@@ -24,6 +24,7 @@ class CardGrid(QWidget):
         self.original = Card(workspace, None, fill_menu, strip_sizes)
         self.original.setParent(self)
         self.cards: dict[Pane, Card] = {}
+        self.repeats: list[Card] = []  # of the original, at the start of further rows
         self.setMinimumSize(480, 240)
         self.refresh()
 
@@ -31,6 +32,10 @@ class CardGrid(QWidget):
     def canvas(self) -> Canvas:
         """The first pane's. The others have its size."""
         return next(iter(self.cards.values())).canvas
+
+    @property
+    def all_cards(self) -> list[Card]:
+        return [self.original, *self.cards.values(), *self.repeats]
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
@@ -52,7 +57,7 @@ class CardGrid(QWidget):
                 card.hide()
                 card.deleteLater()
         self._arrange()
-        for card in (self.original, *self.cards.values()):
+        for card in self.all_cards:
             card.refresh()
 
     def _arrange(self) -> None:
@@ -65,8 +70,20 @@ class CardGrid(QWidget):
             self._strip_sizes.narrowest,
             GAP,
         )
-        if (cards, needs, self.size()) != self._arranged_for:
-            self._arranged_for = (cards, needs, self.size())
+        if (asked := (cards, needs, self.size(), self._strip_sizes.score_width)) != self._arranged_for:
+            self._arranged_for = asked
             places = layout.arrange(self.width(), self.height(), needs)
-            for card, place in zip(cards, places, strict=True):
-                card.place(place, places[-1].loupes)
+            self._repeat_original(len(places) - len(cards))
+            for card, place in zip(self.all_cards, places, strict=True):
+                card.place(place)
+
+    def _repeat_original(self, times: int) -> None:
+        for card in self.repeats[times:]:
+            card.hide()
+            card.deleteLater()
+        del self.repeats[times:]
+        while len(self.repeats) < times:
+            self.repeats.append(card := Card(self._workspace, None, self._fill_menu, self._strip_sizes))
+            card.setParent(self)
+            card.refresh()
+            card.show()

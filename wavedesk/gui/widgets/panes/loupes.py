@@ -21,13 +21,12 @@ _CLICK, _STEP = 120, 1.3  # one click of a wheel, and the magnification that it 
 class LoupeGrid(QWidget):
     """Click a loupe to go there, drag to move it, scroll to magnify, and use its × to remove it.
 
-    `like` is the room of a grid whose loupes this one's should match. `label` is written on the last loupe.
+    `label` is written on the last loupe.
     """
 
     def __init__(self, workspace: Workspace, pane: Pane | None, scale: float) -> None:
         super().__init__()
         self._workspace, self.pane, self._text_scale = workspace, pane, scale
-        self.like: layout.Rect | None = None
         self.label = ""
         self._current, self._hovered = 0, -1
         self._grip: tuple[QPointF, Place] | None = None
@@ -41,7 +40,7 @@ class LoupeGrid(QWidget):
     @property
     def loupes(self) -> list[layout.Loupe]:
         state, room = self._workspace.loupes, layout.Rect(0, 0, self.width(), self.height())
-        return layout.place_loupes(room, state.places, state.lens, self.like, self.devicePixelRatioF())
+        return layout.place_loupes(room, state.places, state.lens, self.devicePixelRatioF())
 
     @property
     def tiles(self) -> list[QRect]:

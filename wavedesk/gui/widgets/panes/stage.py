@@ -76,7 +76,7 @@ class PictureStage(QWidget):
         if self.currentWidget() is self.wipe_view:
             self._repaint(Canvas, LoupeGrid)
         elif self.isVisible():
-            for card in (self.grid.original, *self.grid.cards.values()):
+            for card in self.grid.all_cards:
                 if card.pane is None or card.pane in self._workspace.comparison.panes:
                     card.repaint_if_changed()
 

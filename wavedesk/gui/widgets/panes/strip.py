@@ -11,8 +11,10 @@ from wavedesk.gui import theme
 from wavedesk.gui.state.panes.pane import Pane, Status
 from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.state.workspace import Workspace
-from wavedesk.gui.widgets.common.figure import Figure, Reading
+from wavedesk.gui.widgets.common.figure import Figure, Reading, width_for
 from wavedesk.gui.widgets.common.labels import FittingLabel, menu_text, scaled_font, set_tip
+from wavedesk.gui.widgets.common.readings import error_reading, size_reading
+from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.model.image import describe
 from wavedesk.model.units import format_number, format_size
 from wavedesk.report.words import PLAIN_ERRORS, share_saved, with_star
@@ -27,7 +29,11 @@ _ERRORS = {
 }
 # In lines of text:
 _ONE_ROW, _ONE_ROW_BRIEF = 41, 31  # the width from which everything fits in one row, with three errors or one
-_NAME, _SHORT_NAME, _METER, _SCORE = 11.5, 9, 9.6, 7
+_NAME, _SHORT_NAME, _METER = 11.5, 9, 9.6
+_BESIDE_SCORE = 6  # more for one row with a further metric, so that the errors keep their symbols
+_LONGEST_TITLE = 20  # characters of a metric's
+_WIDE_VALUE = "00.00 ★"
+_ROW_GAP = 3  # pixels
 _MENU_MARGINS = 28  # pixels around a name that opens a menu
 
 
@@ -40,6 +46,7 @@ class StripSizes:
         self.row = QFontMetrics(scaled_font(1.1 * scale, bold=True)).height() + round(7 * scale)
         self.pad = round(0.7 * self.line)
         self._name_metrics = QFontMetrics(scaled_font(1.05 * scale, bold=True))
+        self._error_width = width_for("RMS ℓ2", _WIDE_VALUE, scale)
 
     @property
     def keys(self) -> Sequence[str]:
@@ -48,9 +55,13 @@ class StripSizes:
 
     @property
     def narrowest(self) -> int:
-        if len(self.keys) == 1:
-            return 13 * self.line
-        return (24 if METRIC in self.keys else 19) * self.line
+        return (13 if len(self.keys) == 1 else 19) * self.line
+
+    @property
+    def score_width(self) -> int:
+        """What the further metric needs for its whole title, or 0 if none is shown."""
+        metric = self._workspace.scores.metric if METRIC in self.keys else None
+        return width_for(_score_captions(metric)[0], f"0{_WIDE_VALUE}", self.scale) if metric else 0
 
     @property
     def has_short_names(self) -> bool:
@@ -59,13 +70,16 @@ class StripSizes:
         return max(widths, default=0) + _MENU_MARGINS <= _SHORT_NAME * self.line
 
     def rows(self, width: int) -> int:
-        one_row = _ONE_ROW_BRIEF if len(self.keys) == 1 else _ONE_ROW
-        if len(self.keys) > 1 and METRIC in self.keys:
-            one_row += _SCORE
-        return 1 if width >= one_row * self.line else 2
+        """A further metric takes a row of its own, where it would squeeze the errors' captions."""
+        if not (score := self.score_width):
+            return 1 if width >= (_ONE_ROW_BRIEF if len(self.keys) == 1 else _ONE_ROW) * self.line else 2
+        if width >= (_ONE_ROW + _BESIDE_SCORE) * self.line + score:
+            return 1
+        return 2 if width >= len(_ERRORS) * (self._error_width + self.pad) + score + 2 * self.pad else 3
 
     def height(self, width: int) -> int:
-        return self.row + self.line if self.rows(width) == 1 else 2 * self.row + self.pad + 1
+        rows = self.rows(width)
+        return self.row + self.line if rows == 1 else rows * (self.row + _ROW_GAP) + self.pad - 5
 
 
 class FigureStrip(QWidget):
@@ -115,7 +129,7 @@ class FigureStrip(QWidget):
             facts = (size,) if len(keys) == 1 else (picture.name, describe(picture.image), size)
             self.facts.show_text(*(" · ".join(facts[start:]) for start in range(len(facts))))
         name = workspace.label(pane)
-        if (needs := (name, keys, self._sizes.has_short_names)) != self._placed_for:
+        if (needs := (name, keys, self._sizes.has_short_names, self._sizes.score_width)) != self._placed_for:
             self._name, self._placed_for = name, needs
             self.title.setAccessibleName(name)
             self._place()
@@ -139,26 +153,32 @@ class FigureStrip(QWidget):
         line, row, pad = self._sizes.line, self._sizes.row, self._sizes.pad
         inner, is_one_row = self.width() - 2 * pad, self.height() < 2 * row
         top = (self.height() - row) // 2 - 1 if is_one_row else pad // 3
-        figures = [self.errors[key] for key in self._sizes.keys]
+        figures = [self.errors[key] for key in self._sizes.keys if key != METRIC]
         is_brief, gap = len(figures) == 1, line if is_one_row else pad
-        errors_top = top if is_one_row else top + row + 3
+        errors_top, right = top if is_one_row else top + row + _ROW_GAP, pad + inner
+        if self.height() > 3 * row:
+            self.errors[METRIC].setGeometry(pad, errors_top + row + _ROW_GAP, inner, row)
+        elif score := self._sizes.score_width:
+            self.errors[METRIC].setGeometry(right - score, errors_top, score, row)
+            right -= score + gap
         if is_brief:  # the meter and the one error share a row equally
             name = round(0.4 * inner) if is_one_row else inner
             figures, errors_left = [self.meter, *figures], pad + name if is_one_row else pad
         elif is_one_row:
             lines, share = (_SHORT_NAME, 0.21) if self._sizes.has_short_names else (_NAME, 0.27)
-            name, meter = round(max(lines * line, share * inner)), round(max(_METER * line, 0.22 * inner))
+            name, meter = (
+                round(max(lines * line, share * (right - pad))),
+                round(max(_METER * line, 0.22 * (right - pad))),
+            )
             errors_left = pad + name + meter + gap
         else:
             meter = round(min(0.42 * inner, 1.2 * _METER * line))
             name, errors_left = inner - meter, pad
         if not is_brief:
             self.meter.setGeometry(pad + name, top, meter, row)
-        has_score = METRIC in self._sizes.keys  # which comes last, and has the longest caption
-        step = int((self.width() - pad - errors_left + gap) / (len(figures) + (0.8 if has_score else 0)))
+        step = (right - errors_left + gap) // len(figures)
         for index, figure in enumerate(figures):
-            width = round(1.8 * step) if figure is self.errors[METRIC] else step
-            figure.setGeometry(errors_left + index * step, errors_top, width - gap, row)
+            figure.setGeometry(errors_left + index * step, errors_top, step - gap, row)
         self._place_title(pad - 4, top + is_one_row, name if self.facts.isHidden() else inner, row)
         left = self.title.geometry().right() + pad if is_one_row else pad
         self.facts.setAlignment(
@@ -197,7 +217,7 @@ class FigureStrip(QWidget):
 def _size(standings: Standings, entry: Entry, picture: Picture) -> Reading:
     if (result := entry.result) is None:
         return Reading()
-    size, limit, is_best = len(result.data), standings.byte_limit, "bytes" in standings.stars(entry)
+    size, limit = len(result.data), standings.byte_limit
     saved = share_saved(size, picture.size_before)
     spent = f" of the {format_size(limit)} allowed" if limit else ""
     spent += f", in {result.terms:,} terms" if result.terms is not None else ""
@@ -206,38 +226,24 @@ def _size(standings: Standings, entry: Entry, picture: Picture) -> Reading:
         f"{format_size(size)}{spent}: {saved[0]}, against the {before}.",
         *(f"{part}: {format_size(share)}" for part, share in result.breakdown.items()),
     ]
-    return Reading(
-        saved,
-        with_star(format_size(size), is_best),
-        standings.meter(result),
-        theme.WARNING if standings.exclusion(entry) else theme.BEST if is_best else theme.TEXT,
-        entry.is_stale,
-        limit and limit / standings.meter_bytes,
-        "\n".join(tip),
-    )
+    return size_reading(standings, entry, saved, "\n".join(tip))
 
 
 def _error(standings: Standings, entry: Entry, key: str, is_alone: bool) -> Reading:
     symbolic, meaning = _ERRORS[key]
     captions = (PLAIN_ERRORS[key], PLAIN_ERRORS[key].split()[0]) if is_alone else symbolic
-    if entry.errors is None:
-        return Reading(captions, tip=meaning)
-    is_best = key in standings.stars(entry)
-    return Reading(
-        captions,
-        with_star(format_number(getattr(entry.errors, key)), is_best),
-        [(standings.share(entry, key), None)],
-        theme.BEST if is_best else theme.TEXT,
-        entry.is_stale,
-        tip=f"{meaning} The star marks the lowest." if is_best else meaning,
-    )
+    return error_reading(standings, entry, key, captions, meaning)
+
+
+def _score_captions(metric: MetricInfo) -> tuple[str, str]:
+    arrow, title = "↑" if metric.higher_is_better else "↓", metric.title
+    return f"{arrow} {title if len(title) <= _LONGEST_TITLE else title[: _LONGEST_TITLE - 1] + '…'}", arrow
 
 
 def _score(standings: Standings, entry: Entry) -> Reading:
     if (metric := standings.metric) is None:
         return Reading()
-    way, arrow = ("Higher", "↑") if metric.higher_is_better else ("Lower", "↓")
-    captions = (f"{arrow} {metric.title}", *(f"{arrow} {metric.title[:length]}…" for length in (12, 7, 4)), arrow)
+    way, captions = "Higher" if metric.higher_is_better else "Lower", _score_captions(metric)
     tip = f"{metric.title}, of the whole picture. {way} is better. {metric.summary}"
     if (found := entry.measurement) is None:
         is_coming = entry.score is None and (entry.is_solving or (entry.result and not entry.is_stale))

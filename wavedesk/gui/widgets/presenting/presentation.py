@@ -142,8 +142,9 @@ class Presentation(QWidget):
             self.sentence.show_markup(standings.verdict_html(workspace.in_view, for_audience=True))
         proofs = standings.proofs(workspace.in_view)
         verdict = standings.verdict(workspace.in_view) if caption and document.scene else ""
-        self.details.setText(" ".join(filter(None, (verdict, standings.remark(workspace.in_view), *proofs))))
-        self.details.setVisible(workspace.audience.sees_all and bool(self.details.text()))
+        details = (verdict, standings.remark(workspace.in_view), *proofs) if workspace.audience.sees_all else ()
+        self.details.setText(" ".join(filter(None, (standings.metric_failure, *details))))
+        self.details.setVisible(bool(self.details.text()))
         limit = byte_limit(budget, picture.image.height * picture.image.width)
         self.budget.setText(f"Budget: {budget if limit is None else format_size(limit)}")
         if document.last_scene:
