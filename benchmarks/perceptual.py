@@ -9,7 +9,7 @@ from common import data_folder, pictures, report, seconds
 from ssimulacra2 import compute_ssimulacra2
 
 import wavedesk
-from wavedesk.report.bjontegaard import delta_rate
+from wavedesk.report.bjontegaard import mean_rates
 
 SOLVERS = (
     "jpeg:tune=eye",
@@ -44,15 +44,17 @@ def curves(image: wavedesk.Image, solver: str) -> dict[str, list[tuple[float, fl
 def main() -> None:
     kodak = list(pictures(data_folder(__doc__) / "kodak").values())
     against_the_package(kodak[0])
-    anchors = None
-    for solver in SOLVERS:
-        found = [curves(image, solver) for image in kodak]
-        anchors = anchors or found
-        for name in METRICS:
-            report(f"{solver}: mean {name} at 1 bit per pixel", statistics.fmean(each[name][1][1] for each in found))
-            rates = [delta_rate(anchor[name], each[name]) for anchor, each in zip(anchors, found, strict=True)]
-            if known := [rate for rate in rates if rate is not None]:
-                report(f"  BD-rate against {SOLVERS[0]}, on {len(known)} pictures", statistics.fmean(known), unit="%")
+    found = {solver: [curves(image, solver) for image in kodak] for solver in SOLVERS}
+    for name in METRICS:
+        own = {solver: {str(at): each[name] for at, each in enumerate(found[solver])} for solver in SOLVERS}
+        means, common, reasons = mean_rates(own[SOLVERS[0]], own)
+        for solver in SOLVERS:
+            score = statistics.fmean(curve[1][1] for curve in own[solver].values())
+            report(f"{solver}: mean {name} at 1 bit per pixel", score)
+            if solver in means:
+                report(f"  BD-rate against {SOLVERS[0]}, on {len(common)} pictures", means[solver], unit="%")
+            for reason in dict.fromkeys(reasons[solver]):
+                print(f"  No BD-rate on {reasons[solver].count(reason)} pictures: {reason}")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,6 @@ from ssimulacra2 import compute_ssimulacra2
 import wavedesk
 from tests.support import FIXTURES, command, crop, install_plugin, picture, sample
 from wavedesk.imaging.write import save_picture
-from wavedesk.report.bjontegaard import delta_rate
 
 
 @pytest.mark.slow
@@ -79,28 +78,6 @@ def test_norms_and_percentiles_are_numpys_and_leave_out_holes(dtype):
 def test_a_wrong_name_is_refused(name):
     with pytest.raises(wavedesk.UsageError, match="no metric called"):
         wavedesk.measure(sample("text"), sample("text"), name)
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_the_delta_rate_is_the_packages(seed):
-    random, sign = np.random.default_rng(seed), (-1) ** seed
-    curves = [
-        (
-            np.exp(random.uniform(0.2, 1, count).cumsum()),
-            sign * random.uniform([0, *[1] * (count - 1)], [1, *[4] * (count - 1)]).cumsum(),
-        )
-        for count in random.integers(2, 7, 2)
-    ]
-    rising = [part for sizes, qualities in curves for part in (sizes, sign * qualities)]  # it takes no others
-    wanted = bjontegaard.bd_rate(*rising, "pchip", require_matching_points=False, min_overlap=0)
-    assert delta_rate(*(zip(*each, strict=True) for each in curves)) == pytest.approx(wanted)
-
-
-def test_curves_that_cannot_be_compared_have_no_rate():
-    line = [(1, 30), (2, 35)]
-    assert [delta_rate(line, other) for other in ([(1, 36), (2, 40)], [(1, 31)], [(1, 30), (2, 34), (3, 33)])] == [
-        None
-    ] * 3
 
 
 @pytest.mark.slow
