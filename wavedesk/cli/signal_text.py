@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO
 
+from wavedesk.cli.row_labels import RowLabels
 from wavedesk.host.solving.streams import LARGEST
 from wavedesk.model.errors import FileError, UsageError
 
@@ -98,14 +99,19 @@ def _column(
     width = len(names) if index < len(names) else math.inf
     samples = [_plain(cell) for _, cells in top[start:] for cell in cells]
     has_commas = any(_DECIMAL_COMMA.fullmatch(cell) and not _GROUPED.fullmatch(cell) for cell in samples)
-    empty = blank = 0
+    empty = blank = footer = 0
+    labels = RowLabels([cells for _, cells in top[start:]], index, tell)
     is_wide = any(any(cells[1:]) for _, cells in top[max(start - 1, 0) :])
     for line, cells in itertools.chain(top[start:], rows):
         if is_wide and not any(cells):  # a gap between records, and no record that lacks its value
             blank = blank or line
             continue
+        if labels.skips(line, cells):
+            continue
         if not (cell := _plain(cells[index]) if index < len(cells) else ""):
             empty = empty or line
+            if any(cells):
+                footer = footer or line
             continue
         if empty:
             raise FileError(
@@ -114,7 +120,12 @@ def _column(
         if blank:
             tell(f"Line {blank} is an empty row, and is skipped.")
             blank = 0
-        yield [_cell_number(line, cell, has_commas, len(cells) > width and any(cells[int(width) :]))]
+        number = _cell_number(line, cell, has_commas, len(cells) > width and any(cells[int(width) :]))
+        labels.add(line, number)
+        yield [number]
+    labels.finish()
+    if footer:
+        tell(f"The rows from line {footer} on have nothing in column {index + 1}, and are skipped as a footer.")
 
 
 def _cell_number(line: int, cell: str, has_commas: bool, is_row_too_long: bool) -> float:

@@ -177,6 +177,35 @@ def test_an_empty_cell_among_bare_numbers_is_told(data):
     assert "Skipped 1 empty line or cell" in told[-1]
 
 
+@pytest.mark.parametrize(
+    ("rows", "values", "notices"),
+    [
+        ("1,5 2,7 3,4 Total,16", [5, 7, 4], ["Line 5 is skipped"]),
+        ("Mon,5 Tue,7 , SUM:,12 Average,6 Max,7", [5, 7], ["Line 5 is skipped", "Line 6 is sk", "Line 7 is sk"]),
+        ("a,5 East_Total,5 b,7 Subtotal, c,1 Grand_total,#REF!", [5, 7, 1], ["Line 3 is", "Line 5 is", "Line 7 is"]),
+        ("Gesamt,12 2024-01-01,5 2024-01-02,7 Median,6", [5, 7], ["Line 2 is skipped", "Line 5 is skipped"]),
+        ("1,5 2,7 3,4 Yhteensä,15", [5, 7, 4, 15], ["Line 5 is read, although its label 'Yhteensä'"]),
+        ("1,5 2,7 3,4 ,15", [5, 7, 4, 15], ["Line 5 is read, although it has no label"]),
+        ("a,5 b,7 Together,12", [5, 7, 12], ["Line 4 is read, although it is the sum"]),
+        ("Ann,5 Max,7 Sumner,1", [5, 7, 1], ["Line 3 is read, although its label 'Max'"]),
+        ("1,5,good 2,7,average 3,1,poor", [5, 7, 1], ["Line 3 is read"]),
+        ("1,5 2,7 Source:_us, Printed_today", [5, 7], ["from line 4 on"]),
+        ("mean,5 mean,7 max,1", [5, 7, 1], []),
+        ("Jan_1,5 Jan_2,7 Feb_10,1", [5, 7, 1], []),
+        ("1,5 Total,5 " * 7, [5] * 7, [*["is skipped"] * 5, "In all, 7 rows were skipped"]),
+    ],
+)
+def test_a_row_that_may_be_no_reading_is_never_silent(rows, values, notices):
+    told, text = [], "\n".join(["t,v,note", *rows.split()]).replace("_", " ")
+    assert numbers_in(text.encode(), "v", told.append) == values
+    assert all(part in notice for part, notice in zip(notices, told[1:], strict=True))
+
+
+def test_a_total_is_found_far_down_and_right_of_its_value():
+    text = "v,day\n" + "".join(f"2,{day}\n" for day in range(100)) + "200,Total\n"
+    assert numbers_in(text.encode(), "v") == [2] * 100
+
+
 def test_a_name_in_a_windows_code_page_is_found():
     assert numbers_in("t;Temp °C\n0;7\n".encode("cp1252"), "Temp °C") == [7]
 
