@@ -62,8 +62,9 @@ class _OfTerms(wavedesk.Solver):
 class Greedy(_OfTerms):
     """Keeps the coefficients with the largest |c| / ‖ψ‖_q, where 1/p + 1/q = 1.
 
-    Optimal under ℓ2 and within O(log n) of the optimum otherwise, in time linear in the picture.
-    Refinement costs a hundred more transforms, and is never worse in its norm than this rule or ℓ2.
+    Where both sides are powers of two, it is optimal under ℓ2 and within O(log n) of the optimum otherwise, before
+    rounding. Other sides make the basis oblique, and void that proof. The time is linear in the picture.
+    Refinement costs a hundred more transforms. Unless balanced, it is never worse in its norm than this rule or ℓ2's.
     """
 
     name = "greedy"
@@ -93,7 +94,7 @@ class Greedy(_OfTerms):
 
 
 class Universal(_OfTerms):
-    """Within O(log n) of the best B terms under every norm at once. It ranks the terms about log² n times."""
+    """Holds `greedy`'s B terms, and so its guarantee, for every norm at once. It ranks the terms about log² n times."""
 
     name = "universal"
     title = "Universal"

@@ -32,7 +32,7 @@ class HaarFptas(wavedesk.Solver):
 
     name = "haar-fptas"
     title = "Haar optimal"
-    summary = "Searches all choices of Haar terms and values for the lowest error, and proves how close it came."
+    summary = "Chooses Haar terms and their values for a low error. Under a budget of terms, proves how close it came."
     options = HaarOptions
     budgets = ("terms", "size", "max_error")
 

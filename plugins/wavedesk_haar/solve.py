@@ -68,16 +68,18 @@ def _by_terms(problem: Problem) -> wavedesk.Encoded:
     else:
         (small if is_small else priced).check(problem, epsilon)
 
+    known = _refined_greedy(problem) if math.isfinite(norm) else None
     ranking = _ranking(problem, math.inf if as_worst_pixel else norm)
     first_out, simple = ranking.score_after(count), ranking.certificate(count)
     if not first_out or (
         norm == 2 and problem.basis.is_orthonormal and job.weights is None
     ):  # exact, or optimal by Parseval's identity
         bound = simple.lower_bound if simple else 0
-        return dataclasses.replace(problem.encode(ranking.top(count)), certificate=problem.certificate(norm, bound))
+        encoded = _better(problem, problem.encode(ranking.top(count)), known, bound)
+        return dataclasses.replace(encoded, certificate=problem.certificate(norm, bound))
     simple_bound = simple.lower_bound * float(problem.weights.min()) if simple else 0.0
 
-    if as_worst_pixel:
+    if as_worst_pixel or not known:
         balance = job.options.balance and math.isinf(norm)
         program = WorstPixel(problem, count, (1 + epsilon) / discount - 1, simple_bound, balance)
         _estimate_on_tiles(problem, program, ranking, count, _ERROR_OVER_GREEDY_BOUND * first_out)
@@ -86,8 +88,9 @@ def _by_terms(problem: Problem) -> wavedesk.Encoded:
         simple_bound, bound = simple_bound / discount, bound / discount
     else:
         del ranking
-        encoded, bound = _finite_norm(problem, bounded.finest, is_small, discount)
+        encoded, bound = _finite_norm(problem, known, bounded.finest, is_small, discount)
     bound = max(bound, simple_bound)
+    encoded = _better(problem, encoded, known, bound)
     is_promised = as_worst_pixel or problem.pixels.size <= small.MOST_SAMPLES
     is_kept = as_worst_pixel and program.achieved <= (1 + epsilon) * bound
     notices = _broken_promise(problem, encoded, bound) if is_promised and not is_kept else []
@@ -127,14 +130,33 @@ def _broken_promise(problem: Problem, encoded: wavedesk.Encoded, bound: float) -
     return [f"The 1 + ε guarantee does not hold here: {cause} to get it."]
 
 
-def _finite_norm(problem: Problem, finest: float, is_small: bool, discount: float) -> tuple[wavedesk.Encoded, float]:
+def _refined_greedy(problem: Problem) -> wavedesk.Encoded:
     job = problem.job
-    norm = job.options.norm
-    known = _greedy(problem, job.part(0, 0.3), norm)
+    known = _greedy(problem, job.part(0, 0.3), job.options.norm)
     job.preview(lambda: known.payload)
     problem.done = 0.3
-    if problem.values != "unrestricted":
-        known = problem.encode(problem.restrict(terms_of(known, job)))
+    return known if problem.values == "unrestricted" else problem.encode(problem.restrict(terms_of(known, job)))
+
+
+def _better(
+    problem: Problem, found: wavedesk.Encoded, known: wavedesk.Encoded | None, bound: float
+) -> wavedesk.Encoded:
+    """The one with the lower error once decoded, unless that would break a small picture's promise of 1 + ε."""
+    job, norm = problem.job, problem.job.options.norm
+    if not known or decoded_error(found, job, norm) <= decoded_error(known, job, norm):
+        return found
+    if problem.pixels.size <= small.MOST_SAMPLES:
+        ours, theirs = (problem.error(terms_of(each, job), norm) for each in (found, known))
+        if ours <= (1 + job.options.epsilon) * bound < theirs:
+            return found
+    return known
+
+
+def _finite_norm(
+    problem: Problem, known: wavedesk.Encoded, finest: float, is_small: bool, discount: float
+) -> tuple[wavedesk.Encoded, float]:
+    job = problem.job
+    norm = job.options.norm
     if is_small:
         terms, bound = small.solve(problem, terms_of(known, job))
         return problem.encode(terms), bound
@@ -143,8 +165,6 @@ def _finite_norm(problem: Problem, finest: float, is_small: bool, discount: floa
         return known, 0.0
     if norm > _LARGEST_PRICED_NORM:
         found, bound = WorstPixel(problem, int(job.budget.value), job.options.epsilon, 0, False).solve(typical)
-        bound /= discount
-    else:
-        terms, bound = priced.solve(problem, job, typical)
-        found = problem.encode(terms)
-    return min((known, found), key=lambda encoded: decoded_error(encoded, job, norm)), bound
+        return found, bound / discount
+    terms, bound = priced.solve(problem, job, typical)
+    return problem.encode(terms), bound

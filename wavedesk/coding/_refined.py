@@ -12,6 +12,7 @@ from wavedesk.coding._refined_size import refined_for_size
 from wavedesk.coding._synopsis import encode_terms, read_synopsis
 from wavedesk.model.solver import Encoded, Job
 from wavedesk.wavelets import Basis, Ranking, Refiner, Terms
+from wavedesk.wavelets._least_squares import refitted
 from wavedesk.wavelets._schedule import Course
 
 _SMALL = 100_000  # samples, below which errors hang on the chance of rounding
@@ -37,28 +38,44 @@ def encode_refined(
         return refined_for_size(job, basis, norm, restricted, balanced)
     count, goal = int(job.budget.value), Goal(job, norm)
     coefficients = basis.analyse(job.image.pixels)
-    rules = {rule: Ranking(basis, coefficients, rule).top(count) for rule in dict.fromkeys((2.0, norm))}
+    rules = _rules(job, basis, coefficients, norm, restricted)
 
-    def coded(some: Iterable[float]) -> list[Encoded]:
-        return [encode_compact(job, basis, rules[rule], [rule]) for rule in some]
+    def coded(some: Iterable[tuple[float, Terms]]) -> list[Encoded]:
+        return [encode_compact(job, basis, terms, [aim]) for aim, terms in some]
 
     if restricted or (norm == 2 and job.weights is None):
         return goal.best(coded(rules))
-    errors = {rule: goal.measure(basis.render(terms, goal.header)) for rule, terms in rules.items()}
-    if not all(each.own for each in errors.values()):
+    errors = [goal.measure(basis.render(terms, goal.header)) for _, terms in rules]
+    if not all(each.own for each in errors):
         return goal.best(coded(rules))
     refiner = Refiner(basis, job.image.pixels, norm, job.weights)
-    first = rules[2] if job.weights is None else refiner.strongest(coefficients, count)
+    first = rules[0][1] if job.weights is None else refiner.strongest(coefficients, count)
     del coefficients
     if balanced:
-        goal.balance(errors[2] if job.weights is None else goal.measure(basis.render(first, goal.header)))
+        goal.balance(errors[0] if job.weights is None else goal.measure(basis.render(first, goal.header)))
     best = _refined(job.part(0.05, 0.9), basis, refiner, goal, first, start)
     del refiner
     # Coding moves an error a little, and more so in a high norm. A rule that is further behind need not be coded.
     excess, own = goal.rank(goal.measure(basis.render(best, goal.header)))
     is_sure = not excess and job.image.pixels.size >= _SMALL
-    close = [rule for rule in rules if not is_sure or own >= (1 - 0.01 * min(norm, 15)) * errors[rule].own]
+    share = 1 - 0.01 * min(norm, 15)
+    close = [rule for rule, each in zip(rules, errors, strict=True) if not is_sure or own >= share * each.own]
     return goal.best([*coded(close), encode_compact(job, basis, best, [norm, 2] if goal.is_balanced else [norm])])
+
+
+def _rules(
+    job: Job, basis: Basis, coefficients: np.ndarray, norm: float, restricted: bool
+) -> list[tuple[float, Terms]]:
+    """Terms that need no rounds, each after the norm that it aims at. The greedy rule for ℓ2 comes first."""
+    count, plain = int(job.budget.value), Ranking(basis, coefficients, 2)
+    rules = [(2.0, plain.top(count))]
+    if norm != 2:
+        rules.append((norm, Ranking(basis, coefficients, norm).top(count)))
+    # On a large picture the fit takes seconds, and the rounds for another norm gain far more.
+    is_worth_fitting = job.weights is None and (norm == 2 or coefficients.size < _LARGE)
+    if is_worth_fitting and not restricted and plain.score_after(count) and (fitted := refitted(plain, count)):
+        rules.append((2.0, fitted))
+    return rules
 
 
 def _refined(job: Job, basis: Basis, refiner: Refiner, goal: Goal, first: Terms, start: bytes | None) -> Terms:

@@ -116,17 +116,19 @@ class Basis:
         if self._joins(len(planes)):
             in_parallel(lambda rows: _colours.rotate(planes, *rows, inverse), shares(self.shape[0], planes.size))
 
-    def _each(self, planes: np.ndarray, inverse: bool) -> None:
+    def _each(self, planes: np.ndarray, inverse: bool, shapes: list[tuple[int, int]] | None = None) -> None:
+        """Every level, or only those that split averages of these `shapes`."""
+
         def transform(some: np.ndarray) -> None:
             spare = np.empty_like(planes[0])
             for plane in some:
-                self._transform(plane, inverse, spare)
+                self._transform(plane, inverse, spare, shapes or self._shapes)
 
         is_shared = _WORTH_THREADS < planes.size < 5 * _LARGE and planes[0].size > _WORTH_THREADS // 20
         in_parallel(transform, np.array_split(planes, min(len(planes), 8)) if is_shared else [planes])
 
-    def _transform(self, plane: np.ndarray, inverse: bool, spare: np.ndarray) -> None:
-        shapes = reversed(self._shapes) if inverse else self._shapes
+    def _transform(self, plane: np.ndarray, inverse: bool, spare: np.ndarray, shapes: list[tuple[int, int]]) -> None:
+        shapes = shapes[::-1] if inverse else shapes
         if self.is_haar:
             for height, width in shapes:
                 (_haar.merge if inverse else _haar.split)(plane, height, width, spare)
