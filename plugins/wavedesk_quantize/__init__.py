@@ -22,7 +22,8 @@ class MultiplaneOptions(QuantizeOptions):
 class Multiplane(wavedesk.Solver):
     """One greedy order over all planes. A position pays for its index and plane mask once, then for each value.
 
-    Within O(log n) of the best under that cost model, in the time of a sort. Refinement leaves the model behind for
+    Where the sides are powers of two, it is within O(log n) of the best under that cost model, in the time of a sort.
+    Refinement leaves the model behind for
     an entropy coder, and costs tens of transforms.
     """
 
@@ -56,7 +57,7 @@ class Multiplane(wavedesk.Solver):
 class Spectrum(wavedesk.Solver):
     """An index costs log log n bits for its level and then only what that level needs, so coarse terms are cheap.
 
-    Within O(log n) of the best under that cost model, in the time of a sort.
+    Where the sides are powers of two, it is within O(log n) of the best under that cost model, in the time of a sort.
     """
 
     name = "spectrum"

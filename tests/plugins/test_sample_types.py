@@ -77,7 +77,9 @@ def test_jpeg_2000_stores_signed_samples_as_they_are(tmp_path):
     assert sum(result.breakdown.values()) == len(result.data)
 
 
-@pytest.mark.parametrize(("solver", "decode"), [("png", imagecodecs.png_decode), ("jpeg-ls", imagecodecs.jpegls_decode)])
+@pytest.mark.parametrize(
+    ("solver", "decode"), [("png", imagecodecs.png_decode), ("jpeg-ls", imagecodecs.jpegls_decode)]
+)
 def test_the_notice_gives_the_formula_for_another_program(solver, decode, tmp_path):
     result = wavedesk.compress(loaded(SCAN, tmp_path), solver, max_error=0)
     assert f"a sample is the number − {-SCAN.min()}." in result.notices[0]

@@ -1,14 +1,16 @@
 """The short cuts for large pictures, each against the plain way."""
 
+import io
 import math
 
 import numpy as np
+import PIL.Image
 import pytest
 
 import wavedesk
 from tests.support import picture, sample
 from wavedesk.coding import _refined
-from wavedesk.search import ladders
+from wavedesk.search import sampled
 from wavedesk.search.tiles import Tiles
 from wavedesk.wavelets import Basis, Ranking, _ranking
 from wavedesk_codec import filling
@@ -61,7 +63,7 @@ def test_the_haar_scheme_keeps_its_promise_after_an_estimate_on_tiles(monkeypatc
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("solver", "module"), [("jpeg", ladders), ("wavelet-codec:norm=2", filling)])
+@pytest.mark.parametrize(("solver", "module"), [("jpeg", sampled), ("wavelet-codec:norm=2", filling)])
 @pytest.mark.parametrize("bpp", [0.4, 2])
 def test_a_size_sought_on_a_sample_is_filled_and_about_as_good(monkeypatch, solver, module, bpp):
     image = large(1400, 1500)
@@ -100,3 +102,33 @@ def test_strips_are_whole_rows_from_all_down_the_picture():
     rows = [10, 11, 30, 31, 50, 51, 70, 71]
     assert np.array_equal(strips.cut(pixels), pixels[rows]) and strips.share == 0.1
     assert np.array_equal(strips.pasted(pixels[rows], np.zeros_like(pixels))[rows], pixels[rows])
+
+
+def page_of_letters():
+    """Each letter comes again and again, but seldom twice in a few tiles."""
+    random = np.random.default_rng(0)
+    letters = random.integers(0, 256, (600, 12, 12), np.uint8)
+    return wavedesk.Image(np.block([list(row) for row in letters[random.integers(0, 600, (100, 130))]]))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("solver", ["webp:effort=3", "png", "wavelet-codec"])
+def test_a_lossless_file_that_fits_is_found_though_only_repeats_make_it_small(solver):
+    page = page_of_letters()
+    size = len(wavedesk.compress(page, solver, max_error=0).data) if "webp" not in solver else lossless_webp(page)
+    assert wavedesk.compress(page, solver, size=size + 100).errors.max_abs == 0
+
+
+def lossless_webp(image):
+    PIL.Image.fromarray(image.pixels[..., 0]).save(file := io.BytesIO(), "WEBP", lossless=True, method=3, quality=80)
+    return file.tell()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("top", "left", "size"), [(100, 500, 60_000), (900, 30, 25_000)])
+def test_a_white_page_with_one_photograph_gets_the_ladder_of_a_whole_search(monkeypatch, top, left, size):
+    page = np.full((1400, 1200, 3), 255, np.uint8)
+    page[top : top + 400, left : left + 600] = sample("coffee").pixels[:400, :600]
+    quick = wavedesk.compress(wavedesk.Image(page), "jpeg", size=size)
+    monkeypatch.setattr(sampled, "_LARGE", math.inf)
+    assert quick.errors.rms <= 1.03 * wavedesk.compress(wavedesk.Image(page), "jpeg", size=size).errors.rms

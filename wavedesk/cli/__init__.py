@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from wavedesk.cli import common, compare, compress, decompress, plugin, prepare, solvers, stream, terminal, window
+from wavedesk.host import memory
 from wavedesk.host.discovery.sources import DISTRIBUTION
 from wavedesk.model.errors import Error, UsageError
 
@@ -62,7 +63,8 @@ def main() -> None:
         if not arguments or arguments[0] not in (*COMMANDS, "plugin", "-h", "--help", "--version"):
             window.reject_misspelt_command(arguments, [*COMMANDS, "plugin"])
             arguments.insert(0, "window")
-        app(common.spread_budgets(arguments), prog_name="wavedesk")
+        with memory.explained():
+            app(common.spread_budgets(arguments), prog_name="wavedesk")
     except Error as error:
         print(f"wavedesk: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, UsageError) else 1)

@@ -138,3 +138,20 @@ def test_lossless_jpeg_ls_takes_a_colour_transform_that_charls_undoes(scale):
     result = wavedesk.compress(wavedesk.Image(pixels), "jpeg-ls", max_error=0)
     assert len(result.data) < len(imagecodecs.jpegls_encode(pixels))
     assert np.array_equal(imagecodecs.jpegls_decode(result.data), pixels)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("codec", ["jpeg", "avif"])
+def test_the_tune_for_the_eye_looks_better_and_measures_worse(codec):
+    photo = crop("coffee", 256, 256)
+    error, eye = (wavedesk.compress(photo, f"{codec}:tune={tune}", bpp=0.6) for tune in ("error", "eye"))
+    looks = [wavedesk.measure(photo, each.image, "ssimulacra2").value for each in (error, eye)]
+    assert looks[1] > looks[0] and eye.errors.rms > error.errors.rms
+
+
+def test_the_settings_that_a_result_names_make_its_file():
+    result = wavedesk.compress(PHOTO, "jpeg:tune=eye", size=1500)
+    subsampling, tables, quality = result.settings.split(", ")
+    settings = {"quality": int(quality.removeprefix("quality ")), "subsampling": subsampling}
+    PIL.Image.fromarray(PHOTO.pixels).save(file := io.BytesIO(), "JPEG", optimize=True, progressive=True, **settings)
+    assert tables == "standard tables" and file.getvalue() == result.data
