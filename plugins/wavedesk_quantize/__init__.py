@@ -23,8 +23,7 @@ class Multiplane(wavedesk.Solver):
     """One greedy order over all planes. A position pays for its index and plane mask once, then for each value.
 
     Where the sides are powers of two, it is within O(log n) of the best under that cost model, in the time of a sort.
-    Refinement leaves the model behind for
-    an entropy coder, and costs tens of transforms.
+    Refinement leaves the model behind for an entropy coder, and costs tens of transforms.
     """
 
     name = "multiplane"

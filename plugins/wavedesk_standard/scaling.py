@@ -17,8 +17,8 @@ def with_scale(data: bytes, scale: scales.Scale | None) -> bytes:
 
 
 def as_whole_numbers(image: wavedesk.Image, bound: float) -> tuple[wavedesk.Image, scales.Scale | None, float]:
-    """A lossless codec takes whole numbers in far fewer bytes than floats. Linear light stays, to keep its look."""
-    if image.pixels.dtype.kind == "f" and not image.profile:
+    """A lossless codec takes whole numbers in far fewer bytes than floats. Floats that are shades stay floats."""
+    if image.pixels.dtype.kind == "f" and not image.profile and scales.is_measured(image):
         with contextlib.suppress(wavedesk.BudgetTooSmall):
             return scales.scaled(image, scales.UNSIGNED, bound)
     return image, None, bound

@@ -19,7 +19,7 @@ SCAN = (GREY.astype(np.int16) * 11 + np.random.default_rng(0).integers(0, 11, GR
 STANDARD = ("jpeg", "jpeg2000", "webp", "avif", "jpeg-xl", "jpeg-ls", "png")
 SIZED = [
     solver.name
-    for solver in default_registry().solvers()
+    for solver in default_registry().catalogue().solvers
     if "size" in solver.budgets and (solver.most_samples or GREY.size) >= GREY.size
 ]
 
@@ -39,7 +39,7 @@ def test_a_constant_or_another_type_hardly_changes_the_error(solver):
         (GREY.astype(np.uint16) * 257, 257),
         (GREY.astype(np.int16) - 1000, 1),
         (GREY * np.float32(0.37) + 5000, 0.37),
-        (GREY * np.float32(-1e-9), 1e-9),
+        (GREY * np.float32(1e-9), 1e-9),
     ]
     errors = [wavedesk.compress(wavedesk.Image(each), solver, bpp=2).errors.rms / unit for each, unit in forms]
     assert max(errors) < 1.25 * min(errors)

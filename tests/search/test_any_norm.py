@@ -12,7 +12,7 @@ import scipy.fft
 import wavedesk
 from tests.support import crop
 from wavedesk.model.solver import Cancelled
-from wavedesk.search import feedback, ladders, refine
+from wavedesk.search import feedback, refine, sampled
 
 PHOTO = crop("coffee", 96, 128)
 LOSSY = ["jpeg:", "jpeg2000:", "webp:effort=2,", "avif:speed=10,", "jpeg-xl:effort=3,"]
@@ -179,8 +179,8 @@ def test_progress_rises_and_a_cancel_stops_the_rounds(budget):
 @pytest.mark.slow
 def test_a_size_sought_on_tiles_is_refined_on_the_whole_picture(monkeypatch):
     image = wavedesk.Image(np.tile(crop("coffee", 200, 200).pixels, (4, 5, 1)))
-    monkeypatch.setattr(ladders, "_LARGE", 0)
-    assert ladders._sample_of(job_for(image, budget=wavedesk.Budget("size", 70_000)))
+    monkeypatch.setattr(sampled, "_LARGE", 0)
+    assert sampled.sample_of(job_for(image, budget=wavedesk.Budget("size", 70_000)))
     plain, pushed = (wavedesk.compress(image, f"jpeg:norm={norm}", size=70_000) for norm in (2, "inf"))
     assert pushed.errors.max_abs < 0.9 * plain.errors.max_abs
 

@@ -25,7 +25,8 @@ _LEAST_SAMPLED_BYTES = 4000  # in less, a file's header would skew the sample
 _FEWEST_BUSY_TILES = 16
 _HOPELESS = 1.6  # a single file that the sample puts at this many times the size is not tried, unless nothing else fits
 _MISLEADING = 1.3  # a whole file that is this many times larger or smaller than the sample foretold
-_RUN, _ONE_RUN_IN = 16, 64  # bytes that count as a repeat, and how few of a whole picture's runs are compared
+_ONE_RUN_IN = 64  # how few of a whole picture's runs of bytes are compared
+_COPIES = 6  # a copy saves far more than the runs that lie wholly inside it, so their share counts to this power
 _MIXERS = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xC2B2AE3D27D4EB4F)
 
 
@@ -113,17 +114,18 @@ def _hopeless(singles: list[_Guess], job: Job, sample: Job) -> list[_Guess]:
     """A lossless codec copies what repeats, such as letters, and a few tiles show little of that."""
     if not singles:
         return []
-    fresh = min(_fresh_share(job.image.pixels, _ONE_RUN_IN) / _fresh_share(sample.image.pixels, 1), 1)
+    fresh = min(_fresh_share(job.image.pixels, _ONE_RUN_IN) / _fresh_share(sample.image.pixels, 1), 1) ** _COPIES
     return [each for each in singles if fresh * len(each.sampled(1).payload) > _HOPELESS * sample.budget.value]
 
 
 def _fresh_share(pixels: np.ndarray, one_in: int) -> float:
     """The number of different runs of bytes for each pixel. Which runs are counted depends on their content alone."""
     hashes, stride = [np.empty(0, np.uint64)], pixels[0, 0].nbytes
+    gap = min(3 * (stride - 1), 8)  # between a run's two words, so that it is shorter than most letters are wide
     for rows in strips(pixels):
         data = pixels[rows].tobytes()
-        if (count := (len(data) - _RUN) // stride) > 0:
-            first, second = (np.ndarray(count, np.uint64, data, start, (stride,)) for start in (0, _RUN // 2))
+        if (count := (len(data) - gap - 8) // stride) > 0:
+            first, second = (np.ndarray(count, np.uint64, data, start, (stride,)) for start in (0, gap))
             mixed = (first * _MIXERS[0] + second) * _MIXERS[1]
             hashes.append(mixed[mixed <= np.uint64(2**64 // one_in - 1)])
     ordered = np.sort(np.concatenate(hashes))

@@ -46,7 +46,7 @@ def test_each_mode_keeps_a_bound_that_varies_by_block(image, seed, mode):
         found = writer.corrected(writer.rendered(draft), bounds)
     else:
         found = writer.predicted(bounds, copies=mode == 3)
-    header = wavedesk.Header(shape=samples.shape, dtype=image.pixels.dtype, payload_version=2)
+    header = wavedesk.Header(shape=samples.shape, dtype=image.pixels.dtype, payload_version=3)
     decoded = payload.decode(found.encoded.payload, header)
     gaps = np.abs(np.rint((decoded - grid.low) / grid.grain) - samples).max(axis=2)
     assert (gaps <= bounds.repeat(8, 0).repeat(8, 1)[: image.height, : image.width]).all()

@@ -53,7 +53,7 @@ def test_each_learned_mode_keeps_a_bound_that_varies_by_block(image, seed, is_pr
     else:
         draft = writer.draft(Analysis(samples, grid.top), grid.top / 9**seed, Tuning())
         found = writer.corrected(writer.rendered(draft), bounds)
-    header = wavedesk.Header(shape=samples.shape, dtype=image.pixels.dtype, payload_version=2)
+    header = wavedesk.Header(shape=samples.shape, dtype=image.pixels.dtype, payload_version=3)
     gaps = np.abs(np.rint((payload.decode(found.encoded.payload, header) - grid.low) / grid.grain) - samples).max(2)
     assert (gaps <= bounds.repeat(8, 0).repeat(8, 1)[: image.height, : image.width]).all()
 

@@ -101,9 +101,9 @@ def test_lossy_jpeg_xl_looks_the_same_here_and_elsewhere(name, planes, dtype, ha
     assert np.abs(ours - look(*decoded_elsewhere(name, result, tmp_path))).mean() < 2
 
 
-def test_lossy_jpeg_xl_takes_heights_as_they_are():
+def test_lossy_jpeg_xl_takes_heights_stretched_and_says_so():
     result = wavedesk.compress(wavedesk.load(FIELD / "heights.npy"), "jpeg-xl:effort=3", bpp=1)
-    assert (result.notices, result.image.profile) == ((), None)
+    assert "× the number +" in result.notices[0] and result.image.profile is None
     assert result.errors.psnr > 25
 
 

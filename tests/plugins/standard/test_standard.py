@@ -43,11 +43,18 @@ def test_a_bound_is_met_and_a_looser_one_gives_a_smaller_file(codec):
 @pytest.mark.parametrize("shape", [(1, 1, 1), (1, 9, 3), (13, 3, 2), (3, 4, 4), (17, 19, 1), (2, 2, 3)])
 def test_a_picture_is_carried_whole_or_refused_in_words(codec, dtype, shape):
     image, solver = picture(*shape, dtype, seed=3), default_registry().resolve(codec)[0]
-    if shape[2] not in solver.planes or dtype not in solver.sample_types:
+    if shape[2] not in solver.planes:
         with pytest.raises(wavedesk.SolverError, match="cannot carry"):
             wavedesk.compress(image, codec, size=10**5)
     else:
-        assert wavedesk.compress(image, codec, size=10**5).errors.max_abs <= (6 if codec == "jpeg" else 0)
+        result = wavedesk.compress(image, codec, size=10**5)
+        level = (
+            1
+            if dtype in solver.sample_types
+            else max(result.peak, 1) / (65535 if "uint16" in solver.sample_types else 255)
+        )
+        rounding = 0 if dtype in solver.sample_types else 0.51
+        assert result.errors.max_abs <= (6 * (codec == "jpeg") + rounding) * level
 
 
 @pytest.mark.parametrize("codec", [*CODECS[1:5], "png"])
