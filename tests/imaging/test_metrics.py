@@ -5,6 +5,7 @@ import pytest
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 from tests.support import picture
+from wavedesk import Image
 from wavedesk.imaging import metrics
 from wavedesk.imaging.ssim import ssim
 
@@ -16,7 +17,7 @@ def test_errors_match_numpy_and_scikit_image(shape, dtype):
     wide = first.astype(float), second.astype(float)
     gaps = np.abs(wide[0] - wide[1])
     peak = np.ptp(wide[0]) if dtype == "float32" else np.iinfo(dtype).max
-    errors = metrics.measure(first, second)
+    errors = metrics.compare(Image(first), Image(second))
     assert (errors.mean_abs, errors.rms, errors.max_abs) == pytest.approx(
         (gaps.mean(), np.sqrt((gaps**2).mean()), gaps.max())
     )
@@ -31,7 +32,7 @@ def test_a_picture_smaller_than_the_window_still_has_an_ssim(shape):
     pixels = picture(*shape).pixels
     assert ssim(pixels, pixels) == pytest.approx(1)
     assert -1 <= ssim(pixels, pixels // 2) < 1
-    assert metrics.measure(pixels, pixels).psnr == math.inf
+    assert metrics.compare(Image(pixels), Image(pixels)).psnr == math.inf
 
 
 def test_integer_pictures_are_rounded_and_clipped_and_float_ones_are_not():

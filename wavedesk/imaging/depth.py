@@ -1,4 +1,4 @@
-"""Samples of 9 to 15 bits, which a picture holds scaled to 16."""
+"""Shades of a packed depth, which a picture holds stretched to 8 or 16 bits."""
 
 import functools
 
@@ -10,8 +10,20 @@ _TRIAL_SAMPLES = 4096
 
 def widened(pixels: np.ndarray, bits: int) -> np.ndarray:
     """From so many bits to the whole range of their type."""
-    peak, full = 2**bits - 1, np.iinfo(pixels.dtype).max
-    return np.rint(np.arange(full + 1).clip(0, peak) * (full / peak)).astype(pixels.dtype)[pixels]
+    return stretched(pixels, 2**bits - 1)
+
+
+def stretched(numbers: np.ndarray, top: int) -> np.ndarray:
+    """From 0 to `top`, to the whole range of their type."""
+    full = np.iinfo(numbers.dtype).max
+    return np.rint(np.arange(full + 1).clip(0, top) * (full / top)).astype(numbers.dtype)[numbers]
+
+
+def unstretched(pixels: np.ndarray, top: int) -> np.ndarray | None:
+    """The numbers that were `stretched` to these, or None if any lies between two levels."""
+    full = np.iinfo(pixels.dtype).max
+    numbers = np.rint(np.arange(full + 1) * (top / full)).astype(pixels.dtype)[pixels]
+    return numbers if np.array_equal(stretched(numbers, top), pixels) else None
 
 
 @functools.cache

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from wavedesk.imaging import exact
 from wavedesk.model.image import Image
 from wavedesk.model.result import Errors
 
@@ -41,46 +42,43 @@ def value_range(original: np.ndarray, missing: np.ndarray | None = None) -> floa
 
 
 def peak_of(image: Image) -> float:
-    return value_range(image.pixels, image.missing)
+    return value_range(exact.values_of(image), image.missing)
 
 
-def differences(original: np.ndarray, decoded: np.ndarray, missing: np.ndarray | None, part: Any) -> np.ndarray:
+def differences(original: Image, decoded: Image, part: Any) -> np.ndarray:
     """The result less the original in some part, as doubles, with 0 wherever the original has no data."""
-    with np.errstate(invalid="ignore"):
-        gaps = np.subtract(decoded[part], original[part], dtype=np.float64)
-    if missing is not None:
-        gaps[missing[part]] = 0
+    gaps = exact.difference(decoded, original, part)
+    if original.missing is not None:
+        gaps[original.missing[part]] = 0
     return gaps
 
 
-def gaps_between(original: np.ndarray, decoded: np.ndarray, missing: np.ndarray | None, part: Any) -> np.ndarray:
+def gaps_between(original: Image, decoded: Image, part: Any) -> np.ndarray:
     """The absolute `differences`."""
-    gaps = differences(original, decoded, missing, part)
+    gaps = differences(original, decoded, part)
     return np.abs(gaps, out=gaps)
 
 
-def measure(
-    original: np.ndarray, decoded: np.ndarray, peak: float | None = None, missing: np.ndarray | None = None
-) -> Errors:
-    """All the errors but SSIM, which costs more than the rest together. The `missing` samples do not count."""
+def compare(original: Image, decoded: Image, part: Any = ..., peak: float | None = None) -> Errors:
+    """All the errors but SSIM, which costs more than the rest together. Holes do not count.
+
+    `part` is a pair of slices, or height × width booleans.
+    """
+    box, chosen = (np.s_[:, :], part) if part is ... or isinstance(part, np.ndarray) else (part, ...)
+    top, bottom, _ = box[0].indices(original.height)
     total = squares = largest = 0.0
-    for rows in strips(original):
-        gaps = gaps_between(original, decoded, missing, rows).ravel()
+    count = 0
+    for strip in strips(original.pixels[box]) if bottom > top else ():
+        place = np.s_[top + strip.start : min(top + strip.stop, bottom), box[1]]
+        kept = ... if chosen is ... else chosen[place]
+        gaps = gaps_between(original, decoded, place)[kept].ravel()
         total += float(gaps.sum())
         squares += float(np.einsum("i,i", gaps, gaps))  # not `dot`, which would wake BLAS's threads
-        largest = max(largest, float(gaps.max()))
-    count = max(original.size - (0 if missing is None else int(np.count_nonzero(missing))), 1)
-    rms = math.sqrt(squares / count)
-    psnr = 20 * math.log10((peak or value_range(original, missing)) / rms) if rms else math.inf
-    return Errors(mean_abs=total / count, rms=rms, max_abs=largest, psnr=psnr)
-
-
-def compare(original: Image, decoded: Image, part: Any = ..., peak: float | None = None) -> Errors:
-    """`measure` two pictures, or the pixels that `part` indexes."""
-    arrays = [None if each is None else each[part] for each in (original.pixels, decoded.pixels, original.missing)]
-    first, second, missing = (each if each is None or each.ndim == 3 else each[:, None] for each in arrays)
-    assert first is not None and second is not None
-    return measure(first, second, peak or peak_of(original), missing)
+        largest = max(largest, float(gaps.max(initial=0)))
+        count += gaps.size - (0 if original.missing is None else int(np.count_nonzero(original.missing[place][kept])))
+    rms = math.sqrt(squares / max(count, 1))
+    psnr = 20 * math.log10((peak or peak_of(original)) / rms) if rms else math.inf
+    return Errors(mean_abs=total / max(count, 1), rms=rms, max_abs=largest, psnr=psnr)
 
 
 def compare_inside(original: Image, decoded: Image, box: tuple[int, int, int, int]) -> Errors:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import PIL.Image
 
-from wavedesk.imaging import geo, holes
+from wavedesk.imaging import exact, geo, holes
 from wavedesk.imaging.metrics import to_samples
 from wavedesk.model.errors import UsageError
-from wavedesk.model.image import Image, adopt, tags_of
+from wavedesk.model.image import Image, tags_of, with_notices, with_tags
 
 CropRectangle = tuple[int, int, int, int]
 
@@ -51,40 +51,43 @@ def _cropped(image: Image, crop: CropRectangle) -> Image:
         raise UsageError(
             f"The crop {width}x{height}+{left}+{top} does not lie within {image.width}×{image.height} pixels."
         )
-    part = np.s_[top : top + height, left : left + width]
-    missing = None if image.missing is None else image.missing[part]
-    notice = f"Cropped to {width}×{height} at {left}, {top}."
-    return _changed(image, image.pixels[part].copy(), missing, notice, (left, top), (1, 1))
+    part = exact.cut(image, lambda array: array[top : top + height, left : left + width].copy())
+    notices = (*image.notices, f"Cropped to {width}×{height} at {left}, {top}.")
+    loss = "the pixels outside the crop" if (width, height) != (image.width, image.height) else ""
+    return _moved(part, notices, loss, (left, top), (1, 1))
 
 
 def _shrunk(image: Image, scale: float) -> Image:
-    """A new pixel is a hole if the old one at its middle is."""
-    pixels = _scaled(holes.filled(image), scale)
-    if tags_of(image).is_whole:
-        np.rint(pixels, out=pixels)
-    sizes = image.width / pixels.shape[1], image.height / pixels.shape[0]
-    missing = None
-    if image.missing is not None:
-        rows, columns = (
-            ((np.arange(n) + 0.5) * size).astype(int) for n, size in zip(pixels.shape, sizes[::-1], strict=False)
-        )
-        missing = image.missing[np.ix_(rows, columns)]
-        pixels[missing] = image.pixels[np.ix_(rows, columns)][missing]
-    return _changed(image, pixels, missing, f"Scaled down to {pixels.shape[1]}×{pixels.shape[0]}.", (0, 0), sizes)
+    """A new pixel is a hole if the old one at its middle is. Class numbers have no mean, so they are picked alike."""
+    width, height = max(1, round(image.width * scale)), max(1, round(image.height * scale))
+    sizes, tags = (image.width / width, image.height / height), tags_of(image)
+    rows, columns = (((np.arange(n) + 0.5) * size).astype(int) for n, size in ((height, sizes[1]), (width, sizes[0])))
+    small = exact.cut(image, lambda array: array[np.ix_(rows, columns)])
+    if not tags.palette:
+        has_alpha = image.planes in (2, 4) and not (tags.are_bands or tags.is_premultiplied)
+        means = _means(holes.filled(image), (width, height), has_alpha)
+        tags = replace(tags, top=0, is_widened=False) if tags.is_widened else tags
+        numbers = exact.stepped_aside(exact.nearest_numbers(means, tags), tags)
+        pixels = exact.pixels_of(numbers, tags)
+        if small.missing is not None:
+            pixels[small.missing] = small.pixels[small.missing]
+        small = exact.picture(numbers, tags, image.profile, small.missing, pixels)
+    loss = "its full size" if (width, height) != (image.width, image.height) else ""
+    return _moved(small, (*image.notices, f"Scaled down to {width}×{height}."), loss, (0, 0), sizes)
 
 
-def _changed(
-    image: Image,
-    pixels: np.ndarray,
-    missing: np.ndarray | None,
-    notice: str,
-    corner: tuple[int, int],
-    sizes: tuple[float, float],
+def _moved(
+    image: Image, notices: tuple[str, ...], loss: str, corner: tuple[int, int], sizes: tuple[float, float]
 ) -> Image:
-    tags, notices = tags_of(image), (*image.notices, notice)
-    if "fits" in tags.metadata:
+    """With the tags of a part that starts at `corner`, and whose pixels are `sizes` of the old ones wide and high."""
+    tags = tags_of(image)
+    losses = {**tags.losses, loss: None} if loss else dict(tags.losses)
+    if loss and "fits" in tags.metadata:
         notices += ("Any sky coordinates in the FITS header are those of the whole picture.",)
-    return adopt(pixels, image.profile, notices, missing, replace(tags, geo=geo.moved(tags.geo, corner, sizes)))
+        losses["the meaning of any sky coordinates"] = 0
+    size = tags.pixel_size and (tags.pixel_size[0] * sizes[0], tags.pixel_size[1] * sizes[1], tags.pixel_size[2])
+    moved = with_tags(image, geo=geo.moved(tags.geo, corner, sizes), pixel_size=size, losses=losses)
+    return with_notices(moved, notices)
 
 
 def parse_bands(text: str) -> tuple[int, ...]:
@@ -100,16 +103,15 @@ def parse_crop(text: str) -> CropRectangle:
     return left, top, width, height
 
 
-def _scaled(pixels: np.ndarray, scale: float) -> np.ndarray:
+def _means(pixels: np.ndarray, size: tuple[int, int], has_alpha: bool) -> np.ndarray:
     """Each new pixel is the mean of its area. Colour counts by its alpha, so hidden colour does not bleed."""
-    height, width, planes = pixels.shape
-    size = max(1, round(width * scale)), max(1, round(height * scale))
+    planes = pixels.shape[2]
 
     def shrink(plane: np.ndarray) -> np.ndarray:
         return np.asarray(PIL.Image.fromarray(plane.astype(np.float32)).resize(size, PIL.Image.Resampling.BOX))
 
     shrunk = np.dstack([shrink(pixels[..., plane]) for plane in range(planes)])
-    if planes in (2, 4):
+    if has_alpha:
         visible = shrunk[..., -1] > 0
         for plane in range(planes - 1):
             weighted = shrink(pixels[..., plane].astype(np.float32) * pixels[..., -1])

@@ -151,5 +151,6 @@ def _as_stored(known: Format, data: bytes, frame: int) -> Stored:
         is_nodata = len(marks) == 1 and np.array_equal(stored.pixels == marks[0], stored.missing)
         stored.nodata = str(marks[0]) if is_nodata else ""
     stored.notices, stored.unit = list(map(str, stored.notices)), str(stored.unit)
+    stored.losses = {str(what): None if size is None else int(size) for what, size in stored.losses.items()}
     stored.metadata = {} if known.confidential else stored.metadata
     return stored

@@ -9,42 +9,55 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavedesk.imaging import depth, geo, profiles
+from wavedesk.imaging import depth, exact, geo, profiles
 from wavedesk.imaging.formats.stored import EXIF_ORIENTATION, Stored
 from wavedesk.model.errors import FileError, UsageError
-from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image, adopt, with_notices
-from wavedesk.model.tags import METADATA_NAMES, SOURCE_TYPES, Tags
+from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image, with_notices
+from wavedesk.model.tags import METADATA_NAMES, METRES, SOURCE_TYPES, PixelSize, Tags
 
 _BLOCK_ROWS = 256
 
 
 def standardised(stored: Stored, frame: int, bands: Sequence[int] | None, keep_metadata: bool) -> Image:
-    notices = stored.notices
+    notices, losses = stored.notices, stored.losses
     if stored.frames > 1:
         word = stored.frame_word
         which = f"the first of {stored.frames} {word}s" if frame == 0 else f"{word} {frame + 1} of {stored.frames}"
         notices.append(f"This is {which}.")
+        losses[f"{stored.frames - 1:,} of its {stored.frames:,} {word}s"] = None
     _choose_bands(stored, bands)
     _note_unit(stored)
-    tags = _settle_samples(stored)
-    pixels, missing = stored.pixels, stored.missing
+    tags = _settle_numbers(stored)
+    numbers, missing = stored.pixels, stored.missing
     if stored.planes in PLANE_NAMES and bands is None:
-        pixels = with_planes(pixels, stored.planes)
-    if stored.premultiplied and pixels.shape[2] in ((5,) if stored.cmyk else (2, 4)):
-        pixels = _straight_alpha(pixels)
+        numbers = with_planes(numbers, stored.planes)
+    if stored.premultiplied and numbers.shape[2] in ((5,) if stored.cmyk else (2, 4)):
+        numbers, tags = _straight_alpha(exact.pixels_of(numbers, tags, missing)), Tags(nodata=tags.nodata)
         notices.append("Premultiplied alpha was converted to straight alpha.")
+        losses["its premultiplied numbers"] = 0
     if stored.cmyk:
-        pixels, missing, tags = _from_cmyk(pixels, stored), missing if missing is None else missing.max(axis=2), Tags()
+        numbers, tags = _from_cmyk(exact.pixels_of(numbers, tags, missing), stored), Tags()
+        missing = missing if missing is None else missing.max(axis=2, keepdims=True)
+        losses["its CMYK inks"] = None
     if 2 <= stored.orientation <= 8:
-        pixels, missing = (
-            _upright(pixels, stored.orientation),
-            None if missing is None else _upright(missing, stored.orientation),
-        )
+        numbers = _upright(numbers, stored.orientation)
+        missing = None if missing is None else _upright(missing, stored.orientation)
         notices.append("The picture was turned upright, as its orientation tag asks.")
+    profile, planes = _profile(stored, numbers.shape[2]), numbers.shape[2]
     window = stored.window if stored.window and math.isfinite(sum(stored.window)) and np.ptp(stored.window) else None
-    tags = replace(tags, geo=stored.geo, unit=stored.unit[:40], metadata=_metadata(stored, keep_metadata))
-    tags = replace(tags, window=window and (float(window[0]), float(window[1])))
-    image = adopt(pixels, _profile(stored, pixels.shape[2]), (), missing, tags)
+    tags = replace(
+        tags,
+        geo=stored.geo,
+        unit=stored.unit[:40],
+        window=window and (float(window[0]), float(window[1])),
+        metadata=_metadata(stored, keep_metadata),
+        palette=_palette(stored, numbers),
+        pixel_size=_pixel_size(stored),
+        is_premultiplied=stored.stay_premultiplied and planes in (2, 4),
+        are_bands=stored.are_bands and planes > 1,
+        losses=dict(losses),
+    )
+    image = exact.picture(numbers, tags, profile, missing)
     if image.missing is not None:
         count = int(np.count_nonzero(image.missing.max(axis=2)))
         lack = "lacks" if count == 1 else "lack"
@@ -65,7 +78,7 @@ def _choose_bands(stored: Stored, bands: Sequence[int] | None) -> None:
     if bands is not None and (chosen != usual or stored.cmyk):
         if chosen[:3] != usual[:3] or stored.cmyk:
             stored.profile = stored.colour_codes = None
-        stored.cmyk = stored.premultiplied = False
+        stored.cmyk = stored.premultiplied = stored.stay_premultiplied = False
     index: slice | list[int] = slice(None)
     if chosen != list(range(1, count + 1)):
         index = [band - 1 for band in chosen]
@@ -73,6 +86,8 @@ def _choose_bands(stored: Stored, bands: Sequence[int] | None) -> None:
         alpha = ", with the last as alpha" if len(chosen) in (2, 4) and not stored.cmyk else ""
         others = " The others are left out." if bands is None else ""
         stored.notices.append(f"{listed} of {count}{alpha}.{others}")
+    if left_out := count - len(set(chosen)):
+        stored.losses[f"{left_out:,} of its {count:,} bands"] = None
     if stored.missing is not None:
         marks = np.asarray(stored.missing, bool).reshape(*pixels.shape[:2], -1)
         stored.missing = np.broadcast_to(marks, pixels.shape)[..., index]
@@ -101,61 +116,70 @@ def _note_unit(stored: Stored) -> None:
         stored.unit = units.pop()
 
 
-def _settle_samples(stored: Stored) -> Tags:
-    """Bring the samples to one of our types, and mark the holes. Returns what an export needs to undo that."""
-    pixels, name, nodata = stored.pixels, stored.pixels.dtype.name, _nodata(stored)
-    holes = stored.missing
-    if nodata is not None and pixels.dtype.kind != "b":
+def _settle_numbers(stored: Stored) -> Tags:
+    """Mark the holes, and stretch packed shades. Returns how the numbers stand for the samples."""
+    numbers = stored.pixels.astype(stored.pixels.dtype.newbyteorder("="), copy=False)
+    if numbers.dtype.kind == "b":
+        numbers, stored.top = numbers.astype(np.uint8), 1
+    elif numbers.dtype.name not in SOURCE_TYPES:
+        numbers = numbers.astype(np.float64)
+        stored.losses["the precision of its samples beyond 64 bits"] = None
+    holes, nodata = stored.missing, exact.nodata_in(stored.nodata, numbers.dtype)
+    if nodata is not None:
         if holes is not None:  # a hole under a mask reads as the file's other holes do
-            pixels = np.where(holes, nodata, pixels)
-        holes = pixels == nodata if holes is None else holes | (pixels == nodata)
-    elif holes is not None and pixels.dtype.kind == "f":
-        pixels = np.where(holes & np.isfinite(pixels), np.nan, pixels)
-    tags = Tags(nodata=stored.nodata if nodata is not None else "")
-    if pixels.dtype.kind != "b" and name not in SAMPLE_TYPES:
-        pixels, source_type = _as_floats(pixels, holes, nodata, stored.notices)
-        tags = replace(tags, source_type=source_type)
-    elif pixels.dtype.kind == "u" and stored.bits not in (None, 8 * pixels.itemsize):
-        if stored.bits > 8:
-            stored.notices.append(f"Its {stored.bits}-bit samples were scaled to 16 bits.")
-        pixels = depth.widened(pixels, stored.bits)
-        tags = Tags(nodata=str(depth.widened(np.array([nodata]), stored.bits)[0]) if nodata is not None else "")
-    stored.pixels, stored.missing = pixels, holes
+            numbers = np.where(holes, nodata, numbers)
+        holes = numbers == nodata if holes is None else holes | (numbers == nodata)
+    elif holes is not None and numbers.dtype.kind == "f":
+        numbers = np.where(holes & np.isfinite(numbers), np.nan, numbers)
+    scale = _scale(stored)
+    source_type = numbers.dtype.name if scale or numbers.dtype.name not in SAMPLE_TYPES else ""
+    tags = Tags(source_type, stored.nodata if nodata is not None else "", scale=scale)
+    top = stored.top or (stored.bits and 2**stored.bits - 1)
+    if source_type:
+        _check_range(numbers, tags, holes)
+    elif numbers.dtype.kind == "u" and top and top < np.iinfo(numbers.dtype).max:
+        is_shade = not (stored.keeps_numbers or nodata is not None or stored.palette is not None)
+        if is_shade and top > 255:
+            stored.notices.append(f"Its {top.bit_length()}-bit samples were scaled to 16 bits.")
+        if is_shade or numbers.max() <= top:
+            tags = replace(tags, top=top, is_widened=is_shade)
+        numbers = depth.stretched(numbers, top) if is_shade else numbers
+    stored.pixels, stored.missing = numbers, holes
     return tags
 
 
-def _as_floats(
-    pixels: np.ndarray, holes: np.ndarray | None, nodata: np.generic | None, notices: list[str]
-) -> tuple[np.ndarray, str]:
-    """The samples as 32-bit floats, and the type that an export should turn them back into, if any."""
-    name = pixels.dtype.name
-    with np.errstate(over="ignore", invalid="ignore"):
-        single = pixels.astype(np.float32)
-        is_lost = nodata is not None and np.isfinite(nodata) and float(np.float32(nodata)) != nodata.item()
-        has_data = np.isfinite(pixels) & (True if holes is None else ~holes)
-        change = float(np.abs(single.astype(float) - pixels).max(where=has_data, initial=0))
-    if math.isinf(change):
-        raise FileError("it holds numbers beyond 3.4e38, the range of 32-bit floats. Scale them down first.")
-    if is_lost:
-        single[holes] = np.nan
-    if change:
-        notices.append(f"Its {name} samples were rounded to 32-bit floats, by up to {change:.3g}.")
-    is_kept = name in SOURCE_TYPES and (pixels.dtype.kind != "f" or is_lost)
-    return single, name if is_kept else ""
+def _scale(stored: Stored) -> tuple[float, float] | None:
+    slope, intercept = map(float, stored.scale or (1, 0))
+    if not (slope and math.isfinite(slope) and math.isfinite(intercept)):
+        raise FileError(f"its samples have a slope of {slope:g} and an offset of {intercept:g}. Export it again.")
+    return None if (slope, intercept) == (1, 0) else (slope, intercept)
 
 
-def _nodata(stored: Stored) -> np.generic | None:
-    """The value that marks a hole, if the samples' type can hold it."""
-    sample_type = stored.pixels.dtype
-    with contextlib.suppress(ValueError, OverflowError), np.errstate(over="ignore"):
-        value = int(stored.nodata) if re.fullmatch(r"[-+]?\d+", stored.nodata) else float(stored.nodata)
-        if sample_type.kind == "f":
-            top = float(np.finfo(sample_type).max)
-            # Programs print the lowest float with too few digits, on either side of it.
-            return sample_type.type(math.copysign(top, value) if math.isclose(abs(value), top, rel_tol=2e-6) else value)
-        if sample_type.kind != "b" and value == int(value):
-            return sample_type.type(int(value))
-    return None
+def _check_range(numbers: np.ndarray, tags: Tags, holes: np.ndarray | None) -> None:
+    if tags.scale or numbers.dtype == np.float64:
+        has_data = np.isfinite(numbers) if holes is None else np.isfinite(numbers) & ~holes
+        if np.abs(exact.physical(numbers, tags)).max(where=has_data, initial=0) > float(np.finfo(np.float32).max):
+            raise FileError("it holds numbers beyond 3.4e38, the range of 32-bit floats. Scale them down first.")
+
+
+def _palette(stored: Stored, numbers: np.ndarray) -> bytes:
+    if stored.palette is None:
+        return b""
+    colours = np.asarray(stored.palette)
+    if numbers.shape[2] > 1 or numbers.dtype not in (np.uint8, np.uint16) or stored.scale or colours.shape[1:] != (3,):
+        stored.losses["its palette"] = colours.nbytes
+        return b""
+    return (colours[: 1 << 8 * numbers.itemsize].astype("<u2") * (257 if colours.itemsize == 1 else 1)).tobytes()
+
+
+def _pixel_size(stored: Stored) -> PixelSize | None:
+    width, height, unit = stored.pixel_size or (1, 1, "")
+    if not (0 < width < math.inf and 0 < height < math.inf) or (not unit and width == height):
+        return None
+    if unit and unit not in METRES:
+        stored.losses["the size of its pixels"] = 0
+        return None
+    return (float(height), float(width), unit) if 5 <= stored.orientation <= 8 else (float(width), float(height), unit)
 
 
 def with_planes(pixels: np.ndarray, planes: int) -> np.ndarray:
@@ -222,8 +246,10 @@ def _metadata(stored: Stored, keep: bool) -> dict[str, bytes]:
     found = {key: bytes(stored.metadata[key]) for key in METADATA_NAMES if stored.metadata.get(key)}
     kept = found if keep else {}
     lost = [] if keep else [METADATA_NAMES[key] for key in found]
+    stored.losses |= {f"its {METADATA_NAMES[key]}": len(data) for key, data in found.items() if not keep}
     if stored.has_comments:
         lost.append("comments")
+        stored.losses["its comments"] = 0
     if lost:
         stored.notices.append(f"Hidden metadata ({', '.join(lost)}) is not kept.")
     # The picture is upright now, and must not be turned again.

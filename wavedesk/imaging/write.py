@@ -4,11 +4,10 @@ import io
 import math
 import re
 from collections.abc import Callable
-from decimal import Decimal
 
 import numpy as np
 
-from wavedesk.imaging import geo, profiles, tagging
+from wavedesk.imaging import exact, geo, profiles, tagging
 from wavedesk.imaging.files import PathLike, as_path, write_file
 from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image, tags_of
@@ -140,17 +139,11 @@ def _pnm(image: Image) -> bytes:
 
 
 def _samples(image: Image) -> np.ndarray:
-    """In the type that the picture's file had, and with no third axis for grey."""
-    pixels, tags = image.pixels, tags_of(image)
-    if tags.source_type:
-        unspeakable = np.isnan(pixels) & bool(tags.nodata)  # a nodata value that single floats cannot hold
-        if tags.is_whole:
-            limits = np.iinfo(tags.source_type)
-            pixels = np.rint(np.nan_to_num(pixels).astype(float)).clip(limits.min, np.nextafter(limits.max + 1.0, 0))
-        pixels = pixels.astype(tags.source_type)
-        if unspeakable.any():
-            pixels[unspeakable] = int(Decimal(tags.nodata)) if tags.is_whole else float(tags.nodata)
-    return pixels[..., 0] if image.planes == 1 else pixels
+    """In the type that the picture's file had, or as doubles if it had a scale, and with no third axis for grey."""
+    samples = exact.numbers_of(image)
+    if tags_of(image).scale:
+        samples = np.where(np.isnan(image.pixels), np.nan, exact.values_of(image))
+    return samples[..., 0] if image.planes == 1 else samples
 
 
 _WRITERS = {".png": png, ".tif": tiff, ".tiff": tiff, ".npy": _npy, ".pnm": _pnm, ".pgm": _pnm, ".ppm": _pnm}

@@ -19,7 +19,15 @@ class Frame:
 
     `missing` marks samples with no data, as NaN and infinities do by themselves. `window` is the values to show as
     black and as white. `colour_codes` are the ITU-T H.273 numbers of the primaries and the transfer curve, for a file
-    with no `profile`. `orientation` is as in EXIF. `metadata` may have the keys "exif", "xmp" and "fits".
+    with no `profile`. `orientation` is as in EXIF. `metadata` may have the keys "exif", "xmp", "fits" and
+    "fits-primary". The host divides `premultiplied` colours by their alpha, but not those that `stay_premultiplied`.
+
+    With a `scale` of (slope, intercept), `pixels` are the stored numbers, and a sample is slope × number + intercept.
+    `pixel_size` is a pixel's width, height and unit: "m", "inch", "cm", "mm", "µm", "nm", or "" for a mere ratio.
+    A `palette` has a row of 8-bit or 16-bit red, green and blue for each number in a single unsigned band.
+
+    `losses` names whatever the file holds and this frame does not, such as "a table", with the bytes that it takes in
+    the file, or None if that is unknown and may be large. The host adds the other frames, bands and metadata itself.
     """
 
     pixels: np.ndarray
@@ -34,6 +42,11 @@ class Frame:
     premultiplied: bool = field(default=False, kw_only=True)
     metadata: dict[str, bytes] = field(default_factory=dict, kw_only=True)
     notices: list[str] = field(default_factory=list, kw_only=True)
+    stay_premultiplied: bool = field(default=False, kw_only=True)
+    scale: tuple[float, float] | None = field(default=None, kw_only=True)
+    pixel_size: tuple[float, float, str] | None = field(default=None, kw_only=True)
+    palette: np.ndarray | None = field(default=None, kw_only=True)
+    losses: dict[str, int | None] = field(default_factory=dict, kw_only=True)
 
 
 class Format(ABC):

@@ -1,6 +1,6 @@
 """A picture in memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,9 @@ class Image:
     1-D array a signal of one row; other real number types become `float32`. `profile` is the ICC profile,
     and `notices` says what changed when the picture was read.
 
+    A picture from `wavedesk.load` also remembers its file's own numbers, where `float32` rounds them. Errors and bounds
+    are then about those.
+
     `missing` is None, or booleans of the pixels' shape that mark the samples with no data. NaN, infinities and what a
     masked array masks always count. `pixels` keeps whatever stands there; a solver is given a picture without holes.
     """
@@ -33,6 +36,7 @@ class Image:
     notices: tuple[str, ...]
     missing: np.ndarray | None
     _tags: Tags
+    _numbers: np.ndarray | None
 
     def __init__(
         self,
@@ -44,7 +48,7 @@ class Image:
     ) -> None:
         samples = _as_samples(pixels)
         marks = [missing, np.ma.getmaskarray(pixels) if np.ma.isMaskedArray(pixels) else None]
-        _set(self, samples, bytes(profile) if profile else None, tuple(notices), _holes(samples, marks), Tags())
+        _set(self, samples, bytes(profile) if profile else None, tuple(notices), _holes(samples, marks), Tags(), None)
 
     @property
     def height(self) -> int:
@@ -75,7 +79,7 @@ class Image:
         return f"<Image {describe(self)}>"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _assembled, (self.pixels, self.profile, self.notices, self.missing, self._tags)
+        return _assembled, (self.pixels, self.profile, self.notices, self.missing, self._tags, self._numbers)
 
 
 def adopt(
@@ -84,26 +88,40 @@ def adopt(
     notices: tuple[str, ...] = (),
     missing: np.ndarray | None = None,
     tags: Tags | None = None,
+    numbers: np.ndarray | None = None,
 ) -> Image:
     """An Image over an array that nobody else will write to, which saves the copy."""
     pixels.flags.writeable = False
     image = Image(pixels, profile, notices, missing=missing)
-    object.__setattr__(image, "_tags", tags or Tags())
-    return image
+    return _assembled(image.pixels, image.profile, image.notices, image.missing, tags or Tags(), numbers)
 
 
 def tags_of(image: Image) -> Tags:
     return image._tags
 
 
+def held_numbers(image: Image) -> np.ndarray | None:
+    """The file's own numbers, if the pixels do not tell them. `imaging.exact` works with them."""
+    return image._numbers
+
+
 def with_notices(image: Image, notices: tuple[str, ...]) -> Image:
-    return _assembled(image.pixels, image.profile, notices, image.missing, image._tags)
+    return _assembled(image.pixels, image.profile, notices, image.missing, image._tags, image._numbers)
+
+
+def with_tags(image: Image, **changes: Any) -> Image:
+    tags = replace(image._tags, **changes)
+    return _assembled(image.pixels, image.profile, image.notices, image.missing, tags, image._numbers)
+
+
+def bytes_held(image: Image) -> int:
+    return sum(each.nbytes for each in (image.pixels, image._numbers) if each is not None)
 
 
 def describe(image: Image) -> str:
     """For instance "768×512 RGB, 8-bit"."""
     tags = image._tags
-    depth = tags.source_type if tags.is_whole else DEPTH_NAMES[image.pixels.dtype.name]
+    depth = f"scaled {tags.source_type}" if tags.scale else tags.source_type or DEPTH_NAMES[image.pixels.dtype.name]
     unit = f", in {tags.unit}" if tags.unit else ""
     return f"{image.width}×{image.height} {COLOUR_NAMES[image.planes]}, {depth}{unit}"
 

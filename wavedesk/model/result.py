@@ -52,6 +52,7 @@ class Result:
     `notices` say what the solver chose or left aside. Given weights, `regions` has the unweighted errors "inside"
     and "outside" the pixels that weigh more than the lightest. `peak` is the scale of the errors: the type's largest
     value or, for floats, the span of the original. `settings` are those that the solver's search chose, in words.
+    `losses` name whatever the picture's file held and `data` does not, such as "5 of its 6 pages".
     """
 
     solver: str
@@ -69,6 +70,7 @@ class Result:
     regions: Mapping[str, Errors] = field(default_factory=dict)
     peak: float = math.nan
     settings: str = ""
+    losses: tuple[str, ...] = ()
 
     @property
     def bpp(self) -> float:

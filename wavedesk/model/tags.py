@@ -3,19 +3,32 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-SOURCE_TYPES = ("", "int8", "int16", "int32", "uint32", "int64", "uint64", "float64")
-METADATA_NAMES = {"exif": "EXIF", "xmp": "XMP", "fits": "FITS header"}
+# Files store a type as its place here.
+SOURCE_TYPES: tuple[str, ...] = ("", "int8", "int16", "int32", "uint32", "int64", "uint64", "float64")
+SOURCE_TYPES += ("float16", "uint8", "uint16", "float32")
+METADATA_NAMES = {"exif": "EXIF", "xmp": "XMP", "fits": "FITS header", "fits-primary": "primary FITS header"}
+METRES = {"m": 1.0, "inch": 0.0254, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "nm": 1e-9}
 
 GeoValue = tuple[float, ...] | str
+PixelSize = tuple[float, float, str]
+"""A pixel's width and height in one of the units of `METRES`. With the unit "", only their ratio is known."""
+Losses = Mapping[str, int | None]
+"""Words for each thing that was left behind, and the bytes of the source that it took. None is for unknown many."""
 
 
 @dataclass(frozen=True)
 class Tags:
-    """All of it travels in a `.wdz`.
+    """All of it travels in a `.wdz`, but for `losses`.
 
-    `source_type` is the file's own type where floats stand in for it and exports go back to it. `nodata` is the value
-    that marks a hole, as the file spells it. `geo` maps GeoTIFF's tag numbers to their values. `window` is the values
-    to show as black and as white. `metadata` has some of the keys of `METADATA_NAMES`.
+    A file stores *numbers*. `source_type` is their type where floats stand in for them. With a `scale`, a sample is
+    its first part × the number + its second. `nodata` is the number that marks a hole, as the file spells it.
+
+    `top` is the largest number that a packed depth allows, such as 15 for 4 bits. If `is_widened`, the numbers are
+    shades, and the samples hold them stretched to their type's whole range. `palette` is a colour for each number, as
+    three little-endian 16-bit values. `are_bands` says that the planes are measurements, and no colours or alpha.
+
+    `geo` maps GeoTIFF's tag numbers to their values. `window` is the values to show as black and as white. `metadata`
+    has some of the keys of `METADATA_NAMES`.
     """
 
     source_type: str = ""
@@ -24,8 +37,16 @@ class Tags:
     unit: str = ""
     window: tuple[float, float] | None = None
     metadata: Mapping[str, bytes] = field(default_factory=dict)
+    scale: tuple[float, float] | None = None
+    top: int = 0
+    is_widened: bool = False
+    palette: bytes = b""
+    pixel_size: PixelSize | None = None
+    is_premultiplied: bool = False
+    are_bands: bool = False
+    losses: Losses = field(default_factory=dict, compare=False)
 
     @property
     def is_whole(self) -> bool:
         """Whether the floats stand in for whole numbers."""
-        return "int" in self.source_type
+        return "int" in self.source_type and not self.scale

@@ -109,7 +109,7 @@ def found(original: Image, decoded: Sequence[Image], panes: int) -> tuple[Place,
 
 def _visible_errors(original: Image, decoded: Image, part: slice | tuple[slice, slice]) -> np.ndarray:
     """Each pixel's largest error, with a colour's counting only as far as the pixel is opaque."""
-    gaps = metrics.gaps_between(original.pixels, decoded.pixels, original.missing, part)
+    gaps = metrics.gaps_between(original, decoded, part)
     if original.planes in (2, 4):
         opacity = original.pixels[part][..., -1:] / profiles.white(original.pixels.dtype)
         gaps[..., :-1] *= np.nan_to_num(opacity).clip(0, 1)

@@ -87,7 +87,7 @@ def pixel_errors(original: Image, decoded: Image, plane: int | None = None) -> n
     with np.errstate(over="ignore"):
         for rows in metrics.strips(original.pixels):
             for index in range(original.planes) if plane is None else [plane]:
-                gaps = metrics.gaps_between(original.pixels, decoded.pixels, original.missing, np.s_[rows, :, index])
+                gaps = metrics.gaps_between(original, decoded, np.s_[rows, :, index])
                 np.maximum(errors[rows], gaps.astype(np.float32), out=errors[rows])
     return errors
 
@@ -99,7 +99,7 @@ def signed_errors(original: Image, decoded: Image, plane: int | None = None) -> 
     with np.errstate(over="ignore"):
         for rows in metrics.strips(original.pixels):
             for index in planes:
-                gaps = _differences(original, decoded, np.s_[rows, :, index])
+                gaps = metrics.differences(original, decoded, np.s_[rows, :, index])
                 total += float(gaps.sum())
                 errors[rows] = np.where(np.abs(gaps) > np.abs(errors[rows]), gaps, errors[rows])
     holes = 0 if original.missing is None else np.count_nonzero(original.missing[..., planes])
@@ -110,7 +110,7 @@ def amplified(original: Image, decoded: Image, gain: float) -> Image:
     """The original plus `gain` times each error, as far as its type of sample reaches."""
     pixels = np.empty_like(original.pixels)
     for rows in metrics.strips(pixels):
-        values = original.pixels[rows] + gain * _differences(original, decoded, rows)
+        values = original.pixels[rows] + gain * metrics.differences(original, decoded, rows)
         pixels[rows] = metrics.to_samples(values, pixels.dtype)
     return adopt(pixels, decoded.profile, missing=original.missing, tags=tags_of(original))
 
@@ -156,7 +156,7 @@ def tail(original: Image, decoded: Image, largest: float) -> Tail:
     width = max(np.ceil(largest / _BINS), 1) if _is_whole(original) else largest / _BINS or 1
     counts = np.zeros(_BINS + 1, np.int64)
     for rows in metrics.strips(original.pixels):
-        gaps = metrics.gaps_between(original.pixels, decoded.pixels, original.missing, rows) / width
+        gaps = metrics.gaps_between(original, decoded, rows) / width
         counts += np.bincount(np.minimum(gaps, _BINS).astype(np.intp).ravel(), minlength=_BINS + 1)
     counts[0] -= 0 if original.missing is None else np.count_nonzero(original.missing)
     shares = counts[::-1].cumsum()[::-1] / counts.sum()
@@ -172,7 +172,7 @@ def histogram(original: Image, decoded: Image, reach: float) -> Histogram:
     side = int(np.ceil(reach / width))
     counts = np.zeros(2 * side + 1, np.int64)
     for rows in metrics.strips(original.pixels):
-        bars = np.rint(_differences(original, decoded, rows) / width).clip(-side, side) + side
+        bars = np.rint(metrics.differences(original, decoded, rows) / width).clip(-side, side) + side
         counts += np.bincount(bars.astype(np.intp).ravel(), minlength=len(counts))
     counts[side] -= 0 if original.missing is None else np.count_nonzero(original.missing)
     return Histogram((np.arange(-side, side + 2) - 0.5) * width, counts, reach)
@@ -180,10 +180,6 @@ def histogram(original: Image, decoded: Image, reach: float) -> Histogram:
 
 def _is_whole(image: Image) -> bool:
     return image.pixels.dtype.kind == "u" or tags_of(image).is_whole
-
-
-def _differences(original: Image, decoded: Image, part: slice | tuple[slice, slice, int]) -> np.ndarray:
-    return metrics.differences(original.pixels, decoded.pixels, original.missing, part)
 
 
 @functools.cache

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wavedesk.imaging import exact
 from wavedesk.model.budget import Budget
-from wavedesk.model.image import Image, adopt, tags_of
+from wavedesk.model.image import Image
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -79,8 +80,7 @@ class Tiles:
         return np.vstack([np.hstack(pieces[at : at + self.columns]) for at in range(0, len(pieces), self.columns)])
 
     def of(self, image: Image) -> Image:
-        missing = None if image.missing is None else self.cut(image.missing)
-        return adopt(self.cut(image.pixels), image.profile, missing=missing, tags=tags_of(image))
+        return exact.cut(image, self.cut)
 
     def pasted(self, small: np.ndarray, onto: np.ndarray) -> np.ndarray:
         """A copy of `onto`, with what `cut` took replaced."""

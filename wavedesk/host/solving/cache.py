@@ -3,6 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 
+from wavedesk.model.image import bytes_held
 from wavedesk.model.result import Result
 
 _BOOKKEEPING = 2048  # bytes for the objects around a result, which dominate for tiny pictures
@@ -37,4 +38,4 @@ class ResultCache:
 
 
 def _weight(result: Result) -> int:
-    return len(result.data) + result.image.pixels.nbytes + _BOOKKEEPING
+    return len(result.data) + bytes_held(result.image) + _BOOKKEEPING

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wavedesk.imaging import metrics, profiles
-from wavedesk.model.image import Image
+from wavedesk.model.image import Image, adopt
 
 CONVERTED = "Its colour space differs from the original's, so it was converted before measuring."
 SHIFTED = "The file lacks the picture's colour profile, so its colours show shifted."
@@ -22,9 +22,8 @@ def matched(original: Image, pixels: np.ndarray, profile: bytes | None) -> tuple
         return plain, []
     converted = profiles.converted(pixels, profile, original.profile, wanted)
     if wanted.kind == "f" and not original.profile:  # untagged floats are as often linear light, or no colours at all
-        as_they_are, after = (
-            metrics.measure(original.pixels, each, 1, original.missing).rms for each in (plain, converted)
-        )
+        guesses = (adopt(each, missing=original.missing) for each in (plain, converted))
+        as_they_are, after = (metrics.compare(original, each, peak=1).rms for each in guesses)
         if not after < as_they_are:
             return plain, []
     return converted, [CONVERTED]

@@ -86,6 +86,7 @@ def run(
         regions={} if mask is None else region_errors(image, decoded, mask),
         peak=metrics.peak_of(image),
         settings=encoded.settings,
+        losses=(*tags_of(image).losses, *stages.wrapping.losses_of(data)),
     )
     _check_spending(solver, result, stages.byte_limit)
     return result

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from wavedesk.host.discovery.native import NativeSolver
 from wavedesk.host.wdz import container, extras
-from wavedesk.imaging import holes, profiles, scales, trailer
+from wavedesk.imaging import holes, profiles, scales, standard_files, trailer
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image, adopt, tags_of
 from wavedesk.model.solver import Header, Solver
-from wavedesk.model.tags import METADATA_NAMES, Tags
+from wavedesk.model.tags import Tags
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Wrapping:
     A proof about other samples than the picture's own is void.
     """
 
+    original: Image
     image: Image
     budget: Budget
     wrap: Callable[[bytes], bytes]
@@ -40,7 +41,7 @@ class Wrapping:
         front = container.Container(solver.name, header, image.profile, rest)
         is_same = image.missing is None and not rest.bits and rest.offset is None
         step = 2 ** (16 - (rest.bits or 16))
-        return cls(plain, room, front.wrap, front.overhead(), container.SUFFIX, is_same, step=step)
+        return cls(image, plain, room, front.wrap, front.overhead(), container.SUFFIX, is_same, step=step)
 
     @classmethod
     def _of_standard_file(cls, solver: NativeSolver, image: Image, budget: Budget) -> "Wrapping":
@@ -48,32 +49,22 @@ class Wrapping:
         if profiles.look_alike(profile, None, image.planes):  # every standard format means sRGB when it says nothing
             profile = None
         plain = adopt(holes.filled(image), profile, tags=Tags(tags_of(image).source_type))
-        suffix, losses = str(solver.suffix), _losses(solver, image)
+        suffix, losses = str(solver.suffix), ()
         if plain.pixels.dtype.name in solver.sample_types:
-            return cls(plain, budget, bytes, {}, suffix, image.missing is None, losses)
+            return cls(image, plain, budget, bytes, {}, suffix, image.missing is None, losses)
         is_bound = budget.kind == "max_error"
         numbers, scale, bound = scales.scaled(
             plain, solver.sample_types, budget.value if is_bound else math.inf, prefers_signed=suffix == ".jp2"
         )
         wrap, overhead = functools.partial(trailer.with_scale, scale=scale), {"scale": trailer.SCALE_BYTES}
         room = Budget("max_error", bound) if is_bound else budget
-        return cls(numbers, room, wrap, overhead, suffix, False, losses, scale.step)
+        return cls(image, numbers, room, wrap, overhead, suffix, False, losses, scale.step)
 
     def notices_of(self, data: bytes) -> tuple[str, ...]:
         """A solver may have scaled the samples itself, so the finished file is asked."""
         scale = None if self.suffix == container.SUFFIX else trailer.without_scale(data)[1]
         return (*self.notices, scale.notice()) if scale else self.notices
 
-
-def _losses(solver: Solver, image: Image) -> tuple[str, ...]:
-    tags = tags_of(image)
-    lost = ["the position on the ground"] if tags.geo else []
-    lost += [METADATA_NAMES[name] for name in tags.metadata]
-    notices = []
-    if image.missing is not None:
-        notices.append(
-            f"{solver.title} cannot carry holes: the file has invented values in place of the missing samples."
-        )
-    if lost:
-        notices.append(f"The file does not carry {' or '.join(lost)}.")
-    return tuple(notices)
+    def losses_of(self, data: bytes) -> tuple[str, ...]:
+        """What the picture has and this file does not."""
+        return () if self.suffix == container.SUFFIX else standard_files.losses(self.original, data)

@@ -14,7 +14,9 @@ GAIN_MAP = "Its HDR gain map is not used: this is the picture for ordinary scree
 
 @dataclass(kw_only=True)
 class Stored(Frame):
-    """`bits` is given where the samples use only part of their type.
+    """`bits` is given where the numbers use only part of their type, or `top` if their largest is any other.
+
+    Those are shades, which are stretched to the type's range, unless `keeps_numbers`. `are_bands` is as in `Tags`.
 
     `planes` is how many the picture had, where a file of ours says that its format changed that. `has_comments` is for
     hidden data that `metadata` cannot hold.
@@ -22,6 +24,9 @@ class Stored(Frame):
 
     frame_word: str = "frame"
     bits: int | None = None
+    top: int | None = None
+    keeps_numbers: bool = False
+    are_bands: bool = False
     cmyk: bool = False
     planes: int | None = None
     has_comments: bool = False
