@@ -33,7 +33,7 @@ class _File(PIL.ImageFile.ImageFile):
         except wavedesk.Error as error:
             raise OSError(str(error)) from None
         height, width, planes = box.header.shape
-        depth = box.header.dtype.name if box.extras.offset is None else "float32"
+        depth = box.sample_type
         if depth == "float32" and planes > 1:
             raise OSError("Pillow cannot hold float colour. Use wavedesk.decompress.")
         self._size, self._mode = (width, height), _DEEP_GREYS.get(depth, "L") if planes == 1 else _MODES[planes]

@@ -16,12 +16,13 @@ from wavedesk.exhibit.setup import Blob, Frozen, Key, PaneSource, Scene, Setup, 
 from wavedesk.host.solving import proofs
 from wavedesk.host.solving.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.host.wdz.extras import Extras
-from wavedesk.imaging import metrics, write
+from wavedesk.imaging import exact, metrics, write
 from wavedesk.imaging.read import read_frame
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import Error, FileError
-from wavedesk.model.image import Image, adopt, with_notices
+from wavedesk.model.image import SAMPLE_TYPES, Image, adopt, held_numbers, tags_of, with_notices, with_tags
 from wavedesk.model.result import Certificate, Result
+from wavedesk.model.tags import Tags
 
 SUFFIX = ".wavedesk"
 FORMAT, VERSION = "wavedesk-comparison", 3
@@ -52,26 +53,34 @@ class Saved:
 
 
 class _Picture(Frozen):
-    """The samples as a PNG, TIFF or lossless WebP file, and any holes and tags as a `.wdz` stores them."""
+    """The samples as a PNG, TIFF or lossless WebP file, and any holes and tags as a `.wdz` stores them.
+
+    Where pixels would round the picture's own numbers, the file `has_numbers` in their place.
+    """
 
     samples: Blob
     profile: Blob | None
     extras: Blob | None = None
+    has_numbers: bool = False
 
     @classmethod
     def of(cls, image: Image, compact: bool) -> "_Picture":
-        plain = adopt(image.pixels if image.missing is None else np.where(image.missing, 0, image.pixels))
+        held = held_numbers(image)
+        values = image.pixels if held is None else held
+        values = values if image.missing is None else np.where(image.missing, 0, values)
+        plain = exact.picture(values, Tags("" if values.dtype.name in SAMPLE_TYPES else values.dtype.name))
         fits_webp = compact and plain.planes == 3 and plain.pixels.dtype == np.uint8
         encode = _webp if fits_webp else write.writer_for(f"picture{write.lossless_suffix(plain)}")
-        return cls(samples=encode(plain), profile=image.profile, extras=Extras.of(image).packed() or None)
+        extras = Extras.of(image).packed() or None
+        return cls(samples=encode(plain), profile=image.profile, extras=extras, has_numbers=held is not None)
 
     def image(self) -> Image:
-        pixels = read_frame(self.samples, "a picture").image.pixels
-        return (
-            Extras.unpacked(self.extras).restored(pixels.copy(), self.profile)
-            if self.extras
-            else adopt(pixels, self.profile)
-        )
+        plain = read_frame(self.samples, "a picture").image
+        if not self.extras:
+            return adopt(plain.pixels, self.profile)
+        extras = Extras.unpacked(self.extras)
+        numbers = exact.numbers_of(plain).copy() if self.has_numbers else extras.numbers(plain.pixels.copy())
+        return extras.picture(numbers, self.profile)
 
 
 class _Certificate(Frozen):
@@ -101,6 +110,7 @@ class _Result(Frozen):
     suffix: str
     notices: tuple[str, ...]
     settings: str = ""
+    losses: tuple[str, ...] = ()
 
 
 class _Leaf(Frozen):
@@ -111,6 +121,7 @@ class _Leaf(Frozen):
     file_size: int | None = pydantic.Field(default=None, gt=0, lt=2**63)
     weights: Blob | None = None
     credit: str = ""
+    losses: tuple[tuple[str, pydantic.NonNegativeInt | None], ...] = ()
 
 
 class _Contents(_Leaf):
@@ -190,6 +201,7 @@ def _leaf(picture: SavedPicture, compact: bool) -> _Leaf:
         file_size=picture.file_size,
         weights=picture.weights,
         credit=picture.credit,
+        losses=tuple(tags_of(picture.original).losses.items()),
     )
 
 
@@ -210,6 +222,7 @@ def _stored(key: Key, result: Result, compact: bool) -> _Result:
         certificate=certificate,
         breakdown=tuple(result.breakdown.items()),
         settings=result.settings,
+        losses=result.losses,
         seconds=result.seconds,
         suffix=result.suffix,
         notices=result.notices,
@@ -247,7 +260,7 @@ def _mask(weights: bytes | None, original: Image) -> np.ndarray | None:
 
 
 def _restored_picture(contents: _Leaf) -> SavedPicture:
-    original = with_notices(contents.picture.image(), contents.notices)
+    original = with_notices(with_tags(contents.picture.image(), losses=dict(contents.losses)), contents.notices)
     mask = functools.cache(lambda weights: _mask(weights, original))
     mask(contents.weights)
     results = {}
@@ -274,6 +287,7 @@ def _restored_picture(contents: _Leaf) -> SavedPicture:
             certificate=certificate,
             breakdown=dict(stored.breakdown),
             settings=stored.settings,
+            losses=stored.losses,
             seconds=stored.seconds,
             suffix=stored.suffix,
             notices=(*stored.notices, *refusals),

@@ -50,10 +50,9 @@ def narrowed(pixels: np.ndarray) -> tuple[int, np.ndarray]:
     return bits, pixels if bits == 8 * pixels.itemsize else nearest_levels(bits)[pixels]
 
 
-def narrowed_within(pixels: np.ndarray, bound: int) -> tuple[int, int] | None:
-    """Those bits, and the bound on that scale that keeps this one, if it allows a coder longer steps."""
+def bits_that_pay(pixels: np.ndarray, bound: int) -> int | None:
+    """Those bits, if keeping this bound on their scale allows a coder longer steps."""
     if (bits := _source_bits(pixels)) == 16:
         return None
     spacing = _FULL / (2**bits - 1)
-    levels = int(bound / spacing)
-    return (bits, levels) if (2 * levels + 1) * spacing > 2 * bound + 1 else None
+    return bits if (2 * int(bound / spacing) + 1) * spacing > 2 * bound + 1 else None

@@ -6,8 +6,10 @@ import zlib
 
 import numpy as np
 
+from wavedesk.imaging import exact
 from wavedesk.model.fields import Reader, pack
-from wavedesk.model.image import Image
+from wavedesk.model.image import Image, adopt, held_numbers
+from wavedesk.model.tags import Tags
 
 _MOST_KINDS = 255
 _SWEEPS = 5
@@ -22,15 +24,30 @@ def filled(image: Image) -> np.ndarray:
     if (known := _last_filled.get(id(image))) is not None:
         return known
     _last_filled.clear()
-    pixels = image.pixels.copy()
-    for plane in range(image.planes):
-        if (holes := image.missing[..., plane]).any():
-            guess = _spread(np.where(holes, 0, pixels[..., plane]).astype(float), (~holes).astype(float))[holes]
-            pixels[..., plane][holes] = np.rint(guess) if pixels.dtype.kind == "u" else guess
+    pixels = filled_in(image.pixels, image.missing)
     pixels.flags.writeable = False
     _last_filled[id(image)] = pixels
     weakref.finalize(image, _last_filled.pop, id(image), None)
     return pixels
+
+
+def filled_in(samples: np.ndarray, missing: np.ndarray | None) -> np.ndarray:
+    """As `filled`, for any height × width × planes array."""
+    if missing is None:
+        return samples
+    samples = samples.copy()
+    for plane in range(samples.shape[2]):
+        if (holes := missing[..., plane]).any():
+            guess = _spread(np.where(holes, 0, samples[..., plane]).astype(float), (~holes).astype(float))[holes]
+            samples[..., plane][holes] = exact.rounded_to(guess, samples.dtype)
+    return samples
+
+
+def without_holes(image: Image, profile: bytes | None, tags: Tags) -> Image:
+    """The `filled` picture with its own numbers, under this profile and these tags."""
+    if (numbers := held_numbers(image)) is None:
+        return adopt(filled(image), profile, tags=tags)
+    return exact.picture(filled_in(numbers, image.missing), tags, profile)
 
 
 def has_more(image: Image, original: Image) -> bool:

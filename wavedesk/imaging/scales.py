@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavedesk.imaging import display, metrics, profiles
+from wavedesk.imaging import display, exact, metrics, profiles
 from wavedesk.model.errors import BudgetTooSmall, FileError
-from wavedesk.model.image import DEPTH_NAMES, SAMPLE_TYPES, Image, adopt, tags_of
+from wavedesk.model.image import DEPTH_NAMES, SAMPLE_TYPES, Image, adopt, tags_of, with_notices
 
 UNSIGNED = ("uint8", "uint16")
 _MOST_SUBSTEPS = 127  # on each side of a sample, within a bound: finer steps gain a lossy codec under 0.4% of it
@@ -22,57 +22,60 @@ _ROUNDS_BACK = 0.49
 
 @dataclass(frozen=True)
 class Scale:
-    """A sample of `source_type` is `offset` + `step` × a number of `stored_type`."""
+    """A sample of `source_type` is `offset` + `step` × (`first` + a number of `stored_type`).
+
+    `first` lets that be the very sum by which the picture's own file scales its numbers.
+    """
 
     offset: float
     step: float
     source_type: str
     stored_type: str
+    first: int = 0
 
     @property
-    def is_whole(self) -> bool:
-        return "int" in self.source_type
+    def origin(self) -> float:
+        """What the number 0 stands for."""
+        return self.offset + self.step * self.first
 
-    def stored(self, pixels: np.ndarray) -> np.ndarray:
-        numbers = np.empty(pixels.shape, self.stored_type)
-        for rows in metrics.strips(pixels):
-            numbers[rows] = metrics.to_samples((pixels[rows].astype(float) - self.offset) / self.step, numbers.dtype)
+    def stored(self, values: np.ndarray) -> np.ndarray:
+        numbers = np.empty(values.shape, self.stored_type)
+        for rows in metrics.strips(values):
+            numbers[rows] = metrics.to_samples((values[rows].astype(float) - self.origin) / self.step, numbers.dtype)
         return numbers
 
     def values(self) -> np.ndarray:
         """What each stored number stands for, before any rounding."""
         with np.errstate(over="ignore"):
-            return self.offset + self.step * np.arange(np.iinfo(self.stored_type).max + 1)
+            return self.step * (np.arange(np.iinfo(self.stored_type).max + 1.0) + self.first) + self.offset
 
     def restored(self, numbers: np.ndarray) -> np.ndarray:
-        """In the type that a picture holds such samples in."""
-        values = self.values().reshape(1, -1, 1)
-        if self.is_whole:
-            values = np.rint(values).clip(np.iinfo(self.source_type).min, np.iinfo(self.source_type).max)
-        sample_type = np.dtype(self.source_type if self.source_type in SAMPLE_TYPES else "float32")
-        return metrics.to_samples(values, sample_type).ravel()[numbers]
+        """In the source's type."""
+        largest = float(np.finfo(np.float32).max)
+        return exact.rounded_to(self.values().clip(-largest, largest), np.dtype(self.source_type))[numbers]
 
     def picture(self, numbers: Image) -> Image:
         """The picture that a file's numbers stand for."""
         if numbers.pixels.dtype != self.stored_type:
             raise FileError("its samples are not of the type that its scale is for. Compress the picture again.")
-        tags = replace(tags_of(numbers), source_type="" if self.source_type in SAMPLE_TYPES else self.source_type)
+        source_type = "" if self.source_type in SAMPLE_TYPES else self.source_type
+        tags = replace(tags_of(numbers), source_type=source_type, top=0, is_widened=False)
         notices = (*numbers.notices, "Its numbers were turned back into the samples that they stand for.")
-        return adopt(self.restored(numbers.pixels), numbers.profile, notices, tags=tags)
+        return with_notices(exact.picture(self.restored(numbers.pixels), tags, numbers.profile), notices)
 
     def of_scaled(self, inner: "Scale") -> "Scale":
         """The one scale for numbers that were scaled by this one, and then again by `inner`."""
         return Scale(
-            self.offset + self.step * inner.offset, self.step * inner.step, self.source_type, inner.stored_type
+            self.origin + self.step * inner.origin, self.step * inner.step, self.source_type, inner.stored_type
         )
 
     def notice(self) -> str:
         held = f"The file holds {DEPTH_NAMES[self.stored_type]} numbers"
-        if not self.offset and self.step in (1, _white(self.source_type) / _white(self.stored_type)):
+        if not self.origin and self.step in (1, _white(self.source_type) / _white(self.stored_type)):
             return f"{held} in place of the picture's {DEPTH_NAMES.get(self.source_type, self.source_type)} samples."
         formula = "the number" if self.step == 1 else f"{self.step:.9g} × the number"
-        if self.offset:
-            formula += f" {'−' if self.offset < 0 else '+'} {abs(self.offset):.9g}"
+        if self.origin:
+            formula += f" {'−' if self.origin < 0 else '+'} {abs(self.origin):.9g}"
         return f"{held}, and a sample is {formula}. WaveDesk works that out, but other programs show the number."
 
 
@@ -105,9 +108,9 @@ def scaled(image: Image, types: Collection[str], bound: float = math.inf, prefer
     for stored_type in types:
         allowed = bound if stored_type == types[-1] else 0
         for scale in _scales(image, stored_type, allowed, prefers_signed):
-            numbers = scale.stored(image.pixels)
-            if (rounding := metrics.norm_error(image.pixels, scale.restored(numbers), math.inf)) <= allowed:
-                return Scaled(adopt(numbers, image.profile), scale, _bound_left(image, numbers, scale, bound))
+            numbers = adopt(scale.stored(exact.values_of(image)), image.profile)
+            if (rounding := metrics.compare(image, scale.picture(numbers), peak=1).max_abs) <= allowed:
+                return Scaled(numbers, scale, _bound_left(image, numbers.pixels, scale, bound))
             nearest = min(nearest, rounding)
     raise BudgetTooSmall(nearest)
 
@@ -121,10 +124,14 @@ def stretched(image: Image) -> Scaled:
 
 def _scales(image: Image, stored_type: str, bound: float, prefers_signed: bool) -> Iterator[Scale]:
     """First one that keeps the picture's look, then one that keeps its numbers apart, and last one that always fits."""
-    pixels, source_type, top = image.pixels, _source_type(image), _white(stored_type)
+    pixels, source_type, top = exact.values_of(image), _source_type(image), _white(stored_type)
     low, high = float(pixels.min()), float(pixels.max())
+    if (own := tags_of(image).scale) and "int" in tags_of(image).source_type:
+        first, last = (int(end(exact.numbers_in(image))) for end in (np.min, np.max))
+        if last - first <= top and own[0] > 0 and abs(first) < 2**31:
+            yield Scale(own[1], own[0], source_type, stored_type, 0 if first >= 0 and last <= top else first)
     if not is_measured(image):
-        yield Scale(0, profiles.white(pixels.dtype) / top, source_type, stored_type)
+        yield Scale(0, profiles.white(image.pixels.dtype) / top, source_type, stored_type)
     if high - low <= top and _are_whole(pixels):
         middle = (top + 1) / 2
         if not (prefers_signed and low < 0):
@@ -141,18 +148,23 @@ def _scales(image: Image, stored_type: str, bound: float, prefers_signed: bool) 
 def _bound_left(image: Image, numbers: np.ndarray, scale: Scale, bound: float) -> float:
     if math.isinf(bound):
         return bound
-    used = metrics.norm_error(image.pixels, scale.values()[numbers], math.inf)
-    is_exact = not used and scale.step == 1 and abs(scale.offset) < 2**23
+    used = metrics.norm_error(exact.values_of(image), scale.values()[numbers], math.inf)
+    is_exact = not used and scale.step == 1 and abs(scale.origin) < 2**23 and _are_whole(scale.values())
+    is_exact &= scale.source_type != "float16"
     return max(math.floor(bound if is_exact else (_room(image, bound) - used) / scale.step), 0)
 
 
 def _room(image: Image, bound: float) -> float:
     """The error that still keeps the bound once a value is rounded to the picture's type."""
-    pixels = image.pixels
+    pixels, source_type = image.pixels, np.dtype(_source_type(image))
     if pixels.dtype.kind == "u":
         return math.floor(bound) + _ROUNDS_BACK
     largest = max(float(pixels.max()), -float(pixels.min())) + bound
-    return (math.floor(bound) + _ROUNDS_BACK if tags_of(image).is_whole else bound) - largest * 2.0**-23
+    if source_type.kind != "f":
+        return math.floor(bound) + _ROUNDS_BACK - largest * 2.0**-50
+    # Rounding adds at most half of the type's spacing, and never more than the error itself.
+    spacing = max(largest * float(np.finfo(source_type).eps), float(np.finfo(source_type).smallest_subnormal))
+    return max(bound - spacing, bound / 2) - largest * 2.0**-50
 
 
 def _are_whole(pixels: np.ndarray) -> bool:
@@ -160,7 +172,8 @@ def _are_whole(pixels: np.ndarray) -> bool:
 
 
 def _source_type(image: Image) -> str:
-    return tags_of(image).source_type or image.pixels.dtype.name
+    tags = tags_of(image)
+    return "float64" if tags.scale else tags.source_type or image.pixels.dtype.name
 
 
 def _white(sample_type: str) -> float:

@@ -13,12 +13,12 @@ import struct
 from wavedesk.imaging import boxes
 from wavedesk.imaging.profiles import white
 from wavedesk.imaging.scales import UNSIGNED, Scale
-from wavedesk.model.image import SAMPLE_TYPES, Image
+from wavedesk.model.image import Image
 from wavedesk.model.tags import SOURCE_TYPES
 
 _CHUNK, _BOX = b"wdpl\2\0\0\0\0", b"\0\0\0\x0dfreewdpl"
-_SCALE, _SCALE_NAME = struct.Struct("<ddBB"), b"wdSC"
-_TYPES = (*SAMPLE_TYPES, *SOURCE_TYPES[1:])
+_SCALE, _SCALE_NAME = struct.Struct("<ddiBB"), b"wdSC"
+_TYPES = SOURCE_TYPES[1:]
 _PNG_END = boxes.png_chunk(b"IEND", b"")
 SCALE_BYTES = 12 + _SCALE.size
 """The most that `with_scale` adds."""
@@ -47,7 +47,7 @@ def with_scale(data: bytes, scale: Scale) -> bytes:
     if signed := _as_signed_jpeg_2000(data, scale):
         return signed
     types = _TYPES.index(scale.source_type), UNSIGNED.index(scale.stored_type)
-    return _ending_in(data, _SCALE.pack(scale.offset, scale.step, *types))
+    return _ending_in(data, _SCALE.pack(scale.offset, scale.step, scale.first, *types))
 
 
 def without_scale(data: bytes) -> tuple[bytes, Scale | None]:
@@ -57,12 +57,12 @@ def without_scale(data: bytes) -> tuple[bytes, Scale | None]:
     start = end - _SCALE.size - (8 if is_png or _is_webp(data) else 12)
     if start <= 0 or _SCALE_NAME not in data[start : end - _SCALE.size]:
         return data, None
-    offset, step, source, stored = _SCALE.unpack(fields := data[end - _SCALE.size : end])
+    offset, step, first, source, stored = _SCALE.unpack(fields := data[end - _SCALE.size : end])
     plain = _resized(data[:start]) + (_PNG_END if is_png else b"")
     is_sound = math.isfinite(offset) and 0 < step < math.inf and source < len(_TYPES) and stored < len(UNSIGNED)
     if not is_sound or _ending_in(plain, fields) != data:
         return data, None
-    return plain, Scale(offset, step, _TYPES[source], UNSIGNED[stored])
+    return plain, Scale(offset, step, _TYPES[source], UNSIGNED[stored], first)
 
 
 def _ending_in(data: bytes, fields: bytes) -> bytes:
@@ -76,7 +76,7 @@ def _ending_in(data: bytes, fields: bytes) -> bytes:
 def _as_signed_jpeg_2000(data: bytes, scale: Scale) -> bytes | None:
     """The codec first takes half the range off unsigned samples, so a signed file differs only in its flags."""
     bits = 8 << UNSIGNED.index(scale.stored_type)
-    if not data.startswith(b"\0\0\0\x0cjP  ") or (scale.offset, scale.step) != (-(1 << bits - 1), 1):
+    if not data.startswith(b"\0\0\0\x0cjP  ") or (scale.origin, scale.step) != (-(1 << bits - 1), 1):
         return None
     header, stream = boxes.find(data, b"jp2h", b"ihdr"), boxes.find(data, b"jp2c")
     if not (header and stream):

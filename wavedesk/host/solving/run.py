@@ -1,6 +1,7 @@
 """Running one solver. The host decodes the file from its bytes alone and measures everything itself."""
 
 import dataclasses
+import decimal
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -129,8 +130,8 @@ class _Stages:
             smallest = small.smallest
             if self.byte_limit is not None:
                 smallest += sum(self.wrapping.overhead.values())
-            elif self.budget.kind == "max_error" and self.wrapping.budget != self.budget:
-                smallest = max(smallest * self.wrapping.step, math.floor(self.budget.value) + 1)
+            elif self.budget.kind == "max_error":
+                smallest = self.wrapping.nearest_bound(self.budget.value, smallest)
             raise _too_small(self.solver, self.image, self.budget, smallest) from None
 
     def preview(self, payload: bytes) -> Image:
@@ -243,8 +244,10 @@ def _too_small(solver: Solver, image: Image, budget: Budget, smallest: float) ->
         exact = 8 * smallest / (image.height * image.width)
         digits = 2 - math.floor(math.log10(exact))
         smallest = round(math.ceil(exact * 10**digits * (1 + 1e-12)) / 10**digits, digits)
+    elif budget.kind == "max_error":  # rounded up, so that the figure in the message is one that can be met
+        smallest = float(decimal.Context(10, decimal.ROUND_CEILING).create_decimal(repr(float(smallest))))
     else:
-        smallest = smallest if budget.kind == "max_error" else math.ceil(smallest)
+        smallest = math.ceil(smallest)
     unit = {"terms": " terms", "size": " bytes", "bpp": " bpp", "max_error": ""}[budget.kind]
     message = f"{solver.name} cannot meet a budget of {budget}. The nearest that it can is {smallest:.10g}{unit}."
     return BudgetTooSmall(smallest, message)
@@ -271,7 +274,7 @@ def _breakdown(encoded: Encoded, overhead: Mapping[str, int], total: int) -> dic
     """The file's parts as whole bytes that add up to it. What the solver does not name counts as header."""
     size = len(encoded.payload)
     if sum(overhead.values()) != total - size:  # a scale may need less than the room that was kept for it
-        overhead = {"scale": total - size}
+        overhead = {"tags": total - size}
     bits = dict(encoded.breakdown) or {"payload": 8.0 * size}
     scale = min(1 / 8, size / (sum(bits.values()) or 1))
     edges = np.rint(np.cumsum([0, *bits.values()]) * scale).astype(int).tolist()

@@ -15,7 +15,7 @@ from wavedesk.model.solver import Header
 
 MAGIC = b"\x89WDZ"
 SUFFIX = ".wdz"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 CHECKSUM_BYTES = 4
 
 _NO_PROFILE, _SRGB, _EMBEDDED = range(3)
@@ -33,7 +33,7 @@ class Container:
 
     @functools.cached_property
     def front(self) -> list[tuple[str, bytes]]:
-        """What comes before the payload, in labelled parts. A file with no extras keeps to version 1."""
+        """What comes before the payload, in labelled parts."""
         height, width, planes = self.header.shape
         how = _NO_PROFILE if not self.profile else _SRGB if profiles.is_srgb(self.profile) else _EMBEDDED
         kinds = planes - 1 | SAMPLE_TYPES.index(self.header.dtype.name) << 2 | how << 4
@@ -42,11 +42,16 @@ class Container:
         extras = self.extras.parts()
         length = [("header", pack(sum(len(part) for _, part in extras)))] if extras else []
         return [
-            ("header", MAGIC + bytes([FORMAT_VERSION if extras else 1]) + fields),
+            ("header", MAGIC + bytes([self.extras.format_version]) + fields),
             ("profile", stored),
             *length,
             *extras,
         ]
+
+    @property
+    def sample_type(self) -> str:
+        """Of the picture's pixels, which need not be the payload's."""
+        return self.extras.sample_type(self.header.dtype).name
 
     def overhead(self) -> dict[str, int]:
         sizes = {"header": CHECKSUM_BYTES}
