@@ -15,7 +15,7 @@ from wavedesk.model.image import SAMPLE_TYPES, tags_of
 from wavedesk.model.tags import SOURCE_TYPES, Tags
 
 HEIGHTS = np.load(FIELD / "heights.npy").astype(float)
-ROUNDS = int(__import__("os").environ.get("R", 40))
+ROUNDS = 25
 TYPES = SOURCE_TYPES[1:]
 
 

@@ -30,9 +30,7 @@ def judge(registry: Registry, original: Image, name: str, data: bytes, weights: 
         pixels = with_planes(pixels, original.planes)
         missing = None if missing is None else missing.max(axis=2)
         notices.append(f"This {COLOUR_NAMES[image.planes]} file is measured as {COLOUR_NAMES[original.planes]}.")
-    if pixels.dtype != wanted and (
-        tags_of(original).is_whole or tags_of(original).scale
-    ):  # physical values, and no shares of white
+    if pixels.dtype != wanted and "int" in tags_of(original).source_type:  # physical values, and no shares of white
         pixels = pixels.astype(wanted)
     elif pixels.dtype != wanted:
         notices.append(f"Its {DEPTH_NAMES[pixels.dtype.name]} samples are scaled to {DEPTH_NAMES[wanted.name]}.")

@@ -64,7 +64,7 @@ def within(numbers: np.ndarray, missing: np.ndarray | None, tags: Tags, bound: f
         plan = plan._replace(rule=Centre(0))
     if plan.rule is None or isinstance(plan.rule, Centre):
         samples = plan.rule.codes(numbers) if plan.rule else exact.pixels_of(numbers, Tags())
-        packing = plan.rule and Packing(plan.rule, numbers.dtype)
+        packing = Packing(plan.rule, numbers.dtype) if plan.rule else None
         return Fitted(holes.filled_in(samples, gaps), plan.bound, slope, packing, patches)
     samples, packing = _as_samples(plan.rule, numbers, gaps, demands)
     room = plan.bound + (_ROUNDS_BACK if samples.dtype.kind == "f" else 0)
@@ -89,7 +89,7 @@ def _in_numbers(data: np.ndarray, tags: Tags, bound: float) -> float:
     slope, values = abs(tags.scale[0]), exact.physical(data, tags)
     sure = max(bound - 4 * float(np.spacing(np.abs(values).max() + abs(tags.scale[1]) + bound)), 0) / slope
     if data.dtype.kind == "f":
-        return sure * (1 - 1e-12)
+        return min(sure * (1 - 1e-12), float(np.abs(data).max()))
     steps = math.floor(min(bound / slope, 2.0**65))
     if steps > sure:
         moved = (exact.physical(data.astype(np.float64) + way, tags) for way in (-steps, steps))

@@ -198,7 +198,5 @@ def _low_bits(stored: bytes, shift: int, shape: tuple[int, ...]) -> np.ndarray:
     is_predicted = reader.number(0, 1)
     bits = ordinals.inflated(reader.rest(), math.prod(shape), 8, -(-shift // 8)).reshape(shape)
     if is_predicted:
-        bits = (
-            np.where(bits & np.uint64(1), ~(bits >> np.uint64(1)), bits >> np.uint64(1)).cumsum(axis=0).cumsum(axis=1)
-        )
+        bits = np.where(bits & 1, ~(bits >> 1), bits >> 1).cumsum(axis=0).cumsum(axis=1)
     return bits & mask
