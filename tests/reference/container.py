@@ -58,14 +58,14 @@ def unwrap(data):
     fields = Fields(data[:-4])
     assert fields.take(4) == b"\x89WDZ"
     format_version = fields.byte()
-    assert format_version in (1, 2)
+    assert format_version in (1, 2, 3)
     solver = fields.block().decode("ascii")
     version = fields.number()
     assert version in (1, 2, 3)
     height, width, packed = fields.number(), fields.number(), fields.number()
     dtype = ("uint8", "uint16", "float32")[packed // 4 % 4]
     profile = zlib.decompress(fields.block()) if packed // 16 == 2 else (None, "sRGB")[packed // 16]
-    more = extras.read(fields.block()) if format_version == 2 else {}
+    more = extras.read(fields.block()) if format_version > 1 else {}
     return Header(solver, version, height, width, packed % 4 + 1, dtype, profile, more), Fields(fields.rest())
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import wavedesk
+from tests.reference import container as reference
 from tests.support import FIELD
 from wavedesk.host.solving.wrapping import Wrapping
 from wavedesk.host.wdz import container
@@ -43,8 +44,11 @@ def at_its_worst(solver, image, bound, chance):
     moved = metrics.to_samples(samples + room * chance.choice([-1.0, 1.0], samples.shape), samples.dtype)
     is_beyond = np.abs(moved.astype(float) - samples) > room
     moved[is_beyond] = np.nextafter(moved, samples)[is_beyond]
-    box = container.unwrap(wrapping.wrap(b""))[0]
-    return box.extras.restored(moved, None)
+    data = wrapping.wrap(b"")
+    by_the_manual = reference.extras.applied(reference.unwrap(data)[0].extras, moved.copy())
+    decoded = container.unwrap(data)[0].extras.restored(moved, None)
+    np.testing.assert_array_equal(decoded.pixels, by_the_manual, strict=True)
+    return decoded
 
 
 def made_up(chance, name):

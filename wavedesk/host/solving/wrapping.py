@@ -15,6 +15,8 @@ from wavedesk.model.image import Image, adopt, held_numbers, tags_of, with_tags
 from wavedesk.model.solver import Header, Solver
 from wavedesk.model.tags import Tags
 
+_FILLED = "This format cannot carry holes: the file has invented values in place of the missing samples."
+
 
 @dataclass(frozen=True)
 class Wrapping:
@@ -80,8 +82,11 @@ class Wrapping:
 
     def notices_of(self, data: bytes) -> tuple[str, ...]:
         """A solver may have scaled the samples itself, so the finished file is asked."""
-        scale = None if self.suffix == container.SUFFIX else trailer.without_scale(data)[1]
-        return (scale.notice(),) if scale else ()
+        if self.suffix == container.SUFFIX:
+            return ()
+        scale = trailer.without_scale(data)[1]
+        notices = [] if self.original.missing is None else [_FILLED]
+        return (*notices, scale.notice()) if scale else tuple(notices)
 
     def losses_of(self, data: bytes) -> tuple[str, ...]:
         """What the picture has and this file does not."""
