@@ -1,10 +1,23 @@
 """Readers of DICOM, FITS and OpenEXR. Their libraries come with the extra `science`."""
 
+import gzip
 import importlib
+import io
 import sys
 from importlib import util
+from typing import Protocol
 
 import wavedesk
+
+_FITS_START = b"SIMPLE  ="
+
+
+class _File(Protocol):
+    """What each reader's module makes of a file's bytes."""
+
+    frames: int
+
+    def frame(self, index: int) -> wavedesk.Frame: ...
 
 
 class _Scientific(wavedesk.Format):
@@ -12,6 +25,12 @@ class _Scientific(wavedesk.Format):
     library: str
 
     def read(self, data: bytes, frame: int) -> wavedesk.Frame:
+        file = self._open(data)
+        if frame >= file.frames:
+            raise IndexError
+        return file.frame(frame)
+
+    def _open(self, data: bytes) -> _File:
         if util.find_spec(self.library) is None:
             if getattr(sys, "frozen", False):
                 raise wavedesk.FileError(f"this copy of WaveDesk was built without {self.name}. Convert it to a TIFF.")
@@ -19,21 +38,32 @@ class _Scientific(wavedesk.Format):
             raise wavedesk.FileError(
                 f"{self.name} needs the extra wavedesk-app[science]. To add this part, run: {line}"
             )
-        return importlib.import_module(f"{__name__}.{self.module}").read(data, frame)
+        return importlib.import_module(f"{__name__}.{self.module}").File(data)
 
 
 class Dicom(_Scientific):
     name, module, library = "DICOM", "dicom", "pydicom"
-    # Old files have no preamble, and start with their first element.
-    signature = rb".{128}DICM|\0\x08\0[\0\x05\x08][A-Z]{2}|\x08\0[\0\x01\x05\x08\x12\x16]\0|\x02\0[\0\x01]\0(UL|OB)"
+    # Old files have no preamble. They start with an element's group and number, and then its type or its length.
+    signature = (
+        rb"(.{128})?DICM"
+        rb"|([\x02\x08\x10\x18\x20\x28]\0|\0[\x08\x10\x18\x20\x28])..(AE|CS|D[AST]|IS|LO|OB|PN|S[HQ]|TM|U[ILS])"
+        rb"|[\x02\x08\x10\x18\x20\x28]\0[^\0]\0[^\0]\0\0\0|[\x02\x08]\0\0\0\x04\0\0\0|\x08\0[\x05\x08\x12-\x50]\0\0{4}"
+    )
     suffixes = (".dcm", ".dicom", ".ima")
     confidential = True
 
 
 class Fits(_Scientific):
     name, module, library = "FITS", "fits", "astropy"
-    signature = rb"SIMPLE  ="
-    suffixes = (".fits", ".fit", ".fts", ".fz")
+    signature = rb"SIMPLE  =|\x1f\x8b\x08"
+    suffixes = (".fits", ".fit", ".fts", ".fz", ".fits.gz", ".fit.gz", ".fts.gz")
+
+    def _open(self, data: bytes) -> _File:
+        if not data.startswith(_FITS_START):
+            with gzip.open(io.BytesIO(data)) as stream:
+                if stream.read(len(_FITS_START)) != _FITS_START:
+                    raise wavedesk.FileError("it is an archive. Unpack it first.")
+        return super()._open(data)
 
 
 class OpenExr(_Scientific):

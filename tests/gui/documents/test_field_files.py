@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from tests.gui.driving import answer_dialogs, at_full_size, card, settle, type_into, wait_until
 from tests.host.discovery.test_formats import CRASHING
-from tests.plugins.science.test_science import DICOM
+from tests.plugins.science.test_dicom import DICOM
 from tests.support import FIELD, install_plugin
 from wavedesk.imaging.read import load_frame
 
