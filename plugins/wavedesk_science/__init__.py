@@ -1,15 +1,16 @@
 """Readers of DICOM, FITS and OpenEXR. Their libraries come with the extra `science`."""
 
-import gzip
+import contextlib
 import importlib
-import io
 import sys
+import zlib
 from importlib import util
 from typing import Protocol
 
 import wavedesk
 
 _FITS_START = b"SIMPLE  ="
+_GZIP = 16 + zlib.MAX_WBITS
 
 
 class _File(Protocol):
@@ -59,10 +60,11 @@ class Fits(_Scientific):
     suffixes = (".fits", ".fit", ".fts", ".fz", ".fits.gz", ".fit.gz", ".fts.gz")
 
     def _open(self, data: bytes) -> _File:
-        if not data.startswith(_FITS_START):
-            with gzip.open(io.BytesIO(data)) as stream:
-                if stream.read(len(_FITS_START)) != _FITS_START:
-                    raise wavedesk.FileError("it is an archive. Unpack it first.")
+        start = data
+        with contextlib.suppress(zlib.error):
+            start = zlib.decompressobj(_GZIP).decompress(data, len(_FITS_START))
+        if not start.startswith(_FITS_START):
+            raise wavedesk.FileError("it is an archive. Unpack it first.")
         return super()._open(data)
 
 

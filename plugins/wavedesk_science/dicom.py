@@ -119,10 +119,11 @@ def _profile(file: pydicom.Dataset, frame: int) -> bytes | None:
 def _set_colours(file: pydicom.Dataset, kind: str, found: wavedesk.Frame) -> None:
     if kind.startswith("YBR_FULL"):
         found.pixels = dicom_samples.ybr_as_rgb(found.pixels, file.BitsStored)
-        found.losses["its YBR numbers (converted to RGB)"] = 0
     elif kind not in ("RGB", "YBR_RCT", "YBR_ICT"):  # JPEG 2000 undoes the last two itself
         found.notices.append("Its rare colour model is shown as if it were RGB.")
         found.losses["its colour model"] = 0
+    if any(each.startswith("YBR_FULL") for each in (kind, file.PhotometricInterpretation)):
+        found.losses["its YBR numbers (converted to RGB)"] = 0
     found.window = _window_for_few_levels(file, found)
 
 

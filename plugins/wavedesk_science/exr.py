@@ -29,7 +29,7 @@ _ACCOUNTED_FOR = re.compile(
     r"|capDate|utcOffset|software|writer",
     re.IGNORECASE,
 )
-_DEFAULTS = {"screenWindowCenter": (0, 0), "screenWindowWidth": 1}
+_DEFAULTS: dict[str, Any] = {"screenWindowCenter": (0, 0), "screenWindowWidth": 1}
 _MOST_NAMED = 6
 
 

@@ -27,8 +27,8 @@ _PLAIN_CARD = re.compile(
 
 class File:
     def __init__(self, data: bytes) -> None:
-        is_gzip = not data.startswith(b"SIMPLE")
-        data = _inflated(data) if is_gzip else data
+        self._is_gzip = not data.startswith(b"SIMPLE")
+        data = _inflated(data) if self._is_gzip else data
         self._units = list(fits.open(io.BytesIO(data), do_not_scale_image_data=True, ignore_missing_end=True))
         self._counts = [_frames_in(unit) for unit in self._units]
         self.frames = sum(self._counts)
@@ -36,10 +36,10 @@ class File:
             raise wavedesk.FileError("this FITS file holds tables or headers, and no image. Choose another.")
         places = [unit.fileinfo() for unit in self._units]
         edges = [0, *(place["datLoc"] + place["datSpan"] for place in places), len(data)]
-        parts = [memoryview(data)[start:end] for start, end in itertools.pairwise(edges)]
+        self._parts = [memoryview(data)[start:end] for start, end in itertools.pairwise(edges)]
         self._names = [_name(unit, at) for at, unit in enumerate(self._units)]
-        self._names.append("what follows its last readable extension" if bytes(parts[-1]).strip(b"\0 \r\n") else "")
-        self._parts, self._is_gzip = parts, is_gzip
+        if bytes(self._parts[-1]).strip(b"\0 \r\n"):
+            self._names.append("what follows its last readable extension")
 
     def frame(self, index: int) -> wavedesk.Frame:
         at = int(np.searchsorted(np.cumsum(self._counts), index, side="right"))

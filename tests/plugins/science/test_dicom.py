@@ -1,10 +1,12 @@
 """DICOM, against pydicom and its samples."""
 
 import io
+import re
 from pathlib import Path
 
 import imagecodecs
 import numpy as np
+import PIL.Image
 import pydicom
 import pytest
 import tifffile
@@ -171,6 +173,19 @@ def test_ybr_opens_in_true_colours(opened, syntax, encode, bits):
         scan.file_meta.TransferSyntaxUID, scan.PixelData = syntax, encaps.encapsulate([bytes(encode(ybr))])
     image = opened(scan)
     assert np.abs(image.pixels / step - colours).max() <= 1.5
+    assert "its YBR numbers (converted to RGB)" in tags_of(image).losses
+
+
+@pytest.mark.parametrize("syntax", [uid.JPEGBaseline8Bit, uid.JPEG2000Lossless])
+def test_a_stream_that_says_ybr_itself_is_converted_only_once(opened, syntax):
+    colours, stream = picture(40, 48, 3).pixels, io.BytesIO()
+    ybr = PIL.Image.fromarray(colours).convert("YCbCr")
+    ybr.save(stream, "JPEG" if syntax == uid.JPEGBaseline8Bit else "JPEG2000", quality=100, subsampling=0)
+    data = re.sub(rb"\xff\xe0\0\x10JFIF.{10}", b"\xff\xee\0\x0eAdobe\0\x64\0\0\0\0\1", stream.getvalue())
+    scan = scan_of(np.asarray(ybr), "YBR_FULL", PixelData=encaps.encapsulate([data]))
+    scan.file_meta.TransferSyntaxUID = syntax
+    image = opened(scan)
+    assert np.abs(image.pixels.astype(int) - colours).max() <= 6
     assert "its YBR numbers (converted to RGB)" in tags_of(image).losses
 
 

@@ -1,5 +1,7 @@
 """OpenEXR, against its own library."""
 
+import struct
+
 import numpy as np
 import OpenEXR
 import pytest
@@ -79,11 +81,17 @@ def test_a_window_and_other_attributes_are_named_or_carried(opened):
     assert tags_of(opened(RGB, {"pixelAspectRatio": 2.0, "xDensity": 100.0})).pixel_size == (1 / 100, 1 / 200, "inch")
 
 
-def test_a_subsampled_channel_is_repeated_and_named(opened):
-    coarse = LIGHT[::2, ::2, 0].copy()
-    box = tuple(np.array([(0, 0), (11, 7)], np.int32))
-    header = {"dataWindow": box, "displayWindow": box}
-    image = opened(RGB | {"mask": OpenEXR.Channel("mask", coarse, 2, 2)}, header, bands=[4])
+def test_a_subsampled_channel_is_repeated_and_named(opened, tmp_path):
+    """The library writes no such file from Python, so a plain one gets a new channel list and new rows."""
+    fine, coarse = RGB["R"], LIGHT[::2, ::2, 1]
+    opened({"Y": fine, "mask": fine}, {"compression": OpenEXR.NO_COMPRESSION})
+    header = (tmp_path / "in.exr").read_bytes()[: -8 * (8 + 8 + 2 * fine[0].nbytes)]
+    header = header.replace(*(b"mask\0" + struct.pack("<4i", 1, 0, step, step) for step in (1, 2)))
+    rows = [fine[y].tobytes() + (b"" if y % 2 else coarse[y // 2].tobytes()) for y in range(8)]
+    chunks = [struct.pack("<2i", y, len(row)) + row for y, row in enumerate(rows)]
+    starts = np.cumsum([len(header) + 8 * 8, *map(len, chunks[:-1])]).astype("<u8")
+    (tmp_path / "in.exr").write_bytes(header + starts.tobytes() + b"".join(chunks))
+    image = wavedesk.load(tmp_path / "in.exr", bands=[2])
     assert np.array_equal(image.pixels[..., 0], np.kron(coarse, np.ones((2, 2))))
     assert "the subsampling of mask" in tags_of(image).losses
 

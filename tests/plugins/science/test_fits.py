@@ -140,7 +140,7 @@ def test_gzip_is_opened_only_around_fits_of_a_sane_size(tmp_path, monkeypatch):
     fits.writeto(path, RAMP)
     assert np.array_equal(wavedesk.load(path).pixels[::-1, :, 0], RAMP)
     whole = path.read_bytes()
-    for data, cause in ((whole[:-30], "cut short"), (gzip.compress(b"some notes"), "an archive")):
+    for data, cause in ((whole[:-30], "cut short"), (gzip.compress(b"notes"), "an archive"), (whole[:3], "an archive")):
         (tmp_path / "other.gz").write_bytes(data)
         with pytest.raises(wavedesk.FileError, match=cause):
             wavedesk.load(tmp_path / "other.gz")
