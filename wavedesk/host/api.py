@@ -92,12 +92,15 @@ def compress(
         return run.with_ssim(image, run.run(registry, image, solver, budget, weights=weights, decode=isolation.decode))
 
 
-def decompress(data: bytes) -> Image:
-    """The picture in a file that `compress` made: a `.wdz`, or a standard codec's own."""
+def decompress(data: bytes, *, frame: int = 0, bands: Sequence[int] | None = None) -> Image:
+    """The picture in a file that `compress` made: a `.wdz`, or a standard codec's own.
+
+    Of a file that holds a whole stack, `frame` and `bands` choose one picture, as in `load`.
+    """
     if not isinstance(data, bytes | bytearray | memoryview):
         raise UsageError(f"decompress needs a file's bytes, not {type(data).__name__}.")
     with memory.explained(remedy=memory.REMEDY_FOR_A_FILE):
-        return decoding.decode(default_registry(), bytes(data))
+        return decoding.decode(default_registry(), bytes(data), frame, bands)
 
 
 def measure(original: Image, decoded: Image, metric: str) -> Measurement:

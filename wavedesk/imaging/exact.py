@@ -75,6 +75,15 @@ def rounded_to(values: np.ndarray, number_type: np.dtype) -> np.ndarray:
     return numbers
 
 
+def narrowest(numbers: np.ndarray, missing: np.ndarray | None, tags: Tags) -> np.ndarray:
+    """Doubles as single floats if those hold them, as `numbers_in` gives them."""
+    if numbers.dtype != np.float64 or tags.scale:
+        return numbers
+    with np.errstate(over="ignore"):
+        single = numbers.astype(np.float32)
+    return numbers if (single != numbers).any(where=True if missing is None else ~missing) else single
+
+
 def numbers_in(image: Image, part: Any = ...) -> np.ndarray:
     """The numbers, as `nearest_numbers` types them. What stands in a hole is no matter."""
     held = held_numbers(image)
@@ -112,6 +121,11 @@ def difference(decoded: Image, original: Image, part: Any = ...) -> np.ndarray:
         for each in (decoded, original)
     )
     return _minus(first, second)
+
+
+def numbers_apart(decoded: np.ndarray, original: np.ndarray, tags: Tags) -> np.ndarray:
+    """As `difference`, for numbers under the same tags."""
+    return _minus(physical(decoded, tags), physical(original, tags)) if tags.scale else _minus(decoded, original)
 
 
 def rounding(image: Image) -> float:

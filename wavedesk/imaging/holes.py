@@ -81,17 +81,16 @@ def _halved(values: np.ndarray) -> np.ndarray:
     return np.add.reduceat(np.add.reduceat(values, rows, axis=0), columns, axis=1)
 
 
-def packed(image: Image) -> bytes:
+def packed(samples: np.ndarray, missing: np.ndarray) -> bytes:
     """Where the holes are, and what stands in them. `docs/file-format.md` gives the layout."""
-    assert image.missing is not None
-    patterns = image.pixels[image.missing].view(f"u{image.pixels.itemsize}")
+    standing = samples[missing]
+    patterns = standing.view(f"u{samples.itemsize}")
     values, kinds = np.unique(patterns, return_inverse=True)
     if len(values) > _MOST_KINDS:  # what lies under a mask, or in NaNs' spare bits, is no data
-        standing = image.pixels[image.missing]
         plain = np.where(np.isinf(standing), standing, np.nan) if standing.dtype.kind == "f" else standing * 0
         values, kinds = np.unique(plain.astype(standing.dtype).view(patterns.dtype), return_inverse=True)
-    marks = np.zeros(image.pixels.shape, np.uint8)
-    marks[image.missing] = kinds + 1
+    marks = np.zeros(samples.shape, np.uint8)
+    marks[missing] = kinds + 1
     planes = marks[..., :1] if (marks == marks[..., :1]).all() else marks
     planes = np.moveaxis(planes, 2, 0)
     # Whole areas are told by their corners, and scattered holes by themselves.
@@ -125,7 +124,7 @@ def restore(stored: bytes, pixels: np.ndarray) -> np.ndarray:
         marks = np.bitwise_xor.accumulate(np.bitwise_xor.accumulate(marks, axis=1), axis=2)
     marks = np.broadcast_to(np.moveaxis(marks, 0, 2), pixels.shape)
     missing = marks > 0
-    reader.check(marks.max() <= len(values) and not missing.all())
+    reader.check(marks.max() <= len(values))
     pixels[missing] = values[marks[missing] - 1]
     return missing
 

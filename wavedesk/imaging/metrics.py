@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,33 @@ from wavedesk.model.image import Image
 from wavedesk.model.result import Errors
 
 _STRIP_SAMPLES = 1 << 16
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Of the absolute errors of `count` samples. `low` and `high` are for whoever also follows the samples' range."""
+
+    count: int = 0
+    total: float = 0
+    squares: float = 0
+    largest: float = 0
+    low: float = math.inf
+    high: float = -math.inf
+
+    @classmethod
+    def of(cls, gaps: np.ndarray, holes: int = 0) -> "Sums":
+        """From a row of them, with a 0 for each of so many holes."""
+        squares = float(np.einsum("i,i", gaps, gaps))  # not `dot`, which would wake BLAS's threads
+        return cls(gaps.size - holes, float(gaps.sum()), squares, float(gaps.max(initial=0)))
+
+    def __add__(self, other: "Sums") -> "Sums":
+        added = self.count + other.count, self.total + other.total, self.squares + other.squares
+        return Sums(*added, max(self.largest, other.largest), min(self.low, other.low), max(self.high, other.high))
+
+    def errors(self, peak: float) -> Errors:
+        rms = math.sqrt(self.squares / max(self.count, 1))
+        psnr = 20 * math.log10(peak / rms) if rms else math.inf
+        return Errors(mean_abs=self.total / max(self.count, 1), rms=rms, max_abs=float(self.largest), psnr=psnr)
 
 
 def strips(pixels: np.ndarray) -> Iterator[slice]:
@@ -66,19 +94,13 @@ def compare(original: Image, decoded: Image, part: Any = ..., peak: float | None
     """
     box, chosen = (np.s_[:, :], part) if part is ... or isinstance(part, np.ndarray) else (part, ...)
     top, bottom, _ = box[0].indices(original.height)
-    total = squares = largest = 0.0
-    count = 0
+    sums = Sums()
     for strip in strips(original.pixels[box]) if bottom > top else ():
         place = np.s_[top + strip.start : min(top + strip.stop, bottom), box[1]]
         kept = ... if chosen is ... else chosen[place]
-        gaps = gaps_between(original, decoded, place)[kept].ravel()
-        total += float(gaps.sum())
-        squares += float(np.einsum("i,i", gaps, gaps))  # not `dot`, which would wake BLAS's threads
-        largest = max(largest, float(gaps.max(initial=0)))
-        count += gaps.size - (0 if original.missing is None else int(np.count_nonzero(original.missing[place][kept])))
-    rms = math.sqrt(squares / max(count, 1))
-    psnr = 20 * math.log10((peak or peak_of(original)) / rms) if rms else math.inf
-    return Errors(mean_abs=total / max(count, 1), rms=rms, max_abs=largest, psnr=psnr)
+        holes = 0 if original.missing is None else int(np.count_nonzero(original.missing[place][kept]))
+        sums += Sums.of(gaps_between(original, decoded, place)[kept].ravel(), holes)
+    return sums.errors(peak or (peak_of(original) if sums.largest else 1))
 
 
 def compare_inside(original: Image, decoded: Image, box: tuple[int, int, int, int]) -> Errors:

@@ -53,6 +53,7 @@ class Result:
     and "outside" the pixels that weigh more than the lightest. `peak` is the scale of the errors: the type's largest
     value or, for floats, the span of the original. `settings` are those that the solver's search chose, in words.
     `losses` name whatever the picture's file held and `data` does not, such as "5 of its 6 pages".
+    If the file holds several `frames`, `image` is the first, and the errors are of them all.
     """
 
     solver: str
@@ -71,8 +72,9 @@ class Result:
     peak: float = math.nan
     settings: str = ""
     losses: tuple[str, ...] = ()
+    frames: int = 1
 
     @property
     def bpp(self) -> float:
         """The file's size in bits per pixel."""
-        return 8 * len(self.data) / (self.image.height * self.image.width)
+        return 8 * len(self.data) / (self.image.height * self.image.width * self.frames)

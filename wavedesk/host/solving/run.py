@@ -5,6 +5,7 @@ import decimal
 import math
 import time
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from wavedesk.host.discovery.native import NativeSolver
 from wavedesk.host.discovery.plugin_errors import blamed_on
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import colours, proofs
-from wavedesk.host.solving.decoding import Decode, decode_with_values
+from wavedesk.host.solving.decoding import STANDARD_PIECE, Decode, decode_with_values
 from wavedesk.host.solving.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.host.solving.wrapping import Wrapping
 from wavedesk.host.wdz import container
@@ -23,7 +24,7 @@ from wavedesk.imaging import holes, metrics, scales
 from wavedesk.imaging.standardise import with_planes
 from wavedesk.model.budget import KIND_NAMES, Budget, byte_limit
 from wavedesk.model.errors import BudgetError, BudgetTooSmall, FileError, SolverError
-from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, describe, tags_of
+from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, SAMPLE_TYPES, Image, adopt, describe, tags_of
 from wavedesk.model.result import Certificate, Result
 from wavedesk.model.solver import Encoded, Job, Solver
 
@@ -49,7 +50,7 @@ def run(
     try:
         stages = _Stages(registry, solver, image, budget, Wrapping.of(solver, image, budget))
     except BudgetTooSmall as small:
-        raise _too_small(solver, image, budget, small.smallest) from None
+        raise too_small(solver, budget, small.smallest, image) from None
     job = Job(
         image=stages.wrapping.image,
         options=options,
@@ -93,6 +94,24 @@ def run(
     return result
 
 
+def piece(
+    registry: Registry, solver: Solver, options: Any, image: Image, bound: float, tick: Callable[[], object]
+) -> bytes:
+    """One of a stack's pictures, whose samples are packed already, as `decoding.piece` reads it."""
+    budget, is_native = Budget("max_error", bound), isinstance(solver, NativeSolver)
+    _check_fit(solver, image, budget)
+    wrapping = Wrapping.of(solver, image, budget) if is_native else Wrapping.bare(image, budget)
+
+    def progress(*_: object) -> None:
+        tick()
+
+    job = Job(image=wrapping.image, options=options, budget=wrapping.budget, _on_progress=progress)
+    payload = _Stages(registry, solver, image, budget, wrapping).encode(job).payload
+    return bytes([STANDARD_PIECE if is_native else SAMPLE_TYPES.index(image.pixels.dtype.name)]) + wrapping.wrap(
+        payload
+    )
+
+
 def with_ssim(original: Image, result: Result) -> Result:
     from wavedesk.imaging.ssim import ssim  # loads Numba
 
@@ -132,7 +151,7 @@ class _Stages:
                 smallest += sum(self.wrapping.overhead.values())
             elif self.budget.kind == "max_error":
                 smallest = self.wrapping.nearest_bound(self.budget.value, smallest)
-            raise _too_small(self.solver, self.image, self.budget, smallest) from None
+            raise too_small(self.solver, self.budget, smallest, self.image) from None
 
     def preview(self, payload: bytes) -> Image:
         return self._read(self.wrapping.wrap(payload), decode_with_values)[0]
@@ -141,7 +160,7 @@ class _Stages:
         """The whole file. If only the container takes it over the limit, the solver is not at fault."""
         data = self.wrapping.wrap(payload)
         if self.byte_limit is not None and len(data) > self.byte_limit and len(payload) <= job.budget.value:
-            raise _too_small(self.solver, self.image, self.budget, len(data))
+            raise too_small(self.solver, self.budget, len(data), self.image)
         return data
 
     def decode(self, data: bytes, decode: Decode) -> tuple[Image, np.ndarray]:
@@ -194,9 +213,13 @@ def _own_payload(solver: Solver, data: bytes) -> bytes | None:
     return payload if (front.solver, front.header.payload_version) == (solver.name, solver.payload_version) else None
 
 
-def _check_fit(solver: Solver, image: Image, budget: Budget) -> None:
+def check_budget(solver: Solver, budget: Budget) -> None:
     if budget.kind not in (kinds := budget_kinds(solver)):
         raise BudgetError(unsupported_budget(solver.name, budget.kind, kinds))
+
+
+def _check_fit(solver: Solver, image: Image, budget: Budget) -> None:
+    check_budget(solver, budget)
     if solver.most_samples and image.pixels.size > solver.most_samples:
         raise SolverError(
             f"{solver.name} takes at most {solver.most_samples:,} samples, and this picture has {image.pixels.size:,}. "
@@ -239,8 +262,8 @@ def _as_encoded(solver: Solver, returned: Encoded | bytes) -> Encoded:
     )
 
 
-def _too_small(solver: Solver, image: Image, budget: Budget, smallest: float) -> BudgetTooSmall:
-    if budget.kind == "bpp":
+def too_small(solver: Solver, budget: Budget, smallest: float, image: Image | None = None) -> BudgetTooSmall:
+    if image and budget.kind == "bpp":
         exact = 8 * smallest / (image.height * image.width)
         digits = 2 - math.floor(math.log10(exact))
         smallest = round(math.ceil(exact * 10**digits * (1 + 1e-12)) / 10**digits, digits)
@@ -258,11 +281,18 @@ def _check_spending(solver: Solver, result: Result, limit: int | None) -> None:
     if budget.kind == "terms" and result.terms is None:
         raise SolverError(f"{solver.name} did not count its terms. Report this to its author.")
     if limit is not None:
-        spent, allowed, unit = float(len(result.data)), float(limit), "{:.0f} bytes"
+        _check_spent(solver, len(result.data), limit, "{:.0f} bytes")
     elif budget.kind == "terms":
-        spent, allowed, unit = result.terms or 0, budget.value, "{:.0f} terms"
+        _check_spent(solver, result.terms or 0, budget.value, "{:.0f} terms")
     else:
-        spent, allowed, unit = result.errors.max_abs, budget.value, "an error of {:g}"
+        check_error(solver, result.errors.max_abs, budget)
+
+
+def check_error(solver: Solver, largest: float, budget: Budget) -> None:
+    _check_spent(solver, largest, budget.value, "an error of {:g}")
+
+
+def _check_spent(solver: Solver, spent: float, allowed: float, unit: str) -> None:
     if spent > allowed:
         raise BudgetError(
             f"{solver.name} overspent its budget: {unit.format(spent)} where {allowed:.10g} was allowed. "

@@ -50,6 +50,10 @@ class Wrapping:
         return cls(image, plain, budget, front.wrap, front.overhead(), container.SUFFIX, is_same, fitted.step)
 
     @classmethod
+    def bare(cls, image: Image, budget: Budget) -> "Wrapping":
+        return cls(image, image, budget, bytes, {}, container.SUFFIX, False)
+
+    @classmethod
     def _of_standard_file(cls, solver: NativeSolver, image: Image, budget: Budget) -> "Wrapping":
         profile = profiles.fitted(image.profile, image.planes)
         if profiles.look_alike(profile, None, image.planes):  # every standard format means sRGB when it says nothing

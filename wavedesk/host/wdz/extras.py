@@ -17,7 +17,7 @@ from wavedesk.model.fields import Reader, pack
 from wavedesk.model.image import SAMPLE_TYPES, Image, tags_of
 from wavedesk.model.tags import Tags
 
-_HOLES, _TAGS, _METADATA, _BITS, _OFFSET, _FORM, _PACKING, _OUTLIERS = range(8)
+_HOLES, _TAGS, _METADATA, _BITS, _OFFSET, _FORM, _PACKING, _OUTLIERS, _STACK = range(9)
 _LABELS = {_HOLES: "holes", _METADATA: "metadata", _PACKING: "packing", _OUTLIERS: "outliers"}
 _LONGEST = 1 << 25
 _LARGEST_OFFSET = 1 << 24
@@ -25,21 +25,22 @@ _LARGEST_OFFSET = 1 << 24
 
 @dataclass(frozen=True)
 class Extras:
-    """With no `packing`, the payload's samples are the picture's own, in physical units."""
+    """With no `packing`, the payload's samples are the picture's own, in physical units. A stack has no others."""
 
     holes: bytes = b""
     tags: Tags = field(default_factory=Tags)
     packing: Packing | None = None
     outliers: bytes = b""
+    is_stack: bool = False
 
     @classmethod
     def of(cls, image: Image) -> "Extras":
-        return cls(b"" if image.missing is None else holes.packed(image), tags_of(image))
+        return cls(b"" if image.missing is None else holes.packed(image.pixels, image.missing), tags_of(image))
 
     @property
     def format_version(self) -> int:
         """The oldest that can hold them, so that older releases open as many files as they can."""
-        if self.packing or self.outliers or not tag_fields.are_in_version_2(self.tags):
+        if self.packing or self.outliers or self.is_stack or not tag_fields.are_in_version_2(self.tags):
             return 3
         return 2 if self.holes or self.tags != Tags() else 1
 
@@ -52,6 +53,7 @@ class Extras:
             _FORM: _deflated(tag_fields.packed_form(self.tags)),
             _PACKING: self.packing.packed() if self.packing else b"",
             _OUTLIERS: self.outliers,
+            _STACK: pack(1) if self.is_stack else b"",
         }
         return [(_LABELS.get(kind, "tags"), pack(kind, block)) for kind, block in blocks.items() if block]
 
@@ -62,12 +64,12 @@ class Extras:
     def unpacked(cls, stored: bytes) -> "Extras":
         blocks, reader = {}, Reader(stored)
         while not reader.is_at_end:
-            kind = reader.number(_HOLES, _OUTLIERS)
+            kind = reader.number(_HOLES, _STACK)
             blocks[kind] = reader.block()
         tags = tag_fields.read(_inflated(blocks[_TAGS])) if _TAGS in blocks else Tags()
         for kind, extended in ((_METADATA, tag_fields.with_metadata), (_FORM, tag_fields.with_form)):
             tags = extended(tags, _inflated(blocks[kind])) if kind in blocks else tags
-        return cls(blocks.get(_HOLES, b""), tags, _packing(blocks, tags), blocks.get(_OUTLIERS, b""))
+        return cls(blocks.get(_HOLES, b""), tags, _packing(blocks, tags), blocks.get(_OUTLIERS, b""), _STACK in blocks)
 
     def sample_type(self, payload_type: np.dtype) -> np.dtype:
         """Of the picture's pixels."""
@@ -85,18 +87,23 @@ class Extras:
             outliers.restore(self.outliers, numbers)
         return numbers
 
-    def picture(self, numbers: np.ndarray, profile: bytes | None) -> Image:
-        """From an array of numbers that is ours to change."""
+    def settled(self, numbers: np.ndarray) -> np.ndarray:
+        """The same array, changed to lie within a packed depth and off the nodata value."""
         tags, name = self.tags, numbers.dtype.name
         Reader.check(name == tags.source_type or (name in SAMPLE_TYPES and self._stands_for(name)))
         Reader.check(not (tags.top or tags.palette) or (not tags.source_type and numbers.dtype.kind == "u"))
         Reader.check(not tags.top or tags.top <= np.iinfo(name).max)
         if tags.top and not tags.is_widened:
             np.minimum(numbers, tags.top, out=numbers)
-        pixels = exact.pixels_of(exact.stepped_aside(numbers, tags), tags)
+        return exact.stepped_aside(numbers, tags)
+
+    def picture(self, numbers: np.ndarray, profile: bytes | None) -> Image:
+        """From an array of numbers that is ours to change."""
+        pixels = exact.pixels_of(self.settled(numbers), self.tags)
         Reader.check(pixels is numbers or np.isfinite(pixels).all())
         missing = holes.restore(self.holes, pixels) if self.holes else None
-        return exact.picture(numbers, tags, profile, missing, pixels)
+        Reader.check(missing is None or not missing.all())
+        return exact.picture(numbers, self.tags, profile, missing, pixels)
 
     def _stands_for(self, sample_type: str) -> bool:
         return not self.tags.source_type or (self.tags.source_type, sample_type) == ("float64", "float32")

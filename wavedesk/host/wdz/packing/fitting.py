@@ -12,7 +12,7 @@ from wavedesk.host.wdz.packing.rules import WHOLE_BITS, Centre, Grid, Packing, R
 from wavedesk.imaging import depth, exact, holes
 from wavedesk.model.tags import Tags
 
-_ROUNDS_BACK = 0.49
+ROUNDS_BACK = 0.49
 _ROOMY = 1 << 22  # whole numbers below this leave a single float room for the fractions of a bound
 _MOST_SUBSTEPS = 32
 _FLOAT_NOISE = 2.0**-23
@@ -67,7 +67,7 @@ def within(numbers: np.ndarray, missing: np.ndarray | None, tags: Tags, bound: f
         packing = Packing(plan.rule, numbers.dtype) if plan.rule else None
         return Fitted(holes.filled_in(samples, gaps), plan.bound, slope, packing, patches)
     samples, packing = _as_samples(plan.rule, numbers, gaps, demands)
-    room = plan.bound + (_ROUNDS_BACK if samples.dtype.kind == "f" else 0)
+    room = plan.bound + (ROUNDS_BACK if samples.dtype.kind == "f" else 0)
     return Fitted(samples, room, plan.step * slope, packing, patches)
 
 
@@ -133,7 +133,7 @@ def _for_floats(data: np.ndarray, tags: Tags, bound: float, demands: Demands) ->
     largest, is_single = max(-low, high) + bound, data.dtype == np.float32
     if (clash := exact.beside_nodata(tags, data.dtype)) and low - bound <= float(clash[0]) <= high + bound:
         bound = max(bound - 2 * _spacing(abs(float(clash[0])), np.dtype("f2" if data.itemsize == 2 else "f4")), 0)
-    is_whole = bound < 0.5 and largest < 2**52 and _are_whole(data)
+    is_whole = bound < 0.5 and largest < 2**52 and are_whole(data)
     cell = max(2 * bound, is_whole)
     if is_single and (demands.counts_terms or not bound or is_whole or largest * _FLOAT_NOISE <= _SMALL_SHARE * bound):
         return _Plan(None, bound, cell)
@@ -155,7 +155,7 @@ def _for_floats(data: np.ndarray, tags: Tags, bound: float, demands: Demands) ->
     return _Plan(Steps(int(keys.min()), int(keys.max()) - int(keys.min())), 0, 0, _spacing(largest, data.dtype))
 
 
-def _are_whole(data: np.ndarray) -> bool:
+def are_whole(data: np.ndarray) -> bool:
     return all(np.array_equal(part, np.rint(part)) for part in (data[:: max(1, data.size >> 10)], data))
 
 

@@ -43,7 +43,7 @@ def _merged(used: np.ndarray, bound: float) -> Levels:
     values = used.astype(np.float64)
     if used.itemsize == 8 or used.dtype.kind == "f":  # these sums are rounded
         bound -= 4 * float(np.spacing(max(-values[0], values[-1]) + bound))
-    if bound <= 0:
+    if not bound > 0:
         return Levels(used, used)
     furthest = (np.searchsorted(values, values + bound, "right") - 1).tolist()
     kept, first = [], 0
