@@ -18,6 +18,7 @@ from wavedesk.imaging.jxl import header as jxl
 from wavedesk.imaging.jxl.bits import ENUM, BitWriter
 from wavedesk.imaging.read import read_frame
 from wavedesk.imaging.write import save_picture
+from wavedesk.model.image import tags_of
 
 TRUTH = np.asarray(PIL.Image.open(io.BytesIO((FIELD / "truth.png").read_bytes())))
 GREY = TRUTH[..., 2:]
@@ -172,7 +173,7 @@ def test_metadata_travels_only_when_asked_and_never_turns_the_picture_twice(kind
         )
     else:
         data = heic(exif.tobytes()) if kind == "HEIC" else pillow(TRUTH, kind, exif=exif.tobytes())
-    assert "EXIF" in read(data).notices[-1]
+    assert "its EXIF" in tags_of(read(data)).losses
     for keep in (False, True):
         image = read_frame(data, "file", keep_metadata=keep).image
         result = wavedesk.compress(image, "svd", size=900)

@@ -71,8 +71,8 @@ EXACT = {
     "tiff, white is zero": (tiff(255 - RGB[..., 0], photometric="miniswhite"), RGB[..., 0]),
     "tiff, 1 bit, white is zero": (tiff(np.array([[True, False]]), photometric="miniswhite"), np.uint8([[0, 255]])),
     "tiff, palette": (
-        tiff(RGB[..., 0], colormap=np.arange(256, dtype="u2")[::-1] * np.full((3, 1), 257, "u2")),
-        255 - RGB[..., [0, 0, 0]],
+        tiff(RGB[..., 0], colormap=(np.arange(256, dtype="u2") ^ 0x55) * np.full((3, 1), 257, "u2")),
+        RGB[..., [0, 0, 0]] ^ 0x55,
     ),
     "tiff, premultiplied": (
         tiff(np.uint8([[[10, 20, 0, 51]]]), photometric="rgb", extrasamples=["assocalpha"]),

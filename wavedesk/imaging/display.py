@@ -23,21 +23,23 @@ _SRGB_OF_LINEAR = np.where(_LINEAR <= 0.0031308, 12.92 * _LINEAR, 1.055 * _LINEA
 def natural_range(image: Image) -> tuple[float, float]:
     """The samples to show as black and as white, so that the picture can be seen as soon as it is opened.
 
-    That is the file's own window; or the type's whole range, which is 0 to 1 for floats, if the picture uses it well;
-    or else all but the lowest and highest few samples.
+    That is the file's own window; or the numbers that its palette covers; or the whole range of its depth, which is 0
+    to 1 for floats, if the picture uses it well; or else all but the lowest and highest few samples.
     """
-    pixels = image.pixels
-    if window := tags_of(image).window:
-        return window
+    pixels, tags = image.pixels, tags_of(image)
+    if tags.window:
+        return tags.window
+    if tags.palette:
+        return 0, max(len(_palette(image)) - 1, 1)
     if pixels.dtype == np.uint8:
-        return 0, 255
+        return 0, _full(image)
     stride = max(1, math.isqrt(image.height * image.width // _SAMPLED_PIXELS)) | 1
     for step in (stride, 1):
         part = np.s_[::step, ::step, : 3 if image.planes > 2 else 1]
         colour = pixels[part].ravel() if image.missing is None else pixels[part][~image.missing[part]]
         if colour.size:
             break
-    white = float(profiles.white(pixels.dtype))
+    white = float(_full(image))
     if not colour.size:
         return 0, white
     low, high = np.percentile(colour.astype(float), [_OUTLIERS, 100 - _OUTLIERS]).tolist()
@@ -50,23 +52,34 @@ def natural_range(image: Image) -> tuple[float, float]:
 
 
 def to_screen(image: Image, levels: tuple[float, float], plane: int | None = None) -> np.ndarray:
-    """Grey, RGB or RGBA bytes, or one `plane` as grey. Holes are hatched. A plain 8-bit picture is not copied."""
-    has_alpha = image.planes in (2, 4)
-    opaque = profiles.white(image.pixels.dtype)
+    """Grey, RGB or RGBA bytes, or one `plane` as grey. Holes are hatched. A plain 8-bit picture is not copied.
+
+    A picture with a palette shows its colours in the natural range, and its numbers in any other.
+    """
+    tags, opaque = tags_of(image), _full(image)
+    has_alpha = image.planes in (2, 4) and not tags.are_bands
     pixels, missing, profile = image.pixels, image.missing, image.profile
+    if plane is None and tags.palette and pixels.dtype.kind == "u" and levels == natural_range(image):
+        pixels, levels = _palette(image).take(pixels[..., 0], axis=0, mode="clip"), (0, 255)
+        profile = profiles.fitted(profile, 3)
+    elif plane is None and tags.are_bands:
+        pixels = pixels[..., : 3 if image.planes > 2 else 1]
     if plane is not None:
         levels = (0, opaque) if has_alpha and plane == image.planes - 1 else levels
         pixels, missing = (None if each is None else each[..., plane : plane + 1] for each in (pixels, missing))  # type: ignore[assignment]
         has_alpha, profile = False, None
     profile = None if profile and profiles.is_srgb(profile) else profile
-    if pixels.dtype == np.uint8 and levels == (0, 255) and not profile and pixels.shape[2] != 2 and missing is None:
+    is_plain = pixels.dtype == np.uint8 and levels == (0, 255) and not profile and missing is None
+    if is_plain and not (has_alpha and (pixels.shape[2] == 2 or tags.is_premultiplied or opaque != 255)):
         return np.ascontiguousarray(pixels)
     shown = np.empty((image.height, image.width, 4 if has_alpha else 3), np.uint8)
     for rows in metrics.strips(pixels):
-        shares = _shares(pixels[rows, :, : pixels.shape[2] - has_alpha], *levels)
-        shown[rows, :, :3] = _in_srgb(shares, profile)
+        colour = pixels[rows, :, : pixels.shape[2] - has_alpha]
         if has_alpha:
-            shown[rows, :, 3] = np.rint(255 * _shares(pixels[rows, :, -1], 0, opaque))
+            alpha = _shares(pixels[rows, :, -1:], 0, opaque)
+            shown[rows, :, 3:] = np.rint(255 * alpha)
+            colour = colour / np.where(alpha > 0, alpha, 1) if tags.is_premultiplied else colour
+        shown[rows, :, :3] = _in_srgb(_shares(colour, *levels), profile)
     return shown if missing is None else hatched(shown, missing.max(axis=2))
 
 
@@ -100,6 +113,16 @@ def pyramid_of_largest(values: np.ndarray) -> list[np.ndarray]:
         values = np.maximum(values[::2], values[1::2])
         levels.append(values := np.maximum(values[:, ::2], values[:, 1::2]))
     return levels
+
+
+def _full(image: Image) -> int:
+    """The sample that stands for white, and for opaque."""
+    tags = tags_of(image)
+    return tags.top if tags.top and not tags.is_widened else profiles.white(image.pixels.dtype)
+
+
+def _palette(image: Image) -> np.ndarray:
+    return (np.frombuffer(tags_of(image).palette, "<u2").reshape(-1, 3) >> 8).astype(np.uint8)
 
 
 def _shares(samples: np.ndarray, black: float, white: float) -> np.ndarray:

@@ -45,13 +45,40 @@ def band_notes(geo: Mapping[int, GeoValue], role: str) -> set[str]:
     return {re.sub("<.*?>", "", item[0]).strip() for item in items if f'role="{role}"' in item[0].lower()}
 
 
+def grid(geo: Mapping[int, GeoValue]) -> np.ndarray | None:
+    """The two rows that take (column, row, 1) to the place of that pixel's centre, if the tags give such."""
+    points, scale, matrix = (np.array(geo.get(code, ()), float) for code in (TIE_POINTS, PIXEL_SCALE, TRANSFORMATION))
+    if len(matrix) == 16:
+        rows = matrix.reshape(4, 4)[:2, [0, 1, 3]]
+    elif len(points) == 6 and len(scale) > 1:
+        steps = scale[:2] * (1, -1)
+        rows = np.column_stack([np.diag(steps), points[3:5] - points[:2] * steps])
+    else:
+        return None
+    rows[:, 2] += 0 if _is_point(geo) else rows[:, :2].sum(axis=1) / 2
+    return rows
+
+
+def on_grid(geo: Mapping[int, GeoValue], rows: np.ndarray) -> dict[int, GeoValue]:
+    """Tags that had no position, with this `grid`."""
+    (across, shear), (tilt, down) = rows[:, :2].tolist()
+    east, north = (rows[:, 2] - (0 if _is_point(geo) else rows[:, :2].sum(axis=1) / 2)).tolist()
+    if shear == tilt == 0 and across > 0 > down:
+        return {**geo, PIXEL_SCALE: (across, -down, 0.0), TIE_POINTS: (0.0, 0.0, 0.0, east, north, 0.0)}
+    return {**geo, TRANSFORMATION: (across, shear, 0.0, east, tilt, down, 0.0, north, *[0.0] * 7, 1.0)}
+
+
+def _is_point(geo: Mapping[int, GeoValue]) -> bool:
+    """Whether positions are those of the pixels' centres, and not of their corners."""
+    keys = np.array(geo.get(KEYS, ()), int)
+    keys = keys[: len(keys) // 4 * 4].reshape(-1, 4)[1:]
+    return bool(((keys[:, 0] == _RASTER_TYPE) & (keys[:, 3] == _PIXEL_IS_POINT)).any())
+
+
 def moved(geo: Mapping[int, GeoValue], corner: tuple[int, int], sizes: tuple[float, float]) -> dict[int, GeoValue]:
     """The tags for the part from this (x, y) on, each of whose pixels is so many of the old ones wide and high."""
     tags, stretch = dict(geo), np.array(sizes)
-    keys = np.array(geo.get(KEYS, ()), int)
-    keys = keys[: len(keys) // 4 * 4].reshape(-1, 4)[1:]
-    is_point = ((keys[:, 0] == _RASTER_TYPE) & (keys[:, 3] == _PIXEL_IS_POINT)).any()
-    origin = np.array(corner) + (stretch - 1) / 2 * is_point  # the old raster's coordinates of the new (0, 0)
+    origin = np.array(corner) + (stretch - 1) / 2 * _is_point(geo)  # the old raster's coordinates of the new (0, 0)
     if len(points := np.array(geo.get(TIE_POINTS, ()), float)) and len(points) % 6 == 0:
         points = points.reshape(-1, 6)
         points[:, :2] = (points[:, :2] - origin) / stretch

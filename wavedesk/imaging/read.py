@@ -4,11 +4,12 @@ import logging
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from wavedesk.imaging import formats, trailer
+from wavedesk.imaging import formats, sidecars, trailer
 from wavedesk.imaging.files import PathLike, as_path, read_file
 from wavedesk.imaging.formats.stored import Stored, check_frame, check_size
 from wavedesk.imaging.standardise import standardised
@@ -50,7 +51,7 @@ def load_frame(
     name = name or path.name
     if path.is_file():
         next(formats_of(read_file(path, SIGNATURE_BYTES), name, plugins))  # spares reading a large non-picture
-    return read_frame(read_file(path), name, frame, bands, keep_metadata, plugins)
+    return read_frame(read_file(path), name, frame, bands, keep_metadata, plugins, path)
 
 
 def read_frame(
@@ -60,12 +61,16 @@ def read_frame(
     bands: Sequence[int] | None = None,
     keep_metadata: bool = False,
     plugins: Plugins = tuple,
+    path: Path | None = None,
 ) -> Opened:
-    """As `load_frame`, for a file in memory. What one reader refuses, another for such files may open."""
+    """As `load_frame`, for a file in memory. What one reader refuses, another for such files may open.
+
+    With the `path` that it came from, its sidecars count too.
+    """
     failures = []
     for known in formats_of(data, name, plugins):
         try:
-            return read_as(known, data, name, frame, bands, keep_metadata)
+            return read_as(known, data, name, frame, bands, keep_metadata, path)
         except FileError as failure:
             failures.append(failure)
     raise failures[0]
@@ -78,6 +83,7 @@ def read_as(
     frame: int = 0,
     bands: Sequence[int] | None = None,
     keep_metadata: bool = False,
+    path: Path | None = None,
 ) -> Opened:
     try:
         if not isinstance(frame, int) or frame < 0:
@@ -85,6 +91,8 @@ def read_as(
         data, scale = trailer.without_scale(data)
         with warnings.catch_warnings(action="ignore"):
             stored = _as_stored(known, data, frame)
+            if path:
+                sidecars.attach(path, stored, frame)
         count = stored.pixels.shape[2] if stored.pixels.ndim == 3 else 1
         image = standardised(stored, frame, bands, keep_metadata)
         return Opened(scale.picture(image) if scale else image, stored.frames, count)

@@ -1,21 +1,21 @@
 """From a frame as its file holds it to an `Image`, with a notice of every change."""
 
-import contextlib
 import math
 import re
-import struct
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from wavedesk.imaging import depth, exact, geo, profiles
-from wavedesk.imaging.formats.stored import EXIF_ORIENTATION, Stored
+from wavedesk.imaging import depth, display, exact, geo, profiles
+from wavedesk.imaging.formats import exif, leftovers
+from wavedesk.imaging.formats.stored import Stored
 from wavedesk.model.errors import FileError, UsageError
-from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image, with_notices
+from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image, with_notices, with_tags
 from wavedesk.model.tags import METADATA_NAMES, METRES, SOURCE_TYPES, PixelSize, Tags
 
 _BLOCK_ROWS = 256
+_HDR_CURVES = (16, 18)  # PQ and HLG, in ITU-T H.273
 
 
 def standardised(stored: Stored, frame: int, bands: Sequence[int] | None, keep_metadata: bool) -> Image:
@@ -25,6 +25,8 @@ def standardised(stored: Stored, frame: int, bands: Sequence[int] | None, keep_m
         which = f"the first of {stored.frames} {word}s" if frame == 0 else f"{word} {frame + 1} of {stored.frames}"
         notices.append(f"This is {which}.")
         losses[f"{stored.frames - 1:,} of its {stored.frames:,} {word}s"] = None
+    if leftovers.GAIN_MAP in losses:
+        notices.append("Its HDR gain map is not used: this is the picture for ordinary screens.")
     _choose_bands(stored, bands)
     _note_unit(stored)
     tags = _settle_numbers(stored)
@@ -58,6 +60,11 @@ def standardised(stored: Stored, frame: int, bands: Sequence[int] | None, keep_m
         losses=dict(losses),
     )
     image = exact.picture(numbers, tags, profile, missing)
+    if stored.is_negative:
+        image = with_tags(image, window=display.natural_range(image)[::-1])
+        notices.append("Its lowest values are shown as white, as it asks.")
+    if tags.palette:
+        notices.append("Errors count the numbers behind its palette, so only a largest error of 0 keeps classes.")
     if image.missing is not None:
         count = int(np.count_nonzero(image.missing.max(axis=2)))
         lack = "lacks" if count == 1 else "lack"
@@ -77,13 +84,19 @@ def _choose_bands(stored: Stored, bands: Sequence[int] | None) -> None:
     chosen = usual if bands is None else _checked_bands(stored, bands, count)
     if bands is not None and (chosen != usual or stored.cmyk):
         if chosen[:3] != usual[:3] or stored.cmyk:
+            if stored.profile:
+                stored.lose(leftovers.PROFILE, len(stored.profile))
             stored.profile = stored.colour_codes = None
+        if stored.palette is not None:
+            stored.lose("its palette")
+        stored.palette = None
+        stored.are_bands |= bool(stored.geo) and len(chosen) in (2, 4) and chosen[-1] not in usual
         stored.cmyk = stored.premultiplied = stored.stay_premultiplied = False
     index: slice | list[int] = slice(None)
     if chosen != list(range(1, count + 1)):
         index = [band - 1 for band in chosen]
         listed = f"These are bands {', '.join(map(str, chosen))}" if len(chosen) > 1 else f"This is band {chosen[0]}"
-        alpha = ", with the last as alpha" if len(chosen) in (2, 4) and not stored.cmyk else ""
+        alpha = ", with the last as alpha" if len(chosen) in (2, 4) and not (stored.cmyk or stored.are_bands) else ""
         others = " The others are left out." if bands is None else ""
         stored.notices.append(f"{listed} of {count}{alpha}.{others}")
     if left_out := count - len(set(chosen)):
@@ -139,7 +152,9 @@ def _settle_numbers(stored: Stored) -> Tags:
         _check_range(numbers, tags, holes)
     elif numbers.dtype.kind == "u" and top and top < np.iinfo(numbers.dtype).max:
         is_shade = not (stored.keeps_numbers or nodata is not None or stored.palette is not None)
-        if is_shade and top > 255:
+        if is_shade and stored.top and top > 1:
+            stored.notices.append(f"Samples up to {top} were scaled to reach {np.iinfo(numbers.dtype).max}.")
+        elif is_shade and top > 255:
             stored.notices.append(f"Its {top.bit_length()}-bit samples were scaled to 16 bits.")
         if is_shade or numbers.max() <= top:
             tags = replace(tags, top=top, is_widened=is_shade)
@@ -173,7 +188,10 @@ def _palette(stored: Stored, numbers: np.ndarray) -> bytes:
 
 
 def _pixel_size(stored: Stored) -> PixelSize | None:
-    width, height, unit = stored.pixel_size or (1, 1, "")
+    size = stored.pixel_size
+    if not (size and size[2]) and (block := stored.metadata.get("exif")):
+        size = exif.pixel_size(bytes(block)) or size
+    width, height, unit = size or (1, 1, "")
     if not (0 < width < math.inf and 0 < height < math.inf) or (not unit and width == height):
         return None
     if unit and unit not in METRES:
@@ -208,6 +226,7 @@ def _from_cmyk(pixels: np.ndarray, stored: Stored) -> np.ndarray:
     if pixels.dtype != np.uint8:
         pixels = np.rint(pixels * (255 / 65535 if pixels.dtype.kind == "u" else 255)).clip(0, 255).astype(np.uint8)
         stored.notices.append("CMYK samples were reduced to 8 bits.")
+        stored.lose(leftovers.DEEP_SAMPLES, None)
     inks = pixels[..., :4]
     colour = profiles.to_srgb(inks, stored.profile) if stored.profile else None
     if colour is None:
@@ -234,9 +253,13 @@ def _profile(stored: Stored, planes: int) -> bytes | None:
         stored.profile = profiles.profile_for_codes(*stored.colour_codes, planes)
         if stored.profile is None:
             stored.notices.append("Its HDR or rare colour space is shown as if it were sRGB.")
+            stored.lose(leftovers.COLOUR_SPACE)
+    elif stored.colour_codes and stored.colour_codes[1] in _HDR_CURVES:  # a profile only comes near to these
+        stored.lose(leftovers.COLOUR_SPACE)
     profile = profiles.fitted(stored.profile, planes)
     if stored.profile and not profile:
         stored.notices.append("Its colour profile is damaged or does not fit its planes, and was not kept.")
+        stored.lose(leftovers.PROFILE, len(stored.profile))
     elif profile and profile != stored.profile and stored.planes is None:
         stored.notices.append("Its colour profile was for other planes, and was replaced by one with the same tones.")
     return profile
@@ -245,26 +268,12 @@ def _profile(stored: Stored, planes: int) -> bytes | None:
 def _metadata(stored: Stored, keep: bool) -> dict[str, bytes]:
     found = {key: bytes(stored.metadata[key]) for key in METADATA_NAMES if stored.metadata.get(key)}
     kept = found if keep else {}
-    lost = [] if keep else [METADATA_NAMES[key] for key in found]
-    stored.losses |= {f"its {METADATA_NAMES[key]}": len(data) for key, data in found.items() if not keep}
-    if stored.has_comments:
-        lost.append("comments")
-        stored.losses["its comments"] = 0
-    if lost:
-        stored.notices.append(f"Hidden metadata ({', '.join(lost)}) is not kept.")
+    for key, data in found.items():
+        if not keep and (key != "exif" or exif.says_something(data)):
+            stored.lose(f"its {METADATA_NAMES[key]}", len(data))
     # The picture is upright now, and must not be turned again.
     if "exif" in kept:
-        kept["exif"] = _upright_exif(kept["exif"].removeprefix(b"Exif\0\0"))
+        kept["exif"] = exif.upright(kept["exif"].removeprefix(b"Exif\0\0"))
     if "xmp" in kept:
         kept["xmp"] = re.sub(rb"""(tiff:Orientation(=["']|>))[2-8]""", rb"\g<1>1", kept["xmp"])
     return kept
-
-
-def _upright_exif(exif: bytes) -> bytes:
-    changed, order = bytearray(exif), "<" if exif.startswith(b"II") else ">"
-    with contextlib.suppress(struct.error):
-        (start,) = struct.unpack_from(f"{order}I", exif, 4)
-        for at in range(start + 2, start + 2 + 12 * struct.unpack_from(f"{order}H", exif, start)[0], 12):
-            if struct.unpack_from(f"{order}H", exif, at)[0] == EXIF_ORIENTATION:
-                struct.pack_into(f"{order}HIHH", changed, at + 2, 3, 1, 1, 0)
-    return bytes(changed)

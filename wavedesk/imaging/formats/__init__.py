@@ -39,7 +39,7 @@ FORMATS: tuple[Format, ...] = (
     _BuiltIn("JPEG 2000", rb"\xff\x4f\xff\x51|\0\0\0\x0cjP  ", "jpeg_2000.read_jpeg_2000", ".jp2 .j2k .jpx .jpf .j2c"),
     _BuiltIn("PNM", rb"P[1-7fF][\s#]", "arrays.read_pnm", ".pnm .pbm .pgm .ppm .pam .pfm"),
     _BuiltIn("NumPy", rb"\x93NUMPY", "arrays.read_npy", ".npy"),
-    _BuiltIn("PSD", rb"8BPS", "pillow.read_psd", ".psd"),
+    _BuiltIn("PSD", rb"8BPS", "photoshop.read_psd", ".psd"),
     _BuiltIn("QOI", rb"qoif", "pillow.read_other", ".qoi"),
     _BuiltIn("DDS", rb"DDS \x7c\0", "pillow.read_other", ".dds"),
     _BuiltIn("ICNS", rb"icns\0", "pillow.read_other", ".icns"),

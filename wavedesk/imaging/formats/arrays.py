@@ -6,10 +6,12 @@ import re
 
 import numpy as np
 
+from wavedesk.imaging.formats import leftovers
 from wavedesk.imaging.formats.stored import Stored, check_frame, check_size
 from wavedesk.model.errors import FileError
 
 _FIELD = rb"(?:\s|#[^\r\n]*+)++([-+.\deE]++)"
+_USUAL = re.compile(rb"(BLACKANDWHITE|GRAYSCALE|RGB)(_ALPHA)?")
 
 
 def read_npy(data: bytes, frame: int) -> Stored:
@@ -29,6 +31,8 @@ def read_npy(data: bytes, frame: int) -> Stored:
     if len(shape) == 3 and shape[2] > 4 and shape[0] < min(shape[1:]):
         stored.pixels = np.moveaxis(stored.pixels, 0, 2)
         stored.notices.append(f"Its first axis, of {shape[0]}, is taken as the bands.")
+    if rest := len(data) - stream.tell() - samples.nbytes:
+        stored.lose("the data after its first array", rest)
     return stored
 
 
@@ -37,29 +41,44 @@ def read_pnm(data: bytes, frame: int) -> Stored:
     kind = data[1:2].decode()
     width, height, planes, peak, start = _pnm_header(data, kind)
     check_size(width, height)
-    shape, count = (height, width, planes), height * width * planes
+    shape = height, width, planes
     if kind in "fF":  # stored bottom row first; the sign of the scale gives the byte order
-        return Stored(np.frombuffer(data, "<f4" if peak < 0 else ">f4", count, start).reshape(shape)[::-1])
-    if not 1 <= peak <= 65535:
+        samples = np.frombuffer(data, "<f4" if peak < 0 else ">f4", math.prod(shape), start)
+        stored, rest = Stored(samples.reshape(shape)[::-1]), data[start + samples.nbytes :]
+        if abs(peak) != 1:
+            stored.lose(f"its scale of {abs(peak):g}")
+    elif 1 <= peak <= 65535:
+        samples, rest = _pnm_samples(data, kind, shape, peak, start)
+        samples = 1 - samples if kind in "14" else samples  # in a bitmap 1 is black
+        sample_type = np.uint8 if peak < 256 else np.uint16
+        stored = Stored(samples.reshape(shape).clip(0, int(peak)).astype(sample_type), top=int(peak))
+    else:
         raise ValueError("its largest value is out of range")
+    for comment in re.findall(rb"#([^\r\n]*)", data if kind in "123" else data[:start]):
+        stored.lose_comment(comment)
+    if (meaning := re.search(rb"^TUPLTYPE\s+(.*\S)", data[:start], re.MULTILINE)) and not _USUAL.fullmatch(meaning[1]):
+        stored.lose(f"the meaning of its planes, {leftovers.printable(meaning[1])}")
+    if re.match(rb"\s*P[1-7fF]", rest):
+        stored.lose(leftovers.OTHER_PICTURES, len(rest))
+    else:
+        stored.lose_tail(rest)
+    return stored
+
+
+def _pnm_samples(
+    data: bytes, kind: str, shape: tuple[int, int, int], peak: float, start: int
+) -> tuple[np.ndarray, bytes]:
+    """The samples, and what follows them."""
+    (height, width, _), count = shape, math.prod(shape)
     if kind == "4":
         rows = np.frombuffer(data, np.uint8, height * -(-width // 8), start).reshape(height, -1)
-        samples = np.unpackbits(rows, axis=1, count=width)
-    elif kind in "123":
+        return np.unpackbits(rows, axis=1, count=width), data[start + rows.nbytes :]
+    if kind in "123":
         text = re.sub(rb"#[^\r\n]*", b"", data[start:])
-        samples = np.array((re.findall(rb"[01]", text) if kind == "1" else text.split())[:count]).astype(np.int64)
-    else:
-        samples = np.frombuffer(data, np.uint8 if peak < 256 else ">u2", count, start)
-    if kind in "14":
-        samples = 1 - samples  # in a bitmap 1 is black
-    sample_type = np.uint8 if peak < 256 else np.uint16
-    full = np.iinfo(sample_type).max
-    stored = Stored(samples.reshape(shape).clip(0, int(peak)).astype(sample_type))
-    if peak != full:
-        stored.pixels = np.rint(stored.pixels * (full / peak)).astype(sample_type)
-        if peak > 1:
-            stored.notices.append(f"Samples up to {peak:g} were scaled to reach {full}.")
-    return stored
+        words = re.findall(rb"\S", text) if kind == "1" else text.split()
+        return np.array(words[:count]).astype(np.int64), b"".join(words[count:])
+    samples = np.frombuffer(data, np.uint8 if peak < 256 else ">u2", count, start)
+    return samples, data[start + samples.nbytes :]
 
 
 def _pnm_header(data: bytes, kind: str) -> tuple[int, int, int, float, int]:

@@ -6,12 +6,15 @@ import struct
 import numpy as np
 
 from wavedesk.imaging import boxes
+from wavedesk.imaging.formats import leftovers
+from wavedesk.imaging.formats.heif_items import note_items, properties
 from wavedesk.imaging.formats.pillow import describe, read_with_pillow
-from wavedesk.imaging.formats.stored import GAIN_MAP, Stored, check_boxes, check_frame, check_size
+from wavedesk.imaging.formats.stored import Stored, check_boxes, check_frame, check_size
 from wavedesk.imaging.trailer import planes_in
 from wavedesk.model.errors import FileError
 
 _HIGH_DEPTH, _TWELVE_BITS, _MONOCHROME = 0x40, 0x20, 0x10
+_SMALLEST_CODED, _PADDING = 64, 8  # an HEVC encoder pads a picture, and hides that with a crop box
 
 
 def read_avif(data: bytes, frame: int) -> Stored:
@@ -19,8 +22,7 @@ def read_avif(data: bytes, frame: int) -> Stored:
     from PIL import AvifImagePlugin
 
     check_boxes(data)
-    properties = _properties(data)
-    configuration = next((body for kind, body in properties if kind == b"av1C"), None)
+    configuration = next((body for kind, body in _properties(data) if kind == b"av1C"), None)
     flags = configuration[2] if configuration else data[data.index(b"av1C") + 6]
     # Pillow knows the metadata; imagecodecs keeps depths above 8 bits, but crashes if asked for one frame of several.
     file = AvifImagePlugin.AvifImageFile(io.BytesIO(data))
@@ -38,6 +40,7 @@ def read_avif(data: bytes, frame: int) -> Stored:
     if aperture := next((body for kind, body in _properties(data, primary_only=True) if kind == b"clap"), None):
         _crop(stored, aperture)
     _note_colours(data, stored)
+    note_items(data, stored, is_animated)
     return stored
 
 
@@ -64,18 +67,20 @@ def read_heic(data: bytes, frame: int) -> Stored:
     )
     if (bits := picture.info["bit_depth"]) > 8:
         stored.pixels, stored.bits = stored.pixels >> (16 - bits), bits
+    own = dict(_properties(data, primary_only=True))
+    if frame == 0 and b"clap" in own and len(own.get(b"ispe", b"")) == 12:
+        sides = zip(sorted(struct.unpack(">4xII", own[b"ispe"])), sorted(picture.size), strict=True)
+        if any(coded > max(shown + _PADDING, _SMALLEST_CODED) for coded, shown in sides):
+            stored.lose(leftovers.CROPPED, None)
     _note_colours(data, stored)
+    note_items(data, stored, is_sequence=False)
     return stored
 
 
 def _properties(data: bytes, primary_only: bool = False) -> list[tuple[bytes, bytes]]:
     """The kind and contents of each, with the primary item's first. A grid leaves some to its tiles."""
-    if (table := boxes.find(data, b"meta", b"iprp", b"ipco")) is None:
-        return []
-    every = [(box.kind, data[box.body : box.end]) for box in boxes.boxes(data, table.body, table.end)]
-    numbers = boxes.item_associations(data).get(boxes.primary_item(data) or 0, (0, []))[1]
-    primary = [every[number - 1] for number in numbers if 0 < number <= len(every)]
-    return primary if primary_only else primary + every
+    primary = properties(data, boxes.primary_item(data) or 0)
+    return primary if primary_only else primary + properties(data)
 
 
 def _crop(stored: Stored, aperture: bytes) -> None:
@@ -88,13 +93,11 @@ def _crop(stored: Stored, aperture: bytes) -> None:
         stored.pixels = stored.pixels[top : top + int(height), left : left + int(width)]
         if stored.pixels.shape[:2] != (rows, columns):
             stored.notices.append(f"It was cropped from {columns}×{rows}, as its crop box asks.")
+            stored.lose(leftovers.CROPPED, None)
 
 
 def _note_colours(data: bytes, stored: Stored) -> None:
     """These files may name their colour space by number (ITU-T H.273) in place of a profile."""
     named = next((body for kind, body in _properties(data) if kind == b"colr" and body.startswith(b"nclx")), None)
-    if named and not stored.profile:
+    if named:
         stored.colour_codes = struct.unpack_from(">HH", named, 4)
-    meta = boxes.find(data, b"meta")
-    if meta and any(name in data[meta.body : meta.end] for name in (b"\0\0tmap", b"hdrgainmap")):
-        stored.notices.append(GAIN_MAP)

@@ -4,9 +4,13 @@ import imagecodecs
 import numpy as np
 
 from wavedesk.imaging import boxes, icc, profiles
-from wavedesk.imaging.formats.stored import GAIN_MAP, Stored, check_boxes, check_frame, check_size
+from wavedesk.imaging.formats import leftovers
+from wavedesk.imaging.formats.stored import Stored, check_boxes, check_frame, check_size
 from wavedesk.imaging.jxl import header as jxl
 from wavedesk.imaging.trailer import planes_in
+
+_PLAIN_BOXES = (b"JXL ", b"ftyp", b"jxlc", b"jxlp", b"jxll", b"jxli")
+_NAMES = {b"jhgm": leftovers.GAIN_MAP, b"jbrd": "the data that rebuilds its JPEG file"}
 
 
 def read_jpeg_xl(data: bytes, frame: int) -> Stored:
@@ -33,8 +37,9 @@ def read_jpeg_xl(data: bytes, frame: int) -> Stored:
         stored.pixels, stored.cmyk = np.dstack([inks, stored.pixels[..., 3:]]), True
     elif stored.pixels.shape[2] > colours + (jxl.ALPHA in kinds):
         stored.usual_bands = [1, 2 + kinds.index(jxl.ALPHA)] if jxl.ALPHA in kinds else [1]
-    elif lost := len(kinds) - (jxl.ALPHA in kinds):
-        stored.notices.append(f"Channels other than colour and alpha are left out: it has {lost}.")
+    read = stored.pixels.shape[2] - colours
+    if (lost := len(kinds) - read) > 0:
+        stored.lose(f"{lost} of its {colours + len(kinds)} channels", None)
     stored.premultiplied = any(channel.is_premultiplied for channel in header.channels)
     if not header.profile:
         _note_named_colours(stored, header)
@@ -75,13 +80,16 @@ def _note_boxes(data: bytes, stored: Stored) -> None:
     for box in boxes.boxes(data):
         is_packed = box.kind == b"brob"
         kind = data[box.body : box.body + 4] if is_packed else box.kind
-        if kind == b"jhgm":
-            stored.notices.append(GAIN_MAP)
+        if kind in _NAMES:
+            stored.lose(_NAMES[kind], box.end - box.start)
         elif kind in (b"Exif", b"xml "):
             try:
                 body = (
                     imagecodecs.brotli_decode(data[box.body + 4 : box.end]) if is_packed else data[box.body : box.end]
                 )
             except imagecodecs.BrotliError:
+                stored.lose("its damaged metadata", box.end - box.start)
                 continue
             stored.metadata |= {"exif": body[4 + int.from_bytes(body[:4]) :]} if kind == b"Exif" else {"xmp": body}
+        else:
+            stored.lose_boxes(data, [box._replace(kind=kind)], _PLAIN_BOXES)

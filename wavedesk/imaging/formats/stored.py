@@ -1,15 +1,16 @@
 """What the built-in readers hand back, and the checks that they share."""
 
+import math
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from wavedesk.imaging import boxes
+from wavedesk.imaging.formats import leftovers
 from wavedesk.model.errors import FileError, UsageError
 from wavedesk.model.format import Frame
 from wavedesk.model.image import MOST_PIXELS
-from wavedesk.model.tags import GeoValue
-
-EXIF_ORIENTATION = 0x0112
-GAIN_MAP = "Its HDR gain map is not used: this is the picture for ordinary screens."
+from wavedesk.model.tags import GeoValue, PixelSize
 
 
 @dataclass(kw_only=True)
@@ -18,8 +19,8 @@ class Stored(Frame):
 
     Those are shades, which are stretched to the type's range, unless `keeps_numbers`. `are_bands` is as in `Tags`.
 
-    `planes` is how many the picture had, where a file of ours says that its format changed that. `has_comments` is for
-    hidden data that `metadata` cannot hold.
+    `planes` is how many the picture had, where a file of ours says that its format changed that. `is_negative` is for
+    numbers that are kept though their lowest is white.
     """
 
     frame_word: str = "frame"
@@ -29,9 +30,37 @@ class Stored(Frame):
     are_bands: bool = False
     cmyk: bool = False
     planes: int | None = None
-    has_comments: bool = False
+    is_negative: bool = False
     nodata: str = ""
     geo: dict[int, GeoValue] = field(default_factory=dict)
+
+    def lose(self, what: str, size: int | None = 0) -> None:
+        """Name a loss, or add to one that has been named."""
+        before = self.losses.get(what, 0)
+        self.losses[what] = None if before is None or size is None else before + size
+
+    def lose_comment(self, text: bytes) -> None:
+        if leftovers.says_something(text):
+            self.lose(leftovers.COMMENTS, len(text))
+
+    def lose_tail(self, tail: bytes) -> None:
+        """For what follows the end of a picture, unless that is padding."""
+        if tail.strip(b"\0\xff\x1a \t\r\n") and tail[4:8] != b"free":
+            self.lose(leftovers.TAIL, len(tail))
+
+    def lose_boxes(self, data: bytes, found: Iterable[boxes.ContainerBox], known: Collection[bytes]) -> None:
+        for box in found:
+            if box.end > len(data):
+                self.lose_tail(data[box.start :])
+            elif box.kind not in (*known, b"free", b"skip") and any(box.kind):
+                self.lose(f"its {leftovers.printable(box.kind)} box", box.end - box.start)
+
+
+def per_unit(across: float | Fraction, down: float | Fraction, unit: str) -> PixelSize | None:
+    """The size of a pixel, from how many there are to the unit."""
+    if not (0 < across < math.inf and 0 < down < math.inf) or (not unit and across == down):
+        return None
+    return float(1 / across), float(1 / down), unit
 
 
 def check_size(width: int, height: int) -> None:

@@ -2,7 +2,9 @@
 
 import contextlib
 import io
-from typing import Any
+import itertools
+import json
+import math
 
 import imagecodecs
 import numpy as np
@@ -11,7 +13,7 @@ import tifffile
 from PIL import TiffImagePlugin
 
 from wavedesk.imaging import geo
-from wavedesk.imaging.formats import CAMERA_RAW
+from wavedesk.imaging.formats import CAMERA_RAW, leftovers, tiff_tags
 from wavedesk.imaging.formats.pillow import read_with_pillow
 from wavedesk.imaging.formats.stored import Stored, check_frame, check_size
 from wavedesk.model.errors import FileError
@@ -22,8 +24,7 @@ _SENSOR_DATA = (32803, 34892)
 _UNSPECIFIED, _PREMULTIPLIED = 0, 1
 _REDUCED, _MASK = 1, 4
 _JPEG, _LERC = 7, 34887
-_EXIF_FOLDERS = (0x8769, 0x8825)
-_EXIF_TAGS = (0x010F, 0x0110, 0x0132, 0x013B, 0x8298)  # make, model, date, artist and copyright
+_RAMP_ENTRIES, _RAMP_STEP = 16, 24  # a lookup table has at least so many colours, each so near to the last
 _MOST_SAMPLES = 1 << 31
 
 
@@ -35,34 +36,43 @@ def read_tiff(data: bytes, frame: int) -> Stored:
         # Overviews and masks belong to the page before them.
         every = [page.aspage() for page in file.pages]
         numbers = [at for at, page in enumerate(every) if not page.subfiletype & (_REDUCED | _MASK)] or [0]
-        depth = _depth(file, every[numbers[0]]) if len(numbers) == 1 else 1
-        check_frame(frame, len(numbers) * depth)
-        number, layer = numbers[frame // depth], frame % depth
+        starts = [0, *itertools.accumulate(_depth(every[at], len(numbers) == 1) for at in numbers)]
+        check_frame(frame, starts[-1])
+        place = int(np.searchsorted(starts, frame, "right")) - 1
+        number, layer = numbers[place], frame - starts[place]
         page = every[number]
         _check(page, len(data))
         stored = Stored(
             np.empty(0),
             profile=page.iccprofile,
             orientation=int(page.tags.valueof("Orientation", 1)),
-            frames=len(numbers) * depth,
+            frames=starts[-1],
             frame_word="page",
-            metadata=_metadata(data, page, number),
-            has_comments="IPTCNAA" in page.tags,
             nodata=str(page.tags.valueof(geo.NODATA, "")).strip().replace(",", "."),
-            geo=geo.checked({code: page.tags.valueof(code) for code in geo.TYPES if code in page.tags}),
+            geo=tiff_tags.position(page),
         )
+        stored.keeps_numbers = bool(stored.geo or stored.nodata)  # heights, classes and the like
+        tiff_tags.note_tags(data, page, number, stored)
         if stored.geo and stored.orientation != 1:
             stored.orientation = 1
             stored.notices.append("Its orientation tag is not applied, as its position counts from the stored rows.")
+            stored.lose("its orientation tag")
         is_subsampled = page.planarconfig > 1 and page.subsampling != (1, 1)
         if page.photometric == _LAB or (page.photometric == _YCBCR and (page.compression != _JPEG or is_subsampled)):
             # tifffile leaves these samples as they are; libtiff converts them, and turns them upright.
             converted = read_with_pillow(TiffImagePlugin.TiffImageFile(io.BytesIO(data)), number)
             stored.pixels, stored.profile, stored.orientation = converted.pixels, converted.profile, 1
             stored.notices += converted.notices
+            stored.losses |= converted.losses | ({leftovers.YCBCR: 0} if page.photometric == _YCBCR else {})
+            if stored.pixel_size and 5 <= int(page.tags.valueof("Orientation", 1)) <= 8:
+                stored.pixel_size = stored.pixel_size[1], stored.pixel_size[0], stored.pixel_size[2]
+            if stored.pixels.shape[2:] < (page.samplesperpixel,):
+                stored.lose("its extra bands", None)
         else:
             _interpret(page, _samples(data, page, layer), stored)
-        _mark_holes(data, page, every[number + 1 : next((at for at in numbers if at > number), None)], stored)
+        attached = every[number + 1 : next((at for at in numbers if at > number), None)]
+        attached += [*(every[:number] if place == 0 else ()), *_subpages(page, stored)]
+        _mark_holes(data, page, _masks(page, attached, stored), stored)
         return stored
 
 
@@ -74,10 +84,49 @@ def _refuse_raw(data: bytes, file: tifffile.TiffFile) -> None:
         raise FileError(CAMERA_RAW)
 
 
-def _depth(file: tifffile.TiffFile, page: tifffile.TiffPage) -> int:
-    """How many pictures a lone page holds. ImageJ puts a stack's others behind the first, with no directories."""
-    images = (file.imagej_metadata or {}).get("images", 1) if page.is_contiguous else 1
-    return page.imagedepth if page.imagedepth > 1 or not isinstance(images, int) else max(images, 1)
+def _depth(page: tifffile.TiffPage, is_alone: bool) -> int:
+    """How many pictures a page holds. Some programs put a stack's others behind the first, with no directories."""
+    if page.imagedepth > 1:
+        return int(page.imagedepth)
+    with contextlib.suppress(ValueError, TypeError, LookupError, ZeroDivisionError):  # a description may say anything
+        if is_alone and page.is_stk:
+            return max(int(page.tags["UIC2tag"].count), 1)
+        if is_alone and page.is_imagej and page.is_contiguous:
+            images = int((page.parent.imagej_metadata or {})["images"])
+            return 1 if images == page.shaped[0] else max(images, 1)  # Bio-Formats counts separate planes
+        if page.shaped_description and page.is_contiguous:
+            said = json.loads(page.shaped_description)
+            images, rest = divmod(int(math.prod(map(int, said["shape"]))), page.size)
+            # Programs that copy one page of a stack copy its description too.
+            is_there = is_alone and page.dataoffsets[0] + images * page.nbytes <= page.parent.filehandle.size
+            return max(images, 1) if not rest and (said.get("truncated") or is_there) else 1
+    return 1
+
+
+def _subpages(page: tifffile.TiffPage, stored: Stored) -> list[tifffile.TiffPage]:
+    with contextlib.suppress(Exception):  # makers put anything in these
+        found = [each.aspage() for each in page.pages or ()]
+        if len(found) >= sum(map(bool, page.subifds or ())):
+            return found
+    stored.lose(leftovers.OTHER_PICTURES, None)
+    return []
+
+
+def _masks(page: tifffile.TiffPage, attached: list[tifffile.TiffPage], stored: Stored) -> list[tifffile.TiffPage]:
+    """Those that fit the page. The others are a loss, unless they are overviews."""
+    masks = []
+    for other in attached:
+        width, height = other.imagewidth, other.imagelength
+        # Each of an overview's sides is rounded.
+        is_similar = abs(width * page.imagelength - height * page.imagewidth) <= page.imagewidth + page.imagelength
+        is_smaller = width * height < page.imagewidth * page.imagelength
+        if other.subfiletype == _MASK and other.shape == stored.pixels.shape[:2]:
+            masks.append(other)
+        elif not (other.subfiletype & _REDUCED and is_similar and is_smaller):
+            stored.lose(
+                "its mask" if other.subfiletype & _MASK else leftovers.OTHER_PICTURES, sum(other.databytecounts)
+            )
+    return masks
 
 
 def _check(page: tifffile.TiffPage, length: int) -> None:
@@ -96,6 +145,8 @@ def _check(page: tifffile.TiffPage, length: int) -> None:
 
 def _samples(data: bytes, page: tifffile.TiffPage, layer: int) -> np.ndarray:
     if layer and page.imagedepth == 1:
+        if not page.is_final:
+            raise FileError("only the first page of such a compressed stack is read. Save it uncompressed.")
         sample_type = page.dtype.newbyteorder(page.parent.byteorder)
         return _banded(page, np.frombuffer(data, sample_type, page.size, page.dataoffsets[0] + layer * page.nbytes), 0)
     return _banded(page, page.asarray(), layer)
@@ -113,31 +164,58 @@ def _interpret(page: tifffile.TiffPage, pixels: np.ndarray, stored: Stored) -> N
     # With no tag at all, one more plane is alpha, as other readers have it.
     alphas = [bands - len(extras) + at for at, kind in enumerate(extras) if kind != _UNSPECIFIED][:1]
     alphas = [colours] if not extras and bands == colours + 1 else alphas
-    if page.photometric == _BLACK_IS_ZERO and bands >= 3 and min(alphas, default=3) >= 3:
+    stored.are_bands = page.photometric in (_WHITE_IS_ZERO, _BLACK_IS_ZERO) and bands > 1 and not alphas
+    if stored.are_bands and (page.photometric == _BLACK_IS_ZERO or stored.keeps_numbers):
+        colours = bands if bands <= 4 else 3
+    elif page.photometric == _BLACK_IS_ZERO and bands >= 3 and alphas[0] >= 3:
         colours = 3  # array libraries often write RGB without saying so
-    is_measured = bool(stored.geo or stored.nodata)  # heights and the like keep their numbers
     if isinstance(page.bitspersample, int) and pixels.dtype.kind == "u" and pixels.itemsize <= 2:
-        stored.bits = None if is_measured and page.bitspersample > 8 else page.bitspersample
-    if page.photometric == _WHITE_IS_ZERO and is_measured:
-        stored.notices.append("It asks for 0 as white, but is shown with 0 as black, so that its values stay.")
+        stored.bits = page.bitspersample
+    if page.photometric == _WHITE_IS_ZERO and (stored.keeps_numbers or not stored.bits):
+        stored.is_negative = True
     elif page.photometric == _WHITE_IS_ZERO:
-        grey = pixels[..., :1]
-        grey = 2**stored.bits - 1 - grey if stored.bits else 1 - grey if grey.dtype.kind == "f" else ~grey
-        pixels = np.concatenate([grey, pixels[..., 1:]], axis=2)
+        pixels = np.concatenate([2**page.bitspersample - 1 - pixels[..., :1], pixels[..., 1:]], axis=2)
+        if page.bitspersample > 1:
+            stored.lose("its numbers, which count from white")
+    elif page.photometric == _PALETTE and not alphas and _numbers_matter(page, pixels[..., 0], stored):
+        stored.keeps_numbers = True
+        if pixels[..., 0].max() < len(palette := _palette(page)):
+            stored.palette = palette
+        else:  # ImageJ spreads 256 colours over its display range
+            stored.lose("its palette", palette.nbytes)
     elif page.photometric == _PALETTE:
         pixels, colours, alphas = _through_palette(page, pixels, alphas, stored), 3, [3] * len(alphas)
     elif page.photometric == _YCBCR and page.planarconfig > 1:  # each plane was a JPEG of its own
         planes = [PIL.Image.fromarray(pixels[..., plane]) for plane in range(3)]
         pixels = np.dstack([np.asarray(PIL.Image.merge("YCbCr", planes).convert("RGB")), pixels[..., 3:]])
+        stored.lose(leftovers.YCBCR)
     stored.pixels, stored.cmyk = pixels, page.photometric == _CMYK
     stored.usual_bands = [band + 1 for band in (*range(colours), *alphas)]
     stored.premultiplied = _PREMULTIPLIED in extras
 
 
+def _palette(page: tifffile.TiffPage) -> np.ndarray:
+    """Palettes are 16-bit by the standard, but some hold 8-bit colours that were never scaled."""
+    palette: np.ndarray = page.colormap.T
+    return palette if palette.max() > 255 else palette * np.uint16(257)
+
+
+def _numbers_matter(page: tifffile.TiffPage, numbers: np.ndarray, stored: Stored) -> bool:
+    """Whether they are classes or intensities, and not just a short way to store colours."""
+    file = page.parent
+    if stored.keeps_numbers or page.bitspersample > 8 or page.samplesperpixel > 1 or file.is_imagej or file.is_ome:
+        return True
+    colours = (_palette(page) >> 8).astype(int)
+    used = colours[np.unique(numbers)]
+    is_ramp = len(colours) >= _RAMP_ENTRIES and np.abs(np.diff(colours, axis=0)).max() <= _RAMP_STEP
+    return bool(is_ramp) or len(np.unique(used, axis=0)) < len(used)
+
+
 def _through_palette(page: tifffile.TiffPage, pixels: np.ndarray, alphas: list[int], stored: Stored) -> np.ndarray:
-    palette = page.colormap.T
-    # Palettes are 16-bit by the standard, but nearly all hold 8-bit colours, scaled or not.
-    colour = (palette >> 8 if palette.max() > 255 else palette).astype(np.uint8)[pixels[..., 0]]
+    colour = (_palette(page) >> 8).astype(np.uint8)[pixels[..., 0]]
+    stored.lose(leftovers.PALETTE_NUMBERS)
+    if pixels.shape[2] > 1 + len(alphas):
+        stored.lose("its extra bands", None)
     alpha = (pixels[..., alphas] * (255 / (2**page.bitspersample - 1))).round().astype(np.uint8)
     with contextlib.suppress(ValueError):
         stored.missing = pixels[..., 0] == float(stored.nodata)
@@ -145,14 +223,12 @@ def _through_palette(page: tifffile.TiffPage, pixels: np.ndarray, alphas: list[i
     return np.concatenate([colour, alpha], axis=2)
 
 
-def _mark_holes(data: bytes, page: tifffile.TiffPage, attached: list[Any], stored: Stored) -> None:
+def _mark_holes(data: bytes, page: tifffile.TiffPage, masks: list[tifffile.TiffPage], stored: Stored) -> None:
     """From the masks inside LERC's segments, from segments that were never written, and from a page of its own."""
     marks = [] if stored.missing is None else [stored.missing[..., None]]
     if page.compression == _LERC or (stored.nodata and 0 in page.databytecounts):
         marks.append(_holes_in_segments(data, page, bool(stored.nodata)))
-    for mask in attached:
-        if mask.subfiletype == _MASK and mask.shape == stored.pixels.shape[:2]:
-            marks.append(mask.asarray()[..., None] == 0)
+    marks += [mask.asarray()[..., None] == 0 for mask in masks]
     if marks:
         stored.missing = np.any(np.broadcast_arrays(*marks), axis=0)
 
@@ -169,17 +245,3 @@ def _holes_in_segments(data: bytes, page: tifffile.TiffPage, has_nodata: bool) -
             if valid is not None:
                 part[:] = ~valid.reshape(-1, shape[2], 1)[: part.shape[0], : part.shape[1]]
     return _banded(page, holes, 0)[..., : 1 if page.photometric == _PALETTE else None]
-
-
-def _metadata(data: bytes, page: tifffile.TiffPage, number: int) -> dict[str, bytes]:
-    xmp = page.tags.valueof("XMP", b"")
-    found = {"xmp": xmp.encode() if isinstance(xmp, str) else bytes(xmp)} if len(xmp) else {}
-    if any(code in page.tags for code in _EXIF_FOLDERS):
-        with contextlib.suppress(Exception):  # broken EXIF is common, and no reason to refuse the picture
-            file, exif = TiffImagePlugin.TiffImageFile(io.BytesIO(data)), PIL.Image.Exif()
-            file.seek(number)
-            tags = file.getexif()
-            exif.update({code: tags[code] for code in _EXIF_TAGS if code in tags})
-            exif.update({code: tags.get_ifd(code) for code in _EXIF_FOLDERS if code in tags})
-            found["exif"] = exif.tobytes()
-    return found
