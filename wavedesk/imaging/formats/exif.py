@@ -6,13 +6,13 @@ import warnings
 
 import PIL.Image
 
-from wavedesk.imaging.formats.stored import per_unit
+from wavedesk.imaging.formats.stored import EXIF_ORIENTATION, per_unit
 from wavedesk.model.tags import PixelSize
 
-ORIENTATION, FOLDER, GPS_FOLDER = 0x0112, 0x8769, 0x8825
+FOLDER, GPS_FOLDER = 0x8769, 0x8825
 _ACROSS, _DOWN, _UNIT = 0x011A, 0x011B, 0x0128
 # The picture's layout, which the reader knows, the program and time of writing, and the block's own versions.
-_TRIFLES = {ORIENTATION, _ACROSS, _DOWN, _UNIT, FOLDER, 0x0100, 0x0101, 0x0102, 0x0103, 0x0106, 0x0115, 0x011C}
+_TRIFLES = {EXIF_ORIENTATION, _ACROSS, _DOWN, _UNIT, FOLDER, 0x0100, 0x0101, 0x0102, 0x0103, 0x0106, 0x0115, 0x011C}
 _TRIFLES |= {0x0131, 0x0132, 0x0213, 0x9000, 0x9101, 0xA000, 0xA001, 0xA002, 0xA003, 0xA005}
 RESOLUTION_UNITS = {1: "", 2: "inch", 3: "cm"}
 
@@ -38,6 +38,6 @@ def upright(block: bytes) -> bytes:
     with contextlib.suppress(struct.error):
         (start,) = struct.unpack_from(f"{order}I", block, 4)
         for at in range(start + 2, start + 2 + 12 * struct.unpack_from(f"{order}H", block, start)[0], 12):
-            if struct.unpack_from(f"{order}H", block, at)[0] == ORIENTATION:
+            if struct.unpack_from(f"{order}H", block, at)[0] == EXIF_ORIENTATION:
                 struct.pack_into(f"{order}HIHH", changed, at + 2, 3, 1, 1, 0)
     return bytes(changed)

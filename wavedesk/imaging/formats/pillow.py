@@ -7,8 +7,8 @@ import numpy as np
 import PIL.Image
 from PIL import GifImagePlugin, WebPImagePlugin
 
-from wavedesk.imaging.formats import exif, leftovers
-from wavedesk.imaging.formats.stored import Stored, check_frame, check_size, per_unit
+from wavedesk.imaging.formats import leftovers
+from wavedesk.imaging.formats.stored import EXIF_ORIENTATION, Stored, check_frame, check_size, per_unit
 from wavedesk.imaging.trailer import planes_in
 
 _OTHERS = ("QOI", "DDS", "ICNS", "SUN", "XPM", "ICO", "CUR", "PCX", "SGI", "DIB", "XBM", "TGA")
@@ -65,7 +65,7 @@ def with_pixels(stored: Stored, file: PIL.Image.Image) -> Stored:
 def _orientation(file: PIL.Image.Image) -> int:
     try:
         # The base method: PNG's own decodes the whole picture in search of a trailing EXIF block.
-        return int(PIL.Image.Image.getexif(file).get(exif.ORIENTATION, 1))
+        return int(PIL.Image.Image.getexif(file).get(EXIF_ORIENTATION, 1))
     except Exception:  # broken EXIF is common, and no reason to refuse the picture
         return 1
 

@@ -12,6 +12,8 @@ from wavedesk.model.format import Frame
 from wavedesk.model.image import MOST_PIXELS
 from wavedesk.model.tags import GeoValue, PixelSize
 
+EXIF_ORIENTATION = 0x0112
+
 
 @dataclass(kw_only=True)
 class Stored(Frame):
