@@ -6,6 +6,7 @@ import struct
 import numpy as np
 import PIL.Image
 import pytest
+import rasterio
 import tifffile
 
 import wavedesk
@@ -69,6 +70,16 @@ def test_classes_and_intensities_stay_one_band_under_their_palette(numbers, colo
     assert "largest error of 0" in image.notices[0]
     assert np.array_equal(shown(image), colours.T[numbers] >> 8)
     assert np.array_equal(display.to_screen(image, (0, 2 * int(numbers.max())))[..., 1] > 0, numbers > 0)
+
+
+def test_a_palette_that_gdal_adds_after_the_samples_counts(tmp_path):
+    place = {"transform": rasterio.Affine.scale(10, -10), "crs": "EPSG:32633"}
+    with rasterio.open(tmp_path / "a.tif", "w", width=16, height=12, count=1, dtype="uint8", **place) as file:
+        file.write(CLASSES, 1)
+        file.write_colormap(1, dict(enumerate(map(tuple, COLOURS.T >> 8))))
+    image = wavedesk.load(tmp_path / "a.tif")
+    assert (image.planes, tags_of(image).losses) == (1, {})
+    assert np.array_equal(shown(image), COLOURS.T[CLASSES] >> 8)
 
 
 def test_a_plain_palette_is_expanded():

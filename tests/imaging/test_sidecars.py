@@ -64,8 +64,8 @@ def test_a_jpeg_2000s_position_is_carried(tmp_path):
 
 def test_a_mask_marks_holes(tmp_path):
     with rasterio.Env(GDAL_TIFF_INTERNAL_MASK=False):
-        path = by_gdal(tmp_path / "a.tif", GREY > np.median(GREY), **PLACE)
-    assert np.array_equal(wavedesk.load(path).missing[..., 0], GREY <= np.median(GREY))
+        path = by_gdal(tmp_path / "a.tif", np.median(GREY) < GREY, **PLACE)
+    assert np.array_equal(wavedesk.load(path).missing[..., 0], np.median(GREY) >= GREY)
     assert (sidecars_of(path), losses(path)) == ([tmp_path / "a.tif.msk"], [])
 
 

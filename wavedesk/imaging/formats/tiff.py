@@ -177,9 +177,9 @@ def _interpret(page: tifffile.TiffPage, pixels: np.ndarray, stored: Stored) -> N
         pixels = np.concatenate([2**page.bitspersample - 1 - pixels[..., :1], pixels[..., 1:]], axis=2)
         if page.bitspersample > 1:
             stored.lose("its numbers, which count from white")
-    elif page.photometric == _PALETTE and not alphas and _numbers_matter(page, pixels[..., 0], stored):
+    elif tiff_tags.has_palette(page) and not alphas and _numbers_matter(page, pixels[..., 0], stored):
         stored.keeps_numbers = True
-        if pixels[..., 0].max() < len(palette := _palette(page)):
+        if len(palette := _palette(page)) >= 2**page.bitspersample:
             stored.palette = palette
         else:  # ImageJ spreads 256 colours over its display range
             stored.lose("its palette", palette.nbytes)
@@ -202,8 +202,8 @@ def _palette(page: tifffile.TiffPage) -> np.ndarray:
 
 def _numbers_matter(page: tifffile.TiffPage, numbers: np.ndarray, stored: Stored) -> bool:
     """Whether they are classes or intensities, and not just a short way to store colours."""
-    file = page.parent
-    if stored.keeps_numbers or page.bitspersample > 8 or page.samplesperpixel > 1 or file.is_imagej or file.is_ome:
+    is_plain = page.photometric == _PALETTE and page.bitspersample <= 8 and page.samplesperpixel == 1
+    if not is_plain or stored.keeps_numbers or page.parent.is_imagej or page.parent.is_ome:
         return True
     colours = (_palette(page) >> 8).astype(int)
     used = colours[np.unique(numbers)]

@@ -53,6 +53,14 @@ def position(page: tifffile.TiffPage) -> dict[int, GeoValue]:
     return geo.checked({code: page.tags.valueof(code) for code in geo.TYPES if code in page.tags})
 
 
+def has_palette(page: tifffile.TiffPage) -> bool:
+    """GDAL leaves a band marked as grey if it is given its palette after its samples."""
+    is_grey = page.photometric == tifffile.PHOTOMETRIC.MINISBLACK and page.samplesperpixel == 1
+    if is_grey and page.dtype in (np.uint8, np.uint16):
+        return np.ndim(page.tags.valueof(_PALETTE)) == 2
+    return bool(page.photometric == tifffile.PHOTOMETRIC.PALETTE)
+
+
 def note_tags(data: bytes, page: tifffile.TiffPage, number: int, stored: Stored) -> None:
     """`number` is the page's place among the file's directories."""
     stored.pixel_size = _resolution(page, exif.RESOLUTION_UNITS.get(page.tags.valueof(_UNIT, 2), "unknown"))
@@ -80,7 +88,7 @@ def note_tags(data: bytes, page: tifffile.TiffPage, number: int, stored: Stored)
 
 def _plain_tags(page: tifffile.TiffPage, stored: Stored) -> set[int]:
     """Those that say no more than a reader would assume."""
-    plain = {_PALETTE} if page.photometric == tifffile.PHOTOMETRIC.PALETTE else set()
+    plain = {_PALETTE} if has_palette(page) else set()
     for code, usual in ((_WHITE, icc.D65), (_PRIMARIES, icc.PRIMARIES[1][2:]), *((code, (0,)) for code in _OFFSETS)):
         with contextlib.suppress(TypeError, ValueError):
             parts = np.array(page.tags.valueof(code, ()), float).reshape(len(usual), 2)
