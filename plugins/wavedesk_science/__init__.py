@@ -1,9 +1,11 @@
 """Readers of DICOM, FITS and OpenEXR. Their libraries come with the extra `science`."""
 
 import contextlib
+import functools
 import importlib
 import sys
 import zlib
+from collections.abc import Callable
 from importlib import util
 from typing import Protocol
 
@@ -21,15 +23,21 @@ class _File(Protocol):
     def frame(self, index: int) -> wavedesk.Frame: ...
 
 
+def _frame(file: _File, index: int) -> wavedesk.Frame:
+    if index >= file.frames:
+        raise IndexError
+    return file.frame(index)
+
+
 class _Scientific(wavedesk.Format):
     module: str
     library: str
 
     def read(self, data: bytes, frame: int) -> wavedesk.Frame:
-        file = self._open(data)
-        if frame >= file.frames:
-            raise IndexError
-        return file.frame(frame)
+        return self.reader(data)(frame)
+
+    def reader(self, data: bytes) -> Callable[[int], wavedesk.Frame]:
+        return functools.partial(_frame, self._open(data))
 
     def _open(self, data: bytes) -> _File:
         if util.find_spec(self.library) is None:

@@ -1,5 +1,6 @@
 """FITS: every plane of every image in the file is a frame."""
 
+import functools
 import gzip
 import io
 import itertools
@@ -45,8 +46,11 @@ class File:
         at = int(np.searchsorted(np.cumsum(self._counts), index, side="right"))
         unit, layer = self._units[at], index - sum(self._counts[:at])
         header = unit.header.copy()
-        planes = unit.data.reshape(-1, *(1, *unit.shape)[-2:])
-        stored = np.moveaxis(planes, 0, 2) if _is_colour(unit) else planes[layer]
+        frames_shape = () if _is_colour(unit) else unit.shape[:-2]
+        if frames_shape:  # a section spares a copy of the whole cube
+            stored = unit.section[tuple(map(int, np.unravel_index(layer, frames_shape)))]
+        else:
+            stored = np.moveaxis(unit.data, 0, 2) if _is_colour(unit) else np.atleast_2d(unit.data)
         is_upward = str(header.get("ROWORDER", "")).strip().upper() != "TOP-DOWN" and len(stored) > 1
         stored = stored[::-1] if is_upward else stored
         blank = header.get("BLANK") if stored.dtype.kind != "f" else None
@@ -61,11 +65,13 @@ class File:
             unit=str(header.get("BUNIT") or "").strip(),
             metadata={key: _cards(each) for key, each in headers.items() if _has_meaning(each)},
             notices=["Its first row is at the bottom, as in other FITS viewers."] if is_upward else [],
-            losses=self._losses(at),
+            losses={**self._losses},
+            frames_shape=frames_shape,
         )
 
-    def _losses(self, taken: int) -> dict[str, int | None]:
-        others = [at for at, name in enumerate(self._names) if name and at != taken]
+    @functools.cached_property
+    def _losses(self) -> dict[str, int | None]:
+        others = [at for at, name in enumerate(self._names) if name]
         sizes: dict[str, int] = {}
         for count, at in enumerate(others):
             is_named = count < _MOST_NAMED - 1 or len(others) == _MOST_NAMED
@@ -96,13 +102,13 @@ def _is_colour(unit: fits.ImageHDU) -> bool:
 
 
 def _name(unit: Any, at: int) -> str:
-    """Words for the loss of an HDU. A bare primary header has none, as it goes with every frame."""
+    """Words for the loss of an HDU. The host counts an image's frames, and the primary header goes with each."""
     if isinstance(unit, fits.GroupsHDU):
         return "its random groups"
-    if at == 0:
-        return "the primary image" if _frames_in(unit) else ""
+    if at == 0 or _frames_in(unit):
+        return ""
     if isinstance(unit, _IMAGES):
-        kind = "image" if _frames_in(unit) else "header"
+        kind = "header"
     else:
         kind = "table" if isinstance(unit, fits.BinTableHDU | fits.TableHDU) else "data"
     if not unit.name:

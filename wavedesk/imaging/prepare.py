@@ -8,8 +8,10 @@ import PIL.Image
 
 from wavedesk.imaging import exact, geo, holes
 from wavedesk.imaging.metrics import to_samples
+from wavedesk.imaging.stack import Series
 from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image, tags_of, with_notices, with_tags
+from wavedesk.model.tags import Tags
 
 CropRectangle = tuple[int, int, int, int]
 
@@ -44,16 +46,29 @@ class Preparation:
             image = _cropped(image, self.crop)
         return _shrunk(image, self.scale) if self.scale < 1 else image
 
+    def cropped(self, series: Series) -> Series:
+        if not self.crop:
+            return series
+        (left, top, width, height), whole = self.crop, series.description
+        tags = _moved_tags(whole.tags, _crop_loss(self.crop, *whole.frame_shape[:2]), (left, top), (1, 1))
+        part = np.s_[:, top : top + height, left : left + width]
+        description = replace(whole, frame_shape=(height, width, whole.bands), tags=tags)
+        return Series(description, series.numbers[part], None if series.marks is None else series.marks[part])
+
+
+def _crop_loss(crop: CropRectangle, whole_height: int, whole_width: int) -> str:
+    left, top, width, height = crop
+    if left + width > whole_width or top + height > whole_height or min(width, height) < 1:
+        raise UsageError(
+            f"The crop {width}x{height}+{left}+{top} does not lie within {whole_width}×{whole_height} pixels."
+        )
+    return "the pixels outside the crop" if (width, height) != (whole_width, whole_height) else ""
+
 
 def _cropped(image: Image, crop: CropRectangle) -> Image:
-    left, top, width, height = crop
-    if left + width > image.width or top + height > image.height or min(width, height) < 1:
-        raise UsageError(
-            f"The crop {width}x{height}+{left}+{top} does not lie within {image.width}×{image.height} pixels."
-        )
+    (left, top, width, height), loss = crop, _crop_loss(crop, image.height, image.width)
     part = exact.cut(image, lambda array: array[top : top + height, left : left + width].copy())
     notices = (*image.notices, f"Cropped to {width}×{height} at {left}, {top}.")
-    loss = "the pixels outside the crop" if (width, height) != (image.width, image.height) else ""
     return _moved(part, notices, loss, (left, top), (1, 1))
 
 
@@ -79,15 +94,19 @@ def _shrunk(image: Image, scale: float) -> Image:
 def _moved(
     image: Image, notices: tuple[str, ...], loss: str, corner: tuple[int, int], sizes: tuple[float, float]
 ) -> Image:
-    """With the tags of a part that starts at `corner`, and whose pixels are `sizes` of the old ones wide and high."""
     tags = tags_of(image)
-    losses = {**tags.losses, loss: None} if loss else dict(tags.losses)
     if loss and "fits" in tags.metadata:
         notices += ("Any sky coordinates in the FITS header are those of the whole picture.",)
+    return with_notices(with_tags(image, **vars(_moved_tags(tags, loss, corner, sizes))), notices)
+
+
+def _moved_tags(tags: Tags, loss: str, corner: tuple[int, int], sizes: tuple[float, float]) -> Tags:
+    """For a part that starts at `corner`, and whose pixels are `sizes` of the old ones wide and high."""
+    losses = {**tags.losses, loss: None} if loss else dict(tags.losses)
+    if loss and "fits" in tags.metadata:
         losses["the meaning of any sky coordinates"] = 0
     size = tags.pixel_size and (tags.pixel_size[0] * sizes[0], tags.pixel_size[1] * sizes[1], tags.pixel_size[2])
-    moved = with_tags(image, geo=geo.moved(tags.geo, corner, sizes), pixel_size=size, losses=losses)
-    return with_notices(moved, notices)
+    return replace(tags, geo=geo.moved(tags.geo, corner, sizes), pixel_size=size, losses=losses)
 
 
 def parse_bands(text: str) -> tuple[int, ...]:

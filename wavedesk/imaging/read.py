@@ -1,5 +1,7 @@
 """The one loader behind the window, the command line and the API."""
 
+import contextlib
+import functools
 import logging
 import re
 import warnings
@@ -27,16 +29,21 @@ _CUT_SHORT = re.compile(
     re.IGNORECASE,
 )
 
+Reader = Callable[[int], Frame | np.ndarray]
 Plugins = Callable[[], Iterable[Format]]
 """Gives the plugins' formats. It is called only for a file that no built-in reader opens."""
 
 
 class Opened(NamedTuple):
-    """A picture, and how many frames and bands its file has."""
+    """A picture, and how many frames and bands its file has.
+
+    Where bands `may_be_frames`, a whole reading takes them so.
+    """
 
     image: Image
     frames: int = 1
     bands: int = 1
+    may_be_frames: bool = False
 
 
 def load_frame(
@@ -85,17 +92,21 @@ def read_as(
     keep_metadata: bool = False,
     path: Path | None = None,
 ) -> Opened:
-    try:
+    with explained(known, name):
         if not isinstance(frame, int) or frame < 0:
             raise UsageError("it has no such page or frame. Count them from 0.")
         data, scale = trailer.without_scale(data)
-        with warnings.catch_warnings(action="ignore"):
-            stored = _as_stored(known, data, frame)
-            if path:
-                sidecars.attach(path, stored, frame)
+        stored = as_stored(known, functools.partial(known.read, data), frame, path)
         count = stored.pixels.shape[2] if stored.pixels.ndim == 3 else 1
         image = standardised(stored, frame, bands, keep_metadata)
-        return Opened(scale.picture(image) if scale else image, stored.frames, count)
+        return Opened(scale.picture(image) if scale else image, stored.frames, count, stored.may_be_frames)
+
+
+@contextlib.contextmanager
+def explained(known: Format, name: str) -> Iterator[None]:
+    """Whatever a reader raises becomes a plain message."""
+    try:
+        yield
     except Error as error:
         reason = str(error)
         reason = reason[0].lower() + reason[1:] if reason[1:2].islower() else reason
@@ -134,12 +145,21 @@ def formats_of(data: bytes, name: str, plugins: Plugins) -> Iterator[Format]:
         raise FileError(f"Cannot open {name}: {formats.what_else(data) or other}")
 
 
-def _as_stored(known: Format, data: bytes, frame: int) -> Stored:
+def as_stored(known: Format, reader: Reader, frame: int, path: Path | None) -> Stored:
+    """A frame with its sidecars, checked so far that the host can rely on it."""
+    with warnings.catch_warnings(action="ignore"):
+        stored = _checked(known, reader, frame)
+        if path:
+            sidecars.attach(path, stored, frame)
+    return stored
+
+
+def _checked(known: Format, reader: Reader, frame: int) -> Stored:
     try:
-        found = known.read(data, frame)
+        found = reader(frame)
     except IndexError:
         if frame:  # the first frame says how many there are
-            check_frame(frame, _as_stored(known, data, 0).frames)
+            check_frame(frame, _checked(known, reader, 0).frames)
         raise
     if isinstance(found, Stored):
         return found

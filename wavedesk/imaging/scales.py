@@ -61,7 +61,9 @@ class Scale:
         source_type = "" if self.source_type in SAMPLE_TYPES else self.source_type
         tags = replace(tags_of(numbers), source_type=source_type, top=0, is_widened=False)
         notices = (*numbers.notices, "Its numbers were turned back into the samples that they stand for.")
-        return with_notices(exact.picture(self.restored(numbers.pixels), tags, numbers.profile), notices)
+        return with_notices(
+            exact.picture(self.restored(numbers.pixels), tags, numbers.profile, numbers.missing), notices
+        )
 
     def of_scaled(self, inner: "Scale") -> "Scale":
         """The one scale for numbers that were scaled by this one, and then again by `inner`."""

@@ -18,7 +18,7 @@ class Description:
     """Of a run of frames that are alike. `frames` is their shape, such as (times, depths), or () for a lone one.
 
     `axes` has a letter for each of those, if the file names them. `usual_bands`, counted from 1, make a frame's
-    picture. `bands_first` says that the file's own array has the bands before the rows.
+    picture.
     """
 
     frames: tuple[int, ...]
@@ -28,7 +28,6 @@ class Description:
     profile: bytes | None = None
     usual_bands: tuple[int, ...] = (1,)
     axes: str = ""
-    bands_first: bool = False
 
     @property
     def count(self) -> int:
@@ -53,6 +52,7 @@ class Description:
             self.tags,
             geo=geo.for_bands(self.tags.geo, bands),
             is_premultiplied=self.tags.is_premultiplied and is_usual,
+            band_axis=self.tags.band_axis if len(bands) > 1 else "",
             are_bands=len(bands) > 1 and not is_usual and not (are_colours and len(bands) == 3),
         )
         usual = tuple(range(1, (len(bands) if len(bands) <= 4 else 3) + 1))
@@ -110,11 +110,6 @@ class Stack:
     series: tuple[Series, ...]
     losses: Losses = field(default_factory=dict)
     notices: tuple[str, ...] = ()
-
-    @property
-    def is_one_picture(self) -> bool:
-        first = self.series[0].description
-        return len(self.series) == first.count == 1 and first.usual_bands == tuple(range(1, first.bands + 1))
 
 
 def shown_holes(numbers: np.ndarray, tags: Tags) -> np.ndarray | None:

@@ -10,6 +10,7 @@ import numpy as np
 from wavedesk.imaging import depth, display, exact, geo, profiles
 from wavedesk.imaging.formats import exif, leftovers
 from wavedesk.imaging.formats.stored import Stored
+from wavedesk.imaging.stack import Description, Series, shown_holes
 from wavedesk.model.errors import FileError, UsageError
 from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image, with_notices, with_tags
 from wavedesk.model.tags import METADATA_NAMES, METRES, SOURCE_TYPES, PixelSize, Tags
@@ -19,20 +20,61 @@ _HDR_CURVES = (16, 18)  # PQ and HLG, in ITU-T H.273
 
 
 def standardised(stored: Stored, frame: int, bands: Sequence[int] | None, keep_metadata: bool) -> Image:
-    notices, losses = stored.notices, stored.losses
+    notices = stored.notices
     if stored.frames > 1:
         word = stored.frame_word
         which = f"the first of {stored.frames} {word}s" if frame == 0 else f"{word} {frame + 1} of {stored.frames}"
         notices.append(f"This is {which}.")
-        losses[f"{stored.frames - 1:,} of its {stored.frames:,} {word}s"] = None
+        stored.lose_other_frames()
+    _choose_bands(stored, bands)
+    numbers, missing, tags, profile = _settled(stored, keep_metadata, stored.planes if bands is None else None)
+    image = exact.picture(numbers, tags, profile, missing)
+    if stored.is_negative:
+        image = with_tags(image, window=display.natural_range(image)[::-1])
+        notices.append("Its lowest values are shown as white, as it asks.")
+    if image.missing is not None:
+        count = int(np.count_nonzero(image.missing.max(axis=2)))
+        lack = "lacks" if count == 1 else "lack"
+        notices.append(f"{count:,} of its pixels {lack} data. Holes are left out of every figure.")
+    return with_notices(image, tuple(notices))
+
+
+def all_bands(stored: Stored, keep_metadata: bool) -> Series:
+    """As `standardised`, but a series of one frame, which may have any number of bands."""
+    _check_array(stored)
+    count = np.atleast_3d(stored.pixels).shape[2] if stored.pixels.ndim > 1 else 1
+    usual = tuple(_usual_bands(stored, count))
+    if not stored.cmyk and len(usual) < count:
+        stored.are_bands |= stored.usual_bands is None
+        stored.stay_premultiplied, stored.premultiplied = stored.stay_premultiplied or stored.premultiplied, False
+    stored.usual_bands = usual if stored.cmyk else range(1, count + 1)
+    _choose_bands(stored, None)
+    stored.usual_bands = usual
+    numbers, missing, tags, profile = _settled(stored, keep_metadata, stored.planes)
+    usual = usual if numbers.shape[2] == count else tuple(range(1, numbers.shape[2] + 1))
+    if missing is not None:
+        shown = shown_holes(numbers, tags)
+        missing = np.broadcast_to(missing, numbers.shape)
+        missing = missing[None] if (missing if shown is None else missing & ~shown).any() else None
+    one = Series(Description((), numbers.shape, numbers.dtype, tags, profile, usual), numbers[None], missing)
+    if not stored.is_negative:
+        return one
+    tags = replace(tags, window=display.natural_range(one.picture())[::-1])
+    return replace(one, description=replace(one.description, tags=tags))
+
+
+def _settled(
+    stored: Stored, keep_metadata: bool, planes_before: int | None
+) -> tuple[np.ndarray, np.ndarray | None, Tags, bytes | None]:
+    """The chosen bands' numbers, upright; their holes; their tags; and their profile."""
+    notices, losses = stored.notices, stored.losses
     if leftovers.GAIN_MAP in losses:
         notices.append("Its HDR gain map is not used: this is the picture for ordinary screens.")
-    _choose_bands(stored, bands)
     _note_unit(stored)
     tags = _settle_numbers(stored)
     numbers, missing = stored.pixels, stored.missing
-    if stored.planes in PLANE_NAMES and bands is None:
-        numbers = with_planes(numbers, stored.planes)
+    if planes_before in PLANE_NAMES:
+        numbers = with_planes(numbers, planes_before)
     if stored.premultiplied and numbers.shape[2] in ((5,) if stored.cmyk else (2, 4)):
         numbers, tags = _straight_alpha(exact.pixels_of(numbers, tags, missing)), Tags(nodata=tags.nodata)
         notices.append("Premultiplied alpha was converted to straight alpha.")
@@ -45,7 +87,8 @@ def standardised(stored: Stored, frame: int, bands: Sequence[int] | None, keep_m
         numbers = _upright(numbers, stored.orientation)
         missing = None if missing is None else _upright(missing, stored.orientation)
         notices.append("The picture was turned upright, as its orientation tag asks.")
-    profile, planes = _profile(stored, numbers.shape[2]), numbers.shape[2]
+    planes = len(stored.usual_bands or ()) if numbers.shape[2] > 4 else numbers.shape[2]
+    profile = _profile(stored, planes)
     window = stored.window if stored.window and math.isfinite(sum(stored.window)) and np.ptp(stored.window) else None
     tags = replace(
         tags,
@@ -56,31 +99,32 @@ def standardised(stored: Stored, frame: int, bands: Sequence[int] | None, keep_m
         palette=_palette(stored, numbers),
         pixel_size=_pixel_size(stored),
         is_premultiplied=stored.stay_premultiplied and planes in (2, 4),
-        are_bands=stored.are_bands and planes > 1,
+        are_bands=stored.are_bands and numbers.shape[2] > 1,
+        band_axis=stored.band_axis if numbers.shape[2] > 1 or stored.band_axis == "last" else "",
         losses=dict(losses),
     )
-    image = exact.picture(numbers, tags, profile, missing)
-    if stored.is_negative:
-        image = with_tags(image, window=display.natural_range(image)[::-1])
-        notices.append("Its lowest values are shown as white, as it asks.")
     if tags.palette:
         notices.append("Errors count the numbers behind its palette, so only a largest error of 0 keeps classes.")
-    if image.missing is not None:
-        count = int(np.count_nonzero(image.missing.max(axis=2)))
-        lack = "lacks" if count == 1 else "lack"
-        notices.append(f"{count:,} of its pixels {lack} data. Holes are left out of every figure.")
-    return with_notices(image, tuple(notices))
+    return numbers, missing, tags, profile
 
 
-def _choose_bands(stored: Stored, bands: Sequence[int] | None) -> None:
+def _check_array(stored: Stored) -> None:
     if stored.pixels.ndim > 3 or not stored.pixels.size or stored.pixels.dtype.kind not in "buif":
         raise FileError(
             f"its {stored.pixels.dtype} array of shape {stored.pixels.shape} is no picture. "
             "Save real numbers, as height × width or height × width × bands."
         )
+
+
+def _usual_bands(stored: Stored, count: int) -> list[int]:
+    return list(stored.usual_bands or range(1, (count if count <= 4 + stored.cmyk else 3) + 1))
+
+
+def _choose_bands(stored: Stored, bands: Sequence[int] | None) -> None:
+    _check_array(stored)
     pixels = np.atleast_3d(stored.pixels.reshape(1, -1) if stored.pixels.ndim < 2 else stored.pixels)
     count = pixels.shape[2]
-    usual = list(stored.usual_bands or range(1, (count if count <= 4 + stored.cmyk else 3) + 1))
+    usual = _usual_bands(stored, count)
     chosen = usual if bands is None else _checked_bands(stored, bands, count)
     if bands is not None and (chosen != usual or stored.cmyk):
         if chosen[:3] != usual[:3] or stored.cmyk:

@@ -1,7 +1,8 @@
 """The contract between the host and a reader of pictures."""
 
+import functools
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -28,6 +29,8 @@ class Frame:
 
     `losses` names whatever the file holds and this frame does not, such as "a table", with the bytes that it takes in
     the file, or None if that is unknown and may be large. The host adds the other frames, bands and metadata itself.
+
+    `frames_shape` is that of the array which this frame is one of, such as (times, depths), or () if it stands alone.
     """
 
     pixels: np.ndarray
@@ -47,6 +50,7 @@ class Frame:
     pixel_size: tuple[float, float, str] | None = field(default=None, kw_only=True)
     palette: np.ndarray | None = field(default=None, kw_only=True)
     losses: dict[str, int | None] = field(default_factory=dict, kw_only=True)
+    frames_shape: Sequence[int] | None = field(default=None, kw_only=True)
 
 
 class Format(ABC):
@@ -67,3 +71,7 @@ class Format(ABC):
         Raise `wavedesk.FileError` with words that follow "Cannot open NAME:", `EOFError` for a file that is cut short,
         or `IndexError` for a frame that it lacks.
         """
+
+    def reader(self, data: bytes) -> Callable[[int], Frame | np.ndarray]:
+        """A function that reads any frame, for a whole stack. Override it to open the file only once."""
+        return functools.partial(self.read, data)

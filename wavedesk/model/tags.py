@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 SOURCE_TYPES: tuple[str, ...] = ("", "int8", "int16", "int32", "uint32", "int64", "uint64", "float64")
 SOURCE_TYPES += ("float16", "uint8", "uint16", "float32")
 METADATA_NAMES = {"exif": "EXIF", "xmp": "XMP", "fits": "FITS header", "fits-primary": "primary FITS header"}
+BAND_AXES = ("", "first", "last")
 METRES = {"m": 1.0, "inch": 0.0254, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "nm": 1e-9}
 
 GeoValue = tuple[float, ...] | str
@@ -26,6 +27,7 @@ class Tags:
     `top` is the largest number that a packed depth allows, such as 15 for 4 bits. If `is_widened`, the numbers are
     shades, and the samples hold them stretched to their type's whole range. `palette` is a colour for each number, as
     three little-endian 16-bit values. `are_bands` says that the planes are measurements, and no colours or alpha.
+    `band_axis` is one of `BAND_AXES`: where the file's own array has them, unless that is last, and nowhere for one.
 
     `geo` maps GeoTIFF's tag numbers to their values. `window` is the values to show as black and as white. `metadata`
     has some of the keys of `METADATA_NAMES`.
@@ -44,6 +46,7 @@ class Tags:
     pixel_size: PixelSize | None = None
     is_premultiplied: bool = False
     are_bands: bool = False
+    band_axis: str = ""
     losses: Losses = field(default_factory=dict, compare=False)
 
     @property

@@ -129,7 +129,7 @@ def test_other_units_are_named_with_their_bytes(opened):
         return fits.BinTableHDU.from_columns([fits.Column("FLUX", "E", array=np.zeros(1000))], **name)
 
     image = opened(fits.PrimaryHDU(RAMP), table(name="EVENTS"), table(), fits.ImageHDU(RAMP, name="ERR"))
-    named = {"the table EVENTS": 8640, "the table in extension 2": 8640, "the image ERR": 5760}
+    named = {"the table EVENTS": 8640, "the table in extension 2": 8640}
     assert tags_of(image).losses == named | {"1 of its 2 frames": None}
     many = tags_of(opened(fits.PrimaryHDU(RAMP), *(table() for _ in range(15)))).losses
     assert (sum(many.values()), list(many)[-1]) == (15 * 8640, "4 more extensions")

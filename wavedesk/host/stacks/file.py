@@ -30,7 +30,7 @@ class Coded:
         it = self.description
         profile = zlib.compress(it.profile, 9) if it.profile else b""
         front = pack(len(it.frames), *it.frames, *it.frame_shape, SOURCE_TYPES.index(it.number_type.name))
-        front += pack(len(it.usual_bands), *it.usual_bands, it.axes.encode(), it.bands_first)
+        front += pack(len(it.usual_bands), *it.usual_bands, it.axes.encode())
         front += pack(Extras(tags=it.tags).packed(), profile) + self.tiling.packed()
         return [front, *(part for block in self.blocks for part in (pack(len(block)), block))]
 
@@ -54,9 +54,9 @@ def _description(reader: Reader) -> Description:
     reader.check(height * width <= MOST_PIXELS and math.prod(frames) * bands <= _MOST_SLICES)
     name = SOURCE_TYPES[reader.number(1, len(SOURCE_TYPES) - 1)]
     usual = tuple(reader.number(1, bands) for _ in range(reader.number(1, 4)))
-    axes, bands_first = reader.block().decode("ascii", "replace"), bool(reader.number(0, 1))
+    axes = reader.block().decode("ascii", "replace")
     tags, profile = Extras.unpacked(reader.block()).tags, reader.block()
     reader.check(name == tags.source_type if tags.source_type else name in SAMPLE_TYPES)
     reader.check(not axes or (len(axes) == len(frames) and axes.isascii() and axes.isalpha()))
     inflated = holes.inflated(profile, _LARGEST_PROFILE) if profile else None
-    return Description(frames, (height, width, bands), np.dtype(name), tags, inflated, usual, axes, bands_first)
+    return Description(frames, (height, width, bands), np.dtype(name), tags, inflated, usual, axes)

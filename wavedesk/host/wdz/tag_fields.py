@@ -8,7 +8,7 @@ import numpy as np
 
 from wavedesk.imaging import geo
 from wavedesk.model.fields import Reader, pack
-from wavedesk.model.tags import METADATA_NAMES, METRES, SOURCE_TYPES, GeoValue, Tags
+from wavedesk.model.tags import BAND_AXES, METADATA_NAMES, METRES, SOURCE_TYPES, GeoValue, Tags
 
 _UNITS = ("", *METRES)
 
@@ -44,7 +44,7 @@ def read(reader: Reader) -> Tags:
 
 def packed_form(tags: Tags) -> bytes:
     """The tags that format version 2 has no place for."""
-    flags = tags.is_widened | tags.is_premultiplied << 1 | tags.are_bands << 2
+    flags = tags.is_widened | tags.is_premultiplied << 1 | tags.are_bands << 2 | BAND_AXES.index(tags.band_axis) << 3
     if not (flags or tags.top or tags.scale or tags.pixel_size or tags.palette):
         return b""
     size, unit = (tags.pixel_size[:2], tags.pixel_size[2]) if tags.pixel_size else (None, "")
@@ -52,7 +52,12 @@ def packed_form(tags: Tags) -> bytes:
 
 
 def with_form(tags: Tags, reader: Reader) -> Tags:
-    flags, top, scale, size = reader.number(0, 7), reader.number(0, 65535), _read_pair(reader), _read_pair(reader)
+    flags, top, scale, size = (
+        reader.number(0, 8 * len(BAND_AXES) - 1),
+        reader.number(0, 65535),
+        _read_pair(reader),
+        _read_pair(reader),
+    )
     unit, palette = _UNITS[reader.number(0, len(_UNITS) - 1)], reader.block()
     reader.check(not scale or (scale[0] and tags.source_type))
     reader.check((not size or min(size) > 0) and len(palette) % 6 == 0 and (top or not flags & 1))
@@ -61,6 +66,7 @@ def with_form(tags: Tags, reader: Reader) -> Tags:
         is_widened=bool(flags & 1),
         is_premultiplied=bool(flags & 2),
         are_bands=bool(flags & 4),
+        band_axis=BAND_AXES[flags >> 3],
         top=top,
         scale=scale,
         pixel_size=size and (*size, unit),

@@ -1,9 +1,10 @@
 """The built-in readers, one a file format, chosen by the file's first bytes."""
 
+import functools
 import importlib
 import re
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 from wavedesk.model.format import SIGNATURE_BYTES, Format, Frame
 
@@ -11,23 +12,30 @@ CAMERA_RAW = "it is camera raw, which holds no finished picture. Develop it to a
 
 
 class _BuiltIn(Format):
-    def __init__(self, name: str, signature: bytes, reader: str, suffixes: str) -> None:
+    """`reader` names a module and its function for one frame. `opener` is its class for many, if it has one."""
+
+    def __init__(self, name: str, signature: bytes, reader: str, suffixes: str, opener: str = "") -> None:
         # A DICOM file may start like any other.
         self.name, self.signature = name, rb"(?!.{128}DICM)(" + signature + b")"
-        self._reader, self.suffixes = reader, suffixes.split()
+        self._module, self._function = reader.split(".")
+        self.suffixes, self._opener = suffixes.split(), opener
 
     def read(self, data: bytes, frame: int) -> Frame:
+        return self._loaded(self._function)(data, frame)
+
+    def reader(self, data: bytes) -> Callable[[int], Frame]:
+        return self._loaded(self._opener)(data).frame if self._opener else functools.partial(self.read, data)
+
+    def _loaded(self, name: str) -> Any:
         # Readers load on first use: their libraries would double the program's start-up time.
-        module, function = self._reader.split(".")
-        reader: Callable[[bytes, int], Frame] = getattr(importlib.import_module(f"{__name__}.{module}"), function)
-        return reader(data, frame)
+        return getattr(importlib.import_module(f"{__name__}.{self._module}"), name)
 
 
 FORMATS: tuple[Format, ...] = (
     _BuiltIn("PNG", rb"\x89PNG\r\n\x1a\n", "png.read_png", ".png .apng"),
     _BuiltIn("JPEG-LS", rb"\xff\xd8\xff\xf7", "jpeg_family.read_jpeg_ls", ".jls"),
     _BuiltIn("JPEG", rb"\xff\xd8\xff", "jpeg_family.read_jpeg", ".jpg .jpeg .jfif .mpo"),
-    _BuiltIn("TIFF", rb"II[*+]\0|MM\0[*+]", "tiff.read_tiff", ".tif .tiff"),
+    _BuiltIn("TIFF", rb"II[*+]\0|MM\0[*+]", "tiff.read_tiff", ".tif .tiff", "Pages"),
     _BuiltIn("BMP", rb"BM.{12}[\x0c-\x7c]\0\0\0", "bmp.read_bmp", ".bmp"),
     _BuiltIn("GIF", rb"GIF8[79]a", "pillow.read_gif", ".gif"),
     _BuiltIn("WebP", rb"RIFF....WEBP", "pillow.read_webp", ".webp"),
@@ -38,7 +46,7 @@ FORMATS: tuple[Format, ...] = (
     _BuiltIn("JPEG XL", rb"\xff\x0a|\0\0\0\x0cJXL ", "jpeg_xl.read_jpeg_xl", ".jxl"),
     _BuiltIn("JPEG 2000", rb"\xff\x4f\xff\x51|\0\0\0\x0cjP  ", "jpeg_2000.read_jpeg_2000", ".jp2 .j2k .jpx .jpf .j2c"),
     _BuiltIn("PNM", rb"P[1-7fF][\s#]", "arrays.read_pnm", ".pnm .pbm .pgm .ppm .pam .pfm"),
-    _BuiltIn("NumPy", rb"\x93NUMPY", "arrays.read_npy", ".npy"),
+    _BuiltIn("NumPy", rb"\x93NUMPY", "arrays.read_npy", ".npy", "Array"),
     _BuiltIn("PSD", rb"8BPS", "photoshop.read_psd", ".psd"),
     _BuiltIn("QOI", rb"qoif", "pillow.read_other", ".qoi"),
     _BuiltIn("DDS", rb"DDS \x7c\0", "pillow.read_other", ".dds"),

@@ -11,29 +11,66 @@ from wavedesk.imaging.formats.stored import Stored, check_frame, check_size
 from wavedesk.model.errors import FileError
 
 _FIELD = rb"(?:\s|#[^\r\n]*+)++([-+.\deE]++)"
+_MOST_PLANES = 4
 _USUAL = re.compile(rb"(BLACKANDWHITE|GRAYSCALE|RGB)(_ALPHA)?")
 
 
 def read_npy(data: bytes, frame: int) -> Stored:
-    check_frame(frame, 1)
-    stream = io.BytesIO(data)
-    formats = np.lib.format
-    read_header = (
-        formats.read_array_header_1_0 if formats.read_magic(stream) == (1, 0) else formats.read_array_header_2_0
-    )
-    shape, column_major, sample_type = read_header(stream)
-    if sample_type.kind not in "buif":
-        raise FileError(f"it holds {sample_type} values, not real numbers. Save a plain numeric array.")
-    height, width = (1, 1, *shape[:2])[-2:]
-    check_size(width, height)
-    samples = np.frombuffer(data, sample_type, math.prod(shape), stream.tell())
-    stored = Stored(samples.reshape(shape, order="F" if column_major else "C"))
-    if len(shape) == 3 and shape[2] > 4 and shape[0] < min(shape[1:]):
-        stored.pixels = np.moveaxis(stored.pixels, 0, 2)
-        stored.notices.append(f"Its first axis, of {shape[0]}, is taken as the bands.")
-    if rest := len(data) - stream.tell() - samples.nbytes:
-        stored.lose("the data after its first array", rest)
-    return stored
+    """Three axes may be frames or bands. For the first picture they are bands, so that it can be in colour."""
+    array = Array(data)
+    return array.frame(frame) if frame or array.samples.ndim != 3 else array.as_bands()
+
+
+class Array:
+    def __init__(self, data: bytes) -> None:
+        stream, formats = io.BytesIO(data), np.lib.format
+        read_header = (
+            formats.read_array_header_1_0 if formats.read_magic(stream) == (1, 0) else formats.read_array_header_2_0
+        )
+        shape, column_major, sample_type = read_header(stream)
+        if sample_type.kind not in "buif":
+            raise FileError(f"it holds {sample_type} values, not real numbers. Save a plain numeric array.")
+        if len(shape) < 3:
+            check_size(*(1, 1, *shape)[:-3:-1])
+        samples = np.frombuffer(data, sample_type, math.prod(shape), stream.tell())
+        self.samples = samples.reshape(shape, order="F" if column_major else "C")
+        self._rest = len(data) - stream.tell() - samples.nbytes
+
+    def frame(self, index: int) -> Stored:
+        shape = self.samples.shape
+        if not self.samples.size or (len(shape) <= 3 and not self._has_frames):
+            check_frame(index, 1)
+            return self.as_bands()
+        frames = shape[: -3 if shape[-1] <= _MOST_PLANES else -2]
+        check_frame(index, math.prod(frames))
+        stored = self._stored(self.samples[np.unravel_index(index, frames)])
+        stored.frames, stored.frames_shape = math.prod(frames), frames
+        return stored
+
+    def as_bands(self) -> Stored:
+        shape = self.samples.shape
+        is_first = len(shape) == 3 and shape[2] > _MOST_PLANES and shape[0] < min(shape[1:])
+        stored = self._stored(np.moveaxis(self.samples, 0, 2) if is_first else self.samples)
+        stored.may_be_frames = self._has_frames
+        if is_first:
+            stored.band_axis = "first"
+            stored.notices.append(f"Its first axis, of {shape[0]}, is taken as the bands.")
+        return stored
+
+    @property
+    def _has_frames(self) -> bool:
+        """Of three axes, the first counts frames, unless it could be colours, or the last is the shortest."""
+        shape = self.samples.shape
+        if len(shape) != 3 or shape[2] <= _MOST_PLANES or shape[2] < min(shape[:2]):
+            return False
+        return shape[0] == 1 or shape[0] > _MOST_PLANES
+
+    def _stored(self, samples: np.ndarray) -> Stored:
+        check_size(*(1, 1, *samples.shape[:2])[:-3:-1])
+        stored = Stored(samples, band_axis="last" if samples.shape[2:] == (1,) else "")
+        if self._rest:
+            stored.lose("the data after its first array", self._rest)
+        return stored
 
 
 def read_pnm(data: bytes, frame: int) -> Stored:

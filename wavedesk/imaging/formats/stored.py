@@ -22,7 +22,8 @@ class Stored(Frame):
     Those are shades, which are stretched to the type's range, unless `keeps_numbers`. `are_bands` is as in `Tags`.
 
     `planes` is how many the picture had, where a file of ours says that its format changed that. `is_negative` is for
-    numbers that are kept though their lowest is white.
+    numbers that are kept though their lowest is white. `band_axis` is as in `Tags`, and `axes` has a letter for each
+    side of `frames_shape`. Where bands `may_be_frames`, they are taken so when the whole file is read.
     """
 
     frame_word: str = "frame"
@@ -33,6 +34,9 @@ class Stored(Frame):
     cmyk: bool = False
     planes: int | None = None
     is_negative: bool = False
+    band_axis: str = ""
+    axes: str = ""
+    may_be_frames: bool = False
     nodata: str = ""
     geo: dict[int, GeoValue] = field(default_factory=dict)
 
@@ -40,6 +44,9 @@ class Stored(Frame):
         """Name a loss, or add to one that has been named."""
         before = self.losses.get(what, 0)
         self.losses[what] = None if before is None or size is None else before + size
+
+    def lose_other_frames(self) -> None:
+        self.losses[f"{self.frames - 1:,} of its {self.frames:,} {self.frame_word}s"] = None
 
     def lose_comment(self, text: bytes) -> None:
         if leftovers.says_something(text):

@@ -1,6 +1,8 @@
 """TIFF, through tifffile, which keeps every sample type."""
 
+import bisect
 import contextlib
+import functools
 import io
 import itertools
 import json
@@ -29,16 +31,62 @@ _MOST_SAMPLES = 1 << 31
 
 
 def read_tiff(data: bytes, frame: int) -> Stored:
-    with tifffile.TiffFile(io.BytesIO(data)) as file:
-        if not file.pages:
+    return Pages(data).page(frame)
+
+
+class Pages:
+    def __init__(self, data: bytes) -> None:
+        self._data, self._file = data, tifffile.TiffFile(io.BytesIO(data))
+        if not self._file.pages:
             raise EOFError
-        _refuse_raw(data, file)
+        _refuse_raw(data, self._file)
         # Overviews and masks belong to the page before them.
-        every = [page.aspage() for page in file.pages]
-        numbers = [at for at, page in enumerate(every) if not page.subfiletype & (_REDUCED | _MASK)] or [0]
-        starts = [0, *itertools.accumulate(_depth(every[at], len(numbers) == 1) for at in numbers)]
+        self._every = every = [page.aspage() for page in self._file.pages]
+        self._numbers = numbers = [
+            at for at, page in enumerate(every) if not page.subfiletype & (_REDUCED | _MASK)
+        ] or [0]
+        self._starts = [0, *itertools.accumulate(_depth(every[at], len(numbers) == 1) for at in numbers)]
+        self._volume: tuple[tifffile.TiffPage, np.ndarray] | None = None
+
+    def frame(self, frame: int) -> Stored:
+        """With its place in the file's arrays, which takes time to find."""
+        stored = self.page(frame)
+        if self._arrays:
+            stored.frames_shape, stored.axes = self._arrays[frame]
+        return stored
+
+    @functools.cached_property
+    def _arrays(self) -> list[tuple[tuple[int, ...], str]]:
+        """For each frame, the shape and the axes of the array that it lies in, if the file's description tells."""
+        found: list[tuple[tuple[int, ...], str]] = []
+        with contextlib.suppress(Exception):  # a description may say anything
+            for series in self._file.series:
+                rows = series.axes.index("Y")
+                rows -= series.axes[:rows].endswith("S")
+                shape, axes = series.shape[:rows], series.axes[:rows]
+                first = self._numbers[bisect.bisect_right(self._starts, len(found)) - 1]
+                offsets = [page.offset for page in series.pages]
+                if offsets[0] != self._every[first].offset or offsets != sorted(offsets):
+                    return []
+                is_named = series.kind != "generic" and set(axes) <= set("TZC") and axes.isalpha()
+                found += [(tuple(shape), axes if is_named else "")] * min(math.prod(shape), self._starts[-1] + 1)
+        return found if len(found) == self._starts[-1] else []
+
+    @functools.cached_property
+    def _of_stack(self) -> Stored:
+        return tiff_tags.said_of_stack(self._data, self._every[0])
+
+    def _samples(self, page: tifffile.TiffPage, layer: int) -> np.ndarray:
+        if page.imagedepth == 1:
+            return _samples(self._data, page, layer)
+        if not (self._volume and self._volume[0] is page):
+            self._volume = page, page.asarray()
+        return _banded(page, self._volume[1], layer)
+
+    def page(self, frame: int) -> Stored:
+        data, every, numbers, starts = self._data, self._every, self._numbers, self._starts
         check_frame(frame, starts[-1])
-        place = int(np.searchsorted(starts, frame, "right")) - 1
+        place = bisect.bisect_right(starts, frame) - 1
         number, layer = numbers[place], frame - starts[place]
         page = every[number]
         _check(page, len(data))
@@ -48,11 +96,12 @@ def read_tiff(data: bytes, frame: int) -> Stored:
             orientation=int(page.tags.valueof("Orientation", 1)),
             frames=starts[-1],
             frame_word="page",
+            band_axis="first" if page.planarconfig == tifffile.PLANARCONFIG.SEPARATE else "",
             nodata=str(page.tags.valueof(geo.NODATA, "")).strip().replace(",", "."),
             geo=tiff_tags.position(page),
         )
         stored.keeps_numbers = bool(stored.geo or stored.nodata)  # heights, classes and the like
-        tiff_tags.note_tags(data, page, number, stored)
+        tiff_tags.note_tags(data, page, stored, self._of_stack if number else None)
         if stored.geo and stored.orientation != 1:
             stored.orientation = 1
             stored.notices.append("Its orientation tag is not applied, as its position counts from the stored rows.")
@@ -69,8 +118,8 @@ def read_tiff(data: bytes, frame: int) -> Stored:
             if stored.pixels.shape[2:] < (page.samplesperpixel,):
                 stored.lose("its extra bands", None)
         else:
-            _interpret(page, _samples(data, page, layer), stored)
-        attached = every[number + 1 : next((at for at in numbers if at > number), None)]
+            _interpret(page, self._samples(page, layer), stored)
+        attached = every[number + 1 : numbers[place + 1] if place + 1 < len(numbers) else None]
         attached += [*(every[:number] if place == 0 else ()), *_subpages(page, stored)]
         _mark_holes(data, page, _masks(page, attached, stored), stored)
         return stored
@@ -144,12 +193,12 @@ def _check(page: tifffile.TiffPage, length: int) -> None:
 
 
 def _samples(data: bytes, page: tifffile.TiffPage, layer: int) -> np.ndarray:
-    if layer and page.imagedepth == 1:
+    if layer:
         if not page.is_final:
             raise FileError("only the first page of such a compressed stack is read. Save it uncompressed.")
         sample_type = page.dtype.newbyteorder(page.parent.byteorder)
         return _banded(page, np.frombuffer(data, sample_type, page.size, page.dataoffsets[0] + layer * page.nbytes), 0)
-    return _banded(page, page.asarray(), layer)
+    return _banded(page, page.asarray(), 0)
 
 
 def _banded(page: tifffile.TiffPage, samples: np.ndarray, layer: int) -> np.ndarray:

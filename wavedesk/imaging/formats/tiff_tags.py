@@ -10,7 +10,6 @@ from xml.etree import ElementTree
 import numpy as np
 import PIL.Image
 import tifffile
-from PIL import TiffImagePlugin
 
 from wavedesk.imaging import geo, icc
 from wavedesk.imaging.formats import exif, leftovers, photoshop
@@ -61,23 +60,33 @@ def has_palette(page: tifffile.TiffPage) -> bool:
     return bool(page.photometric == tifffile.PHOTOMETRIC.PALETTE)
 
 
-def note_tags(data: bytes, page: tifffile.TiffPage, number: int, stored: Stored) -> None:
-    """`number` is the page's place among the file's directories."""
+def said_of_stack(data: bytes, first: tifffile.TiffPage) -> Stored:
+    """The pixels' size and the losses that the first page's description gives for all the others."""
+    said = Stored(np.empty(0))
+    for tag in first.tags.getall(_DESCRIPTION, []):
+        _note_description(
+            data[tag.valueoffset : tag.valueoffset + tag.valuebytecount].rstrip(b"\0"), first, said, False
+        )
+    return said
+
+
+def note_tags(data: bytes, page: tifffile.TiffPage, stored: Stored, of_stack: Stored | None) -> None:
     stored.pixel_size = _resolution(page, exif.RESOLUTION_UNITS.get(page.tags.valueof(_UNIT, 2), "unknown"))
     if len(xmp := page.tags.valueof(_XMP, b"")):
         stored.metadata["xmp"] = xmp.encode() if isinstance(xmp, str) else bytes(xmp)
     known = _LAYOUT | _CARRIED | _TRIFLES | set(stored.geo) | _plain_tags(page, stored)
-    if block := _exif(data, page, number):
+    if block := _exif(data, page):
         stored.metadata["exif"] = block
         known |= {*_EXIF_FOLDERS, *_EXIF_TAGS}
-    # The first page's description speaks for a whole stack.
-    of_stack = page.parent.pages.first.tags.getall(_DESCRIPTION, []) if number else []
-    for tag in (*of_stack, *page.tags):
+    if of_stack:
+        stored.pixel_size = of_stack.pixel_size or stored.pixel_size
+        stored.losses |= of_stack.losses
+    for tag in page.tags:
         if tag.code in known:
             continue
         body = data[tag.valueoffset : tag.valueoffset + tag.valuebytecount]
         if tag.code == _DESCRIPTION:
-            _note_description(body.rstrip(b"\0"), page, stored)
+            _note_description(body.rstrip(b"\0"), page, stored, page.index == 0)
         elif tag.code == _PHOTOSHOP:
             photoshop.note_resources(body, stored)
         elif tag.code == _IPTC:
@@ -104,23 +113,23 @@ def _resolution(page: tifffile.TiffPage, unit: str) -> PixelSize | None:
     return None
 
 
-def _exif(data: bytes, page: tifffile.TiffPage, number: int) -> bytes:
+def _exif(data: bytes, page: tifffile.TiffPage) -> bytes:
     if any(code in page.tags for code in (*_EXIF_FOLDERS, *_EXIF_TAGS)):
         with contextlib.suppress(Exception):  # broken EXIF is common, and no reason to refuse the picture
-            file, block = TiffImagePlugin.TiffImageFile(io.BytesIO(data)), PIL.Image.Exif()
-            file.seek(number)
-            tags = file.getexif()
+            tags, block = PIL.Image.Exif(), PIL.Image.Exif()
+            tags.endian, tags.bigtiff = page.parent.byteorder, page.parent.is_bigtiff
+            tags.load_from_fp(io.BytesIO(data), page.offset)
             block.update({code: tags[code] for code in (*_EXIF_TAGS, _TIME) if code in tags})
             block.update({code: tags.get_ifd(code) for code in _EXIF_FOLDERS if code in tags})
             return block.tobytes()
     return b""
 
 
-def _note_description(text: bytes, page: tifffile.TiffPage, stored: Stored) -> None:
+def _note_description(text: bytes, page: tifffile.TiffPage, stored: Stored, is_first: bool) -> None:
     if text.startswith((b"ImageJ=", b"SCIFIO=")):
         _note_imagej(text, page, stored)
     elif text.rstrip().endswith(b"OME>"):
-        if not _is_plain_ome(text, page, stored):
+        if not _is_plain_ome(text, stored, is_first):
             stored.lose("its OME description", len(text))
     elif leftovers.says_something(text) and not _is_only_shape(text):
         stored.lose("its description", len(text))
@@ -146,7 +155,7 @@ def _note_imagej(text: bytes, page: tifffile.TiffPage, stored: Stored) -> None:
         stored.lose("its ImageJ description", len(text))
 
 
-def _is_plain_ome(text: bytes, page: tifffile.TiffPage, stored: Stored) -> bool:
+def _is_plain_ome(text: bytes, stored: Stored, is_first: bool) -> bool:
     """Take the pixels' size from it, and say whether that leaves nothing but the layout."""
     try:
         root = ElementTree.fromstring(text)
@@ -154,7 +163,7 @@ def _is_plain_ome(text: bytes, page: tifffile.TiffPage, stored: Stored) -> bool:
     except (ElementTree.ParseError, ValueError, LookupError):
         return False
     if len(set(sizes)) > 1:  # its pictures differ, and only the first page is surely of the first
-        stored.pixel_size = sizes[0] if page.index == 0 else None
+        stored.pixel_size = sizes[0] if is_first else None
         return False
     stored.pixel_size = (sizes[0] if sizes else None) or stored.pixel_size
     for element in root.iter():
