@@ -1,18 +1,35 @@
 """What a standard codec's file carries of a picture's tags, and what it loses."""
 
+import functools
 from collections.abc import Callable
 
+from wavedesk.imaging import resolution, trailer, traits
 from wavedesk.model.image import Image, tags_of
-from wavedesk.model.tags import METADATA_NAMES
+from wavedesk.model.tags import PixelSize
+
+_DESCRIBED = (".png", ".jpg", ".jpeg", ".jp2")
 
 
 def describer(image: Image, suffix: str) -> tuple[int, Callable[[bytes], bytes]]:
     """The most bytes that describing such a file takes, and a function that does so."""
-    return 0, bytes
+    size = tags_of(image).pixel_size
+    if size is None or suffix not in _DESCRIBED:
+        return 0, bytes
+    room = resolution.added_bytes(size, suffix)
+    return room, functools.partial(_described, size=size, room=room)
 
 
 def losses(image: Image, data: bytes) -> tuple[str, ...]:
-    tags = tags_of(image)
-    lost = ["its holes, which the file fills with invented values"] if image.missing is not None else []
-    lost += ["its position on the ground"] if tags.geo else []
-    return (*lost, *(f"its {METADATA_NAMES[name]}" for name in tags.metadata))
+    """The finished file is asked, as its solver may have scaled the samples or left no room for a pixel's size."""
+    size, scale = tags_of(image).pixel_size, trailer.without_scale(data)[1]
+    unfit = [traits.PIXEL_SIZE] if size and resolution.stated(data, size) != data else []
+    lost = traits.losses(image, traits.Holder.CODEC, unfit)
+    if scale and scale.values()[:2].tolist() != [0, 1]:
+        lost.append("its own numbers, which only WaveDesk works out again")
+    return tuple(lost)
+
+
+def _described(data: bytes, size: PixelSize, room: int) -> bytes:
+    """A third party's file may be of another format than its suffix says."""
+    described = resolution.stated(data, size)
+    return described if described and len(described) <= len(data) + room else data

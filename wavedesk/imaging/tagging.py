@@ -39,6 +39,10 @@ def png_with(data: bytes, profile: bytes | None, metadata: Mapping[str, bytes]) 
     chunks = [boxes.png_chunk(b"iCCP", b"ICC\0\0" + zlib.compress(profile, 9))] if profile else []
     chunks += [boxes.png_chunk(b"eXIf", metadata["exif"])] if "exif" in metadata else []
     chunks += [boxes.png_chunk(b"iTXt", XMP_KEYWORD + bytes(5) + metadata["xmp"])] if "xmp" in metadata else []
+    return png_with_chunks(data, *chunks)
+
+
+def png_with_chunks(data: bytes, *chunks: bytes) -> bytes:
     return b"".join([data[:_PNG_HEADER_END], *chunks, data[_PNG_HEADER_END:]])
 
 

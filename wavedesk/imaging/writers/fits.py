@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from wavedesk.imaging import depth, exact
+from wavedesk.imaging import depth, exact, traits
+from wavedesk.imaging.writers import samples
 from wavedesk.model.image import Image, tags_of
-from wavedesk.model.tags import METADATA_NAMES
 
 _BLOCK, _CARD = 2880, 80
 # Cards that describe the bytes of the file that a header came from.
@@ -45,20 +45,9 @@ def encode(image: Image) -> bytes:
 
 def losses(image: Image) -> list[str]:
     """What a picture has and a FITS file cannot hold."""
-    tags = tags_of(image)
-    is_reversed = tags.window is not None and tags.window[0] > tags.window[1]
-    held = {
-        "its colour profile": image.profile,
-        "its position on the ground": tags.geo,
-        "its palette": tags.palette,
-        "the size of its pixels": tags.pixel_size,
-        "its unit": tags.unit and not _unit(image),
-        "its reversed greys (it will show as a negative)": is_reversed,
-        "its display window": tags.window and not is_reversed,
-        "the meaning of its last plane as alpha": image.planes in (2, 4) and not tags.are_bands,
-    }
-    held |= {f"its {METADATA_NAMES[key]}": not key.startswith("fits") for key in tags.metadata}
-    return [what for what, is_there in held.items() if is_there]
+    lost = traits.losses(image, traits.Holder.FITS, [traits.STRETCH] if samples.packed(image) is None else [])
+    has_alpha = image.planes in (2, 4) and not tags_of(image).are_bands
+    return lost + (["its mark for alpha, so the last plane passes for a band"] if has_alpha else [])
 
 
 def _stored(image: Image) -> tuple[np.ndarray, Layout]:
