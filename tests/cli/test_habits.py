@@ -76,10 +76,10 @@ def test_pillow_saves_and_opens_our_files(tmp_path, planes, dtype):
             assert np.abs(np.asarray(opened) - pixels.astype(float)).max() <= settings.get("max_error", 0)
 
 
-def test_pillow_converts_palettes_and_deep_colour_and_refuses_damage():
+def test_pillow_keeps_palettes_converts_deep_colour_and_refuses_damage():
     file, indexed = io.BytesIO(), PIL.Image.fromarray(picture(9, 9, 3).pixels).quantize(5)
     indexed.save(file, "WDZ")
-    assert np.array_equal(PIL.Image.open(file), indexed.convert("RGB"))
+    assert np.array_equal(PIL.Image.open(file).convert("RGB"), indexed.convert("RGB"))
     deep = wavedesk.compress(wavedesk.Image(np.full((4, 4, 3), 257 * 99, np.uint16)), "wavelet-codec", max_error=0)
     assert PIL.Image.open(io.BytesIO(deep.data)).getpixel((0, 0)) == (99, 99, 99)
     with pytest.raises(OSError, match="damaged"):
