@@ -17,7 +17,9 @@ from wavedesk.imaging.files import same_file
 from wavedesk.imaging.prepare import Preparation, parse_bands, parse_crop
 from wavedesk.model.budget import Budget, parse_budget
 from wavedesk.model.errors import FileError, UsageError
+from wavedesk.model.image import Image
 from wavedesk.model.units import parse_quantity
+from wavedesk.report.losses import other_notices
 
 INTERRUPTED = 130
 _BUDGET_FLAGS = ("--terms", "--size", "--bpp", "--max-error")
@@ -51,6 +53,9 @@ FrameOption = Annotated[
 Bands = Annotated[str | None, typer.Option(metavar="N,N,N", help="The bands that become the planes, from 1.")]
 KeepMetadata = Annotated[
     bool, typer.Option("--keep-metadata", help="Carry EXIF, XMP or a FITS header in a .wdz, inside the budget.")
+]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Refuse a file that would lose anything, such as pages, bands or metadata.")
 ]
 Crop = Annotated[str | None, typer.Option(metavar="WxH+X+Y", help="Use only this part of the picture.")]
 Scale = Annotated[str | None, typer.Option(metavar="FACTOR", help="Scale the picture down, as in 0.5 or 50%.")]
@@ -112,6 +117,11 @@ def unique(names: Sequence[str] | None) -> list[str]:
 def tell_failure(file: Path | None, message: str) -> None:
     """With the file's name in front, unless the message has it."""
     tell(f"wavedesk: {message}" if file is None or file.name in message else f"wavedesk: {file}: {message}")
+
+
+def tell_notices(picture: Path, image: Image) -> None:
+    for notice in other_notices(image):
+        tell(f"{picture.name}: {notice}")
 
 
 def tell(message: str) -> None:

@@ -18,8 +18,9 @@ from wavedesk.model.budget import Budget
 from wavedesk.model.errors import Error
 from wavedesk.model.image import Image
 from wavedesk.model.machine import cores
-from wavedesk.report.batch import Gathering, find_pictures
+from wavedesk.report.batch import Gathering
 from wavedesk.report.command import compare_command
+from wavedesk.report.folders import find_pictures
 from wavedesk.report.rows import Row, to_json
 
 
@@ -43,6 +44,7 @@ def compare(
     frame: common.FrameOption = 1,
     bands: common.Bands = None,
     keep_metadata: common.KeepMetadata = False,
+    strict: common.Strict = False,
     crop: common.Crop = None,
     scale: common.Scale = None,
     timeout: common.Timeout = None,
@@ -55,10 +57,11 @@ def compare(
     solvers, metrics = common.unique(solvers), common.unique(metrics)
     preparation = common.preparation_from(frame, crop, scale, bands, keep_metadata)
     mask = read_file(weights) if weights else None
-    flags = preparation.flags() + (["--weights", str(weights)] if weights else [])
+    flags = preparation.flags() + (["--weights", str(weights)] if weights else []) + ["--strict"] * strict
     flags += [word for metric in metrics for word in ("--metric", metric)]
     with Pool(1, cores(), timeout) as pool:
-        pictures = find_pictures(paths, pool.catalogue.result())
+        found = find_pictures(paths, pool.catalogue.result())
+        pictures, skipped = found.files, found.note(csv, report)
         for output in filter(None, (csv, report)):
             common.check_output(output, *pictures, *filter(None, [weights]))
         solvers = solvers or _usual_solvers(pool, pictures[0], preparation, budgets[0])
@@ -66,7 +69,7 @@ def compare(
         total = len(pictures) * len(solvers) * len(budgets)
         common.check_solvers(pool, solvers, metrics)
         marks = _picture_at(pool, weights, Preparation()) if weights and report else None
-        gathering = Gathering(solvers, pool.catalogue.result(), command, csv, report, metrics, marks)
+        gathering = Gathering(solvers, pool.catalogue.result(), command, csv, report, metrics, marks, skipped)
         with common.noting_interrupts() as interrupted, common.progress_bar("Comparing", total) as advance:
             for run in run_batch(
                 pool,
@@ -76,9 +79,10 @@ def compare(
                 preparation,
                 interrupted.is_set,
                 mask,
-                common.tell,
+                common.tell_notices,
                 metrics,
                 bool(report),
+                strict,
             ):
                 gathering.take(run)
                 advance()
@@ -88,6 +92,8 @@ def compare(
         print(to_json([row.record() for row in rows]))
     else:
         _print_tables(rows, list(map(pool.catalogue.result().metric, metrics)))
+    if skipped:
+        (common.tell if as_json else print)(skipped)
     for failure in failures:
         common.tell(f"wavedesk: {failure}")
     if interrupted.is_set():

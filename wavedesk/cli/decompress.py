@@ -22,7 +22,7 @@ from wavedesk.imaging.write import lossless_suffix, save_picture, writer_for
 from wavedesk.model.errors import Error
 from wavedesk.model.image import Image
 from wavedesk.model.machine import cores
-from wavedesk.report.batch import find_files
+from wavedesk.report.folders import find_files
 
 
 def decompress(
@@ -31,10 +31,11 @@ def decompress(
     force: common.Force = False,
 ) -> None:
     """Turn compressed files back into pictures: .png or .tif, or with -o also .fits, .pnm or .npy."""
-    files = find_files(paths, lambda path: path.suffix.lower() == container.SUFFIX, f"{container.SUFFIX} files")
+    found = find_files(paths, lambda path: path.suffix.lower() == container.SUFFIX, f"{container.SUFFIX} file")
+    files = found.files
     outputs = Outputs(paths, files, output, force)
     if outputs.is_many:
-        _many(files, outputs)
+        _many(files, outputs, found.note())
         return
     if outputs.file:
         writer_for(outputs.file)
@@ -49,7 +50,7 @@ def decompress(
         print(path)
 
 
-def _many(files: list[Path], outputs: Outputs) -> None:
+def _many(files: list[Path], outputs: Outputs, skipped: str) -> None:
     done, naming = 0, threading.Lock()
 
     def restore(file: Path) -> tuple[Path, list[str]]:
@@ -78,6 +79,8 @@ def _many(files: list[Path], outputs: Outputs) -> None:
             for notice in notices:
                 common.tell(f"{path}: {notice}")
     print(f"Decompressed {done} of {len(files)}")
+    if skipped:
+        print(skipped)
     if done < len(files):
         raise typer.Exit(common.INTERRUPTED if interrupted.is_set() else 1)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from wavedesk.cli import common
 from wavedesk.imaging.files import same_file
 from wavedesk.model.errors import FileError, UsageError
+from wavedesk.report.folders import stem_of
 
 _SMALL = "-small"
 
@@ -16,9 +17,17 @@ class Outputs:
     """`output` may name one file outright. Otherwise each is named after its source, beside it or in that folder.
 
     `given` are the files and folders on the command line, and `sources` the files that they stand for.
+    `suffixes` are those of the known formats.
     """
 
-    def __init__(self, given: Sequence[Path], sources: Sequence[Path], output: str | None, force: bool) -> None:
+    def __init__(
+        self,
+        given: Sequence[Path],
+        sources: Sequence[Path],
+        output: str | None,
+        force: bool,
+        suffixes: Sequence[str] = (),
+    ) -> None:
         named, is_folder = Path(output) if output else None, bool(output and output.endswith(("/", os.sep)))
         self.is_many = len(given) > 1 or given[0].is_dir()
         self.file = named if named and not self.is_many and not (is_folder or named.is_dir()) else None
@@ -28,12 +37,7 @@ class Outputs:
         elif named and (named.is_file() or (named.suffix and not (is_folder or named.is_dir()))):
             raise UsageError(f"With several files, -o names a folder, and {named} is none. Leave it out, or name one.")
         places = {source: named / _inside(source, given) if named else source for source in sources}
-        stems = collections.Counter(str(place.with_name(place.stem)).lower() for place in places.values())
-        # Two pictures that differ only in their suffixes keep them.
-        self._stems = {
-            source: place if stems[str(place.with_name(place.stem)).lower()] > 1 else place.with_name(place.stem)
-            for source, place in places.items()
-        }
+        self._stems = _distinct_stems(places, suffixes)
 
     def free(self, source: Path, suffix: str) -> Path:
         """The file to write, or an error if something would be lost."""
@@ -64,11 +68,25 @@ class Outputs:
         return path
 
 
-def earlier_outputs(found: Sequence[Path], given: Sequence[Path], suffix: str) -> set[Path]:
+def earlier_outputs(found: Sequence[Path], given: Sequence[Path], suffix: str, suffixes: Sequence[str]) -> set[Path]:
     """Those from a folder that have the name which another's output would. A second run must not take them in."""
-    outputs = {each.with_name(each.stem + (_SMALL if each.suffix == suffix else "") + suffix) for each in found}
+    outputs = {
+        each.with_name(stem_of(each.name, suffixes) + (_SMALL if each.suffix == suffix else "") + suffix)
+        for each in found
+    }
     outputs |= {each.with_name(each.name + suffix) for each in found}
     return outputs.intersection(found).difference(given)
+
+
+def _distinct_stems(places: dict[Path, Path], suffixes: Sequence[str]) -> dict[Path, Path]:
+    """Sources that would share an output keep their suffixes, which may in turn give one the stem of a third."""
+    stems = {source: place.with_name(stem_of(place.name, suffixes)) for source, place in places.items()}
+    while True:
+        counts = collections.Counter(str(stem).lower() for stem in stems.values())
+        longer = {source: places[source] for source, stem in stems.items() if counts[str(stem).lower()] > 1}
+        if longer.items() <= stems.items():
+            return stems
+        stems |= longer
 
 
 def _inside(source: Path, given: Sequence[Path]) -> Path:

@@ -73,7 +73,7 @@ class Window(QMainWindow):
         self.workspace = workspace = Workspace(pool, settings, self.notices, self.bridge.post, self.bridge.run)
         self.comparison = workspace.comparison
         self.dialogs = Dialogs(self, settings)
-        self.saving = Saving(workspace, self.dialogs, settings)
+        self.saving = Saving(workspace, self.dialogs, settings, self.panels)
         self._leaving = Leaving(workspace.document, self.notices, self.dialogs, self.saving)
         self.opening = Opening(workspace, self.dialogs, settings, self._leaving)
         self.commands = commands = self._declare_commands()

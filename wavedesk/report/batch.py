@@ -1,56 +1,24 @@
 """A batch's runs gathered into rows, a CSV and a report. The command line and the window share it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.host.workers.batch import Run
-from wavedesk.imaging import formats
 from wavedesk.imaging.files import write_file
-from wavedesk.model.errors import Error, FileError
-from wavedesk.model.format import SIGNATURE_BYTES
+from wavedesk.model.errors import Error
 from wavedesk.model.image import Image
+from wavedesk.report.losses import refusal
 from wavedesk.report.rows import Row
 from wavedesk.report.spreadsheet import to_csv
 
 
-def find_pictures(paths: Iterable[Path], catalogue: Catalogue) -> list[Path]:
-    """Those that are pictures by name or by content."""
-    return find_files(paths, lambda path: _is_picture(path, catalogue), "pictures")
-
-
-def find_files(paths: Iterable[Path], is_wanted: Callable[[Path], bool], what: str) -> list[Path]:
-    """Files as given, and the wanted ones from each folder and those below it."""
-    found = []
-    for path in paths:
-        inside = sorted(filter(is_wanted, _visible_files(path))) if path.is_dir() else [path]
-        if not inside:
-            raise FileError(f"The folder {path} holds no {what}. Choose another.")
-        found += inside
-    return list(dict.fromkeys(found))
-
-
-def _visible_files(folder: Path) -> Iterable[Path]:
-    below = folder.rglob("*")
-    return (
-        path for path in below if path.is_file() and not any(part[0] == "." for part in path.relative_to(folder).parts)
-    )
-
-
-def picture_suffixes(catalogue: Catalogue) -> tuple[str, ...]:
-    return (*formats.SUFFIXES, *(suffix for known in catalogue.formats for suffix in known.suffixes))
-
-
-def _is_picture(path: Path, catalogue: Catalogue) -> bool:
-    if path.name.lower().endswith(picture_suffixes(catalogue)):
-        return True
-    try:
-        with path.open("rb") as file:
-            start = file.read(SIGNATURE_BYTES)
-    except OSError:
-        return False
-    return any(formats.matches(known, start) for group in (formats.FORMATS, catalogue.formats) for known in group)
+def row_of(run: Run) -> Row:
+    if run.result:
+        return Row.of(str(run.picture), run.result).with_scores(run.scores)
+    error = refusal(run.refused, run.original) if run.refused and run.original else run.error
+    return Row(str(run.picture), run.solver, run.budget, error=error, losses=run.refused)
 
 
 class Gathering:
@@ -65,6 +33,7 @@ class Gathering:
         report: Path | None,
         metrics: Sequence[str] = (),
         weights: Image | None = None,
+        caption: str = "",
     ) -> None:
         self._group_size, self._csv, self._report = len(solvers), csv, report
         self._rows: dict[int, Row] = {}
@@ -75,19 +44,14 @@ class Gathering:
             from wavedesk.report.page import Page
 
             labels = {each: catalogue.label(each) for each in solvers}
-            self._page = Page("WaveDesk comparison", command, "", labels, list(map(catalogue.metric, metrics)))
+            self._page = Page("WaveDesk comparison", command, caption, labels, list(map(catalogue.metric, metrics)))
 
     @property
     def rows(self) -> list[Row]:
         return [self._rows[order] for order in sorted(self._rows)]
 
     def take(self, run: Run) -> None:
-        name = str(run.picture)
-        self._rows[run.order] = (
-            Row.of(name, run.result).with_scores(run.scores)
-            if run.result
-            else Row(name, run.solver, run.budget, error=run.error)
-        )
+        self._rows[run.order] = row_of(run)
         if self._page:
             self._groups.setdefault(run.order // self._group_size, []).append(run)
             self._add_groups(only_whole=True)

@@ -14,7 +14,7 @@ from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image, adopt, describe, tags_of
 from wavedesk.model.metric import Measurement, Score
 from wavedesk.model.result import Result
-from wavedesk.report import loupes, maps, ranking, verdict, words
+from wavedesk.report import losses, loupes, maps, ranking, verdict, words
 from wavedesk.report.bjontegaard import rates
 from wavedesk.report.chart import Chart, chart
 from wavedesk.report.markup import png_uri, templates, uri
@@ -193,6 +193,7 @@ class Page:
             ),
             is_weighted=any(row.regions for row in rows),
             words=words,
+            losses=losses,
             shared_failures=shared_failures,
             stars=ranking.stars,
             exclusion=ranking.exclusion,

@@ -15,7 +15,10 @@ NORMS = (("mean_abs", "ℓ1", "average"), ("rms", "ℓ2", "RMS"), ("max_abs", "�
 
 @dataclass(frozen=True)
 class Row:
-    """The figures of a result without its pixels, or the message of a run that failed."""
+    """The figures of a result without its pixels, or the message of a run that failed.
+
+    One that failed has `losses` only if it was refused for them.
+    """
 
     picture: str
     solver: str
@@ -37,6 +40,7 @@ class Row:
     peak: float | None = None
     metrics: dict[str, float | None] = field(default_factory=dict)
     settings: str | None = None
+    losses: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, picture: str, result: Result) -> "Row":
@@ -53,6 +57,7 @@ class Row:
             regions=dict(result.regions) or None,
             notices=result.notices,
             settings=result.settings or None,
+            losses=result.losses,
             peak=result.peak if math.isfinite(result.peak) else None,
             **asdict(result.errors),
         )

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable
 
 from wavedesk.model.budget import Budget
+from wavedesk.report.losses import joined
 from wavedesk.report.ranking import exclusion
 from wavedesk.report.rows import Row
 
@@ -30,6 +31,7 @@ def to_csv(rows: Iterable[Row], budget: Budget | None = None) -> bytes:
             "seconds",
             "error",
             "note",
+            "losses",
             *metrics,
         ]
     )
@@ -40,11 +42,8 @@ def to_csv(rows: Iterable[Row], budget: Budget | None = None) -> bytes:
         note = exclusion(row, budget) if budget and row.error is None else ""
         if row.regions and not note:
             note = "Compared under weights; the errors are of the whole picture"
-        writer.writerow(
-            map(
-                _as_text, [*cells, " ".join(filter(None, [note, *row.metric_failures])), *map(row.metrics.get, metrics)]
-            )
-        )
+        note = " ".join(filter(None, [note, *row.metric_failures]))
+        writer.writerow(map(_as_text, [*cells, note, joined(row.losses), *map(row.metrics.get, metrics)]))
     return stream.getvalue().encode(errors="replace")
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from wavedesk.model.budget import Budget
 from wavedesk.model.result import Errors
+from wavedesk.report.losses import how_many_lost
 from wavedesk.report.rows import NORMS, Row
-from wavedesk.report.words import UNDER_WEIGHTS
+from wavedesk.report.words import UNDER_WEIGHTS, listed
 
 _PLAIN_FIGURES = ("bytes", "bpp", "ssim", "seconds")
-_MOST_NAMED = 5
 
 Groups = dict[tuple[str, Budget], dict[str, Row]]
 
@@ -59,13 +59,15 @@ def _summary(budget: Budget, rows: list[Row]) -> Summary:
         sentences.append("Further metrics keep their own units, and have a mean only where none is missing.")
     if any(row.regions for row in rows):
         sentences.append(UNDER_WEIGHTS)
+    if lost := how_many_lost(rows):
+        sentences.append(f"{lost} The figures cover only what was kept.")
     done = {row.picture for row in rows if row.error is None}
     if failed := [picture for picture in pictures if picture not in done]:
-        sentences.append(f"Left out, with no result at all: {_listed(failed)}.")
+        sentences.append(f"Left out, with no result at all: {listed(failed)}.")
     if left_out := [picture for picture in pictures if picture in done and picture not in common]:
-        sentences.append(f"Left out, as some solver failed there: {_listed(left_out)}.")
+        sentences.append(f"Left out, as some solver failed there: {listed(left_out)}.")
     if idle := [solver for solver in dict.fromkeys(row.solver for row in rows) if (solver, budget) not in groups]:
-        sentences.append(f"Left out, having finished no picture: {_listed(idle)}.")
+        sentences.append(f"Left out, having finished no picture: {listed(idle)}.")
     if _any_exact(groups, common):
         sentences.append("Some results are exact, so PSNR is that of the mean squared error.")
     return Summary(budget, _means(groups, common), " ".join(sentences))
@@ -108,8 +110,3 @@ def _any_exact(groups: Groups, pictures: list[str]) -> bool:
 
 def _share(row: Row, key: str) -> float:
     return getattr(row, key) / (row.peak or 1)
-
-
-def _listed(names: list[str]) -> str:
-    named, more = ", ".join(names[:_MOST_NAMED]), len(names) - _MOST_NAMED
-    return f"{named} and {more} more" if more > 0 else named

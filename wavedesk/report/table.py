@@ -12,6 +12,7 @@ from wavedesk.host import defaults
 from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.model.units import format_number, format_seconds
 from wavedesk.report.bjontegaard import DeltaRates, rates
+from wavedesk.report.losses import further_losses, not_kept, shared_losses
 from wavedesk.report.ranking import is_best_in, stars
 from wavedesk.report.rows import NORMS, Row, shared_failures
 from wavedesk.report.summary import summarise
@@ -26,18 +27,7 @@ def tables(rows: list[Row], metrics: Sequence[MetricInfo] = ()) -> Iterator[Rend
         yield Text(f"{picture} at {budget}", style="bold")
         if measured := [row for row in group if row.error is None]:
             yield _table(measured, metrics)
-        failures = shared_failures(group)
-        for row in group:
-            if headline := certificate_headline(row.certificate):
-                yield Text(f"{row.solver}: {headline}", style="dim")
-            if row.regions:
-                yield Text(f"{row.solver}: {region_figures(row.regions)}")
-            for notice in row.notices:
-                if notice not in failures:
-                    yield Text(f"{row.solver}: {notice}", style="yellow")
-            if row.error:
-                yield Text(f"{row.solver} failed: {row.error}", style="red")
-        yield from (Text(failure, style="yellow") for failure in failures)
+        yield from _remarks(group)
         if any(row.regions for row in group):
             yield Text(UNDER_WEIGHTS, style="dim")
         if remark := rule_remark([(row.solver, row) for row in measured], defaults.BEYOND_THE_RULE):
@@ -61,6 +51,27 @@ def tables(rows: list[Row], metrics: Sequence[MetricInfo] = ()) -> Iterator[Rend
         yield Text(found.note, style="dim")
         if any(row.regions for row in rows):
             yield Text(RATES_UNDER_WEIGHTS, style="dim")
+
+
+def _remarks(group: list[Row]) -> Iterator[Text]:
+    """What there is to say of one picture's rows. Whatever holds for them all is said once."""
+    if group[0].losses and group[0].error and all(row.error == group[0].error for row in group):
+        yield Text(group[0].error, style="red")
+        return
+    failures, losses = shared_failures(group), shared_losses(group)
+    if losses:
+        yield Text(not_kept(losses), style="yellow")
+    for row in group:
+        if headline := certificate_headline(row.certificate):
+            yield Text(f"{row.solver}: {headline}", style="dim")
+        if row.regions:
+            yield Text(f"{row.solver}: {region_figures(row.regions)}")
+        for notice in (further_losses(row, losses), *row.notices):
+            if notice and notice not in failures:
+                yield Text(f"{row.solver}: {notice}", style="yellow")
+        if row.error:
+            yield Text(f"{row.solver} failed: {row.error}", style="red")
+    yield from (Text(failure, style="yellow") for failure in failures)
 
 
 def _headed(*headings: str) -> Table:

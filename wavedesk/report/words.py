@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from wavedesk.model.result import Certificate, Errors
 from wavedesk.model.units import format_at_least, format_at_most, format_number, norm_symbol
@@ -18,6 +18,7 @@ _NORM_NAMES = {1: "average error", 2: "RMS error", math.inf: "worst-pixel error"
 _NEGLIGIBLE = 1e-6  # a share of the bound
 _WIDEST_TELLING_GAP = 2.0
 _ROUNDING_MAY_ADD = 1.03
+_MOST_NAMED = 5
 
 
 def with_star(figure: str, is_best: bool) -> str:
@@ -95,6 +96,17 @@ def plain_label(label: str) -> str:
 def as_sentences(notices: Iterable[str]) -> list[str]:
     """A plugin's notice may lack its full stop."""
     return [notice.rstrip(".") + "." for notice in notices]
+
+
+def listed(names: Sequence[str]) -> str:
+    """A long list is cut short."""
+    named, more = printable(", ".join(names[:_MOST_NAMED])), len(names) - _MOST_NAMED
+    return f"{named} and {more} more" if more > 0 else named
+
+
+def printable(text: str) -> str:
+    """On one line, and with nothing that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def share_saved(size: int, before: int) -> list[str]:

@@ -16,6 +16,7 @@ from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.documents.browsing import Browsing
 from wavedesk.gui.state.documents.document import Document
 from wavedesk.gui.state.documents.writer import BackgroundWriter
+from wavedesk.gui.state.inspecting import probed
 from wavedesk.gui.state.inspecting.audience import Audience
 from wavedesk.gui.state.inspecting.curves import Curves
 from wavedesk.gui.state.inspecting.dial import Dial
@@ -174,19 +175,17 @@ class Workspace:
         return self.tails.get(pane, self.comparison.original, result.image, result.errors.max_abs) if result else None
 
     def reading(self, pane: Pane | None) -> str:
-        """The stored values under the probe and, for a pane, their errors."""
+        """The file's own values under the probe and, for a pane, their errors."""
         original, probe = self.comparison.original, self.inspection.probe
         image = original if pane is None else pane.image
         if original is None or image is None or probe is None:
             return ""
         if original.missing is not None and original.missing[probe[1], probe[0]].all():
             return f"No data  (at {probe[0]}, {probe[1]})" if pane is None else "No data"
-        values, true = (each.pixels[probe[1], probe[0]].astype(float) for each in (image, original))
-        holes = [False] * len(true) if original.missing is None else original.missing[probe[1], probe[0]]
-        gaps = np.where(holes, 0, values) - np.where(holes, 0, true)
-        detail = " ".join(f"{gap:+.5g}" if gap else "0" for gap in gaps) if pane else f"at {probe[0]}, {probe[1]}"
-        words = ["–" if is_hole else f"{value:.7g}" for value, is_hole in zip(values, holes, strict=True)]
-        return f"{' '.join([*words, tags_of(original).unit]).strip()}  ({detail})"
+        at = (probe[1], probe[0])
+        values = probed.values_at(image, at, None if original.missing is None else original.missing[at])
+        detail = probed.errors_at(original, image, at) if pane else f"at {probe[0]}, {probe[1]}"
+        return f"{' '.join([*values, tags_of(original).unit]).strip()}  ({detail})"
 
     def go_to_worst_pixel(self) -> None:
         original, result, viewport = self.comparison.original, self.comparison.selected.current, self.viewport

@@ -11,8 +11,10 @@ from wavedesk.host.workers.pool import Pool
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import FileError
 from wavedesk.model.machine import cores
-from wavedesk.report.batch import Gathering, find_pictures
+from wavedesk.report.batch import Gathering
 from wavedesk.report.command import compare_command
+from wavedesk.report.folders import find_pictures
+from wavedesk.report.losses import how_many_lost
 
 
 class Batch:
@@ -58,9 +60,10 @@ class Batch:
     ) -> str:
         with Pool(1, cores()) as pool:
             catalogue = pool.catalogue.result()
-            pictures = find_pictures([folder], catalogue)
+            found = find_pictures([folder], catalogue)
+            pictures, skipped = found.files, found.note(csv, report)
             line, metrics = compare_command([str(folder)], solvers, [budget], flags), flags[1:]
-            gathering = Gathering(solvers, catalogue, line, csv, report, metrics)
+            gathering = Gathering(solvers, catalogue, line, csv, report, metrics, caption=skipped)
             total = len(pictures) * len(solvers)
             for done, run in enumerate(
                 run_batch(
@@ -80,4 +83,5 @@ class Batch:
             raise FileError(" ".join(failures))
         failed = sum(row.error is not None for row in gathering.rows)
         failures_note = f", of which {failed} failed" if failed else ""
-        return f"Ran {len(gathering.rows)} of {total}{failures_note}. Wrote {report} and {csv.name}."
+        ran, wrote = f"Ran {len(gathering.rows)} of {total}{failures_note}.", f"Wrote {report} and {csv.name}."
+        return " ".join(filter(None, (ran, how_many_lost(gathering.rows), skipped, wrote)))

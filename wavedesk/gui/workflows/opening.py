@@ -22,7 +22,7 @@ from wavedesk.host.workers.loading import load_apart
 from wavedesk.imaging.files import read_file
 from wavedesk.imaging.read import Opened
 from wavedesk.model.image import Image
-from wavedesk.report.batch import picture_suffixes
+from wavedesk.report.folders import picture_suffixes
 
 
 class Opening:

@@ -1,12 +1,14 @@
 """The ways out of the window: it asks where to put a pane's file or picture, the comparison, or an export."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
 
 from wavedesk.exhibit import storage
 from wavedesk.exhibit.snapshot import Outcome
+from wavedesk.gui.state.common.panels import Panels
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.panes.fetch import Wanted
 from wavedesk.gui.state.saving.draft import ComparisonDraft
@@ -16,19 +18,17 @@ from wavedesk.gui.workflows.dialogs import Dialogs, offers_to_open
 from wavedesk.host.wdz import container
 from wavedesk.imaging.write import lossless_suffix, save_picture
 from wavedesk.model.errors import Error
+from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
+from wavedesk.report.losses import not_kept
 
 _PICTURE_KINDS = {".png": "PNG", ".tif": "TIFF", ".npy": "NumPy array", ".fits": "FITS"}
 
 
 class Saving:
-    def __init__(self, workspace: Workspace, dialogs: Dialogs, settings: Settings) -> None:
-        self._workspace, self._comparison, self._dialogs, self._settings = (
-            workspace,
-            workspace.comparison,
-            dialogs,
-            settings,
-        )
+    def __init__(self, workspace: Workspace, dialogs: Dialogs, settings: Settings, panels: Panels) -> None:
+        self._workspace, self._comparison = workspace, workspace.comparison
+        self._dialogs, self._settings, self._panels = dialogs, settings, panels
         self._exporting = Exporting(
             workspace, lambda path: workspace.notices.notify(f"Wrote {path}", *offers_to_open(path))
         )
@@ -49,8 +49,12 @@ class Saving:
                 raise Error(f"{path.name} was not written. {outcomes[0]}")
             return outcomes[0].data
 
+        def saved() -> None:
+            if isinstance(outcomes[0], Result):
+                self._tell_saved(path, outcomes[0])
+
         wanted = [] if outcomes else [Wanted(picture, comparison.key(pane))]
-        self._workspace.writer.write(path, data, wanted=wanted, take=lambda _, outcome: outcomes.append(outcome))
+        self._workspace.writer.write(path, data, saved, wanted, lambda _, outcome: outcomes.append(outcome))
 
     def pane_picture(self) -> None:
         if (result := self._comparison.selected.current) is None:
@@ -61,11 +65,7 @@ class Saving:
         ):
             task = notices.begin(f"Saving {path.name}…", path.name, can_cancel=False)
 
-            def saved(changes: list[str]) -> None:
-                notices.say(f"Saved {path}")
-                if changes:
-                    notices.notify(" ".join(changes))
-
+            saved = functools.partial(self._tell_saved, path, result)
             self._workspace.run(lambda: save_picture(result.image, path), saved, lambda: notices.end(task))
 
     def weights(self) -> None:
@@ -121,6 +121,16 @@ class Saving:
             then()
 
         writer.write(path, make, done)
+
+    def _tell_saved(self, path: Path, result: Result, changes: Sequence[str] = ()) -> None:
+        """Its losses stay on show, unless a panel already names them beside its Save button."""
+        has_panel = self._comparison.is_shrinking or self._panels.has_inspector
+        are_shown = has_panel and self._comparison.selected.result is result
+        self._workspace.notices.say(f"Saved {path}")
+        if text := " ".join(
+            [not_kept(() if are_shown else result.losses, f"Not kept in {path.name}"), *changes]
+        ).strip():
+            self._workspace.notices.notify(text)
 
     def _ask(self, title: str, kinds: dict[str, str], stem: str = "") -> Path | None:
         return (

@@ -12,7 +12,7 @@ from wavedesk.host.workers.ticket import Ticket
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import Error, UsageError
-from wavedesk.model.image import Image
+from wavedesk.model.image import Image, tags_of
 from wavedesk.model.machine import cores
 from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
@@ -20,7 +20,7 @@ from wavedesk.model.result import Result
 
 @dataclass(frozen=True)
 class Run:
-    """`order` is the run's place among those asked for. It has either a `result` or an `error`."""
+    """`order` is the run's place among those asked for. It has a `result`, an `error` or `refused` losses."""
 
     order: int
     picture: Path
@@ -31,6 +31,7 @@ class Run:
     error: str | None = None
     is_wrong_call: bool = False
     scores: Mapping[str, Score] = field(default_factory=dict)
+    refused: tuple[str, ...] = ()
 
 
 def run_batch(
@@ -41,20 +42,24 @@ def run_batch(
     preparation: Preparation = Preparation(),  # noqa: B008 - it is frozen
     stopped: Callable[[], bool] = lambda: False,
     weights: bytes | None = None,
-    tell: Callable[[str], None] = lambda _: None,
+    on_read: Callable[[Path, Image], None] = lambda *_: None,
     metrics: Sequence[str] = (),
     with_maps: bool = False,
+    strict: bool = False,
 ) -> Iterator[Run]:
     """Yield each run as it ends. A picture that cannot be read fails its own runs and no others.
 
-    `tell` hears the notices of each picture. Each of `metrics` is a request of its own, so that it fails alone.
+    `on_read` hears of each picture that is to be solved. Each of `metrics` is a request of its own, so that it fails
+    alone. If `strict`, a run with any loss is refused, and is not even solved if reading the picture lost something.
     """
     ended: queue.Queue[Run] = queue.Queue()
     tickets: dict[int, Ticket] = {}
 
     def submit(order: int, picture: Path, solver: str, budget: Budget, image: Image) -> None:
         def listen(event: messages.Event) -> None:
-            if isinstance(event, messages.Finished):
+            if isinstance(event, messages.Finished) and strict and event.outcome.losses:
+                ended.put(Run(order, picture, solver, budget, image, refused=event.outcome.losses))
+            elif isinstance(event, messages.Finished):
                 ended.put(Run(order, picture, solver, budget, image, result=event.outcome))
             elif isinstance(event, messages.Failed):
                 ended.put(
@@ -100,8 +105,10 @@ def run_batch(
                     for order, setting in numbered
                 )
                 continue
-            for notice in image.notices:
-                tell(f"{picture.name}: {notice}")
+            if strict and (losses := tuple(tags_of(image).losses)):
+                yield from (Run(order, picture, *setting, image, refused=losses) for order, setting in numbered)
+                continue
+            on_read(picture, image)
             for order, setting in numbered:
                 submit(order, picture, *setting, image)
         yield from drain(0)

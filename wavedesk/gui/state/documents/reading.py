@@ -20,7 +20,8 @@ from wavedesk.model.errors import Error, FileError
 from wavedesk.model.format import SIGNATURE_BYTES
 from wavedesk.model.image import Image, with_notices
 from wavedesk.model.units import format_size
-from wavedesk.report.batch import find_pictures
+from wavedesk.report.folders import find_pictures
+from wavedesk.report.savings import kept_size
 
 
 def origin_of(pool: Pool, path: Path) -> Origin:
@@ -33,9 +34,7 @@ def read(origin: Origin, stopped: Callable[[], bool] = bool) -> Picture | storag
         return found
     known = origin._replace(frames=found.frames, bands=found.bands, size=(found.image.width, found.image.height))
     image = origin.preparation.apply(found.image)
-    is_whole_file = found.frames == 1 and found.bands <= image.planes and (image.width, image.height) == known.size
-    file_size = origin.path.stat().st_size if is_whole_file and origin.path and origin.path.is_file() else None
-    return Picture(origin.name, image, known, file_size)
+    return Picture(origin.name, image, known, kept_size(origin.path, image) if origin.path else None)
 
 
 def read_again(picture: Picture, stopped: Callable[[], bool] = bool) -> Picture:
@@ -49,7 +48,7 @@ def read_again(picture: Picture, stopped: Callable[[], bool] = bool) -> Picture:
 def read_first(pool: Pool, paths: Sequence[Path], stopped: Callable[[], bool]) -> list[Picture]:
     """The pictures in these files and folders, of which the first that can be read is loaded."""
     pictures = [
-        Picture(path.name, None, origin_of(pool, path)) for path in find_pictures(paths, pool.catalogue.result())
+        Picture(path.name, None, origin_of(pool, path)) for path in find_pictures(paths, pool.catalogue.result()).files
     ]
     for picture in itertools.takewhile(lambda _: not stopped(), pictures):
         try:

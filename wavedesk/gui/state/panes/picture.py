@@ -11,7 +11,7 @@ from wavedesk.exhibit.setup import Key, View
 from wavedesk.exhibit.storage import Saved
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.imaging.read import Opened
-from wavedesk.model.image import Image, raw_size
+from wavedesk.model.image import Image, raw_size, tags_of
 from wavedesk.model.result import Result
 
 Reader = Callable[[Preparation, Callable[[], bool]], Opened | Saved]
@@ -35,8 +35,9 @@ class Origin(NamedTuple):
 class Picture:
     """One of a comparison's pictures. Made with no `image`, it waits to be read from its `origin`.
 
-    `file_size` is known only if the file held this picture and no more. Results in `kept` are never forgotten or
-    computed again. `last_view` and `weights` are as it was left. One that `is_pinned` holds work, and stays in memory.
+    `file_size` leaves out what the file held beside this picture, and is None if that share is unknown. Results in
+    `kept` are never forgotten or computed again. `last_view` and `weights` are as it was left. One that `is_pinned`
+    holds work, and stays in memory.
     """
 
     def __init__(
@@ -64,6 +65,11 @@ class Picture:
     def size_before(self) -> int:
         """What savings are measured against."""
         return self.file_size or raw_size(self.image)
+
+    @property
+    def is_part_of_file(self) -> bool:
+        """Whether `file_size` is less than the whole file's."""
+        return bool(self.file_size) and any(tags_of(self.image).losses.values())
 
     def load(self, read: "Picture") -> None:
         """The file may have changed since it was last read, so it takes the new serial number too."""

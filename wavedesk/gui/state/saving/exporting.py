@@ -15,6 +15,7 @@ from wavedesk.gui.state.saving.draft import ComparisonDraft
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.model.result import Result
 from wavedesk.report import command
+from wavedesk.report.folders import picture_suffixes, stem_of
 from wavedesk.report.rows import Row
 
 _UNSAVED_WEIGHTS = "weights.png"
@@ -29,7 +30,7 @@ class Exporting:
 
     @property
     def stem(self) -> str:
-        return Path(self._comparison.name).stem
+        return stem_of(self._comparison.name, picture_suffixes(self._comparison.catalogue))
 
     @property
     def pane_stem(self) -> str:

@@ -11,6 +11,7 @@ from wavedesk.gui.state.common.panels import Panels
 from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.pane import Pane, Status
 from wavedesk.gui.widgets.common.labels import Label, Paragraph, set_colour
+from wavedesk.gui.widgets.common.losses import LossesNote
 from wavedesk.gui.widgets.common.side_panel import SidePanel, action_button
 from wavedesk.gui.widgets.inspecting.options_form import OptionsForm
 from wavedesk.model.result import Result
@@ -39,6 +40,7 @@ class Inspector(SidePanel):
         self.summary = Paragraph(scale=0.95, role=theme.MUTED)
         self.claim, self.remark = Paragraph(scale=0.95, bold=True), Paragraph(scale=0.95)
         self.settings, self._figures = Paragraph(scale=0.95), _Figures()
+        self.losses = LossesNote()
         heading, options, buttons = QWidget(), QWidget(), QWidget()
         row, self._form_slot, grid = QHBoxLayout(heading), QVBoxLayout(options), QGridLayout(buttons)
         for layout in (row, self._form_slot, grid):
@@ -50,12 +52,13 @@ class Inspector(SidePanel):
         self.add_group(heading, self.solver, self.summary, options)
         self.add_group(self.settings, self._figures, self.claim, self.remark)
         self.column.addStretch()
-        self.add_group(buttons)
+        self.add_group(self.losses, buttons)
 
         self.solver.activated.connect(lambda: comparison.switch_solver(comparison.selected, self.solver.currentData()))
         for signal in (comparison.catalogue_changed, comparison.picture_changed, panels.changed):
             signal.connect(self._list_solvers)
-        comparison.selection_changed.connect(self._refresh)
+        for signal in (comparison.selection_changed, comparison.setup_changed):
+            signal.connect(self._refresh)
         comparison.pane_changed.connect(self._on_pane)
         self.hide()
 
@@ -98,6 +101,7 @@ class Inspector(SidePanel):
 
     def _show_result(self, pane: Pane) -> None:
         self._figures.show_result(pane.result)
+        self.losses.show_result(None if self._comparison.is_shrinking else pane.result)  # that panel names them
         chosen = pane.result.settings if pane.result else ""
         self.settings.setText(f"The search chose: {chosen}." if chosen else "")
         self.settings.setVisible(bool(chosen))

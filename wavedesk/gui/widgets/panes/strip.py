@@ -125,7 +125,8 @@ class FigureStrip(QWidget):
                     else _error(standings, entry, key, is_alone=len(keys) == 1)
                 )
         elif picture:
-            size = f"{format_size(picture.size_before)} {'file' if picture.file_size else 'uncompressed'}"
+            kind = "of its file" if picture.is_part_of_file else "file" if picture.file_size else "uncompressed"
+            size = f"{format_size(picture.size_before)} {kind}"
             facts = (size,) if len(keys) == 1 else (picture.name, describe(picture.image), size)
             self.facts.show_text(*(" · ".join(facts[start:]) for start in range(len(facts))))
         name = workspace.label(pane)
@@ -222,6 +223,7 @@ def _size(standings: Standings, entry: Entry, picture: Picture) -> Reading:
     spent = f" of the {format_size(limit)} allowed" if limit else ""
     spent += f", in {result.terms:,} terms" if result.terms is not None else ""
     before = "original file" if picture.file_size else "uncompressed picture"
+    before += ", less what is not kept" if picture.is_part_of_file else ""
     tip = [
         f"{format_size(size)}{spent}: {saved[0]}, against the {before}.",
         *(f"{part}: {format_size(share)}" for part, share in result.breakdown.items()),

@@ -9,6 +9,7 @@ from wavedesk.gui.state.questions import presets
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.figure import Figure, Reading
 from wavedesk.gui.widgets.common.labels import Label, Paragraph
+from wavedesk.gui.widgets.common.losses import LossesNote
 from wavedesk.gui.widgets.common.side_panel import SidePanel, action_button
 from wavedesk.gui.widgets.panes.budget_bar import BudgetField, BudgetSlider
 from wavedesk.host import defaults
@@ -38,7 +39,7 @@ class ShrinkPanel(SidePanel):
         self.format.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.format.activated.connect(lambda: workspace.questions.set_format(self.format.currentData()))
         self.hint = Paragraph(scale=0.95, role=theme.MUTED)
-        self.save = action_button(save)
+        self.losses, self.save = LossesNote(), action_button(save)
         self.save.setProperty("primary", True)
         for kind, button in self.kinds.items():
             button.clicked.connect(lambda _=False, kind=kind: workspace.comparison.set_budget_kind(kind))
@@ -50,7 +51,7 @@ class ShrinkPanel(SidePanel):
         self.add_group(self.saved, self.before, self.after)
         self.add_group(Label("Keep to", bold=True), *self.kinds.values(), amount)
         self.add_group(Label("Format", bold=True), self.format, self.hint)
-        self.add_group(self.save)
+        self.add_group(self.losses, self.save)
         self.column.addStretch()
         workspace.changed.connect(self._refresh)
         self.hide()
@@ -74,6 +75,7 @@ class ShrinkPanel(SidePanel):
         notices = as_sentences(pane.result.notices if pane.result else ())
         self.hint.setText(" ".join([_HINTS.get(pane.solver, ""), *notices]).strip())
         self.hint.setVisible(bool(self.hint.text()))
+        self.losses.show_result(pane.result)
         self._show_sizes(picture, len(pane.result.data) if pane.result else None, pane.is_stale)
 
     def _show_sizes(self, picture: Picture, after: int | None, is_stale: bool) -> None:
@@ -83,8 +85,9 @@ class ShrinkPanel(SidePanel):
         self.saved.setForegroundRole(
             theme.MUTED if is_stale or not after else theme.BEST if after < before else theme.WARNING
         )
-        caption = "Before" if picture.file_size else "Uncompressed"
-        self.before.show_reading(Reading([caption], format_size(before), [(before / longest, None)]))
+        captions = ["Before, less what is not kept"] * picture.is_part_of_file
+        captions.append("Before" if picture.file_size else "Uncompressed")
+        self.before.show_reading(Reading(captions, format_size(before), [(before / longest, None)]))
         self.after.show_reading(
             Reading(["After"], format_size(after), [(after / longest, accent)], is_stale=is_stale)
             if after

@@ -1,0 +1,17 @@
+"""What a pane's file would not keep, to stand beside a button that saves it."""
+
+from wavedesk.gui import theme
+from wavedesk.gui.widgets.common.labels import Paragraph
+from wavedesk.model.result import Result
+from wavedesk.report.losses import not_kept
+
+
+class LossesNote(Paragraph):
+    """It takes no room while there are none."""
+
+    def __init__(self) -> None:
+        super().__init__(scale=0.95, role=theme.WARNING)
+
+    def show_result(self, result: Result | None) -> None:
+        self.setText(not_kept(result.losses if result else ()))
+        self.setVisible(bool(self.text()))

@@ -1,0 +1,94 @@
+"""What an output saves against its source. Whatever was dropped never counts as saved."""
+
+import contextlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from wavedesk.imaging.sidecars import sidecars_of
+from wavedesk.model.image import Image, tags_of
+from wavedesk.model.result import Result
+from wavedesk.model.units import format_size
+from wavedesk.report.losses import METADATA_LOSSES
+from wavedesk.report.words import listed, share_saved
+
+_OVERVIEWS = (".ovr", ".rrd")
+
+
+def size_on_disk(path: Path) -> int | None:
+    """With its sidecars. A pipe has none, and nor has a file that is gone."""
+    with contextlib.suppress(OSError):
+        if path.is_file():
+            return path.stat().st_size + _sidecar_bytes(path)
+    return None
+
+
+def kept_size(path: Path, original: Image, losses: Sequence[str] = ()) -> int | None:
+    """The bytes of the source that an output with these `losses` stands for, or None if that is unknown."""
+    tags = tags_of(original)
+    sizes = list(tags.losses.values())
+    if (whole := size_on_disk(path)) is None or None in sizes:
+        return None
+    if of_format := [loss for loss in losses if loss not in tags.losses]:
+        # Holes and a position are what sidecars hold, and what a standard format drops.
+        whole -= _sidecar_bytes(path)
+        sizes += [len(tags.metadata.get(METADATA_LOSSES.get(loss, ""), b"")) for loss in of_format]
+    kept = whole - sum(filter(None, sizes))
+    return kept if kept > 0 else None
+
+
+def _sidecar_bytes(path: Path) -> int:
+    """Overviews are no loss, but neither are they carried."""
+    return sum(each.stat().st_size for each in sidecars_of(path) if each.suffix.lower() not in _OVERVIEWS)
+
+
+@dataclass(frozen=True)
+class Saving:
+    """One output's size, beside its source's `size_on_disk` and `kept_size`."""
+
+    source: Path
+    on_disk: int | None
+    before: int | None
+    after: int
+
+    @classmethod
+    def of(cls, source: Path, original: Image, result: Result) -> "Saving":
+        return cls(source, size_on_disk(source), kept_size(source, original, result.losses), len(result.data))
+
+    @property
+    def growth(self) -> str:
+        """Words for an output that is larger than its input, or ""."""
+        is_larger = self.on_disk is not None and self.after > self.on_disk
+        return f"larger than its input of {self.on_disk:,} bytes" if is_larger else ""
+
+
+def total(savings: Sequence[Saving], asked: int) -> str:
+    """For instance "Compressed 3 of 3, from 80 kB to 20 kB: 60 kB saved, 75% smaller"."""
+    done, counted = f"Compressed {len(savings)} of {asked}", [each for each in savings if each.before]
+    if not counted:
+        return f"{done}, to {format_size(sum(each.after for each in savings))}"
+    before, after = sum(each.before or 0 for each in counted), sum(each.after for each in counted)
+    saved = share_saved(after, before)[0]
+    if before > after:
+        saved = f"{format_size(before - after)} saved, {saved}"
+    which = "," if len(counted) == len(savings) else f", and {len(counted)} of them"
+    return f"{done}{which} from {format_size(before)} to {format_size(after)}: {saved}"
+
+
+def what_is_not_counted(savings: Iterable[Saving]) -> str:
+    """For a total of which some files lost something."""
+    said = "What is not kept does not count as saved."
+    if unknown := [str(each.source) for each in savings if not each.before]:
+        return f"{said} Left out of the saving, as the share that was lost is unknown: {listed(unknown)}."
+    return said
+
+
+def which_grew(savings: Iterable[Saving]) -> str:
+    if not (grown := [str(each.source) for each in savings if each.growth]):
+        return ""
+    count = (
+        "1 output is larger than its input"
+        if len(grown) == 1
+        else f"{len(grown):,} outputs are larger than their inputs"
+    )
+    return f"{count}: {listed(grown)}."
