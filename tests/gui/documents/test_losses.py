@@ -18,6 +18,7 @@ PAGES = "2 of its 3 pages"
 
 def open_as_png(open_window, file):
     window = open_window("png", file=file)
+    window.settings.small_format = "png"
     window.comparison.apply(Preset(name="", solvers=("png",), budget=Budget("max_error", 0)).setup)
     return settle(window)
 
