@@ -1,6 +1,7 @@
 """What is not kept: on each line, in totals and tables, and under --strict."""
 
 import csv
+import gzip
 import json
 import re
 from pathlib import Path
@@ -91,6 +92,23 @@ def test_strict_refuses_before_solving_if_it_can(folder, faulty):
 def test_strict_refuses_what_the_format_would_lose(folder):
     done = command("compress", FIELD / "nodata_9999.tif", "-s", "png", "--max-error", 9, "--strict", "-o", "a.png")
     assert done.returncode == 1 and "holes" in done.stderr and ".wdz" in done.stderr and not Path("a.png").exists()
+
+
+@pytest.mark.slow
+def test_strict_refuses_an_export_that_would_lose_something(folder):
+    command("compress", folder / "described.png", "--max-error", 0, "--keep-metadata", "--strict", "-o", "a.wdz")
+    done = command("decompress", "a.wdz", "--strict", "-o", "a.npy")
+    assert done.returncode == 1 and "EXIF" in done.stderr and ".png" in done.stderr and not Path("a.npy").exists()
+    assert command("decompress", "a.wdz", "--strict", "-o", "a.png").returncode == 0
+
+
+@pytest.mark.slow
+def test_a_packed_picture_loses_both_suffixes_and_an_archive_is_skipped(tmp_path):
+    fits = pytest.importorskip("astropy.io.fits")
+    fits.writeto(tmp_path / "sky.fits.gz", np.arange(256, dtype=np.uint8).reshape(16, 16))
+    (tmp_path / "logs.tar.gz").write_bytes(gzip.compress(b"no picture"))
+    done = command("compress", tmp_path, *AS_PNG)
+    assert done.returncode == 0 and (tmp_path / "sky.png").exists() and done.stdout.endswith("logs.tar.gz.\n")
 
 
 @pytest.mark.slow

@@ -27,6 +27,7 @@ def source(tmp_path):
         ({"a table": 400, "its comments": 0}, [], 650),
         ({"a table": 400, "a page": None}, [], None),
         ({"a table that was packed": 5000}, [], None),
+        ({"its position on the ground in the .tfw file": 0}, [], 1000),
         ({}, ["its position on the ground"], 1000),
         ({"a table": 400}, ["its EXIF"], 500),
     ],

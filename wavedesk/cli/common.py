@@ -17,9 +17,7 @@ from wavedesk.imaging.files import same_file
 from wavedesk.imaging.prepare import Preparation, parse_bands, parse_crop
 from wavedesk.model.budget import Budget, parse_budget
 from wavedesk.model.errors import FileError, UsageError
-from wavedesk.model.image import Image
 from wavedesk.model.units import parse_quantity
-from wavedesk.report.losses import other_notices
 
 INTERRUPTED = 130
 _BUDGET_FLAGS = ("--terms", "--size", "--bpp", "--max-error")
@@ -117,11 +115,6 @@ def unique(names: Sequence[str] | None) -> list[str]:
 def tell_failure(file: Path | None, message: str) -> None:
     """With the file's name in front, unless the message has it."""
     tell(f"wavedesk: {message}" if file is None or file.name in message else f"wavedesk: {file}: {message}")
-
-
-def tell_notices(picture: Path, image: Image) -> None:
-    for notice in other_notices(image):
-        tell(f"{picture.name}: {notice}")
 
 
 def tell(message: str) -> None:

@@ -79,7 +79,7 @@ def compare(
                 preparation,
                 interrupted.is_set,
                 mask,
-                common.tell_notices,
+                common.tell,
                 metrics,
                 bool(report),
                 strict,

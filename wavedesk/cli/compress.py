@@ -85,7 +85,7 @@ def compress(
                 preparation,
                 interrupted.is_set,
                 mask,
-                common.tell_notices,
+                common.tell,
                 metrics,
                 strict=strict,
             ):

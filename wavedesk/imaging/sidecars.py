@@ -3,7 +3,7 @@
 import contextlib
 import glob
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -52,7 +52,17 @@ def attach(path: Path, stored: Stored, frame: int) -> None:
             ):
                 lost = []
         for what in lost:
-            stored.lose(f"{what} in the {sidecar.suffix.lower() if kind == _WORLD else kind} file")
+            stored.lose(f"{what} {_place(sidecar, kind)}")
+
+
+def carried(path: Path, losses: Collection[str]) -> list[Path]:
+    """The sidecars that `attach` took into a picture which has these losses."""
+    taken = ((sidecar, _place(sidecar, kind)) for sidecar, kind in _sidecars(path) if kind in (_WORLD, ".msk"))
+    return [sidecar for sidecar, place in taken if not any(loss.endswith(place) for loss in losses)]
+
+
+def _place(sidecar: Path, kind: str) -> str:
+    return f"in the {sidecar.suffix.lower() if kind == _WORLD else kind} file"
 
 
 def _took_position(text: bytes, stored: Stored) -> bool:

@@ -141,8 +141,7 @@ def _choose_bands(stored: Stored, bands: Sequence[int] | None) -> None:
         index = [band - 1 for band in chosen]
         listed = f"These are bands {', '.join(map(str, chosen))}" if len(chosen) > 1 else f"This is band {chosen[0]}"
         alpha = ", with the last as alpha" if len(chosen) in (2, 4) and not (stored.cmyk or stored.are_bands) else ""
-        others = " The others are left out." if bands is None else ""
-        stored.notices.append(f"{listed} of {count}{alpha}.{others}")
+        stored.notices.append(f"{listed} of {count}{alpha}.")
     if left_out := count - len(set(chosen)):
         stored.losses[f"{left_out:,} of its {count:,} bands"] = None
     if stored.missing is not None:

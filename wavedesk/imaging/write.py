@@ -19,9 +19,13 @@ png, tiff = png_format.encode, tiff_format.encode
 
 def save_picture(image: Image, path: PathLike) -> list[str]:
     """Write in the format that the suffix names. Returns notices of anything the format cannot hold."""
-    chosen = _format_for(path)
-    write_file(path, chosen.encode(image))
-    return [_notice(image, loss) for loss in chosen.losses(image)]
+    write_file(path, writer_for(path)(image))
+    return loss_notices(image, path)
+
+
+def loss_notices(image: Image, path: PathLike) -> list[str]:
+    """What `save_picture` would return."""
+    return [_notice(image, loss) for loss in _format_for(path).losses(image)]
 
 
 def writer_for(path: PathLike) -> Callable[[Image], bytes]:

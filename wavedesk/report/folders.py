@@ -13,6 +13,7 @@ from wavedesk.model.format import SIGNATURE_BYTES
 from wavedesk.report.words import listed
 
 _OUR_OWN = (container.SUFFIX, ".wavedesk")
+_GZIP = b"\x1f\x8b"
 
 
 class Found(NamedTuple):
@@ -84,5 +85,7 @@ def _is_picture(path: Path, catalogue: Catalogue) -> bool:
         with path.open("rb") as file:
             start = file.read(SIGNATURE_BYTES)
     except OSError:
+        return False
+    if start.startswith(_GZIP):  # it wraps far more than pictures, so only its name can tell
         return False
     return any(formats.matches(known, start) for group in (formats.FORMATS, catalogue.formats) for known in group)

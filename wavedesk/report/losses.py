@@ -1,16 +1,16 @@
 """What a source held and its output does not, in words. Every page, line and label takes them from here."""
 
-import re
 from collections.abc import Iterable, Sequence
 
 from wavedesk.host import defaults
 from wavedesk.model.image import Image, tags_of
+from wavedesk.model.spec import Spec
 from wavedesk.model.tags import METADATA_NAMES
 from wavedesk.report.rows import Row
 from wavedesk.report.words import printable
 
-METADATA_LOSSES = {f"its {name}": key for key, name in METADATA_NAMES.items()}
-_RESTATED = re.compile(r"^Hidden metadata \(.*\) is not kept\.$| The others are left out\.$")
+METADATA_LOSSES = {key: f"its {name}" for key, name in METADATA_NAMES.items()}
+_TO_ACCEPT = "To accept the loss, leave out --strict."
 
 
 def joined(losses: Iterable[str]) -> str:
@@ -35,20 +35,20 @@ def further_losses(row: Row, shared: Sequence[str]) -> str:
     return not_kept(own, "Also not kept" if shared else "Not kept")
 
 
-def other_notices(image: Image) -> list[str]:
-    """A picture's notices, less what its losses say as well."""
-    return list(filter(None, (_RESTATED.sub("", notice) for notice in image.notices)))
-
-
 def refusal(losses: Sequence[str], original: Image) -> str:
     """Why `--strict` refuses a file, and what would help."""
     on_reading = tags_of(original).losses
     sentences = [not_kept(losses, "Refused, as this would not be kept")]
-    if metadata := [loss for loss in on_reading if loss in METADATA_LOSSES]:
+    if metadata := [loss for loss in on_reading if loss in METADATA_LOSSES.values()]:
         sentences.append(f"Add --keep-metadata to keep {' and '.join(metadata)}.")
     if any(loss not in on_reading for loss in losses):
-        sentences.append(f"A solver that writes .wdz keeps more, as in -s {defaults.LOWEST_RMS}.")
-    return " ".join([*sentences, "To accept the loss, leave out --strict."])
+        sentences.append(f"A solver that writes .wdz keeps more, as in -s {Spec.name_in(defaults.BOUNDED)}.")
+    return " ".join([*sentences, _TO_ACCEPT])
+
+
+def export_refusal(name: str, notices: Iterable[str]) -> str:
+    """The same for an export, whose notices have their own remedies."""
+    return " ".join([f"Refused to write {name}.", *notices, _TO_ACCEPT])
 
 
 def how_many_lost(rows: Iterable[Row]) -> str:

@@ -5,41 +5,36 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from wavedesk.imaging.sidecars import sidecars_of
+from wavedesk.imaging import sidecars
 from wavedesk.model.image import Image, tags_of
 from wavedesk.model.result import Result
 from wavedesk.model.units import format_size
 from wavedesk.report.losses import METADATA_LOSSES
 from wavedesk.report.words import listed, share_saved
 
-_OVERVIEWS = (".ovr", ".rrd")
 
-
-def size_on_disk(path: Path) -> int | None:
-    """With its sidecars. A pipe has none, and nor has a file that is gone."""
+def size_on_disk(path: Path, original: Image, losses: Sequence[str] = ()) -> int | None:
+    """With the sidecars that an output with these `losses` carries. A pipe has none, nor has a file that is gone."""
+    on_reading = tags_of(original).losses
+    # Holes and a position are what sidecars hold, and what a standard format drops.
+    carried = sidecars.carried(path, on_reading) if set(losses) <= set(on_reading) else []
     with contextlib.suppress(OSError):
         if path.is_file():
-            return path.stat().st_size + _sidecar_bytes(path)
+            return sum(each.stat().st_size for each in (path, *carried))
     return None
 
 
 def kept_size(path: Path, original: Image, losses: Sequence[str] = ()) -> int | None:
     """The bytes of the source that an output with these `losses` stands for, or None if that is unknown."""
     tags = tags_of(original)
-    sizes = list(tags.losses.values())
-    if (whole := size_on_disk(path)) is None or None in sizes:
+    sizes = [
+        *tags.losses.values(),
+        *(len(data) for key, data in tags.metadata.items() if METADATA_LOSSES[key] in losses),
+    ]
+    if (whole := size_on_disk(path, original, losses)) is None or None in sizes:
         return None
-    if of_format := [loss for loss in losses if loss not in tags.losses]:
-        # Holes and a position are what sidecars hold, and what a standard format drops.
-        whole -= _sidecar_bytes(path)
-        sizes += [len(tags.metadata.get(METADATA_LOSSES.get(loss, ""), b"")) for loss in of_format]
     kept = whole - sum(filter(None, sizes))
     return kept if kept > 0 else None
-
-
-def _sidecar_bytes(path: Path) -> int:
-    """Overviews are no loss, but neither are they carried."""
-    return sum(each.stat().st_size for each in sidecars_of(path) if each.suffix.lower() not in _OVERVIEWS)
 
 
 @dataclass(frozen=True)
@@ -53,7 +48,8 @@ class Saving:
 
     @classmethod
     def of(cls, source: Path, original: Image, result: Result) -> "Saving":
-        return cls(source, size_on_disk(source), kept_size(source, original, result.losses), len(result.data))
+        on_disk, before = (size(source, original, result.losses) for size in (size_on_disk, kept_size))
+        return cls(source, on_disk, before, len(result.data))
 
     @property
     def growth(self) -> str:

@@ -42,15 +42,15 @@ def run_batch(
     preparation: Preparation = Preparation(),  # noqa: B008 - it is frozen
     stopped: Callable[[], bool] = lambda: False,
     weights: bytes | None = None,
-    on_read: Callable[[Path, Image], None] = lambda *_: None,
+    tell: Callable[[str], None] = lambda _: None,
     metrics: Sequence[str] = (),
     with_maps: bool = False,
     strict: bool = False,
 ) -> Iterator[Run]:
     """Yield each run as it ends. A picture that cannot be read fails its own runs and no others.
 
-    `on_read` hears of each picture that is to be solved. Each of `metrics` is a request of its own, so that it fails
-    alone. If `strict`, a run with any loss is refused, and is not even solved if reading the picture lost something.
+    `tell` hears the notices of each picture. Each of `metrics` is a request of its own, so that it fails alone.
+    If `strict`, a run with any loss is refused, and is not even solved if reading the picture lost something.
     """
     ended: queue.Queue[Run] = queue.Queue()
     tickets: dict[int, Ticket] = {}
@@ -108,7 +108,8 @@ def run_batch(
             if strict and (losses := tuple(tags_of(image).losses)):
                 yield from (Run(order, picture, *setting, image, refused=losses) for order, setting in numbered)
                 continue
-            on_read(picture, image)
+            for notice in image.notices:
+                tell(f"{picture.name}: {notice}")
             for order, setting in numbered:
                 submit(order, picture, *setting, image)
         yield from drain(0)

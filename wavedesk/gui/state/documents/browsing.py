@@ -17,7 +17,6 @@ from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.imaging import display
 from wavedesk.model.errors import Error
 from wavedesk.model.image import Image, adopt, tags_of
-from wavedesk.report.losses import other_notices
 
 Found = TypeVar("Found")
 
@@ -61,7 +60,7 @@ class Browsing:
         origin = picture.origin
         has_more = origin is not None and (origin.frames > 1 or origin.bands > picture.image.planes)
         hint = "Edit > Page, Bands, Crop and Scale chooses others." if has_more else ""
-        self._notices.notify(" ".join(filter(None, (*more, *other_notices(picture.image), hint))))
+        self._notices.notify(" ".join(filter(None, (*more, *picture.image.notices, hint))))
 
     def go_to(self, picture: Picture, then: Callable[[], object] = lambda: None) -> None:
         def show(read: Picture, is_new: bool = False) -> None:
