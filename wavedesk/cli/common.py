@@ -122,9 +122,10 @@ def tell(message: str) -> None:
 
 
 @contextlib.contextmanager
-def progress_bar(doing: str, total: int) -> Iterator[Callable[[], None]]:
+def progress_bar(doing: str, total: int) -> Iterator[Callable[..., None]]:
+    """Gives a function to call as each item ends, or with an item and the share of it that is done."""
     if sys.stderr is None or not sys.stderr.isatty():
-        yield lambda: None
+        yield lambda *_: None
         return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
@@ -134,7 +135,14 @@ def progress_bar(doing: str, total: int) -> Iterator[Callable[[], None]]:
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
     ) as progress:
         task = progress.add_task(doing, total=total)
-        yield lambda: progress.advance(task)
+        shares: dict[object, float] = {}
+
+        def advance(item: object = None, share: float = 1) -> None:
+            progress.advance(task, share - shares.pop(item, 0))
+            if share < 1:
+                shares[item] = share
+
+        yield advance
 
 
 @contextlib.contextmanager

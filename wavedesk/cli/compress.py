@@ -11,7 +11,7 @@ from wavedesk.cli.compressed_files import CompressedFiles
 from wavedesk.cli.outputs import Outputs, earlier_outputs
 from wavedesk.host import defaults
 from wavedesk.host.wdz import container
-from wavedesk.host.workers.batch import run_batch
+from wavedesk.host.workers.batch import Whole, run_batch
 from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import read_file
 from wavedesk.model.errors import Error, UsageError
@@ -46,7 +46,10 @@ def compress(
     metrics: common.Metrics = None,
     as_json: common.Json = False,
     weights: common.Weights = None,
-    frame: common.FrameOption = 1,
+    frame: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Use only this page or frame, from 1. A largest error keeps them all."),
+    ] = None,
     bands: common.Bands = None,
     keep_metadata: common.KeepMetadata = False,
     strict: common.Strict = False,
@@ -59,11 +62,17 @@ def compress(
     if others:
         raise UsageError("compress takes one budget. Use compare for several.")
     chosen = solver if solver is not None else defaults.BOUNDED if budget.kind == "max_error" else defaults.DEFAULT
-    preparation, metrics = common.preparation_from(frame, crop, scale, bands, keep_metadata), common.unique(metrics)
+    preparation, metrics = (
+        common.preparation_from(frame or 1, crop, scale, bands, keep_metadata),
+        common.unique(metrics),
+    )
     with Pool(1, cores(), timeout) as pool:
         catalogue = pool.catalogue.result()
         info = catalogue.get(Spec.name_in(chosen))
         suffix, known = (info and info.native_suffix) or container.SUFFIX, picture_suffixes(catalogue)
+        # A standard file holds one picture. Weights and a scale are for one picture too.
+        may_be_stack = suffix == container.SUFFIX or str(output).lower().endswith(container.SUFFIX)
+        keeps_all = budget.kind == "max_error" and may_be_stack and not weights and preparation.scale == 1
         found = find_pictures(paths, catalogue)
         pictures = found.files if output is not None else _without_earlier_outputs(found.files, paths, suffix, known)
         outputs = Outputs(paths, [*pictures, *filter(None, [weights])], output, force, known)
@@ -88,8 +97,9 @@ def compress(
                 common.tell,
                 metrics,
                 strict=strict,
+                whole=Whole(frame is not None, advance) if keeps_all else None,
             ):
-                advance()
+                advance(run.picture, 1)
                 files.take(run)
     files.sum_up(pictures, found.note())
     if files.written and solver is None and budget.kind in ("size", "bpp"):

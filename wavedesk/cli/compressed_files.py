@@ -1,5 +1,6 @@
 """Writing the results of `wavedesk compress`, and saying what became of each file and of them all."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -72,15 +73,17 @@ class CompressedFiles:
 
 def _headline(row: Row, saving: savings.Saving, with_error: bool) -> str:
     worst = f"worst pixel {format_number(row.max_abs or 0)}" if with_error else ""
-    figures = ", ".join(filter(None, [f"{row.bytes:,} bytes, {row.bpp:.3g} bpp", worst, saving.growth]))
+    frames = f"{row.frames:,} frames" if row.frames > 1 else ""
+    figures = ", ".join(filter(None, [frames, f"{row.bytes:,} bytes, {row.bpp:.3g} bpp", worst, saving.growth]))
     return ". ".join(filter(None, [figures, not_kept(row.losses)]))
 
 
 def _details(row: Row, unit: str) -> list[str]:
     errors = ", ".join(f"{name} {format_number(row.figure(key))}" for key, _, name in NORMS)
     psnr = format_number(row.figure("psnr"))
+    similarity = "" if math.isnan(row.figure("ssim")) else f", SSIM {row.ssim:.3f}"
     lines = [
-        f"Errors{f' in {unit}' if unit else ''}: {errors}; PSNR {psnr} dB, SSIM {row.ssim:.3f}",
+        f"Errors{f' in {unit}' if unit else ''}: {errors}; PSNR {psnr} dB{similarity}",
         _scores(row),
         region_figures(row.regions) if row.regions else "",
         certificate_headline(row.certificate),

@@ -110,8 +110,8 @@ def _moved_tags(tags: Tags, loss: str, corner: tuple[int, int], sizes: tuple[flo
 
 
 def parse_bands(text: str) -> tuple[int, ...]:
-    if not re.fullmatch(r"0*[1-9]\d{0,5}(\s*[,; ]\s*0*[1-9]\d{0,5}){0,3}", text.strip(), re.ASCII):
-        raise UsageError(f"Cannot read the bands {text!r}. Write one to four numbers from 1 up, as in 4,3,2.")
+    if not re.fullmatch(r"0*[1-9]\d{0,5}(\s*[,; ]\s*0*[1-9]\d{0,5})*", text.strip(), re.ASCII):
+        raise UsageError(f"Cannot read the bands {text!r}. Write numbers from 1 up, as in 4,3,2.")
     return tuple(map(int, re.findall(r"\d+", text)))
 
 

@@ -92,6 +92,7 @@ TRAITS = (
     Trait(("are_bands",), lambda _, tags: tags.are_bands, _ARRAYS),
     # PNG and PNM refuse such samples, and `standard_files` asks a codec's file whether it had to change them.
     Trait(("source_type", "scale"), lambda _, tags: tags.source_type, _ARRAYS),
+    Trait(("band_axis",), lambda _, tags: tags.band_axis, Holder.NONE),
     Trait(("nodata",), lambda _, tags: tags.nodata, Holder.TIFF),
     Trait(("unit",), lambda _, tags: tags.unit, Holder.TIFF | Holder.FITS),
     Trait(("window",), lambda _, tags: tags.window, Holder.NONE),

@@ -41,6 +41,7 @@ class Row:
     metrics: dict[str, float | None] = field(default_factory=dict)
     settings: str | None = None
     losses: tuple[str, ...] = ()
+    frames: int = 1
 
     @classmethod
     def of(cls, picture: str, result: Result) -> "Row":
@@ -58,6 +59,7 @@ class Row:
             notices=result.notices,
             settings=result.settings or None,
             losses=result.losses,
+            frames=result.frames,
             peak=result.peak if math.isfinite(result.peak) else None,
             **asdict(result.errors),
         )

@@ -14,6 +14,11 @@ def load_apart(
     pool: Pool, source: Path | bytes, name: str, preparation: Preparation, stopped: Callable[[], bool] = bool
 ) -> Opened:
     """The whole frame that `preparation` names. The wait ends with an `Error` once `stopped` says so."""
-    if isinstance(source, Path):  # a pipe, or a name such as /dev/stdin, means nothing to another process
-        source = source.resolve() if source.is_file() else read_file(source)
-    return pool.ask(messages.Load(source, name, preparation), stopped)
+    return pool.ask(messages.Load(for_a_worker(source), name, preparation), stopped)
+
+
+def for_a_worker(source: Path | bytes) -> Path | bytes:
+    """A pipe, or a name such as /dev/stdin, means nothing to another process."""
+    if isinstance(source, Path):
+        return source.resolve() if source.is_file() else read_file(source)
+    return source

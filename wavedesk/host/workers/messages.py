@@ -47,6 +47,22 @@ class Compress:
 
 
 @dataclass(frozen=True)
+class CompressWhole:
+    """Every frame and band of a file, but for those that `preparation` leaves out. Its frame counts if `only_frame`.
+
+    The outcome is the losses on reading, and a `Result` unless those are refused as `strict`.
+    """
+
+    source: Path | bytes
+    name: str
+    preparation: Preparation
+    only_frame: bool
+    solver: str
+    budget: Budget
+    strict: bool = False
+
+
+@dataclass(frozen=True)
 class Judge:
     """Measure an existing file against `image`, as if a solver had made it."""
 
@@ -75,7 +91,11 @@ class Locate:
 
 @dataclass(frozen=True)
 class Decompress:
+    """The outcome is one picture: of a stack, that of this frame and these bands."""
+
     data: bytes
+    frame: int = 0
+    bands: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -201,7 +221,9 @@ class Stopped:
     """Ends a cancelled request."""
 
 
-Request = Compress | Judge | Measure | Locate | Decompress | Decode | Load | Check | Examine | Precompile
+Request = (
+    Compress | CompressWhole | Judge | Measure | Locate | Decompress | Decode | Load | Check | Examine | Precompile
+)
 Event = Compiling | Progress | Preview | Measured | Finished | Failed
 
 

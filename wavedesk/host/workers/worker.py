@@ -16,19 +16,23 @@ from typing import Any, BinaryIO
 from wavedesk.host import memory
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
-from wavedesk.host.solving import decoding, external_files, run, scoring
+from wavedesk.host.solving import decoding, external_files, run, scoring, stacks
 from wavedesk.host.workers import checks, messages, precompile
 from wavedesk.host.workers.decoder import Decoder
 from wavedesk.host.workers.isolation import Isolation
 from wavedesk.host.workers.process import OUT_OF_MEMORY
 from wavedesk.imaging.read import Opened, load_frame, read_frame
+from wavedesk.imaging.read_whole import read_whole
 from wavedesk.model.errors import BudgetTooSmall, Error, SolverError, UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
 from wavedesk.model.solver import Cancelled
 from wavedesk.model.spec import Spec
+from wavedesk.model.tags import Losses
 
 _STARTING = "Starting"
+_ENCODING = messages.Compress | messages.CompressWhole | messages.Examine | messages.Precompile
+_READING_SHARE = 0.1  # of a stack's progress
 _PROGRESS_INTERVAL = 0.05
 _NICENESS = 10
 _IDLE = 0.05
@@ -143,7 +147,7 @@ class _Worker:
         if not isinstance(request, messages.Check | messages.Load):  # these two need no Numba
             self._load_for(request)
             self._send(messages.Begun())
-        self._has_encoded |= isinstance(request, messages.Compress | messages.Examine | messages.Precompile)
+        self._has_encoded |= isinstance(request, _ENCODING)
         outcome: object = None
         match request:
             case messages.Decompress() if self._needs_decoder(request.data):
@@ -160,7 +164,7 @@ class _Worker:
             case messages.Load():
                 outcome = _load(registry, request)
             case messages.Decompress():
-                outcome = decoding.decode(registry, request.data)
+                outcome = decoding.decode(registry, request.data, request.frame, request.bands)
             case messages.Locate():
                 outcome = decoding.locate(registry, request.data)
             case messages.Examine():
@@ -174,6 +178,8 @@ class _Worker:
                 progress(0, _STARTING)
                 weights = _weights(registry, request)
                 return self._scored(image, external_files.judge(registry, image, request.name, request.data, weights))
+            case messages.CompressWhole():
+                outcome = self._compress_whole(registry, request, progress)
             case messages.Compress():
                 progress(0, _STARTING)
                 result = self._compress(registry, request, image, progress)
@@ -183,6 +189,7 @@ class _Worker:
     def _load_for(self, request: messages.Request) -> None:
         """Tiles make only a preview, which this process may decode itself."""
         is_final = isinstance(request, messages.Compress) and not request.tiles
+        is_final |= isinstance(request, messages.CompressWhole)
         solver = self._registry.resolve(request.solver)[0] if is_final else None  # type: ignore[union-attr]
         if solver and self._isolation.applies_to(solver):
             self._decoder.start()  # it loads its libraries while we load ours
@@ -212,6 +219,25 @@ class _Worker:
         solver, budget = request.solver, request.budget
         decode = decoding.decode_with_values if request.tiles else self._isolation.decode
         return run.run(registry, image, solver, budget, progress, preview, self._clock, weights, request.start, decode)
+
+    def _compress_whole(
+        self, registry: Registry, request: messages.CompressWhole, progress: _Progress
+    ) -> tuple[Losses, Result | None]:
+        def reading(share: float) -> None:
+            progress(_READING_SHARE * share, "Reading")
+
+        def encoding(share: float, note: str) -> None:
+            progress(_READING_SHARE + (1 - _READING_SHARE) * share, note)
+
+        with memory.explained_for_file(request.name):
+            how = request.preparation
+            stack = read_whole(request.source, request.name, how, request.only_frame, registry.formats, reading)
+        if request.strict and stack.losses:
+            return stack.losses, None
+        solver, budget = request.solver, request.budget
+        return stack.losses, stacks.compress(
+            registry, stack, solver, budget, encoding, self._clock, self._isolation.decode
+        )
 
     def _scored(self, image: Image, result: Result) -> messages.Scored:
         """The result goes ahead of its SSIM, which is slow."""
@@ -255,7 +281,7 @@ def _failure(registry: Registry, request: messages.Request, error: Error) -> mes
 
 def _is_for_its_author(registry: Registry, request: messages.Request) -> bool:
     """Whether a failure's traceback should be printed: it is of a whole run, by another's plugin."""
-    if isinstance(request, messages.Compress) and not request.tiles:
+    if isinstance(request, messages.CompressWhole) or (isinstance(request, messages.Compress) and not request.tiles):
         name = Spec.name_in(request.solver)
     elif isinstance(request, messages.Measure):
         name = request.metric
