@@ -45,7 +45,7 @@ def gdal_reads(path):
     with rasterio.open(path) as file:
         kinds = [kind.name for kind in file.colorinterp]
         has_alpha = any(rasterio.enums.MaskFlags.alpha in flags for flags in file.mask_flag_enums)
-        notes = file.tags()
+        grid = None if file.driver == "PNM" else file.transform  # for PNM, rasterio returns memory that was never set
         meaning = {
             "types": file.dtypes,
             "bits": file.tags(1, "IMAGE_STRUCTURE").get("NBITS"),
@@ -53,8 +53,8 @@ def gdal_reads(path):
             "holes": None if has_alpha else np.argwhere(file.read_masks() == 0).tolist(),
             "nodata": repr(file.nodata),
             "palette": file.colormap(1) if "palette" in kinds else None,
-            "position": (file.crs, file.transform, [(each.row, each.col, each.x, each.y) for each in file.gcps[0]]),
-            "pixel is": notes.get("AREA_OR_POINT"),
+            "position": (file.crs, grid, [(each.row, each.col, each.x, each.y) for each in file.gcps[0]]),
+            "pixel is": file.tags().get("AREA_OR_POINT"),
             "values": (file.scales, file.offsets, file.units, file.descriptions),
             "alpha": file.tags(ns="IMAGE_STRUCTURE").get("ALPHA"),
         }

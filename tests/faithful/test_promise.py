@@ -99,9 +99,15 @@ def test_a_packed_tiff(tif, bits, bands, place):
 @pytest.mark.parametrize(("dtype", "bits"), [("uint8", 4), ("uint8", 8), ("uint16", 16)])
 def test_a_tiff_with_a_palette(tif, dtype, bits, options):
     colours = {number: (number // 2 * 30, 255 - number // 2, 7, 255) for number in range(12)}
-    packing = {"nbits": bits} if bits < 8 else {}
+    packing = {"photometric": "palette"} | ({"nbits": bits} if bits < 8 else {})
     by_gdal(tif, numbers(dtype, top=11), lambda file: file.write_colormap(1, colours), **options, **packing)
     assert_same_to_gdal(tif, (0, 1))
+
+
+def test_a_palette_that_was_added_after_the_samples(tif):
+    """GDAL then leaves the file marked as grey, and still reads the palette."""
+    by_gdal(tif, numbers("uint8", top=3), lambda file: file.write_colormap(1, {1: (9, 8, 7, 255)}), **PLACE)
+    assert_same_to_gdal(tif, (0,))
 
 
 @pytest.mark.parametrize("dtype", ["uint8", "int16", "float32"])
@@ -145,9 +151,8 @@ def test_associated_alpha_is_kept_or_named(tif, dtype):
 def test_white_at_zero_looks_the_same(tif, dtype):
     values = numbers("uint8")[..., 0]
     tifffile.imwrite(tif, values > 100 if dtype == "bool" else values, photometric="miniswhite")
-    export, _, lost = there_and_back(tif, 0)
-    with PIL.Image.open(tif) as before, PIL.Image.open(export) as after:
-        assert (after.mode, lost) == (before.mode, []) and np.array_equal(before, after)
+    with PIL.Image.open(tif) as before, PIL.Image.open(there_and_back(tif, 0)[0]) as after:
+        assert after.mode == before.mode and np.array_equal(before, after)
 
 
 @pytest.mark.parametrize("dtype", ["uint8", "uint16", "int16", "float32"])

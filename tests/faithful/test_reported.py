@@ -31,7 +31,7 @@ def test_classes_in_4_bits_keep_their_numbers(tif):
 def test_classes_that_share_a_colour_stay_apart(tif):
     colours = {11: (70, 107, 159, 255), 41: (104, 171, 95, 255), 42: (104, 171, 95, 255)}
     classes = np.uint8([255, 11, 41, 42])[numbers("uint8", top=3)]
-    by_gdal(tif, classes, lambda file: file.write_colormap(1, colours), nodata=255, **PLACE)
+    by_gdal(tif, classes, lambda file: file.write_colormap(1, colours), nodata=255, photometric="palette", **PLACE)
     assert_same_to_gdal(tif, (0,), suffix=None)
 
 
