@@ -172,8 +172,7 @@ def test_halves_packed_shades_and_units_are_written_as_fits_has_them():
 def test_what_fits_cannot_hold_is_named():
     image = with_tags(picture(4, 4), window=(9, 0), pixel_size=(1, 1, "mm"), unit="度", metadata={"exif": b"II"})
     assert writer.losses(image) == [
-        "the size of its pixels",
-        "its unit",
-        "its reversed greys (it will show as a negative)",
+        "its pixel size",
+        "its reversed grey scale, so it will look like a negative",
         "its EXIF",
     ]
