@@ -185,8 +185,9 @@ def _settle_numbers(stored: Stored) -> Tags:
         if holes is not None:  # a hole under a mask reads as the file's other holes do
             numbers = np.where(holes, nodata, numbers)
         holes = numbers == nodata if holes is None else holes | (numbers == nodata)
-    elif holes is not None and numbers.dtype.kind == "f":
-        numbers = np.where(holes & np.isfinite(numbers), np.nan, numbers)
+    elif holes is not None and numbers.dtype.kind == "f" and (masked := holes & np.isfinite(numbers)).any():
+        # GDAL takes NaN for a hole only if it is the nodata value.
+        numbers, nodata, stored.nodata = np.where(masked, np.nan, numbers), numbers.dtype.type("nan"), "nan"
     scale = _scale(stored)
     source_type = numbers.dtype.name if scale or numbers.dtype.name not in SAMPLE_TYPES else ""
     tags = Tags(source_type, stored.nodata if nodata is not None else "", scale=scale)
