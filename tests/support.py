@@ -97,3 +97,11 @@ def in_chromium(page, folder, size=(1440, 900)):
         line.append("--no-sandbox")
     shown = subprocess.run(line, capture_output=True, text=True, timeout=300).stdout
     return json.loads(html.unescape(re.search("<title>(.*)</title>", shown)[1]))
+
+
+def drifting(frames, height, width, seed=0):
+    """Frames × height × width × 1 values: one rough scene, which fades into another under a little noise."""
+    chance = np.random.default_rng(seed)
+    first, last = chance.uniform(100, 900, (2, height, width, 1))
+    shares = np.linspace(0, 0.1, frames).reshape(-1, 1, 1, 1)
+    return first + (last - first) * shares + chance.normal(0, 1, (frames, height, width, 1))

@@ -35,6 +35,14 @@ def read(data):
 
 
 def applied(found, samples):
+    source_type, _, _, scale = meaning(found)
+    pixels = numbers(found, samples)
+    pixels = pixels.astype(float) * scale[0] + scale[1] if scale else pixels
+    pixels = pixels.astype(np.float32) if source_type else pixels
+    return with_holes(Fields(found[0]), pixels) if 0 in found else pixels
+
+
+def meaning(found):
     source_type, nodata, top, scale = None, b"", 0, None
     if 1 in found:
         tags = Fields(zlib.decompress(found[1], -15))
@@ -43,6 +51,11 @@ def applied(found, samples):
         form = Fields(zlib.decompress(found[5], -15))
         flags, top, scale = form.number(), form.number(), form.block()
         top, scale = 0 if flags & 1 else top, scale and struct.unpack("<2d", scale)
+    return source_type, nodata, top, scale
+
+
+def numbers(found, samples):
+    source_type, nodata, top, scale = meaning(found)
     numbers = samples
     if 6 in found:
         numbers = unpacked(Fields(found[6]), samples)
@@ -68,9 +81,7 @@ def applied(found, samples):
     elif nodata and abs(float(nodata)) <= np.finfo(numbers.dtype).max.item():
         value = numbers.dtype.type(float(nodata))
         numbers[numbers == value] = np.nextafter(value, numbers.dtype.type(value == 0))
-    pixels = numbers.astype(float) * scale[0] + scale[1] if scale else numbers
-    pixels = pixels.astype(np.float32) if source_type else pixels
-    return with_holes(Fields(found[0]), pixels) if 0 in found else pixels
+    return numbers
 
 
 def nearest(values, number_type):

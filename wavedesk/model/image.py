@@ -14,6 +14,7 @@ PLANE_NAMES = {1: ("grey",), 2: ("grey", "A"), 3: ("R", "G", "B"), 4: ("R", "G",
 COLOUR_NAMES = {1: "grey", 2: "grey+alpha", 3: "RGB", 4: "RGBA"}
 DEPTH_NAMES = {"uint8": "8-bit", "uint16": "16-bit", "float32": "float"}
 MOST_PIXELS = 256_000_000
+NO_DATA = "The picture holds no data: every sample is NaN, infinite or marked as missing."
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -156,7 +157,7 @@ def _holes(samples: np.ndarray, marks: list[ArrayLike | None]) -> np.ndarray | N
             raise UsageError(f"The missing samples have the shape {mark.shape}. Give them the pixels' shape.")
         holes |= mark.reshape(*samples.shape[:2], -1)
     if holes.all():
-        raise UsageError("The picture holds no data: every sample is NaN, infinite or marked as missing.")
+        raise UsageError(NO_DATA)
     return holes if holes.any() else None
 
 

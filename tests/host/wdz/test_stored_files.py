@@ -19,8 +19,10 @@ from wavedesk.model.image import tags_of
 RELEASED = FIXTURES / "released"
 FILES = sorted(RELEASED.glob("wdz-*/*.wdz"))
 
+SCALED = sorted(path for path in RELEASED.glob("scale-trailers/*") if path.suffix != ".npy")
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+
+@pytest.mark.parametrize("path", FILES + SCALED, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_a_released_file_gives_the_same_pixels(path):
     np.testing.assert_array_equal(
         wavedesk.decompress(path.read_bytes()).pixels, np.load(path.with_suffix(".npy")), strict=True
@@ -29,7 +31,7 @@ def test_a_released_file_gives_the_same_pixels(path):
 
 @pytest.mark.slow
 def test_damage_under_a_repaired_checksum_never_reads_out_of_bounds():
-    line = [sys.executable, "-m", "tests.fuzz", "4000", "1", *FILES]
+    line = [sys.executable, "-m", "tests.fuzz", "4000", "1", *FILES, *RELEASED.glob("stacks-*/*.wdz")]
     done = subprocess.run(
         line, cwd=ROOT, env=os.environ | {"NUMBA_BOUNDSCHECK": "1"}, capture_output=True, text=True, timeout=400
     )

@@ -33,7 +33,11 @@ def decode(registry: Registry, data: bytes, frame: int = 0, bands: Sequence[int]
     if bands is not None and not 1 <= len(bands) <= len(PLANE_NAMES):
         raise UsageError("A picture has one to four bands. Choose so many, counted from 1.")
     found = decode_part(registry, data, frame, bands, usual_bands=True)
-    return found if isinstance(found, Image) else found.series[0].picture()
+    if isinstance(found, Image):
+        return found
+    if (missing := found.series[0].missing()) is not None and missing.all():
+        raise FileError("This frame holds no data: all of it is marked as missing. Choose another.")
+    return found.series[0].picture()
 
 
 def decode_part(
@@ -51,6 +55,8 @@ def decode_part(
         image = decode_with_values(registry, data)[0]
         return image if bands is None else Stack((Series.of(image).with_bands(bands),))
     solver, every = _solver_of(registry, front), stack_file.read(payload)
+    first = every[0].description
+    Reader.check(front.header.shape == (*first.frame_shape[:2], len(first.usual_bands)))
     _check_frame(frame, sum(coded.description.count for coded in every))
     if frame is not None:
         ends = np.cumsum([0, *(coded.description.count for coded in every)])

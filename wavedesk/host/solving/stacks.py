@@ -20,8 +20,8 @@ from wavedesk.host.wdz.packing.fitting import Demands
 from wavedesk.imaging import exact, metrics
 from wavedesk.imaging.stack import Series, Stack
 from wavedesk.model.budget import Budget
-from wavedesk.model.errors import BudgetTooSmall
-from wavedesk.model.image import SAMPLE_TYPES, adopt
+from wavedesk.model.errors import BudgetTooSmall, UsageError
+from wavedesk.model.image import NO_DATA, SAMPLE_TYPES, adopt
 from wavedesk.model.result import Result
 from wavedesk.model.solver import Header, Solver
 
@@ -74,9 +74,10 @@ def compress(
     clock: Callable[[], float] = time.perf_counter,
     decode: decoding.Decode = decoding.decode_with_values,
 ) -> Result:
-    """The result's errors are of all the frames, and its picture is the first."""
+    """The result's errors are of all the frames, and its picture is the first that has data."""
     solver, options = registry.resolve(spec)
     run.check_budget(solver, budget)
+    shown = _first_with_data(stack)
     total, done, counting = sum(each.numbers.size for each in stack.series), [0], threading.Lock()
     coder = SolverCoder(registry, solver, options, lambda: on_progress(done[0] / total, "Encoding"), decode)
 
@@ -102,8 +103,11 @@ def compress(
         file.Coded(each.description, how, [next(stored) for _ in range(how.count(each.description))])
         for each, how in zip(stack.series, tilings, strict=True)
     ]
-    first = series.decode(every[0], coder.decode, 0, is_safe=False).picture()
-    header = Header(shape=first.pixels.shape, dtype=first.pixels.dtype, payload_version=solver.payload_version)
+    it = every[0].description
+    sample_type = it.number_type if not it.tags.source_type else np.dtype(np.float32)
+    shape = (*it.frame_shape[:2], len(it.usual_bands))
+    header = Header(shape=shape, dtype=sample_type, payload_version=solver.payload_version)
+    first = series.decode(every[shown[0]], coder.decode, shown[1], is_safe=False).picture()
     data = container.Container(solver.name, header, None, Extras(is_stack=True)).wrap(file.packed(every))
     sums = sum((each for _, each in made), metrics.Sums())
     peak = metrics.value_range(first.pixels) if first.pixels.dtype.kind == "u" else sums.high - sums.low or 1
@@ -125,6 +129,16 @@ def compress(
         losses=tuple(stack.losses),
         frames=frames,
     )
+
+
+def _first_with_data(stack: Stack) -> tuple[int, int]:
+    """A series and a frame of it. A cube's first channels are often blank."""
+    for at, each in enumerate(stack.series):
+        for frame in range(each.description.count):
+            missing = each.frame(frame).with_bands(each.description.usual_bands).missing()
+            if missing is None or not missing.all():
+                return at, frame
+    raise UsageError(NO_DATA)
 
 
 def _measured_block(whole: Series, tile: Tile, bound: float, coder: blocks.Coder) -> tuple[bytes, metrics.Sums]:
