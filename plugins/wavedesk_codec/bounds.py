@@ -47,10 +47,20 @@ def block_shares(weights: np.ndarray | None, height: int, width: int) -> np.ndar
     """The share of the bound that each block may use: the lightest pixels get all of it."""
     if weights is None:
         return np.ones(block_shape(height, width))
-    heaviest = np.maximum.reduceat(weights, np.arange(0, height, BLOCK), axis=0)
-    heaviest = np.maximum.reduceat(heaviest, np.arange(0, width, BLOCK), axis=1).astype(float)
     lightest = max(float(weights.min()), float(weights.max()) / 64)
-    return lightest / np.maximum(heaviest, lightest)
+    return lightest / np.maximum(_largest_in_blocks(weights), lightest)
+
+
+def bound_kept(samples: np.ndarray, picture: np.ndarray, shares: np.ndarray) -> int:
+    """The lowest bound whose share no block passes."""
+    misses = (np.maximum(samples, picture) - np.minimum(samples, picture)).max(axis=2)
+    return int(np.ceil((_largest_in_blocks(misses) / shares).max()))
+
+
+def _largest_in_blocks(values: np.ndarray) -> np.ndarray:
+    for axis in (0, 1):
+        values = np.maximum.reduceat(values, np.arange(0, values.shape[axis], BLOCK), axis=axis)
+    return values.astype(float)
 
 
 def packed(bounds: np.ndarray) -> bytes:

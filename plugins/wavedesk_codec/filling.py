@@ -59,7 +59,7 @@ def finest_step(modes: Modes, size: int, tuning: Tuning, guess: float | None = N
         # From a step to the one that keeps half as many terms. On a plain picture there may be none.
         octaves = math.log2(step_for(share * terms / 1.5) / step_for(share * terms * 1.33))
         fit_size(at_setting, size, _COARSEST, math.ceil(4 * span), span / guess, slack, power=1 / max(octaves, 0.5))
-    return modes.writer.wavelet(modes.writer.rendered(fitting[0]))
+    return modes.uncorrected(modes.writer.rendered(fitting[0]))
 
 
 def lowest_bound_over(modes: Modes, size: int, step: float) -> Candidate:
@@ -98,8 +98,8 @@ def _most_corrections(modes: Modes, size: int, layer: Rendered) -> Candidate:
 
 def lowest_bound(modes: Modes, size: int, mode: Mode) -> Candidate:
     """In one mode, with whichever wavelet step gives the smallest file at each bound."""
-    loosest = modes.loosest_prediction if mode == Mode.PREDICTED else modes.top
-    guess = loosest / 16
+    loosest = modes.loosest_prediction if mode == Mode.PREDICTED else modes.loosest
+    guess = min(loosest, modes.top) / 16
     if modes.sample and guess > 1:
         with contextlib.suppress(wavedesk.BudgetTooSmall):
             guess = lowest_bound(modes.sample, size * modes.sample.samples.size // modes.samples.size, mode).bound

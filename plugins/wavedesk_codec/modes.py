@@ -12,7 +12,7 @@ import wavedesk
 from wavedesk.coding import step_code, step_size
 from wavedesk.search.tiles import Tiles
 from wavedesk_codec.base import Analysis, Tuning
-from wavedesk_codec.bounds import block_shares
+from wavedesk_codec.bounds import block_shares, bound_kept
 from wavedesk_codec.copies import suits_copies
 from wavedesk_codec.payload import Candidate, Draft, Rendered, Writer
 from wavedesk_codec.samples import WAVELET_TOP, Grid
@@ -22,6 +22,7 @@ _SAMPLE_STRIPS, _STRIP_ROWS = 4, 24
 _TIGHT_RATIO, _LOOSE_RATIO, _FIRST_LOOSE_BOUND = 2.05, 2.25, 7
 # The share of a file that is corrections at the best step. Outside this range, another step may do better.
 _USUAL_CORRECTIONS, _COARSENING, _MOST_COARSENINGS = (0.17, 0.4), 1.2, 3
+_MOST_REFININGS = 8
 # On the sample, prediction's size over the wavelet's: below the first, the wavelet has no chance, and above the
 # second, prediction has none. Strips say little of a drawing, whose parts differ and whose letters repeat far apart.
 _OPEN_RANGE, _OPEN_RANGE_FOR_DRAWINGS = (0.93, 1.03), (0.5, float("inf"))
@@ -48,6 +49,8 @@ class Modes:
         self.samples, self.top, self.is_drawing = writer.samples, writer.grid.top, is_drawing
         self.loosest_prediction = self.top
         self._shares = block_shares(weights, *self.samples.shape[:2])
+        self._is_weighted = bool(self._shares.min() < 1)
+        self.loosest = math.ceil(self.top / self._shares.min())  # where even the heaviest block is free
         self._candidates: dict[tuple[int, Mode], list[Candidate]] = {}
 
     @classmethod
@@ -120,7 +123,12 @@ class Modes:
         """Few corrections are a sign of too fine a step, as for grey stored as colour, and many of too coarse a one."""
         found = [first := self.corrected(bound)]
         if first.corrected_share > _USUAL_CORRECTIONS[1]:
-            return [first, self.corrected(bound, first.step / _COARSENING)]
+            # The usual step suits the lightest blocks, and may be far too coarse for the others.
+            for _ in range(_MOST_REFININGS if self._is_weighted else 1):
+                found.append(self.corrected(bound, found[-1].step / _COARSENING))
+                if found[-1].size > found[-2].size:
+                    break
+            return found
         for tries in range(1, _MOST_COARSENINGS + 1):
             if found[-1].corrected_share >= _USUAL_CORRECTIONS[0] or found[-1].size > first.size:
                 break
@@ -144,10 +152,16 @@ class Modes:
         return self.writer.rendered(self.draft(step, Tuning()))
 
     def usual_step(self, bound: int) -> float:
-        return (_TIGHT_RATIO if bound < _FIRST_LOOSE_BOUND else _LOOSE_RATIO) * (bound + 0.5)
+        return (_TIGHT_RATIO if bound < _FIRST_LOOSE_BOUND else _LOOSE_RATIO) * (min(bound, self.top) + 0.5)
 
     def corrected(self, bound: int, step: float | None = None) -> Candidate:
         return self.with_corrections(self.rendered(step or self.usual_step(bound)), bound)
+
+    def uncorrected(self, layer: Rendered) -> Candidate:
+        found = self.writer.wavelet(layer)
+        if not self._is_weighted:
+            return found
+        return found._replace(bound=bound_kept(self.samples, layer.picture, self._shares))
 
     def with_corrections(self, layer: Rendered, bound: int) -> Candidate:
         """The layer's picture is corrected in place."""
@@ -158,4 +172,4 @@ class Modes:
         return self.writer.predicted(self._bounds(bound), self.is_drawing)._replace(bound=bound)
 
     def _bounds(self, bound: int) -> np.ndarray:
-        return np.floor(bound * self._shares + 1e-9).astype(np.int64)
+        return np.floor(bound * self._shares + 1e-9).clip(max=self.top).astype(np.int64)

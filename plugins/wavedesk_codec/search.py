@@ -97,7 +97,20 @@ class Frontier:
 
     def closest(self, norm: float) -> Candidate:
         """Of two that are equally close, the one with less squared error, and then the smaller."""
-        return min(self.points, key=lambda each: (self.error(each, norm), each.errors.norm(2), each.size))
+        points = self.points if self.job.weights is None else filter(self._is_worth_its_bound, self.points)
+        return min(points, key=lambda each: (self.error(each, norm), each.errors.norm(2), each.size))
+
+    def _is_worth_its_bound(self, point: Candidate) -> bool:
+        """Weights leave most of a picture a loose bound, and prediction saves bytes by straying right up to it.
+
+        So a file gives way to one with at least 3 dB less RMS error, whose bound is `_LOOSER` at most for each 3 dB.
+        """
+        rms = point.errors.norm(2)
+        return not any(
+            other.bound <= point.bound * _LOOSER ** math.log(other.errors.norm(2) / rms, _TRUER)
+            for other in self.points
+            if 0 < other.errors.norm(2) < _TRUER * rms
+        )
 
     def error(self, point: Candidate, norm: float) -> float:
         if self.job.weights is None or not point.errors.worst:
@@ -152,7 +165,7 @@ def between(coarser: float) -> Find:
 def tightest(frontier: Frontier) -> list[Candidate]:
     """The lowest bound that corrections reach: the end for ℓ∞."""
     modes, size = frontier.modes, frontier.size
-    for rival in frontier.found_by(predicted) if modes.is_drawing else ():
+    for rival in frontier.found_by(predicted) if modes.is_drawing and frontier.job.weights is None else ():
         if max_error.smallest(modes.candidates(rival.bound, Mode.WAVELET)).size > size:
             return []
     found = filling.lowest_bound(modes, size, Mode.WAVELET)
@@ -192,8 +205,10 @@ def _plain_may_win(frontier: Frontier) -> bool:
     if math.isfinite(frontier.norm):
         return True
     if ends := frontier.found_by(tightest):
-        return frontier.job.weights is None and ends[0].corrected_share < _FEW_CORRECTIONS
-    return not frontier.points
+        if frontier.job.weights is not None:
+            return ends[0].bound > frontier.modes.top
+        return ends[0].corrected_share < _FEW_CORRECTIONS
+    return not frontier.points or frontier.job.weights is not None
 
 
 def _corrections_may_win(frontier: Frontier) -> bool:

@@ -143,3 +143,15 @@ def test_specks_are_counted_only_under_a_bound(monkeypatch, budget):
     monkeypatch.setattr(specks, "count", lambda *_: counted.append(1) or 0)
     solve(crop("coffee", 24, 24), math.inf, "max", **budget)
     assert not counted
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("bpp", [0.06, 0.1, 0.15, 0.2, 0.3])
+def test_weights_at_a_small_size_favour_the_marks_and_leave_the_rest_a_picture(bpp):
+    image, weights = crop("coffee", 256, 320), np.ones((256, 320))
+    weights[96:160, 128:192] = 8
+    plain, weighted = (solve(image, 2, bpp=bpp, weights=each).image.pixels for each in (None, weights))
+    inside, outside = weights > 1, weights == 1
+    original = image.pixels
+    assert error(original[inside], weighted[inside], math.inf) < error(original[inside], plain[inside], math.inf)
+    assert error(original[outside], weighted[outside], 2) < 2 * error(original[outside], plain[outside], 2)
