@@ -49,10 +49,14 @@ class _Standard(wavedesk.NativeSolver):
     """Lossless files are among the candidates wherever the codec has them."""
 
     budgets = ("size", "max_error")
+    _may_round = False  # whether, under a size, a lossless file of rounded samples competes with its ladders
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
         from wavedesk_standard.ladders import LADDERS
+        from wavedesk_standard.rounded_files import best_with_rounding
 
+        if self._may_round and job.budget.kind == "size":
+            return best_with_rounding(self, job, LADDERS[self.name])
         return wavedesk.best_on_ladders(self, job, LADDERS[self.name])
 
 
@@ -74,6 +78,7 @@ class Webp(_Standard):
     name, title, suffix = "webp", "WebP", ".webp"
     summary = "The web's format. Lossy WebP always halves the colour detail, which large errors betray."
     options = WebpOptions
+    _may_round = True
     sample_types = ("uint8",)
 
 
@@ -81,6 +86,7 @@ class Avif(_Standard):
     name, title, suffix = "avif", "AVIF", ".avif"
     summary = "A still frame of the AV1 video codec, tuned for the lowest RMS error or for the eye."
     options = AvifOptions
+    _may_round = True
     sample_types = ("uint8",)
 
 
@@ -88,6 +94,7 @@ class JpegXl(_Standard):
     name, title, suffix = "jpeg-xl", "JPEG XL", ".jxl"
     summary = "JPEG's newest successor. Its lossy mode aims at what the eye sees, not at any of these norms."
     options = JpegXlOptions
+    _may_round = True
 
 
 class JpegLs(_Standard):

@@ -15,13 +15,14 @@ from wavedesk import Encoded, Ladder
 from wavedesk.coding import linear_light, narrowed
 from wavedesk.imaging import scales
 from wavedesk_standard import png
-from wavedesk_standard.rounding import rounded, useful_bounds
+from wavedesk_standard.rounding import ROUNDED, bounds_within, fitted, rounded, useful_bounds
 from wavedesk_standard.scaling import also_in_eight_bits, as_whole_numbers, with_scale
 
 _SUBSAMPLING = {"444": "4:4:4", "422": "4:2:2", "420": "4:2:0"}
 _tagged, _with_planes = wavedesk.NativeSolver.tagged, wavedesk.NativeSolver.with_planes
 _FINE = 400  # settings on a scale that the codec lets us divide at will
 _FULL_COLOUR_QUALITY = 50  # below it, the eye prefers a JPEG with less colour detail, whatever the RMS error says
+_MOST_FITTED_LEVELS = 16  # with more, even spacing does as well for the size
 _MEASURED_DARK = 0.05  # linear light may dip so far below 0, as a share of its brightest, and still be a colour
 
 
@@ -55,17 +56,15 @@ def _check_sides(job: wavedesk.Job, title: str, longest: int) -> None:
 
 
 def _lossless(job: wavedesk.Job, encode: Callable[[wavedesk.Image], bytes]) -> list[Ladder]:
-    """A lossless file of the samples and, under a largest error, one of the rounded samples."""
+    """A lossless file of the samples and, under a largest error, some of the rounded samples."""
 
-    def within(bound: float) -> Encoded:
+    def within(bound: float, _: int) -> Encoded:
         image, scale, room = as_whole_numbers(job.image, bound)
         data = with_scale(encode(rounded(image, room) if room else image), scale)
         return Encoded(data, settings=f"to within {bound:g}" if bound else "")
 
-    ladders = [Ladder("lossless", 1, lambda _: within(0))]
-    if job.budget.kind == "max_error" and job.budget.value >= (1 if job.image.pixels.dtype.kind == "u" else 1e-44):
-        ladders.append(Ladder("rounded", 1, lambda _: within(job.budget.value)))
-    return ladders
+    bounds = bounds_within(job.image, job.budget.value) if job.budget.kind == "max_error" else []
+    return [Ladder(ROUNDED if bound else "lossless", 1, functools.partial(within, bound)) for bound in (0, *bounds)]
 
 
 def _jpeg(job: wavedesk.Job) -> list[Ladder]:
@@ -86,7 +85,8 @@ def _jpeg(job: wavedesk.Job) -> list[Ladder]:
     is_for_eye = job.options.tune == "eye"
     usual = ("standard",) if is_for_eye else ("flat", "standard")
     colours: dict[str, dict[str, Any]] = {name: {"subsampling": name} for name in _subsamplings(job)}
-    if job.budget.kind == "max_error" and job.image.planes == 3 and job.options.subsampling == "auto":
+    minds_peaks = job.budget.kind == "max_error" or (job.options.norm > 2 and not is_for_eye)
+    if minds_peaks and job.image.planes == 3 and job.options.subsampling == "auto":
         colours["RGB"] = {"subsampling": "4:4:4", "keep_rgb": True}  # spares the colour transform's rounding
     ladders = []
     for tables in usual if job.options.tables == "auto" else (job.options.tables,):
@@ -276,9 +276,15 @@ def _png(job: wavedesk.Job) -> list[Ladder]:
 
     def lossy(setting: int) -> Encoded:
         bound = bounds[setting - 1]
-        return Encoded(encode(rounded(job.image, bound)), settings=f"to within {bound}")
+        return Encoded(encode(rounded(job.image, bound)), settings=f"to within {bound:g}")
 
-    return [Ladder("rounded", len(bounds), lossy), *_lossless(job, encode)]
+    def on_fitted_levels(setting: int) -> Encoded:
+        return Encoded(encode(fitted(job.image, setting + 1)), settings=f"{setting + 1} levels")
+
+    ladders = [Ladder(ROUNDED, len(bounds), lossy), *_lossless(job, encode)]
+    if job.image.pixels.itemsize == 1 and job.image.planes in (1, 3):  # fitting would make opaque pixels translucent
+        ladders.append(Ladder("fitted", _MOST_FITTED_LEVELS - 1, on_fitted_levels))
+    return ladders
 
 
 LADDERS: dict[str, Callable[[wavedesk.Job], list[Ladder]]] = {

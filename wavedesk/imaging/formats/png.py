@@ -68,6 +68,7 @@ def read_png(data: bytes, frame: int) -> Stored:
     stored.losses |= extras.losses
     _note_others(chunks, stored)
     _note_colours(named, stored)
+    stored.planes = 1 if named.get(b"wdPL") == b"\1" else None  # our own grey picture, in a palette
     return stored
 
 
