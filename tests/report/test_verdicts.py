@@ -7,6 +7,7 @@ import pytest
 from rich.text import Text
 
 from wavedesk import Budget, Errors
+from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.report.ranking import exclusion, stars
 from wavedesk.report.rows import Row
 from wavedesk.report.summary import curve_points, summarise
@@ -149,3 +150,48 @@ def test_a_solver_that_is_its_own_runner_up_is_also_held_against_another():
         dataclasses.replace(each, solver=name) for each, name in zip(three(ONE_BIT), ("a", "a:b=c", "d"), strict=True)
     ]
     assert "with a, against 35 with a:b=c and 39 with d." in verdict(ONE_BIT, labelled(rows))
+
+
+def named(*solvers):
+    return [dataclasses.replace(each, solver=name) for each, name in zip(three(ONE_BIT), solvers, strict=True)]
+
+
+@pytest.mark.parametrize(
+    ("winner", "rival", "is_said"),
+    [("a", "avif", True), ("a", "avif:norm=inf", False), ("a", "jpeg-ls", False), ("jpeg", "avif", False)],
+)
+def test_a_rival_that_did_not_aim_at_the_worst_pixel_is_said_not_to(winner, rival, is_said):
+    said = verdict(ONE_BIT, labelled(named(winner, rival, "c")))
+    assert (f"35 with {rival}, which does not aim at that." in said) == is_said
+
+
+@pytest.mark.parametrize(("outside", "is_said"), [(61, True), (13, False)])
+def test_under_weights_the_rival_is_named_and_a_ruined_outside_is_not_hidden(outside, is_said):
+    def marked(each, worst, rms, *notices):
+        inside = Errors(mean_abs=1, rms=1, max_abs=worst, psnr=1)
+        regions = {"inside": inside, "outside": dataclasses.replace(inside, rms=rms, max_abs=150)}
+        return dataclasses.replace(each, regions=regions, notices=notices)
+
+    one, two, rival = named("a", "a:b=c", "avif")
+    rows = [
+        marked(one, 19, outside),
+        marked(two, 19, outside),
+        marked(rival, 97, 12, "This solver ignores the weights."),
+    ]
+    claim, _, rest = verdict(ONE_BIT, labelled(rows)).partition("weights.")
+    assert claim.endswith("19 of 255 with a or with a:b=c, against 97 with avif, which ignores the ")
+    assert rest == is_said * " a has an RMS error of 61 outside the marks, against 12 with avif."
+
+
+@pytest.mark.parametrize(
+    ("scores", "is_higher", "ending"),
+    [
+        ((1, 2, 3), True, "RMS errors, and C has the best Looks."),
+        ((2, 1, 3), False, "RMS errors and the best Looks."),
+        ((3, 2, 1), True, "RMS errors."),
+        ((1, None, 3), True, "RMS errors."),
+    ],
+)
+def test_a_rival_that_wins_by_a_further_metric_is_named(scores, is_higher, ending):
+    rows = [dataclasses.replace(each, metrics={"m": score}) for each, score in zip(three(ONE_BIT), scores, strict=True)]
+    assert verdict(ONE_BIT, labelled(rows), metrics=[MetricInfo("m", "Looks", "", is_higher)]).endswith(ending)

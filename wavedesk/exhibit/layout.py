@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from wavedesk.report.loupes import Lens, Place, window
 
+Box = tuple[float, float, float, float]  # left, top, width and height
+
 _LEAST_LOUPES, _MOST_LOUPES = 0.2, 0.62  # shares of a card
 _AMPLE_TILE = 0.42  # of the picture's shorter side; a larger loupe is no better
 _LEAST_FACTOR, _USUAL_SIDE = 3, 32  # a small loupe shows fewer pixels, unless the user asked for more
@@ -78,6 +80,22 @@ def place_loupes(room: Rect, places: Sequence[Place], lens: Lens, pixel_ratio: f
         drawn = Rect(max(width - across, 0) // 2, max(height - down, 0) // 2, across, down)  # a tiny picture is centred
         loupes.append(Loupe(tile, pixels, scale, drawn))
     return loupes
+
+
+def place_tags(marks: Sequence[Box], side: float, room: Box) -> list[tuple[float, float]]:
+    """The top left corner of each mark's square tag: above it if that is in the room and free, or else beside it."""
+    placed: list[tuple[float, float]] = []
+    for left, top, width, height in marks:
+        across, down = (left, left - side, left + width, left - 2 * side, left + width + side), (top - side, top)
+        corners = [(left, top - side), (left, top + height), *itertools.product(across[1:], (*down, top + height))]
+        inside = [
+            (x, y)
+            for x, y in corners
+            if room[0] <= x <= room[0] + room[2] - side and room[1] <= y <= room[1] + room[3] - side
+        ]
+        free = (each for each in inside if all(max(abs(each[0] - x), abs(each[1] - y)) >= side for x, y in placed))
+        placed.append(next(free, (inside or corners)[0]))
+    return placed
 
 
 def _tiles(width: int, height: int, count: int) -> list[Rect]:

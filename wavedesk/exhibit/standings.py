@@ -3,7 +3,7 @@
 import html
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from wavedesk.host.discovery.catalogue import MetricInfo
@@ -57,6 +57,7 @@ class Standings:
         stops: Sequence[Entry] = (),
     ) -> None:
         self.budget, self.entries, self.selection, self.metric = budget, entries, selection, metric
+        self._metrics = [metric] if metric else []
         is_final = not any(entry.is_solving for entry in entries)
         self._ranked = {
             entry: entry.row.with_errors(entry.errors) if selection else entry.row
@@ -129,15 +130,17 @@ class Standings:
         ]
 
     def verdict(self, among: Iterable[Entry] | None = None) -> str:
-        return verdict(self.budget, self._labelled(among), self.selection)
+        return verdict(self.budget, self._labelled(among), self.selection, metrics=self._metrics)
 
     def sentence(self, among: Iterable[Entry] | None = None) -> str:
-        return in_one_sentence(self.budget, self._labelled(among), self.selection)
+        return in_one_sentence(self.budget, self._labelled(among), self.selection, metrics=self._metrics)
 
     def verdict_html(self, among: Iterable[Entry] | None = None, for_audience: bool = False) -> str:
         """With the compared figures in bold, and the names escaped."""
         escaped = [(html.escape(label), row) for label, row in self._labelled(among)]
-        return (in_one_sentence if for_audience else verdict)(self.budget, escaped, self.selection, "<b>{}</b>".format)
+        metrics = [replace(each, title=html.escape(each.title)) for each in self._metrics]
+        words = in_one_sentence if for_audience else verdict
+        return words(self.budget, escaped, self.selection, "<b>{}</b>".format, metrics)
 
     def remark(self, among: Iterable[Entry] | None = None) -> str:
         """What would otherwise puzzle the reader of the verdict."""
@@ -150,6 +153,6 @@ class Standings:
 
     def _labelled(self, among: Iterable[Entry] | None) -> Labelled:
         entries = dict.fromkeys(self.entries if among is None else among)
-        ranked = [(entry.label, self._ranked[entry]) for entry in entries if entry in self._ranked]
+        ranked = [(entry.label, self.scored(entry, self._ranked[entry])) for entry in entries if entry in self._ranked]
         # The dial may stand where another pane does, and a result is no rival to itself.
         return list({(label, row.solver, row.bytes, row.rms): (label, row) for label, row in ranked}.values())

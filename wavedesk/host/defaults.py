@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.model.image import Image
+from wavedesk.model.spec import Spec
 
 DEFAULT = "greedy"
 BOUNDED = "wavelet-codec:norm=inf"
@@ -19,6 +20,9 @@ PAPERS_RULE = "greedy:norm=inf"
 FOLLOWERS_OF_THE_RULE = ("greedy", "multiplane", "spectrum", "bit-complexity")
 BEYOND_THE_RULE = "haar-fptas, or greedy with refine=true"
 BEYOND_THE_RULE_BY_TITLE = "Haar optimal, or Greedy with Refined on"
+USUAL_JPEG = "jpeg:tune=eye"
+# Their names do not tell that they aim at something other than the worst pixel, unless they are given a norm.
+AIMING_ELSEWHERE = ("jpeg", "jpeg2000", "webp", "avif", "jpeg-xl", "svd")
 STREAMING = "greedy or haar-fptas"
 # The later ones stand in for those that do not suit a picture.
 _RIVALS_AT_A_SIZE = ("jpeg", "avif", "jpeg-xl", "jpeg2000")
@@ -27,8 +31,17 @@ _RIVALS_AT_A_BOUND = ("jpeg-xl", "jpeg-ls", "png")
 
 def label(solver: str, among: Sequence[str], catalogue: Catalogue) -> str:
     """The options that put a solver at its best go without saying, unless it is `among` others that lack them."""
+    if Spec.name_in(solver) == "jpeg":
+        return _jpeg_label(Spec.parse(solver), among, catalogue)
     is_best = catalogue.without_norm(solver) in map(catalogue.without_norm, SOLVER_PANES)
     return catalogue.label(solver, (*among, solver) if is_best else among)
+
+
+def _jpeg_label(spec: Spec, among: Sequence[str], catalogue: Catalogue) -> str:
+    """The plain name is kept for the JPEG that people know. Flat tables can make a far uglier one."""
+    options = dict(spec.options)
+    is_usual = options.pop("tune", "") == "eye" or options.get("tables") == "standard"
+    return ("" if is_usual else "Error-tuned ") + catalogue.label(str(Spec.of(spec.name, options)), among)
 
 
 def for_the_eye(solver: str, catalogue: Catalogue) -> str:

@@ -122,9 +122,14 @@ def bytes_held(image: Image) -> int:
 def describe(image: Image) -> str:
     """For instance "768×512 RGB, 8-bit"."""
     tags = image._tags
-    depth = f"scaled {tags.source_type}" if tags.scale else tags.source_type or DEPTH_NAMES[image.pixels.dtype.name]
     unit = f", in {tags.unit}" if tags.unit else ""
-    return f"{image.width}×{image.height} {COLOUR_NAMES[image.planes]}, {depth}{unit}"
+    return f"{image.width}×{image.height} {COLOUR_NAMES[image.planes]}, {depth_name(image)}{unit}"
+
+
+def depth_name(image: Image) -> str:
+    """The type that its samples came in, such as "8-bit" or "int16"."""
+    tags = image._tags
+    return f"scaled {tags.source_type}" if tags.scale else tags.source_type or DEPTH_NAMES[image.pixels.dtype.name]
 
 
 def raw_size(image: Image) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from wavedesk.host import defaults
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.host.workers.batch import Run
 from wavedesk.imaging.files import write_file
@@ -43,7 +44,7 @@ class Gathering:
         if report:
             from wavedesk.report.page import Page
 
-            labels = {each: catalogue.label(each) for each in solvers}
+            labels = {each: defaults.label(each, (), catalogue) for each in solvers}
             self._page = Page("WaveDesk comparison", command, caption, labels, list(map(catalogue.metric, metrics)))
 
     @property

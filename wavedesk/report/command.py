@@ -7,6 +7,9 @@ from collections.abc import Sequence
 
 from wavedesk.model.budget import Budget, budget_text
 
+UNSAVED_WEIGHTS = "weights.png"
+"""What a command calls weights that were painted, and are in no file yet."""
+
 
 def compare_command(
     pictures: Sequence[str], solvers: Sequence[str], budgets: Sequence[Budget], flags: Sequence[str] = ()

@@ -17,6 +17,7 @@ from wavedesk.model.result import Result
 from wavedesk.report import losses, loupes, maps, ranking, verdict, words
 from wavedesk.report.bjontegaard import rates
 from wavedesk.report.chart import Chart, chart
+from wavedesk.report.command import UNSAVED_WEIGHTS
 from wavedesk.report.markup import png_uri, templates, uri
 from wavedesk.report.rows import NORMS, Row, shared_failures
 from wavedesk.report.summary import curve_points, summarise
@@ -146,8 +147,11 @@ class Page:
             screens = ((self._label(solver), maps.coloured(maps.shades(each, top))) for solver, each in found.items())
             self.add_view(f"Maps of {title}", "", maps.Legend.of_magnitudes("Brighter is worse:", top), screens)
 
-    def html(self, curve_rows: Sequence[Row] = ()) -> bytes:
-        """`curve_rows` are further runs on the same picture, at other budgets."""
+    def html(self, curve_rows: Sequence[Row] = (), files: Sequence[str] = (), mask: bytes | None = None) -> bytes:
+        """`curve_rows` are further runs on the same picture, at other budgets.
+
+        `files` are the labels of results that the command does not make. `mask` is a PNG that it needs.
+        """
         rows = [row for section in self._sections for row in section.rows]
         is_batch = len({section.picture for section in self._sections}) > 1
         points = curve_points(rows) if is_batch else [row for row in (*rows, *curve_rows) if row.error is None]
@@ -182,6 +186,9 @@ class Page:
             title=self._title,
             caption=self._caption,
             command=self._command,
+            files=files,
+            mask=mask and uri("png", mask),
+            mask_name=UNSAVED_WEIGHTS,
             sections=self._sections,
             summaries=summarise(rows) if is_batch else [],
             curves=[each for each in curves if each],
@@ -197,7 +204,7 @@ class Page:
             shared_failures=shared_failures,
             stars=ranking.stars,
             exclusion=ranking.exclusion,
-            verdict=lambda section: verdict.verdict(section.budget, self._ranked(section)),
+            verdict=lambda section: verdict.verdict(section.budget, self._ranked(section), metrics=self._metrics),
             remark=lambda section: verdict.rule_remark(self._ranked(section)),
         )
         return text.encode(errors="replace")

@@ -17,7 +17,7 @@ from wavedesk.report.ranking import is_best_in, stars
 from wavedesk.report.rows import NORMS, Row, shared_failures
 from wavedesk.report.summary import summarise
 from wavedesk.report.verdict import rule_remark
-from wavedesk.report.words import RATES_UNDER_WEIGHTS, UNDER_WEIGHTS, certificate_headline, region_figures
+from wavedesk.report.words import UNDER_WEIGHTS, certificate_headline, region_figures
 
 
 def tables(rows: list[Row], metrics: Sequence[MetricInfo] = ()) -> Iterator[RenderableType]:
@@ -49,8 +49,6 @@ def tables(rows: list[Row], metrics: Sequence[MetricInfo] = ()) -> Iterator[Rend
         yield Text(f"BD-rate against {found.anchor}", style="bold")
         yield _rates(found)
         yield Text(found.note, style="dim")
-        if any(row.regions for row in rows):
-            yield Text(RATES_UNDER_WEIGHTS, style="dim")
 
 
 def _remarks(group: list[Row]) -> Iterator[Text]:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 
 from wavedesk.host import defaults
+from wavedesk.host.discovery.catalogue import MetricInfo
+from wavedesk.host.solving.weights import IGNORES_WEIGHTS
 from wavedesk.model.budget import Budget
 from wavedesk.model.spec import Spec
 from wavedesk.model.units import format_at_most, format_number, format_size
@@ -15,39 +17,56 @@ Stress = Callable[[str], str]
 
 _AVERAGES = {"mean_abs": "average", "rms": "RMS"}
 _WHOLE_PEAKS = (255, 65535)
+_MUCH_WORSE = 1.25  # times the RMS error, which is 2 dB
 _NO = ("false", "f", "no", "n", "off", "0")
 
 
-def verdict(budget: Budget, ranked: Labelled, selection: tuple[int, int] | None = None, stress: Stress = str) -> str:
+def verdict(
+    budget: Budget,
+    ranked: Labelled,
+    selection: tuple[int, int] | None = None,
+    stress: Stress = str,
+    metrics: Sequence[MetricInfo] = (),
+) -> str:
     """Who wins, on what scale, against the runner-up, and what the winner loses.
 
     `ranked` are the rows that are within the budget. Their errors cover a `selection` of this width and height, if
-    one is given. `stress` marks the figures that are compared.
+    one is given, and their scores in the `metrics` cover the whole. `stress` marks the figures that are compared.
     """
-    return "".join(_clauses(budget, ranked, selection, stress))
+    return "".join(_clauses(budget, ranked, selection, stress, metrics))
 
 
 def in_one_sentence(
-    budget: Budget, ranked: Labelled, selection: tuple[int, int] | None = None, stress: Stress = str
+    budget: Budget,
+    ranked: Labelled,
+    selection: tuple[int, int] | None = None,
+    stress: Stress = str,
+    metrics: Sequence[MetricInfo] = (),
 ) -> str:
     """The verdict, for a slide."""
-    claim, concession = _clauses(budget, ranked, selection, stress)
+    claim, concession = _clauses(budget, ranked, selection, stress, metrics)
     return f"{claim.removesuffix('.')};{concession}" if concession else claim
 
 
-def _clauses(budget: Budget, ranked: Labelled, selection: tuple[int, int] | None, stress: Stress) -> tuple[str, str]:
+def _clauses(
+    budget: Budget, ranked: Labelled, selection: tuple[int, int] | None, stress: Stress, metrics: Sequence[MetricInfo]
+) -> tuple[str, str]:
     if not ranked:
         return "", ""
-    is_marked = not selection and all(row.regions for _, row in ranked)
-    if is_marked and budget.kind != "max_error":
-        ranked = [(label, row.with_errors(row.regions["inside"]) if row.regions else row) for label, row in ranked]
     part = f" in the {selection[0]}×{selection[1]} selection" if selection else ""
     if budget.kind == "max_error":
         ranked = sorted(ranked, key=lambda each: each[1].bytes or 0)
-        return _smallest(budget, ranked, stress), _concession(ranked, part)
-    ranked = sorted(ranked, key=lambda each: each[1].max_abs or 0)
-    pixel = "marked pixel" if is_marked else f"pixel{part}"
-    return _truest(budget, ranked, pixel, stress), _concession(ranked, " there" if is_marked or selection else "")
+        return _smallest(budget, ranked, stress), _concession(ranked, part, metrics)
+    if selection or not all(row.regions for _, row in ranked):
+        ranked = sorted(ranked, key=lambda each: each[1].max_abs or 0)
+        return _truest(budget, ranked, f"pixel{part}", stress), _concession(ranked, part and " there", metrics)
+    ranked = sorted(ranked, key=lambda each: _region(each[1], "inside").max_abs or 0)
+    inside, outside = ([(label, _region(row, name)) for label, row in ranked] for name in ("inside", "outside"))
+    return _truest(budget, inside, "marked pixel", stress), _concession(inside, " there", metrics, _price(outside))
+
+
+def _region(row: Row, name: str) -> Row:
+    return row.with_errors(row.regions[name]) if row.regions and name in row.regions else row
 
 
 def _smallest(budget: Budget, ranked: Labelled, stress: Stress) -> str:
@@ -72,18 +91,47 @@ def _truest(budget: Budget, ranked: Labelled, pixel: str, stress: Stress) -> str
     if not others:
         return f"{opening}."
     rival, theirs = others[0][0], format_at_most(others[0][1].max_abs or 0)
-    if theirs == format_at_most(worst):
-        return f"{opening} {'or' if worst else 'and'} with {rival}."
-    return (
-        f"{opening}, against {'' if worst else 'an error of '}{stress(theirs)} with {rival}{_outsider(ranked, stress)}."
-    )
+    if not (is_tie := theirs == format_at_most(worst)):
+        opening += f", against {'' if worst else 'an error of '}{stress(theirs)} with {rival}"
+    else:
+        opening += f" {'or' if worst else 'and'} with {rival}"
+    at = _outsider(ranked)
+    if at > 1:
+        figure = format_at_most(ranked[at][1].max_abs or 0)
+        if figure == format_at_most(worst):
+            return f"{opening} {'or' if worst else 'and'} with {ranked[at][0]}."
+        opening += f"{', against' if is_tie else ' and'} {stress(figure)} with {ranked[at][0]}"
+    return f"{opening}." if is_tie and at == 1 else f"{opening}{_handicap(ranked[at][1], row)}."
 
 
-def _outsider(ranked: Labelled, stress: Stress) -> str:
-    """The best of the other solvers, where the runner-up is only the winner under other options."""
+def _outsider(ranked: Labelled) -> int:
+    """The place of the best of the other solvers, as the runner-up may be only the winner under other options."""
     names = [Spec.name_in(row.solver) for _, row in ranked]
-    at = next((at for at, name in enumerate(names) if name != names[0]), 0)
-    return f" and {stress(format_at_most(ranked[at][1].max_abs or 0))} with {ranked[at][0]}" if at > 1 else ""
+    return next((at for at, name in enumerate(names) if name != names[0]), 1)
+
+
+def _handicap(rival: Row, winner: Row) -> str:
+    """Where a rival lost a contest that only the winner had entered."""
+    if IGNORES_WEIGHTS in rival.notices and IGNORES_WEIGHTS not in winner.notices:
+        return ", which ignores the weights"
+    return ", which does not aim at that" if _aims_elsewhere(rival) and not _aims_elsewhere(winner) else ""
+
+
+def _aims_elsewhere(row: Row) -> bool:
+    return Spec.name_in(row.solver) in defaults.AIMING_ELSEWHERE and _norm_of(row) <= 2
+
+
+def _norm_of(row: Row) -> float:
+    return float(dict(Spec.parse(row.solver).options).get("norm", "2").replace("∞", "inf"))
+
+
+def _price(outside: Labelled) -> str:
+    """What the first gives up outside the marks, if that is much."""
+    (label, row), (rival, best) = outside[0], min(outside, key=lambda each: each[1].figure("rms"))
+    if not row.figure("rms") > _MUCH_WORSE * best.figure("rms"):
+        return ""
+    ours, theirs = (format_number(each.figure("rms")) for each in (row, best))
+    return f"{label} has an RMS error of {ours} outside the marks, against {theirs} with {rival}"
 
 
 def _on_scale(error: float, row: Row) -> str:
@@ -92,20 +140,28 @@ def _on_scale(error: float, row: Row) -> str:
     return f"{format_at_most(error)} {'of' if row.peak in _WHOLE_PEAKS else 'in a range of'} {format_number(row.peak)}"
 
 
-def _concession(ranked: Labelled, where: str) -> str:
-    """The averages in which another row beats the first."""
-    won: dict[str, list[str]] = {}
+def _concession(ranked: Labelled, where: str, metrics: Sequence[MetricInfo], *others: str) -> str:
+    """The averages and further metrics in which another row beats the first, and any other clauses."""
+    averages: dict[int, list[str]] = {}
     for key, name in _AVERAGES.items():
-        if all(getattr(row, key) is not None for _, row in ranked):
-            best = min(range(len(ranked)), key=lambda at: getattr(ranked[at][1], key))
-            if best:
-                won.setdefault(ranked[best][0], []).append(name)
-    degree = "lower" if len(ranked) == 2 else "lowest"
-    clauses = [
-        f"{label} has the {degree} {' and '.join(names)} {'errors' if len(names) > 1 else 'error'}"
-        for label, names in won.items()
-    ]
-    return f" {', and '.join(clauses)}{where}." if clauses else ""
+        if at := _lowest([row.figure(key) for _, row in ranked]):
+            averages.setdefault(at, []).append(name)
+    low, good = ("lower", "better") if len(ranked) == 2 else ("lowest", "best")
+    won = {
+        at: [f"the {low} {' and '.join(names)} {'errors' if len(names) > 1 else 'error'}{where}"]
+        for at, names in averages.items()
+    }
+    for metric in metrics:
+        sign = -1 if metric.higher_is_better else 1
+        if at := _lowest([sign * row.figure(metric.name) for _, row in ranked]):
+            won.setdefault(at, []).append(f"the {good} {metric.title}{' overall' if where else ''}")
+    clauses = [*(f"{ranked[at][0]} has {' and '.join(wins)}" for at, wins in won.items()), *filter(None, others)]
+    return f" {', and '.join(clauses)}." if clauses else ""
+
+
+def _lowest(figures: list[float]) -> int:
+    """The place of the lowest, or 0 if any is missing."""
+    return 0 if any(map(math.isnan, figures)) else figures.index(min(figures))
 
 
 def rule_remark(ranked: Labelled, remedy: str = defaults.BEYOND_THE_RULE_BY_TITLE) -> str:
@@ -124,6 +180,4 @@ def _is_worst_pixel_rule(row: Row) -> bool:
     if Spec.name_in(row.solver) not in defaults.FOLLOWERS_OF_THE_RULE:
         return False
     options = dict(Spec.parse(row.solver).options)
-    return (
-        math.isinf(float(options.get("norm", "2").replace("∞", "inf"))) and options.get("refine", "no").lower() in _NO
-    )
+    return math.isinf(_norm_of(row)) and options.get("refine", "no").lower() in _NO

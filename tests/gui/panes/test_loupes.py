@@ -1,5 +1,6 @@
 import base64
 import io
+import itertools
 import re
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ import wavedesk
 from tests.gui.driving import answer_dialogs, card, on_screen, set_budget, settle
 from tests.support import picture
 from wavedesk.exhibit.export import slide_page, slides, web_deck
+from wavedesk.exhibit.layout import place_tags
 from wavedesk.report import loupes
 
 LEFT = Qt.MouseButton.LeftButton
@@ -134,3 +136,11 @@ def test_scenes_and_exports_keep_the_loupes(window, tmp_path):
     assert (page.count('class="mark"'), page.count(", place 2"), page.count(", place 3")) == (2, 7, 0)
     window.workspace.document.show_scene(0)
     assert window.workspace.inspection.view.loupes == found
+
+
+def test_the_tags_of_crowded_loupes_stay_apart_and_in_the_picture():
+    for left, top in ((50, 50), (0, 0), (88, 88)):
+        marks = [(left - shift, top - shift, 12, 12) for shift in ((0, 1, 2, 3) if left else (0, -1, -2, -3))]
+        tags = place_tags(marks, 12, (0, 0, 100, 100))
+        assert all(0 <= each <= 88 for tag in tags for each in tag)
+        assert all(np.abs(np.subtract(*pair)).max() >= 12 for pair in itertools.combinations(tags, 2))

@@ -1,5 +1,6 @@
 """The questions, the other presets, and the blind test."""
 
+import base64
 import random
 
 import numpy as np
@@ -23,12 +24,13 @@ from tests.gui.driving import (
 )
 from tests.support import crop, picture
 from wavedesk.exhibit import layers
-from wavedesk.exhibit.setup import PaneSource
+from wavedesk.exhibit.setup import PaneSource, Setup
 from wavedesk.gui import theme
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.inspecting.blind_test import BlindTest
 from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.state.questions import presets
+from wavedesk.gui.state.saving.exporting import Exporting
 from wavedesk.gui.widgets.common.figure import Figure
 from wavedesk.gui.widgets.inspecting.blind_test import BlindDialog
 from wavedesk.host.api import default_registry
@@ -60,7 +62,7 @@ def test_every_preset_names_solvers_that_take_its_budget_and_each_question_its_p
 @pytest.mark.slow
 def test_which_codec_follows_the_picture(window, tmp_path):
     QTest.keyClick(window.stage.canvas, Qt.Key.Key_2)
-    assert solvers(window) == ["wavelet-codec:norm=inf", "wavelet-codec:norm=2", "jpeg", "avif"]
+    assert solvers(window) == ["wavelet-codec:norm=inf", "wavelet-codec:norm=2", "jpeg:tune=eye", "avif"]
     assert [window.commands[name].isChecked() for name in ("norm", "codec", "small")] == [False, True, False]
     assert "wavelet-codec" not in settle(window).headline.verdict.text()
     save_picture(picture(20, 20, 4), tmp_path / "alpha.png")
@@ -215,3 +217,24 @@ def test_the_blind_test_names_nothing_until_its_end(window):
         )
     assert "SVD" in words()
     assert [(each.entry.label, each.picks) for each in dialog.test.tally() if each.is_favourite] == [("SVD", 6)]
+
+
+def test_only_the_usual_jpeg_has_the_plain_name():
+    panes = tuple(PaneSource(name=each) for each in ("jpeg:tune=eye", "jpeg", "jpeg:norm=inf"))
+    setup, catalogue = Setup(panes=panes, budget=wavedesk.Budget("bpp", 1)), default_registry().catalogue()
+    assert [setup.label(each, catalogue) for each in panes] == ["JPEG", "Error-tuned JPEG", "Error-tuned JPEG ℓ∞"]
+    assert setup.plain_labels(catalogue)[:2] == ("JPEG", "Error-tuned JPEG")
+
+
+@pytest.mark.slow
+def test_a_report_brings_its_weights_and_names_the_files_that_its_command_leaves_out(window, tmp_path):
+    file = wavedesk.compress(window.comparison.original, "png", max_error=40).data
+    panes = (PaneSource(name="jpeg"), PaneSource(name="webp"), PaneSource(name="theirs.png", file=file))
+    window.comparison.apply(Setup(panes=panes, budget=wavedesk.Budget("size", 2000)))
+    mask = mark(settle(window), (8, 8, 16, 16))
+    Exporting(window.workspace, lambda _: None).report(path := tmp_path / "report.html")
+    wait_until(path.exists)
+    page = path.read_text()
+    assert f'download="weights.png" href="data:image/png;base64,{base64.b64encode(mask).decode()}"' in page
+    assert "existing files: theirs.png." in page and ">0 ms<" not in page
+    assert all(line.count("without the weights") < 2 for line in page.splitlines())

@@ -112,3 +112,10 @@ def test_a_metric_reaches_every_output_and_fails_alone(site, tmp_path):
     assert rate in page and "Maps of Agreement &lt;b&gt;" in page and "Agreement <b>" not in page
     assert re.search(rf"BD-rate against greedy.*wavelet-codec +{re.escape(rate)}", command(*line).stdout, re.DOTALL)
     assert command(*line, "--metric", "flop").returncode == 2
+
+
+def test_a_refusal_names_the_type_that_the_picture_came_in(tmp_path):
+    np.save(tmp_path / "scan.npy", np.arange(-128, 128, dtype=np.int16).reshape(16, 16))
+    scan = wavedesk.load(tmp_path / "scan.npy")
+    with pytest.raises(wavedesk.Error, match="cannot judge int16 samples"):
+        wavedesk.measure(scan, scan, "ssimulacra2")

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from wavedesk.exhibit import weight_mask
 from wavedesk.exhibit.snapshot import Snapshot
+from wavedesk.report.command import UNSAVED_WEIGHTS
 from wavedesk.report.rows import Row
 from wavedesk.report.spreadsheet import to_csv
 
@@ -49,4 +50,6 @@ def report(snapshot: Snapshot, command: str, curves: Sequence[Row]) -> bytes:
         drawings = ((entry.label, snapshot.drawing(entry)) for entry in entries if entry.result)
         screens = ((f"{label} · {drawing.note}", drawing.levels[0]) for label, drawing in drawings)
         page.add_view(*_FURTHER_VIEWS[snapshot.view.layer], snapshot.legend, screens)
-    return page.html([replace(row, picture=snapshot.name) for row in curves])
+    files = [labels[source.name] for source in snapshot.setup.panes if source.file is not None]
+    mask = snapshot.setup.weights if UNSAVED_WEIGHTS in command.split() else None
+    return page.html([replace(row, picture=snapshot.name) for row in curves], files, mask)

@@ -39,13 +39,15 @@ def draw_loupes(page: TypstPage, room: Rect, drawing: layers.Drawing, snapshot: 
 
 def mark_loupes(page: TypstPage, box: Rect, area: Rect, snapshot: Snapshot, line: float) -> None:
     """`box` shows `area` of the picture."""
-    scale = box.width / area.width
+    scale, marks = box.width / area.width, {}
     for number, (left, top, width, height) in enumerate(map(snapshot.lens.square, snapshot.loupes), 1):
         x, y = box.left + (left + width / 2 - area.left) * scale, box.top + (top + height / 2 - area.top) * scale
         half = max(width * scale, line) / 2
         if box.left <= x <= box.left + box.width and box.top <= y <= box.top + box.height:
-            page.frame((x - half, y - half, 2 * half, 2 * half), layers.LOUPE_COLOUR, line / 14)
-            _tag(page, x - half, y - half - line if y - half - line > box.top else y - half, number, line)
+            marks[number] = (x - half, y - half, 2 * half, 2 * half)
+            page.frame(marks[number], layers.LOUPE_COLOUR, line / 14)
+    for number, corner in zip(marks, layout.place_tags(list(marks.values()), line, box), strict=True):
+        _tag(page, *corner, number, line)
 
 
 def draw_legend(page: TypstPage, box: Rect, legend: maps.Legend, ink: str) -> None:

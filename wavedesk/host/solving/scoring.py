@@ -8,7 +8,7 @@ from wavedesk.host.discovery.plugin_errors import blamed_on
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.imaging import holes
 from wavedesk.model.errors import Error, UsageError
-from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, Image, adopt, describe
+from wavedesk.model.image import COLOUR_NAMES, Image, adopt, depth_name, describe
 from wavedesk.model.metric import Measurement
 
 
@@ -19,8 +19,8 @@ def measure(registry: Registry, name: str, original: Image, decoded: Image, with
         raise UsageError(f"One picture is {describe(original)} and the other {describe(decoded)}. They must match.")
     if original.planes not in metric.planes:
         raise Error(f"{name} cannot judge {COLOUR_NAMES[original.planes]} pictures. Choose another metric.")
-    if (depth := original.pixels.dtype.name) not in metric.sample_types:
-        raise Error(f"{name} cannot judge {DEPTH_NAMES[depth]} samples. Choose another metric.")
+    if original.pixels.dtype.name not in metric.sample_types:
+        raise Error(f"{name} cannot judge {depth_name(original)} samples. Choose another metric.")
     if (missing := original.missing) is not None:
         original = adopt(holes.filled(original), original.profile, missing=missing)
         decoded = adopt(np.where(missing, original.pixels, decoded.pixels), decoded.profile, missing=missing)

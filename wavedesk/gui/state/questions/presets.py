@@ -5,7 +5,16 @@ import math
 from wavedesk.exhibit.setup import Preset
 from wavedesk.gui.state.panes.budgets import Scale, usual_terms
 from wavedesk.gui.state.panes.picture import Picture
-from wavedesk.host.defaults import BOUNDED, NORM_PANES, PAPERS_RULE, SMALLEST, SOLVER_PANES, for_the_eye, solvers_for
+from wavedesk.host.defaults import (
+    BOUNDED,
+    NORM_PANES,
+    PAPERS_RULE,
+    SMALLEST,
+    SOLVER_PANES,
+    USUAL_JPEG,
+    for_the_eye,
+    solvers_for,
+)
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
@@ -31,7 +40,9 @@ def which_solver(image: Image) -> Preset:
 
 
 def which_codec(image: Image, catalogue: Catalogue) -> Preset:
-    return Preset(name="Which codec?", solvers=solvers_for("size", image, catalogue), budget=_one_size(image))
+    """JPEG looks far better when tuned for the eye, at little cost in error. AVIF looks well as it is."""
+    solvers = tuple(USUAL_JPEG if each == "jpeg" else each for each in solvers_for("size", image, catalogue))
+    return Preset(name="Which codec?", solvers=solvers, budget=_one_size(image))
 
 
 def _one_size(image: Image) -> Budget:
@@ -72,7 +83,7 @@ def more(image: Image) -> list[list[Preset]]:
         [
             Preset(
                 name="Against standard codecs, at one size",
-                solvers=(BOUNDED, "jpeg", "jpeg2000", "webp", "avif"),
+                solvers=(BOUNDED, USUAL_JPEG, "jpeg2000", "webp", "avif"),
                 budget=_ONE_BIT,
             ),
             Preset(

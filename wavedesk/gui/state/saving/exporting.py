@@ -15,10 +15,9 @@ from wavedesk.gui.state.saving.draft import ComparisonDraft
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.model.result import Result
 from wavedesk.report import command
+from wavedesk.report.command import UNSAVED_WEIGHTS
 from wavedesk.report.folders import picture_suffixes, stem_of
 from wavedesk.report.rows import Row
-
-_UNSAVED_WEIGHTS = "weights.png"
 
 
 class Exporting:
@@ -75,8 +74,8 @@ class Exporting:
     def pane_command(self) -> str:
         """The command line that gives the selected pane."""
         pane = self._comparison.selected
-        if _UNSAVED_WEIGHTS in self._flags():
-            self._workspace.notices.notify(f"The command needs {_UNSAVED_WEIGHTS}. Edit > Save the Weights writes it.")
+        if UNSAVED_WEIGHTS in self._flags():
+            self._workspace.notices.notify(f"The command needs {UNSAVED_WEIGHTS}. Edit > Save the Weights writes it.")
         output = self.pane_stem + (pane.result.suffix if pane.result else ".wdz")
         return command.compress_command(
             self._picture_path(), output, pane.solver, self._comparison.budget, self._flags()
@@ -127,4 +126,4 @@ class Exporting:
             return flags
         if self._weights_file and self._weights_file[0] == mask:
             return [*flags, "--weights", str(self._weights_file[1])]
-        return [*flags, "--weights", _UNSAVED_WEIGHTS]
+        return [*flags, "--weights", UNSAVED_WEIGHTS]

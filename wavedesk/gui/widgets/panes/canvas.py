@@ -15,7 +15,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from wavedesk.exhibit import weight_mask
+from wavedesk.exhibit import layout, weight_mask
 from wavedesk.exhibit.layers import LOUPE_COLOUR
 from wavedesk.gui import theme
 from wavedesk.gui.state.inspecting.viewport import Size
@@ -140,28 +140,28 @@ class Canvas(QWidget):
         return marks
 
     def _paint_loupe_marks(self, painter: QPainter) -> None:
-        tag = tag_size(self._text_scale).height()
-        for number, mark in enumerate(self.loupe_marks(), 1):
+        for mark in self.loupe_marks():
             box = mark.toRect()
             painter.setPen(QColor(0, 0, 0, 130))
             painter.drawRect(box.adjusted(-1, -1, 0, 0))
             painter.setPen(QColor(LOUPE_COLOUR))
             painter.drawRect(box.adjusted(0, 0, -1, -1))
-            top = box.top() - tag if box.top() >= tag or box.top() < -tag else box.bottom()
-            draw_tag(
-                painter,
-                QPointF(self.width() - tag if self.width() - tag < box.left() < self.width() else box.left(), top),
-                str(number),
-                self._text_scale,
-            )
+        for number, tag in enumerate(self.loupe_tags(), 1):
+            draw_tag(painter, tag.topLeft(), str(number), self._text_scale)
+
+    def loupe_tags(self) -> list[QRectF]:
+        size, marks = tag_size(self._text_scale), map(QRectF.toRect, self.loupe_marks())
+        boxes = [(mark.x(), mark.y(), mark.width(), mark.height()) for mark in marks]
+        corners = layout.place_tags(boxes, size.height(), (0, 0, self.width(), self.height()))
+        return [QRectF(QPointF(*corner), size) for corner in corners]
 
     def _loupe_at(self, point: QPointF) -> int | None:
         """A mark that fills the view cannot be gripped, or there would be no way to pan."""
         if self._inspection.painting:
             return None
-        tag, room = tag_size(self._text_scale).height(), min(self.width(), self.height()) / 2
-        grips = (mark.adjusted(-2, -tag, 2, 2) if mark.width() < room else QRectF() for mark in self.loupe_marks())
-        return next((index for index, grip in enumerate(grips) if grip.contains(point)), None)
+        marks, room = self.loupe_marks(), min(self.width(), self.height()) / 2
+        grips = [*enumerate(self.loupe_tags()), *enumerate(mark.adjusted(-2, -2, 2, 2) for mark in marks)]
+        return next((index for index, grip in grips if marks[index].width() < room and grip.contains(point)), None)
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QNativeGestureEvent) and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
