@@ -90,7 +90,8 @@ def test_a_lossless_file_has_the_same_samples_and_looks_the_same(name, planes, d
 
 @pytest.mark.parametrize("has_profile", [False, True])
 @pytest.mark.parametrize(("name", "planes", "dtype"), [case for case in CASES if case[0] == "jpeg-xl"])
-def test_lossy_jpeg_xl_looks_the_same_here_and_elsewhere(name, planes, dtype, has_profile, tmp_path):
+def test_lossy_jpeg_xl_looks_the_same_here_and_elsewhere(name, planes, dtype, has_profile, tmp_path, monkeypatch):
+    monkeypatch.setattr("wavedesk_standard.JpegXl._may_round", False)  # on so plain a picture, rounding can win
     image = original(planes, dtype, has_profile)
     if planes in (2, 4):  # an opaque alpha brings the bytes that we append
         image = wavedesk.Image(with_planes(image.pixels[..., :-1], planes), image.profile)
