@@ -86,8 +86,9 @@ def place_tags(marks: Sequence[Box], side: float, room: Box) -> list[tuple[float
     """The top left corner of each mark's square tag: above it if that is in the room and free, or else beside it."""
     placed: list[tuple[float, float]] = []
     for left, top, width, height in marks:
-        across, down = (left, left - side, left + width, left - 2 * side, left + width + side), (top - side, top)
-        corners = [(left, top - side), (left, top + height), *itertools.product(across[1:], (*down, top + height))]
+        across = (left, left - side, left + width, left - 2 * side, left + width + side)
+        down = (top - side, top + height, top, top - 2 * side, top + height + side)
+        corners = [*itertools.product(across[:3], down[:3]), *itertools.product(across, down)]
         inside = [
             (x, y)
             for x, y in corners
