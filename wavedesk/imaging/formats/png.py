@@ -18,7 +18,7 @@ from wavedesk.model.errors import FileError
 
 _FOR_PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"acTL", b"fcTL", b"fdAT")
 _TEXTS = (b"tEXt", b"zTXt", b"iTXt")
-_CARRIED = (*_FOR_PIXELS, b"CgBI", b"eXIf", b"iCCP", b"cICP", b"sRGB", b"gAMA", b"cHRM", b"pHYs")
+_CARRIED = (*_FOR_PIXELS, b"CgBI", b"eXIf", b"iCCP", b"cICP", b"sRGB", b"gAMA", b"cHRM", b"pHYs", b"wdPL")
 # The time of writing, and hints to a decoder or to a screen of few colours.
 _TRIFLES = (b"tIME", b"bKGD", b"sBIT", b"hIST", b"sPLT", b"iDOT", b"vpAg")
 _NAMES = {b"oFFs": leftovers.OFFSET, b"caNv": leftovers.OFFSET, b"pCAL": "the calibration of its values"}
