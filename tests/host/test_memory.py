@@ -61,7 +61,7 @@ def test_no_file_is_blamed_for_want_of_memory(error, monkeypatch, tmp_path):
             return file.read_bytes()
 
     (file := tmp_path / "a.pgm").write_bytes(b"P5 1 1 255\n\0")
-    monkeypatch.setattr("wavedesk.imaging.read._as_stored", raising(error))
+    monkeypatch.setattr("wavedesk.imaging.read.as_stored", raising(error))
     with pytest.raises(wavedesk.SolverError, match=r"^native ran out of memory while decoding\. Close other"):
         run.run(registry_of(Native()), IMAGE, "native", BUDGET)
     with pytest.raises(wavedesk.FileError, match=r"^Cannot open a\.pgm: there is not enough memory\. Close other"):
