@@ -4,7 +4,6 @@ import contextlib
 import statistics
 
 import imagecodecs
-import numpy as np
 import PIL.features
 from common import data_folder, geometric_mean, pictures, report
 
@@ -34,16 +33,12 @@ def size(image: wavedesk.Image, solver: str, bound: int) -> int:
 
 
 def rival_sizes(image: wavedesk.Image, bound: int) -> dict[str, int]:
-    """SZ3 and SPERR take floats. They get half a level more, which rounding their output gives back."""
-    sizes = {solver: size(image, solver, bound) for solver in ("jpeg-xl", "jpeg-ls", "png")}
+    sizes = {solver: size(image, solver, bound) for solver in ("jpeg-xl", "jpeg-ls", "png", "sz3", "sperr")}
     for solver in LOSSY_AT_A_BOUND if bound > 1 else ():  # below that, their lossy files are far larger than the rest
         with contextlib.suppress(wavedesk.BudgetTooSmall):
             sizes[solver] = size(image, solver, bound)
     sizes["JPEG XL effort 9"] = len(imagecodecs.jpegxl_encode(rounded(image, bound).pixels, lossless=True, effort=9))
     sizes["WebP"] = len(imagecodecs.webp_encode(rounded(image, bound).pixels, lossless=True, method=6))
-    planes = np.moveaxis(image.pixels, 2, 0).astype(np.float32, order="C")
-    sizes["SZ3"] = len(imagecodecs.sz3_encode(planes, mode="abs", abs=bound + 0.499))
-    sizes["SPERR"] = sum(len(imagecodecs.sperr_encode(plane, level=bound + 0.499, mode="pwe")) for plane in planes)
     return sizes | {"the best of these": min(sizes.values())}
 
 

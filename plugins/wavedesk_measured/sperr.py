@@ -30,7 +30,10 @@ def modes(job: wavedesk.Job) -> list[Mode]:
 
 
 def _encode(plane: np.ndarray, level: float, mode: str) -> bytes:
-    return imagecodecs.sperr_encode(plane.astype(np.float32, order="C"), level, mode=mode, header=False)
+    try:
+        return imagecodecs.sperr_encode(plane.astype(np.float32, order="C"), level, mode=mode, header=False)
+    except imagecodecs.SperrError as error:  # it turns a correction into a 64-bit integer
+        raise wavedesk.SolverError("SPERR cannot code samples as large as these. Use wavelet-codec.") from error
 
 
 def _spread(plane: np.ndarray) -> float:
@@ -86,7 +89,7 @@ def _made_safe(stream: bytes, count: int) -> bytes:
 
 
 def _section(planes: int, body: bytes, count: int, is_padded: bool) -> bytes:
-    """A bit plane takes at most a bit for each sample and for each set, and there are fewer sets. Signs take one more."""
+    """A bit plane takes at most two bits a sample: one for it, and one for a set. The signs take one plane more."""
     room = (planes + 1) * (count // 4 + 32) if planes else 0
     Reader.check(planes <= 64 and len(body) <= room)
     return _SECTION.pack(planes, 8 * room) + (body.ljust(room, b"\0") if is_padded else body)

@@ -19,6 +19,8 @@ from wavedesk_measured.search import Mode
 _MAGIC = struct.pack("<I", 0xF342F310)
 # From 3.3.2 the settings follow the body, and the library reads no older stream unless it is laid out so.
 _OLDEST, _REFRAMED = 0x03030000, 0x03030200
+_CHOICES = struct.Struct("<BBdB")  # algorithm, kind of bound, tolerance and flags
+_ALGORITHMS, _IN_CHUNKS = range(5), 8
 _MOST_BYTES, _TABLES = 32, 1 << 22  # for a sample and beside them, inside the zstd frame
 
 
@@ -34,11 +36,14 @@ def _encode(array: np.ndarray, tolerance: float) -> bytes:
 
 def decode(stream: bytes, shape: tuple[int, ...]) -> np.ndarray:
     version, settings, body = _parts(stream)
-    Reader.check(version >= _OLDEST and settings.startswith(_stated(shape)))
     if version > _installed():
         raise wavedesk.FileError(
-            "The file was made by a newer SZ3 than the one installed. Upgrade imagecodecs, which may need a newer Python."
+            "The file was made by a newer SZ3 than the one installed. Upgrade imagecodecs, and Python if it is 3.11."
         )
+    stated, reader = _stated(shape), Reader(settings)
+    Reader.check(version >= _OLDEST and reader.take(len(stated)) == stated)
+    algorithm, mode, _, flags = _CHOICES.unpack(reader.take(_CHOICES.size))
+    Reader.check(algorithm in _ALGORITHMS and not mode and not flags & _IN_CHUNKS)
     length = int.from_bytes(body[:8], "little")
     Reader.check(length <= _MOST_BYTES * math.prod(shape) + _TABLES)
     try:

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import wavedesk
 from tests.support import crop, picture, pictures, sample
+from wavedesk.host.api import default_registry
 
 SOLVERS = [
     "greedy",
@@ -33,8 +34,16 @@ SOLVERS = [
     "haar-fptas:values=hybrid",
     "haar-fptas:norm=3,values=restricted",
     "haar-fptas:norm=2.5",
+    "sz3",
+    "sperr",
+    "zfp",
+    "lerc",
 ]
 FILLING = [solver for solver in SOLVERS if solver.startswith(("greedy", "multiplane")) and "inf,refine" not in solver]
+
+
+def counts_terms(solver):
+    return "terms" in default_registry().resolve(solver)[0].budgets
 
 
 def within(image, solver, kind, value):
@@ -52,7 +61,7 @@ def within(image, solver, kind, value):
 @settings(max_examples=40)
 @given(pictures(), st.sampled_from(["terms", "size", "bpp"]), st.floats(0.01, 1.5))
 def test_the_budget_holds_and_the_file_decodes_to_what_was_measured(solver, image, kind, share):
-    kind = "size" if kind == "terms" and "codec" in solver else kind
+    kind = "size" if kind == "terms" and not counts_terms(solver) else kind
     value = 32 * share if kind == "bpp" else max(1, round(share * image.pixels.size))
     result = within(image, solver, kind, value)
     assert {"terms": result.terms, "size": len(result.data), "bpp": result.bpp}[kind] <= result.budget.value
@@ -82,7 +91,9 @@ def test_a_size_is_used_up_on_the_samples(solver, name, bpp):
 @pytest.mark.parametrize("dtype", ["uint8", "uint16"])
 @pytest.mark.parametrize("budget", [{"terms": 10**9}, {"size": 10**9}])
 def test_an_ample_budget_gives_the_picture_back(solver, dtype, budget):
-    result = wavedesk.compress(picture(19, 23, 3, dtype), solver, **({"size": 10**9} if "codec" in solver else budget))
+    result = wavedesk.compress(
+        picture(19, 23, 3, dtype), solver, **(budget if counts_terms(solver) else {"size": 10**9})
+    )
     assert result.errors.max_abs == 0
     assert len(result.data) < 20_000
 
@@ -93,7 +104,7 @@ def test_files_decode_alike_in_a_fresh_process(tmp_path):
     results = [
         wavedesk.compress(image, solver, **budget)
         for solver in SOLVERS
-        for budget in ({"max_error": 2} if "codec" in solver else {"terms": 900}, {"bpp": 3})
+        for budget in ({"terms": 900} if counts_terms(solver) else {"max_error": 2}, {"bpp": 3})
     ]
     for index, result in enumerate(results):
         (tmp_path / f"{index}.wdz").write_bytes(result.data)

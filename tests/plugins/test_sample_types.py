@@ -102,7 +102,7 @@ def test_a_damaged_scale_is_not_applied(tmp_path):
     assert trailer.without_scale(data[:-20] + bytes([data[-20] ^ 1]) + data[-19:])[1] is None
 
 
-def test_the_rivals_for_a_scan_are_those_that_keep_its_depth(tmp_path):
+def test_the_rivals_for_a_deep_photograph_are_those_that_keep_its_depth():
     catalogue = default_registry().catalogue()
-    assert catalogue.takes("jpeg", scan := loaded(SCAN, tmp_path))
-    assert defaults.solvers_for("size", scan, catalogue)[2:] == ("jpeg-xl", "jpeg2000")
+    assert catalogue.takes("jpeg", photo := wavedesk.Image(GREY * np.uint16(257)))
+    assert defaults.solvers_for("size", photo, catalogue)[2:] == ("jpeg-xl", "jpeg2000")

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from wavedesk.host.discovery.catalogue import Catalogue
-from wavedesk.model.image import Image
+from wavedesk.imaging import scales
+from wavedesk.model.image import Image, tags_of
 from wavedesk.model.spec import Spec
 
 DEFAULT = "greedy"
@@ -27,6 +28,7 @@ STREAMING = "greedy or haar-fptas"
 # The later ones stand in for those that do not suit a picture.
 _RIVALS_AT_A_SIZE = ("jpeg", "avif", "jpeg-xl", "jpeg2000")
 _RIVALS_AT_A_BOUND = ("jpeg-xl", "jpeg-ls", "png")
+_RIVALS_ON_MEASUREMENTS = ("sz3", "sperr:norm=inf", "zfp", "lerc")
 
 
 def label(solver: str, among: Sequence[str], catalogue: Catalogue) -> str:
@@ -52,13 +54,23 @@ def for_the_eye(solver: str, catalogue: Catalogue) -> str:
 
 
 def solvers_for(kind: str, image: Image | None, catalogue: Catalogue) -> tuple[str, ...]:
-    """The comparison to make under a kind of budget, with two rivals that suit the picture."""
+    """The comparison to make under a kind of budget, with rivals that suit the picture."""
     if kind == "terms":
         return NORM_SOLVERS
     is_bound = kind == "max_error"
+    if image and _holds_measurements(image):
+        offered = (*_RIVALS_ON_MEASUREMENTS, "jpeg-ls" if is_bound else "jpeg2000")
+        return (BOUNDED, *(name for name in offered if catalogue.suits(name, image)))
     rivals = [
         name
         for name in (_RIVALS_AT_A_BOUND if is_bound else _RIVALS_AT_A_SIZE)
         if not image or catalogue.suits(name, image)
     ]
     return (BOUNDED, *rivals[:2]) if is_bound else (BOUNDED, LOWEST_RMS, *rivals[:2])
+
+
+def _holds_measurements(image: Image) -> bool:
+    """Bands, or one deep plane that is no grey photograph. A deep picture in colour is taken for a photograph."""
+    if image.planes > 1 or image.pixels.itemsize == 1:
+        return tags_of(image).are_bands
+    return image.pixels.dtype.kind == "f" or scales.is_measured(image)
