@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from wavedesk.host.discovery.catalogue import Catalogue
-from wavedesk.imaging import scales
+from wavedesk.imaging.display import natural_range
 from wavedesk.model.image import Image, tags_of
 from wavedesk.model.spec import Spec
 
@@ -23,7 +23,7 @@ BEYOND_THE_RULE = "haar-fptas, or greedy with refine=true"
 BEYOND_THE_RULE_BY_TITLE = "Haar optimal, or Greedy with Refined on"
 USUAL_JPEG = "jpeg:tune=eye"
 # Their names do not tell that they aim at something other than the worst pixel, unless they are given a norm.
-AIMING_ELSEWHERE = ("jpeg", "jpeg2000", "webp", "avif", "jpeg-xl", "svd")
+AIMING_ELSEWHERE = ("jpeg", "jpeg2000", "webp", "avif", "jpeg-xl", "sperr", "svd")
 STREAMING = "greedy or haar-fptas"
 # The later ones stand in for those that do not suit a picture.
 _RIVALS_AT_A_SIZE = ("jpeg", "avif", "jpeg-xl", "jpeg2000")
@@ -58,7 +58,7 @@ def solvers_for(kind: str, image: Image | None, catalogue: Catalogue) -> tuple[s
     if kind == "terms":
         return NORM_SOLVERS
     is_bound = kind == "max_error"
-    if image and _holds_measurements(image):
+    if image and holds_measurements(image):
         offered = (*_RIVALS_ON_MEASUREMENTS, "jpeg-ls" if is_bound else "jpeg2000")
         return (BOUNDED, *(name for name in offered if catalogue.suits(name, image)))
     rivals = [
@@ -69,8 +69,8 @@ def solvers_for(kind: str, image: Image | None, catalogue: Catalogue) -> tuple[s
     return (BOUNDED, *rivals[:2]) if is_bound else (BOUNDED, LOWEST_RMS, *rivals[:2])
 
 
-def _holds_measurements(image: Image) -> bool:
+def holds_measurements(image: Image) -> bool:
     """Bands, or one deep plane that is no grey photograph. A deep picture in colour is taken for a photograph."""
     if image.planes > 1 or image.pixels.itemsize == 1:
         return tags_of(image).are_bands
-    return image.pixels.dtype.kind == "f" or scales.is_measured(image)
+    return image.pixels.dtype.kind == "f" or natural_range(image) != (0, 65535)

@@ -69,6 +69,11 @@ def test_which_codec_follows_the_picture(window, tmp_path):
     window.opening.open(tmp_path / "alpha.png")
     assert all(pane.current for pane in settle(window).comparison.panes)
     assert window.commands["codec"].isChecked()
+    save_picture(picture(64, 64, 1, "float32"), tmp_path / "field.tif")
+    window.opening.open(tmp_path / "field.tif")
+    assert all(pane.current for pane in settle(window).comparison.panes)
+    assert solvers(window)[1:] == ["sz3", "sperr:norm=inf", "zfp", "lerc", "jpeg2000"]
+    assert (str(window.comparison.budget), window.commands["codec"].isChecked()) == ("2 bpp", True)
 
 
 @pytest.mark.slow

@@ -13,6 +13,7 @@ from wavedesk.host.defaults import (
     SOLVER_PANES,
     USUAL_JPEG,
     for_the_eye,
+    holds_measurements,
     solvers_for,
 )
 from wavedesk.host.discovery.catalogue import Catalogue
@@ -22,6 +23,7 @@ from wavedesk.model.image import Image
 _TEXT, _CAMERA, _EMBLEM = "Text on a gradient", "Cameraman", "Emblem with transparency"
 _RULES = ("greedy:norm=1", "greedy:norm=2", PAPERS_RULE)
 _HALF_BIT, _ONE_BIT = Budget("bpp", 0.5), Budget("bpp", 1)
+_FOR_MEASUREMENTS = Budget("bpp", 2)  # half a bit would not even pay for the exponents of ZFP's blocks
 _TERMS_A_PIXEL = 1 / 48  # few enough for the norms to differ by eye, and enough for a photograph to look like one
 _USUAL_PIXELS = 400_000
 _LEAST_FILE = 800  # bytes: the standard codecs' headers leave no room below this
@@ -42,11 +44,12 @@ def which_solver(image: Image) -> Preset:
 def which_codec(image: Image, catalogue: Catalogue) -> Preset:
     """JPEG looks far better when tuned for the eye, at little cost in error. AVIF looks well as it is."""
     solvers = tuple(USUAL_JPEG if each == "jpeg" else each for each in solvers_for("size", image, catalogue))
-    return Preset(name="Which codec?", solvers=solvers, budget=_one_size(image))
+    budget = _one_size(image, _FOR_MEASUREMENTS if holds_measurements(image) else _HALF_BIT)
+    return Preset(name="Which codec?", solvers=solvers, budget=budget)
 
 
-def _one_size(image: Image) -> Budget:
-    return _HALF_BIT if image.height * image.width / 16 > _LEAST_FILE else Budget("size", _LEAST_FILE)
+def _one_size(image: Image, rate: Budget = _HALF_BIT) -> Budget:
+    return rate if rate.value * image.height * image.width / 8 > _LEAST_FILE else Budget("size", _LEAST_FILE)
 
 
 def make_it_small(picture: Picture, catalogue: Catalogue, liked: str) -> Preset:
