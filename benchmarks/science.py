@@ -21,14 +21,23 @@ def bound_of(image: wavedesk.Image, share: float) -> float:
     return share * (float(samples.max()) - float(samples.min()))
 
 
-def rival_sizes(image: wavedesk.Image, bound: float) -> dict[str, int]:
+def solver_sizes(image: wavedesk.Image, bound: float) -> dict[str, int]:
     sizes = {}
     for solver in RIVALS:
         with contextlib.suppress(wavedesk.BudgetTooSmall, wavedesk.SolverError):  # some cannot keep floats exactly
             sizes[solver] = len(wavedesk.compress(image, solver, max_error=bound).data)
-    if image.missing is not None:  # a solver is given filled holes, but LERC's own mask lets it leave them out
+    return sizes
+
+
+def rival_sizes(image: wavedesk.Image, bound: float) -> dict[str, int]:
+    """The host fills holes smoothly, which is dear at a tight bound. A rival may use a fill value, or LERC its mask."""
+    sizes = solver_sizes(image, bound)
+    if image.missing is not None:
+        fill = np.floor(image.pixels[~image.missing].min() - 3 * bound) - 1
+        marked = wavedesk.Image(np.where(image.missing, fill, image.pixels))
+        sizes |= {name: min(size, sizes.get(name, size)) for name, size in solver_sizes(marked, bound).items()}
         masked = imagecodecs.lerc_encode(
-            holes.filled(image)[..., 0], bound, masks=~image.missing[..., 0], version=6, compression="deflate"
+            marked.pixels[..., 0], bound, masks=~image.missing[..., 0], version=6, compression="deflate"
         )
         sizes["lerc"] = min(sizes["lerc"], len(masked))
     better = min(sizes[solver] for solver in ("sz3", "sperr") if solver in sizes)
