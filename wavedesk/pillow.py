@@ -18,10 +18,10 @@ import PIL.ImagePalette
 import wavedesk
 from wavedesk.host import defaults
 from wavedesk.host.wdz import container
-from wavedesk.imaging import exact, resolution
+from wavedesk.imaging import exact, exported, resolution
 from wavedesk.imaging.formats.stored import EXIF_ORIENTATION, Stored
+from wavedesk.imaging.stack import Series
 from wavedesk.imaging.standardise import standardised
-from wavedesk.imaging.writers import samples
 from wavedesk.model.budget import KIND_NAMES
 from wavedesk.model.tags import PixelSize
 
@@ -83,7 +83,7 @@ def _mode(box: container.Container, data: bytes) -> str:
         return "I" if tags.is_whole and tags.source_type == "int32" else _DEEP_GREYS[box.sample_type]
     if tags.is_widened and tags.top == 1:
         with _as_os_error():  # a lossy file may hold greys between black and white
-            return "1" if samples.packed_bits(wavedesk.decompress(data)) else "L"
+            return "1" if exported.packed_bits(Series.of(wavedesk.decompress(data))) else "L"
     return "P" if tags.palette else "L"
 
 

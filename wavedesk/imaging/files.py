@@ -1,9 +1,14 @@
 """Whole files in and out, with plain messages."""
 
+import contextlib
 import os
 import secrets
 import shutil
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from wavedesk.model.errors import FileError, UsageError
 
@@ -33,16 +38,49 @@ def read_file(path: PathLike, limit: int = -1) -> bytes:
 
 def write_file(path: PathLike, data: bytes) -> None:
     """Write atomically: whatever goes wrong, an earlier file of this name stays whole."""
+    with drafted(path) as draft, draft.opened() as file:
+        file.write(data)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A file that is to become `target`. Another process may fill it."""
+
+    path: Path
+    target: Path
+
+    @contextlib.contextmanager
+    def opened(self) -> Iterator[BinaryIO]:
+        with _explained(self.target, OSError), self.path.open("r+b") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+
+
+@contextlib.contextmanager
+def drafted(path: PathLike) -> Iterator[Draft]:
+    """An empty draft, which takes the place of `path` if all goes well, and is removed if not."""
     path = as_path(path)
+    with _explained(path, OSError, ValueError):
+        is_stream, target = path.is_char_device() or path.is_fifo(), path.resolve()
+        if not is_stream and target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(13, "The file is read-only")
+        draft = Path(tempfile.gettempdir() if is_stream else target.parent, f".wavedesk-{secrets.token_hex(6)}.part")
     try:
-        if path.is_char_device() or path.is_fifo():
-            path.write_bytes(data)
-        else:
-            _replace(path.resolve(), data)
-    except FileNotFoundError:
-        raise FileError(f"Cannot write {path}: its folder does not exist. Create the folder first.") from None
-    except (OSError, ValueError) as error:
-        raise FileError(f"Cannot write {path}: {_reason(error)}. Choose another place.") from None
+        with _explained(path, OSError, ValueError):
+            draft.touch(0o600 if is_stream else 0o666, exist_ok=False)
+        yield Draft(draft, path)
+        with _explained(path, OSError, ValueError):
+            if is_stream:
+                with draft.open("rb") as finished, path.open("wb") as stream:
+                    shutil.copyfileobj(finished, stream)
+            else:
+                if target.is_file():
+                    shutil.copymode(target, draft)
+                draft.replace(target)
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:
@@ -52,21 +90,14 @@ def same_file(first: PathLike, second: PathLike) -> bool:
         return False
 
 
-def _replace(target: Path, data: bytes) -> None:
-    if target.exists() and not os.access(target, os.W_OK):
-        raise PermissionError(13, "The file is read-only")
-    draft = target.with_name(f".wavedesk-{secrets.token_hex(6)}.part")
+@contextlib.contextmanager
+def _explained(path: Path, *kinds: type[Exception]) -> Iterator[None]:
     try:
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.is_file():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    finally:
-        if draft.exists():
-            draft.unlink()
+        yield
+    except FileNotFoundError:
+        raise FileError(f"Cannot write {path}: its folder does not exist. Create the folder first.") from None
+    except kinds as error:
+        raise FileError(f"Cannot write {path}: {_reason(error)}. Choose another place.") from None
 
 
 def _reason(error: Exception) -> str:

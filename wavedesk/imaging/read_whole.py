@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wavedesk.imaging import read
+from wavedesk.imaging import exact, read
 from wavedesk.imaging.files import read_file
 from wavedesk.imaging.formats.stored import Stored
 from wavedesk.imaging.prepare import Preparation
@@ -95,10 +95,20 @@ class _Run:
         own = self._description.tags
         tags = replace(one.description.tags, window=own.window)
         tags = tags if self._shape is None else replace(tags, metadata=own.metadata)
-        is_alike = self._count < len(self._numbers) and replace(one.description, tags=tags) == self._description
+        is_alike = replace(one.description, tags=replace(tags, nodata=own.nodata)) == self._description
+        is_alike = is_alike and self._count < len(self._numbers) and self._shares_nodata(one)
         if is_alike:
+            self._description = replace(self._description, tags=replace(own, nodata=own.nodata or tags.nodata))
             self._add(one)
         return is_alike
+
+    def _shares_nodata(self, one: Series) -> bool:
+        """Some readers learn the value from the holes, and so give none for a frame that has no holes."""
+        own, its = self._description.tags.nodata, one.description.tags.nodata
+        if own == its or (own and its):
+            return own == its
+        number = exact.nodata_in(own or its, self._numbers.dtype)
+        return not any((frame == number).any() for frame in (one.numbers if own else self._numbers[: self._count]))
 
     def series(self) -> Series:
         count, shape = self._count, self._shape

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wavedesk.imaging import exact, geo, profiles
+from wavedesk.imaging import exact, fits_header, geo, profiles
 from wavedesk.model.errors import UsageError
 from wavedesk.model.image import Image, tags_of
 from wavedesk.model.tags import Losses, Tags
@@ -37,8 +37,11 @@ class Description:
     def bands(self) -> int:
         return self.frame_shape[2]
 
-    def of_one_frame(self) -> "Description":
-        return replace(self, frames=(), axes="")
+    def of_one_frame(self, index: int) -> "Description":
+        metadata = dict(self.tags.metadata)
+        if "fits" in metadata:
+            metadata["fits"] = fits_header.at_frame(metadata["fits"], self.frames, index)
+        return replace(self, frames=(), axes="", tags=replace(self.tags, metadata=metadata))
 
     def of_bands(self, bands: Sequence[int]) -> "Description":
         """Only the usual colours, in their order, keep their meaning."""
@@ -51,6 +54,7 @@ class Description:
         tags = replace(
             self.tags,
             geo=geo.for_bands(self.tags.geo, bands),
+            palette=b"",
             is_premultiplied=self.tags.is_premultiplied and is_usual,
             band_axis=self.tags.band_axis if len(bands) > 1 else "",
             are_bands=len(bands) > 1 and not is_usual and not (are_colours and len(bands) == 3),
@@ -85,7 +89,7 @@ class Series:
     def frame(self, index: int) -> "Series":
         part = slice(index, index + 1)
         return Series(
-            self.description.of_one_frame(), self.numbers[part], None if self.marks is None else self.marks[part]
+            self.description.of_one_frame(index), self.numbers[part], None if self.marks is None else self.marks[part]
         )
 
     def with_bands(self, bands: Sequence[int]) -> "Series":

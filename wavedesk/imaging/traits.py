@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from enum import Flag, auto
 
-from wavedesk.imaging import geo
-from wavedesk.model.image import Image, tags_of
+from wavedesk.imaging import exported, geo
+from wavedesk.imaging.stack import Series
+from wavedesk.model.image import Image
 from wavedesk.model.tags import METADATA_NAMES, Tags
 
 
@@ -27,12 +28,12 @@ class Trait:
     """`fields` are those of `Tags` that it speaks for. A loss that changes no number and no look has no `words`."""
 
     fields: tuple[str, ...]
-    is_in: Callable[[Image, Tags], object]
+    is_in: Callable[[Series, Tags], object]
     holders: Holder
     words: str = ""
 
 
-def _has_notes(image: Image, tags: Tags) -> bool:
+def _has_notes(series: Series, tags: Tags) -> bool:
     """GDAL works statistics and the layout out again, and the unit is a trait of its own."""
     items = re.findall("<Item [^<>]*>", str(tags.geo.get(geo.DESCRIPTION, "")))
     return any(not re.search('"(STATISTICS_|IMAGE_STRUCTURE"|UNITTYPE")', item) for item in items)
@@ -44,8 +45,16 @@ def _metadata(key: str, holders: Holder) -> Trait:
 
 _ARRAYS = Holder.TIFF | Holder.NPY | Holder.FITS
 
-PROFILE = Trait((), lambda image, _: image.profile, Holder.PNG | Holder.TIFF | Holder.CODEC, "its colour profile")
-HOLES = Trait((), lambda image, _: image.missing is not None, _ARRAYS, "its holes, so missing samples pass for data")
+PROFILE = Trait(
+    (), lambda series, _: series.description.profile, Holder.PNG | Holder.TIFF | Holder.CODEC, "its colour profile"
+)
+HOLES = Trait((), lambda series, _: exported.has_holes(series), _ARRAYS, "its holes, so missing samples pass for data")
+HOLES_OF_BANDS = Trait(
+    (),
+    lambda series, _: any((found != found[..., :1]).any() for _, found in exported.holes(series)),
+    ~Holder.NONE,  # a format that has no holes at all says that instead
+    "its separate holes for each band, so one mask also hides valid samples",
+)
 STRETCH = Trait(
     ("top", "is_widened"),
     lambda _, tags: tags.is_widened,
@@ -66,6 +75,7 @@ REVERSAL = Trait(
 TRAITS = (
     PROFILE,
     HOLES,
+    HOLES_OF_BANDS,
     STRETCH,
     DEPTH,
     PALETTE,
@@ -85,14 +95,15 @@ TRAITS = (
     ),
     Trait(
         ("are_bands",),
-        lambda image, tags: tags.are_bands and image.planes != 3,
+        lambda series, tags: tags.are_bands and series.description.bands != 3,
         _ARRAYS,
         "its mark for bands, so the last one passes for alpha",
     ),
     Trait(("are_bands",), lambda _, tags: tags.are_bands, _ARRAYS),
     # PNG and PNM refuse such samples, and `standard_files` asks a codec's file whether it had to change them.
     Trait(("source_type", "scale"), lambda _, tags: tags.source_type, _ARRAYS),
-    Trait(("band_axis",), lambda _, tags: tags.band_axis, Holder.NONE),
+    Trait(("band_axis",), lambda _, tags: tags.band_axis, Holder.TIFF | Holder.NPY),
+    Trait((), lambda series, _: series.description.axes, Holder.TIFF, "its names for the axes"),
     Trait(("nodata",), lambda _, tags: tags.nodata, Holder.TIFF),
     Trait(("unit",), lambda _, tags: tags.unit, Holder.TIFF | Holder.FITS),
     Trait(("window",), lambda _, tags: tags.window, Holder.NONE),
@@ -103,11 +114,12 @@ TRAITS = (
 )
 
 
-def lost(image: Image, holder: Holder, unfit: Collection[Trait] = ()) -> list[Trait]:
-    """`unfit` are traits that the format can hold, but not as this picture has them."""
-    tags = tags_of(image)
-    return [each for each in TRAITS if (holder not in each.holders or each in unfit) and each.is_in(image, tags)]
+def lost(subject: Image | Series, holder: Holder, unfit: Collection[Trait] = ()) -> list[Trait]:
+    """`unfit` are traits that the format can hold, but not as this subject has them."""
+    series = Series.of(subject) if isinstance(subject, Image) else subject
+    tags = series.description.tags
+    return [each for each in TRAITS if (holder not in each.holders or each in unfit) and each.is_in(series, tags)]
 
 
-def losses(image: Image, holder: Holder, unfit: Collection[Trait] = ()) -> list[str]:
-    return [each.words for each in lost(image, holder, unfit) if each.words]
+def losses(subject: Image | Series, holder: Holder, unfit: Collection[Trait] = ()) -> list[str]:
+    return [each.words for each in lost(subject, holder, unfit) if each.words]

@@ -24,7 +24,7 @@ def pack(*fields: int | bytes) -> bytes:
 class Reader:
     """Reads what `pack` wrote, and raises `FileError` at anything out of place."""
 
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes | memoryview) -> None:
         self._data = data
         self._at = 0
 
@@ -50,7 +50,7 @@ class Reader:
     def take(self, count: int) -> bytes:
         self.check(0 <= count <= len(self._data) - self._at)
         self._at += count
-        return self._data[self._at - count : self._at]
+        return bytes(self._data[self._at - count : self._at])
 
     def rest(self) -> bytes:
         return self.take(len(self._data) - self._at)
@@ -60,3 +60,14 @@ class Reader:
         """Report the file as damaged unless `sound` is true."""
         if not sound:
             raise FileError(DAMAGED)
+
+
+class Viewer(Reader):
+    """For a file that is too large to copy."""
+
+    def view(self, count: int | None = None) -> memoryview:
+        """As `take`, or with no count as `rest`."""
+        count = len(self._data) - self._at if count is None else count
+        self.check(0 <= count <= len(self._data) - self._at)
+        self._at += count
+        return memoryview(self._data)[self._at - count : self._at]

@@ -17,8 +17,7 @@ import wavedesk
 import wavedesk_science
 from tests.support import command, picture
 from wavedesk.imaging import display, exact, profiles
-from wavedesk.imaging.write import save_picture
-from wavedesk.imaging.writers import fits as writer
+from wavedesk.imaging.write import save_picture, writer_for
 from wavedesk.model.image import tags_of
 
 DICOM = Path(pydicom.__file__).parent / "data" / "test_files"
@@ -114,7 +113,7 @@ def test_a_rescaled_scan_comes_back_within_its_bound(opened, tmp_path, kind, slo
     save_picture(back, tmp_path / "out.tif")
     values = pixels.apply_modality_lut(scan.pixel_array, scan)
     assert np.abs(tifffile.imread(tmp_path / "out.tif") - values).max() <= bound
-    stored, header = fits.getdata(io.BytesIO(writer.encode(back)), header=True, do_not_scale_image_data=True)
+    stored, header = fits.getdata(io.BytesIO(writer_for("out.fits")(back)), header=True, do_not_scale_image_data=True)
     assert stored.dtype.kind == "i"
     assert np.abs(stored[::-1] * float(header.get("BSCALE", 1)) + header.get("BZERO", 0) - values).max() <= bound
 

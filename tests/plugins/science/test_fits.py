@@ -13,7 +13,8 @@ from astropy.wcs import WCS
 import wavedesk
 from tests.support import picture
 from wavedesk.imaging import depth, exact
-from wavedesk.imaging.write import save_picture
+from wavedesk.imaging.stack import Series
+from wavedesk.imaging.write import save_picture, writer_for
 from wavedesk.imaging.writers import fits as writer
 from wavedesk.model.image import tags_of, with_tags
 from wavedesk.model.tags import Tags
@@ -33,7 +34,7 @@ def opened(tmp_path):
 
 
 def exported(image, **options):
-    units = fits.open(io.BytesIO(writer.encode(image)), **options)
+    units = fits.open(io.BytesIO(writer_for("out.fits")(image)), **options)
     units.verify("exception")
     return units
 
@@ -78,7 +79,7 @@ def test_every_type_comes_back_as_it_came_and_loses_nothing(opened, kind, bound)
     assert found.dtype.name == samples.dtype.name
     assert np.abs(found.astype(object) - samples.astype(object)).max() <= bound
     assert not tags_of(image).losses
-    assert not writer.losses(image)
+    assert not writer.losses(Series.of(image))
 
 
 @pytest.mark.slow
@@ -171,7 +172,7 @@ def test_halves_packed_shades_and_units_are_written_as_fits_has_them():
 
 def test_what_fits_cannot_hold_is_named():
     image = with_tags(picture(4, 4), window=(9, 0), pixel_size=(1, 1, "mm"), unit="度", metadata={"exif": b"II"})
-    assert writer.losses(image) == [
+    assert writer.losses(Series.of(image)) == [
         "its pixel size",
         "its reversed grey scale, so it will look like a negative",
         "its EXIF",

@@ -15,7 +15,7 @@ from wavedesk.host.stacks import series
 from wavedesk.host.wdz import container
 from wavedesk.imaging import metrics
 from wavedesk.imaging.read import read_frame
-from wavedesk.imaging.stack import Series, Stack
+from wavedesk.imaging.stack import Description, Series, Stack
 from wavedesk.imaging.standardise import with_planes
 from wavedesk.model.errors import FileError, SolverError, UsageError
 from wavedesk.model.fields import DAMAGED, Reader
@@ -49,7 +49,7 @@ def decode_part(
     usual_bands: bool = False,
 ) -> Image | Stack:
     """All that a file holds, or only one frame, or only some bands. No more of a stack is decoded than those need."""
-    front, payload = container.unwrap(data) if data.startswith(container.MAGIC) else (None, data)
+    front, payload = container.viewed(data) if data.startswith(container.MAGIC) else (None, data)
     if front is None or not front.extras.is_stack:
         _check_frame(frame, 1)
         image = decode_with_values(registry, data)[0]
@@ -57,16 +57,30 @@ def decode_part(
     solver, every = _solver_of(registry, front), stack_file.read(payload)
     first = every[0].description
     Reader.check(front.header.shape == (*first.frame_shape[:2], len(first.usual_bands)))
-    _check_frame(frame, sum(coded.description.count for coded in every))
-    if frame is not None:
-        ends = np.cumsum([0, *(coded.description.count for coded in every)])
-        at = int(np.searchsorted(ends, frame, "right")) - 1
-        every, frame = [every[at]], frame - int(ends[at])
-        bands = every[0].description.usual_bands if bands is None and usual_bands else bands
+    every, frame = _holding(every, frame)
+    if frame is not None and bands is None and usual_bands:
+        bands = every[0].description.usual_bands
     read = functools.partial(piece, registry, solver, front.header.payload_version, decode_with_values)
     done, total = itertools.count(1), sum(len(coded.blocks) for coded in every)
     how = not registry.is_third_party(solver.name), lambda: on_progress(next(done) / total, "Decoding")
     return Stack(tuple(series.decode(coded, read, frame, bands, *how) for coded in every))
+
+
+def descriptions(data: bytes, frame: int | None = None, bands: Sequence[int] | None = None) -> list[Description]:
+    """Of the series that `decode_part` would give for a stack."""
+    every, frame = _holding(stack_file.read(container.viewed(data)[1]), frame)
+    found = [coded.description if frame is None else coded.description.of_one_frame(frame) for coded in every]
+    return found if bands is None else [each.of_bands(bands) for each in found]
+
+
+def _holding(every: list[stack_file.Coded], frame: int | None) -> tuple[list[stack_file.Coded], int | None]:
+    """The series that holds this frame, and the frame's place in it. With no frame, all of them."""
+    _check_frame(frame, sum(coded.description.count for coded in every))
+    if frame is None:
+        return every, None
+    ends = np.cumsum([0, *(coded.description.count for coded in every)])
+    at = int(np.searchsorted(ends, frame, "right")) - 1
+    return [every[at]], frame - int(ends[at])
 
 
 def piece(

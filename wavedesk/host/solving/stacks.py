@@ -108,7 +108,8 @@ def compress(
     shape = (*it.frame_shape[:2], len(it.usual_bands))
     header = Header(shape=shape, dtype=sample_type, payload_version=solver.payload_version)
     first = series.decode(every[shown[0]], coder.decode, shown[1], is_safe=False).picture()
-    data = container.Container(solver.name, header, None, Extras(is_stack=True)).wrap(file.packed(every))
+    front = container.Container(solver.name, header, None, Extras(is_stack=True))
+    data = front.wrap(*(field for coded in every for field in coded.fields()))
     sums = sum((each for _, each in made), metrics.Sums())
     peak = metrics.value_range(first.pixels) if first.pixels.dtype.kind == "u" else sums.high - sums.low or 1
     frames = sum(each.description.count for each in stack.series)

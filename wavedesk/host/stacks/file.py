@@ -11,7 +11,7 @@ from wavedesk.host.stacks.tiling import Tiling
 from wavedesk.host.wdz.extras import Extras
 from wavedesk.imaging import holes
 from wavedesk.imaging.stack import Description
-from wavedesk.model.fields import Reader, pack
+from wavedesk.model.fields import Reader, Viewer, pack
 from wavedesk.model.image import MOST_PIXELS, SAMPLE_TYPES
 from wavedesk.model.tags import SOURCE_TYPES
 
@@ -24,9 +24,9 @@ class Coded:
 
     description: Description
     tiling: Tiling
-    blocks: Sequence[bytes]
+    blocks: Sequence[bytes | memoryview]
 
-    def fields(self) -> list[bytes]:
+    def fields(self) -> list[bytes | memoryview]:
         it = self.description
         profile = zlib.compress(it.profile, 9) if it.profile else b""
         front = pack(len(it.frames), *it.frames, *it.frame_shape, SOURCE_TYPES.index(it.number_type.name))
@@ -39,12 +39,13 @@ def packed(every: Sequence[Coded]) -> bytes:
     return b"".join(field for coded in every for field in coded.fields())
 
 
-def read(payload: bytes) -> list[Coded]:
-    reader, every = Reader(payload), list[Coded]()
+def read(payload: bytes | memoryview) -> list[Coded]:
+    reader, every = Viewer(payload), list[Coded]()
     while not (every and reader.is_at_end):
         description = _description(reader)
         tiling = Tiling.read(reader, description)
-        every.append(Coded(description, tiling, [reader.block() for _ in range(tiling.count(description))]))
+        blocks = [reader.view(reader.number(0, len(payload))) for _ in range(tiling.count(description))]
+        every.append(Coded(description, tiling, blocks))
     return every
 
 

@@ -72,7 +72,7 @@ def decode(
 ) -> Series:
     """All of it, or one frame, or some bands, counted from 1. Blocks that hold none of those are passed over."""
     whole = coded.description
-    description = whole if frame is None else whole.of_one_frame()
+    description = whole if frame is None else whole.of_one_frame(frame)
     description = description if bands is None else description.of_bands(bands)
     chosen = np.arange(whole.bands) if bands is None else np.subtract(bands, 1)
     numbers = np.empty((description.count, *description.frame_shape), description.number_type)
@@ -91,11 +91,11 @@ def decode(
             else:
                 rows[..., chosen == tile.bands[at]] = one
 
-    def block(task: tuple[Tile, bytes]) -> None:
+    def block(task: tuple[Tile, bytes | memoryview]) -> None:
         tile, stored = task
         slices = wanted(tile)
         part = None if len(slices) == len(tile.frames) else slices
-        found, missing = blocks.decode(stored, tile.shape, whole.number_type, whole.tags, piece, part)
+        found, missing = blocks.decode(bytes(stored), tile.shape, whole.number_type, whole.tags, piece, part)
         paste(numbers, tile, slices, found)
         if missing is not None and missing.any() and not np.array_equal(missing, shown_holes(found, whole.tags)):  # type: ignore[arg-type]
             with masking:

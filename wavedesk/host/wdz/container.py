@@ -9,7 +9,7 @@ import numpy as np
 from wavedesk.host.wdz.extras import Extras
 from wavedesk.imaging import holes, profiles
 from wavedesk.model.errors import FileError
-from wavedesk.model.fields import Reader, pack
+from wavedesk.model.fields import Viewer, pack
 from wavedesk.model.image import MOST_PIXELS, SAMPLE_TYPES
 from wavedesk.model.solver import Header
 
@@ -59,17 +59,30 @@ class Container:
             sizes[label] = sizes.get(label, 0) + len(part)
         return sizes
 
-    def wrap(self, payload: bytes) -> bytes:
-        body = b"".join([*(part for _, part in self.front), payload])
-        return body + zlib.crc32(body).to_bytes(CHECKSUM_BYTES, "little")
+    def wrap(self, *payload: bytes | memoryview) -> bytes:
+        parts, checksum = [*(part for _, part in self.front), *payload], 0
+        for part in parts:
+            checksum = zlib.crc32(part, checksum)
+        return b"".join([*parts, checksum.to_bytes(CHECKSUM_BYTES, "little")])
+
+
+def front_of(data: bytes) -> Container | None:
+    """None for a file of another format."""
+    return viewed(data)[0] if data.startswith(MAGIC) else None
 
 
 def unwrap(data: bytes) -> tuple[Container, bytes]:
     """A file's container and payload."""
-    body, checksum = data[:-CHECKSUM_BYTES], data[-CHECKSUM_BYTES:]
-    if not body.startswith(MAGIC) or zlib.crc32(body) != int.from_bytes(checksum, "little"):
+    front, payload = viewed(data)
+    return front, bytes(payload)
+
+
+def viewed(data: bytes) -> tuple[Container, memoryview]:
+    """As `unwrap`, with no copy."""
+    body, checksum = memoryview(data)[:-CHECKSUM_BYTES], data[-CHECKSUM_BYTES:]
+    if body[: len(MAGIC)] != MAGIC or zlib.crc32(body) != int.from_bytes(checksum, "little"):
         raise FileError("The file is cut short or damaged: its checksum does not match. Get another copy of it.")
-    reader = Reader(body[len(MAGIC) :])
+    reader = Viewer(body[len(MAGIC) :])
     if (version := reader.take(1)[0]) > FORMAT_VERSION:
         raise FileError(f"The file has format version {version}, from a newer WaveDesk. Upgrade to open it.")
     solver = reader.block().decode("ascii", "replace")
@@ -84,4 +97,4 @@ def unwrap(data: bytes) -> tuple[Container, bytes]:
     header = Header(
         shape=(height, width, planes), dtype=np.dtype(SAMPLE_TYPES[sample_type]), payload_version=payload_version
     )
-    return Container(solver, header, profile, extras), reader.rest()
+    return Container(solver, header, profile, extras), reader.view()

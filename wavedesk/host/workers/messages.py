@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from wavedesk.host.discovery.catalogue import Catalogue
+from wavedesk.imaging.files import Draft, read_file
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
@@ -96,6 +97,21 @@ class Decompress:
     data: bytes
     frame: int = 0
     bands: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Export:
+    """Decode a stack, or one frame or some bands of it, into a draft. The outcome is the notices of its losses."""
+
+    source: Path | bytes
+    draft: Draft
+    frame: int | None
+    bands: tuple[int, ...] | None
+    strict: bool
+
+    def arguments(self) -> tuple[bytes, Draft, int | None, tuple[int, ...] | None, bool]:
+        data = self.source if isinstance(self.source, bytes) else read_file(self.source)
+        return data, self.draft, self.frame, self.bands, self.strict
 
 
 @dataclass(frozen=True)
@@ -222,7 +238,18 @@ class Stopped:
 
 
 Request = (
-    Compress | CompressWhole | Judge | Measure | Locate | Decompress | Decode | Load | Check | Examine | Precompile
+    Compress
+    | CompressWhole
+    | Judge
+    | Measure
+    | Locate
+    | Decompress
+    | Export
+    | Decode
+    | Load
+    | Check
+    | Examine
+    | Precompile
 )
 Event = Compiling | Progress | Preview | Measured | Finished | Failed
 

@@ -74,7 +74,10 @@ class Pool:
         return ticket
 
     def wait_for(
-        self, request: messages.Request, stopped: Callable[[], bool] = bool
+        self,
+        request: messages.Request,
+        stopped: Callable[[], bool] = bool,
+        on_progress: Callable[[float], object] = bool,
     ) -> messages.Finished | messages.Failed:
         events: queue.Queue[messages.Event] = queue.Queue()
         ticket = self.submit(request, events.put)
@@ -82,12 +85,19 @@ class Pool:
             with contextlib.suppress(queue.Empty):
                 if isinstance(event := events.get(timeout=_TICK), messages.Finished | messages.Failed):
                     return event
+                if isinstance(event, messages.Progress):
+                    on_progress(event.fraction)
         ticket.cancel()
         return messages.Failed("The workers were closed before they had finished.")
 
-    def ask(self, request: messages.Request, stopped: Callable[[], bool] = bool) -> Any:
+    def ask(
+        self,
+        request: messages.Request,
+        stopped: Callable[[], bool] = bool,
+        on_progress: Callable[[float], object] = bool,
+    ) -> Any:
         """Wait for a request's outcome, or raise its failure."""
-        if isinstance(event := self.wait_for(request, stopped), messages.Failed):
+        if isinstance(event := self.wait_for(request, stopped, on_progress), messages.Failed):
             raise (UsageError if event.wrong_call else Error)(event.message)
         return event.outcome
 

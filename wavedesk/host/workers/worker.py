@@ -16,7 +16,7 @@ from typing import Any, BinaryIO
 from wavedesk.host import memory
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
-from wavedesk.host.solving import decoding, external_files, run, scoring, stacks
+from wavedesk.host.solving import decoding, exporting, external_files, run, scoring, stacks
 from wavedesk.host.workers import checks, messages, precompile
 from wavedesk.host.workers.decoder import Decoder
 from wavedesk.host.workers.isolation import Isolation
@@ -165,6 +165,8 @@ class _Worker:
                 outcome = _load(registry, request)
             case messages.Decompress():
                 outcome = decoding.decode(registry, request.data, request.frame, request.bands)
+            case messages.Export():
+                outcome = exporting.export(registry, *request.arguments(), progress)
             case messages.Locate():
                 outcome = decoding.locate(registry, request.data)
             case messages.Examine():

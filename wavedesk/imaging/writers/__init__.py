@@ -1,1 +1,4 @@
-"""A module for each format of exports. Its `encode` gives a picture's file, and `losses` names what that lacks."""
+"""A module for each format of exports, whose `losses` names what its file lacks.
+
+PNG and PNM `encode` one picture. The others `write` any series into an open file, and tell `advance` of each part.
+"""

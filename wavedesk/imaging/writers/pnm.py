@@ -2,26 +2,26 @@
 
 import numpy as np
 
-from wavedesk.imaging import traits
-from wavedesk.imaging.writers import samples
+from wavedesk.imaging import exported, traits
+from wavedesk.imaging.stack import Series
 from wavedesk.model.errors import UsageError
-from wavedesk.model.image import Image, tags_of
 
 
-def takes(image: Image) -> bool:
-    return image.planes in (1, 3) and image.pixels.dtype.kind == "u"
+def takes(picture: Series) -> bool:
+    it = picture.description
+    return it.bands in (1, 3) and it.number_type.kind == "u" and not it.tags.source_type
 
 
-def encode(image: Image) -> bytes:
-    if not takes(image):
+def encode(picture: Series) -> bytes:
+    if not takes(picture):
         raise UsageError("PNM holds neither alpha nor float samples. Save as .tif or .npy.")
-    tags = tags_of(image)
+    tags, (height, width, planes) = picture.description.tags, picture.description.frame_shape
     # Programs stretch what lies under a lower maxval, so only shades get one.
-    shades = samples.packed(image) if tags.is_widened else None
-    numbers, maxval = (image.pixels, np.iinfo(image.pixels.dtype).max) if shades is None else (shades, tags.top)
-    header = f"P{5 if image.planes == 1 else 6}\n{image.width} {image.height}\n{maxval}\n"
-    return header.encode() + numbers.astype("u1" if maxval < 256 else ">u2").tobytes()
+    are_shades = tags.is_widened and exported.is_packed(picture)
+    maxval = tags.top if are_shades else np.iinfo(picture.numbers.dtype).max
+    header = f"P{5 if planes == 1 else 6}\n{width} {height}\n{maxval}\n"
+    return header.encode() + exported.stored(picture, 0, are_shades).astype("u1" if maxval < 256 else ">u2").tobytes()
 
 
-def losses(image: Image) -> list[str]:
-    return traits.losses(image, traits.Holder.PNM, [traits.STRETCH] if samples.packed(image) is None else [])
+def losses(picture: Series) -> list[str]:
+    return traits.losses(picture, traits.Holder.PNM, [] if exported.is_packed(picture) else [traits.STRETCH])
