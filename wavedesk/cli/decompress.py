@@ -96,15 +96,20 @@ class _Restorer:
 def _one(file: Path, restorer: _Restorer) -> tuple[Path, list[str]]:
     data = read_file(file)
     front = container.front_of(data)
-    ours = Registry((each for each in sources.find_sources() if each.is_built_in), sources.disabled())
-    registry = ours if front and ours.find(front.solver) else None
     if not (front and front.extras.is_stack):
         gc.disable()  # most of the time goes on imports, which leave no garbage
-        return restorer.picture(file, data, functools.partial(_carry_out, registry, bool))
+        return restorer.picture(file, data, functools.partial(_carry_out, _our_own(front), bool))
+    registry = _our_own(front)
     source = data if registry else _for_a_worker(file, data)
     del data
     with common.progress_bar("Decompressing", 1) as advance:
         return restorer.stack(file, source, functools.partial(_carry_out, registry, functools.partial(advance, file)))
+
+
+def _our_own(front: container.Container | None) -> Registry | None:
+    """The built-in solvers, if one of them made the file."""
+    ours = front and Registry((each for each in sources.find_sources() if each.is_built_in), sources.disabled())
+    return ours if front and ours and ours.find(front.solver) else None
 
 
 def _carry_out(

@@ -62,6 +62,8 @@ def loss_notices(subject: Subject, path: PathLike) -> list[str]:
     if not (lost := _losses(kind, every)):
         return notices
     others = {suffix: _losses(each, every) for suffix, each in _FORMATS.items() if _takes(each, every)}
+    if traits.HOLES.words not in lost:  # to lose those is no remedy
+        others = {suffix: theirs for suffix, theirs in others.items() if traits.HOLES.words not in theirs}
     for loss in lost:
         keepers = [suffix for suffix, theirs in others.items() if loss not in theirs]
         remedy = f" Save as {' or '.join(keepers[:2])} to keep it." if keepers else ""

@@ -9,7 +9,7 @@ from wavedesk.imaging import write
 from wavedesk.imaging.files import Draft
 from wavedesk.imaging.stack import Stack
 
-_DECODING_SHARE = 0.8  # of the progress
+_DECODING_SHARE, _WRITING_SHARE = 0.7, 0.29  # of the progress; the rest is the wait for the disk
 
 
 def export(
@@ -32,7 +32,7 @@ def export(
             on_progress(_DECODING_SHARE * share, note)
 
     def written(share: float) -> None:
-        on_progress(_DECODING_SHARE + (1 - _DECODING_SHARE) * share, "Writing")
+        on_progress(_DECODING_SHARE + _WRITING_SHARE * share, "Writing")
 
     stack = decoding.decode_part(registry, data, frame, bands, decoded, usual_bands=is_one)
     assert isinstance(stack, Stack)
