@@ -29,6 +29,7 @@ from wavedesk.model.tags import Tags
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 
 REGISTRY = Registry(sources.find_sources())
+NODATA = (42113, "s", 0, "125", True)
 GREY = {"photometric": "minisblack"}
 at_bounds = pytest.mark.parametrize("bound", [0, 3])
 
@@ -74,6 +75,8 @@ def assert_same_series(source, export, bound=0, with_axes=True):
 TIFFS = {
     "plain": ((6, *SHAPE), "uint16", GREY),
     "doubles": ((2, 5, *SHAPE), "float64", GREY),
+    "a last axis of 1": ((5, *SHAPE, 1), "uint8", GREY),
+    "placed once": ((5, *SHAPE), "uint8", {**GREY, "extratags": [(33550, "d", 3, (1, 1, 0), True), NODATA]}),
     "an axis of 1": ((1, 5, *SHAPE), "int16", {**GREY, "metadata": {"axes": "TZYX"}}),
     "wide integers": ((5, *SHAPE), "int64", {**GREY, "metadata": {"axes": "ZYX"}}),
     "ImageJ": ((2, 3, 2, *SHAPE), "uint16", {"imagej": True, "metadata": {"axes": "TZCYX"}}),

@@ -94,7 +94,9 @@ class _Run:
         """A window often follows each frame's own values, and one array's header its place in that array."""
         own = self._description.tags
         tags = replace(one.description.tags, window=own.window)
-        tags = tags if self._shape is None else replace(tags, metadata=own.metadata)
+        if self._shape is not None:  # what is said of an array often stands on its first page alone
+            tags = replace(tags, metadata=own.metadata, geo=tags.geo or own.geo)
+            tags = replace(tags, band_axis=tags.band_axis or own.band_axis)
         is_alike = replace(one.description, tags=replace(tags, nodata=own.nodata)) == self._description
         is_alike = is_alike and self._count < len(self._numbers) and self._shares_nodata(one)
         if is_alike:
@@ -107,6 +109,8 @@ class _Run:
         own, its = self._description.tags.nodata, one.description.tags.nodata
         if own == its or (own and its):
             return own == its
+        if self._shape is not None:
+            return True
         number = exact.nodata_in(own or its, self._numbers.dtype)
         return not any((frame == number).any() for frame in (one.numbers if own else self._numbers[: self._count]))
 

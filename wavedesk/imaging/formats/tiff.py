@@ -96,7 +96,7 @@ class Pages:
             orientation=int(page.tags.valueof("Orientation", 1)),
             frames=starts[-1],
             frame_word="page",
-            band_axis="first" if page.planarconfig == tifffile.PLANARCONFIG.SEPARATE else "",
+            band_axis=_band_axis(page),
             nodata=str(page.tags.valueof(geo.NODATA, "")).strip().replace(",", "."),
             geo=tiff_tags.position(page),
         )
@@ -150,6 +150,14 @@ def _depth(page: tifffile.TiffPage, is_alone: bool) -> int:
             is_there = is_alone and page.dataoffsets[0] + images * page.nbytes <= page.parent.filehandle.size
             return max(images, 1) if not rest and (said.get("truncated") or is_there) else 1
     return 1
+
+
+def _band_axis(page: tifffile.TiffPage) -> str:
+    """Only tifffile's description tells of a last axis of 1."""
+    with contextlib.suppress(ValueError, TypeError, LookupError):  # a description may say anything
+        if json.loads(page.shaped_description)["shape"][-3:] == [page.imagelength, page.imagewidth, 1] != [1, 1, 1]:
+            return "last"
+    return "first" if page.planarconfig == tifffile.PLANARCONFIG.SEPARATE else ""
 
 
 def _subpages(page: tifffile.TiffPage, stored: Stored) -> list[tifffile.TiffPage]:
