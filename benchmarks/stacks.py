@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import imagecodecs
@@ -77,14 +77,21 @@ def frames(count: int, side: int = SIDE) -> Iterator[np.ndarray]:
         yield 2000 + 1500 * waves + 8 * random.standard_normal(waves.shape, np.float32)
 
 
+def processor_seconds(work: Callable[[], object]) -> float:
+    started = time.process_time()
+    work()
+    return time.process_time() - started
+
+
 def times() -> None:
     def compressed(numbers: np.ndarray) -> bytes:
         series = Series(Description(numbers.shape[:1], (*numbers.shape[1:], 1), numbers.dtype), numbers[..., None])
         return stacks.compress(REGISTRY, Stack((series,)), defaults.BOUNDED, Budget("max_error", 4)).data
 
     numbers = np.stack(list(frames(512, 256)))
-    few, many = (seconds(lambda part=part: compressed(part), 1) for part in (numbers[:128], numbers))
-    report("Time to compress 512 frames of 256×256, over that of 128", many / few, at_most=4.6)
+    compressed(numbers[:32])
+    few, many = (processor_seconds(lambda part=part: compressed(part)) for part in (numbers[:128], numbers))
+    report("Processor time to compress 512 frames of 256×256, over that of 128", many / few, at_most=4.6)
     data = compressed(numbers)
     whole = seconds(lambda: decoding.decode_part(REGISTRY, data), 1)
     one = max(seconds(lambda at=at: decoding.decode(REGISTRY, data, at), 3) for at in (0, 77, 511))

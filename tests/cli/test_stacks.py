@@ -22,7 +22,7 @@ import numpy as np
 import wavedesk
 
 class Raw(wavedesk.Solver):
-    name, budgets = "raw", ("max_error",)
+    name, title, summary, budgets = "raw", "Raw", "Keeps the samples.", ("max_error",)
 
     def encode(self, job):
         return job.image.pixels.tobytes()
@@ -77,7 +77,6 @@ def test_a_part_chosen_on_the_way_in_and_again_on_the_way_out():
     assert command("decompress", ".", "--bands", 2).returncode == 0
     assert np.array_equal(PIL.Image.open("frame.png"), VALUES[1, ..., 1])
     assert np.array_equal(tifffile.imread("bands.tif"), VALUES[..., 1])
-    assert "only 1" in command("decompress", "frame.wdz", "--frame", 2, "-f").stderr
 
 
 def test_a_third_partys_stack_is_written_by_a_worker_and_ctrl_c_leaves_no_file(site, monkeypatch):

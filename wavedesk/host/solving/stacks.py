@@ -108,11 +108,13 @@ def compress(
     shape = (*it.frame_shape[:2], len(it.usual_bands))
     header = Header(shape=shape, dtype=sample_type, payload_version=solver.payload_version)
     first = series.decode(every[shown[0]], coder.decode, shown[1], is_safe=False).picture()
+    notices, losses = stack.notices, tuple(stack.losses)
+    del stack, tasks  # if the caller has let go of the numbers too, the file takes their place in memory
     front = container.Container(solver.name, header, None, Extras(is_stack=True))
     data = front.wrap(*(field for coded in every for field in coded.fields()))
     sums = sum((each for _, each in made), metrics.Sums())
     peak = metrics.value_range(first.pixels) if first.pixels.dtype.kind == "u" else sums.high - sums.low or 1
-    frames = sum(each.description.count for each in stack.series)
+    frames = sum(each.description.count for each in every)
     payload = sum(len(each) for each, _ in made)
     return Result(
         solver=spec.strip(),
@@ -125,9 +127,9 @@ def compress(
         breakdown={"header": len(data) - payload, "payload": payload},
         seconds=seconds,
         suffix=container.SUFFIX,
-        notices=stack.notices,
+        notices=notices,
         peak=peak,
-        losses=tuple(stack.losses),
+        losses=losses,
         frames=frames,
     )
 

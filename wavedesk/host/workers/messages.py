@@ -3,6 +3,7 @@
 These pickles pass only between this program's own processes. No file is ever unpickled.
 """
 
+import io
 import pickle
 import struct
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from wavedesk.model.image import Image
 from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
 from wavedesk.search.tiles import Tiles
+
+_LARGE_FILE = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -264,11 +267,32 @@ def score_in(event: Event) -> Score | None:
     return event.message if isinstance(event, Failed) else event.outcome if isinstance(event, Finished) else None
 
 
+class _Pickler(pickle.Pickler):
+    """It leaves large files out of the pickle, which would hold a copy of each."""
+
+    files: list[bytes]
+
+    def persistent_id(self, value: object) -> int | None:
+        if type(value) is not bytes or len(value) < _LARGE_FILE:
+            return None
+        self.files.append(value)
+        return len(self.files)
+
+
+class _Unpickler(pickle.Unpickler):
+    parts: list[bytes]
+
+    def persistent_load(self, number: int) -> bytes:
+        return self.parts[-number]
+
+
 def send(pipe: BinaryIO, message: object) -> None:
-    """Arrays travel beside the pickle, so a large picture is never copied while the GIL is held."""
+    """Arrays and large files travel beside the pickle, so they are never copied while the GIL is held."""
     buffers: list[pickle.PickleBuffer] = []
-    body = pickle.dumps(message, protocol=5, buffer_callback=buffers.append)
-    parts = [memoryview(body), *(buffer.raw() for buffer in buffers)]
+    pickler = _Pickler(body := io.BytesIO(), protocol=5, buffer_callback=buffers.append)
+    pickler.files = []
+    pickler.dump(message)
+    parts = [body.getbuffer(), *(buffer.raw() for buffer in buffers), *map(memoryview, reversed(pickler.files))]
     pipe.write(struct.pack(f"<{1 + len(parts)}Q", len(parts), *map(len, parts)))
     for part in parts:
         pipe.write(part)
@@ -279,7 +303,9 @@ def receive(pipe: BinaryIO) -> Any:
     """The next message. Raises `EOFError` once the other side has gone."""
     (count,) = struct.unpack("<Q", _read(pipe, 8))
     body, *buffers = (_read(pipe, size) for size in struct.unpack(f"<{count}Q", _read(pipe, 8 * count)))
-    return pickle.loads(body, buffers=buffers)
+    unpickler = _Unpickler(io.BytesIO(body), buffers=buffers)
+    unpickler.parts = buffers
+    return unpickler.load()
 
 
 def _read(pipe: BinaryIO, size: int) -> bytes:

@@ -233,13 +233,11 @@ class _Worker:
 
         with memory.explained_for_file(request.name):
             how = request.preparation
-            stack = read_whole(request.source, request.name, how, request.only_frame, registry.formats, reading)
-        if request.strict and stack.losses:
-            return stack.losses, None
-        solver, budget = request.solver, request.budget
-        return stack.losses, stacks.compress(
-            registry, stack, solver, budget, encoding, self._clock, self._isolation.decode
-        )
+            held = [read_whole(request.source, request.name, how, request.only_frame, registry.formats, reading)]
+        if (losses := held[0].losses) and request.strict:
+            return losses, None
+        solver, budget, decode = request.solver, request.budget, self._isolation.decode
+        return losses, stacks.compress(registry, held.pop(), solver, budget, encoding, self._clock, decode)
 
     def _scored(self, image: Image, result: Result) -> messages.Scored:
         """The result goes ahead of its SSIM, which is slow."""
