@@ -177,6 +177,7 @@ def _principal_colours(samples: np.ndarray) -> np.ndarray:
     return np.rint(_COLOUR_ONE * np.linalg.eigh(np.einsum("ij,ik->jk", changes, changes)).eigenvectors[:, ::-1])
 
 
+@functools.lru_cache(256)
 def _steps(height: int, width: int, code: int, tilt: int) -> Steps:
     """Each band's step in working units."""
     steps = []

@@ -47,7 +47,7 @@ def suits_copies(samples: np.ndarray) -> bool:
     flat = some.ravel()[: _RUN * 20_000]
     runs = flat[: len(flat) // _RUN * _RUN].reshape(-1, _RUN).astype(np.uint64)
     keys = (runs * np.uint64(_HASH) ** np.arange(1, _RUN + 1, dtype=np.uint64)).sum(axis=1)
-    return len(np.unique(keys)) < len(keys) / 2
+    return bool(np.count_nonzero(np.diff(np.sort(keys))) + 1 < len(keys) / 2)
 
 
 @inline

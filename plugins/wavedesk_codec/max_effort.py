@@ -33,7 +33,7 @@ def encode(job: wavedesk.Job) -> wavedesk.Encoded:
 
 def _under_max_error(job: wavedesk.Job) -> tuple[wavedesk.Encoded, wavedesk.Encoded]:
     """The normal file and the best one."""
-    normal = max_error.within(job.image, job.budget.value, search.normal_modes(job.part(0, _NORMAL_SHARE)))
+    normal = search.within_budget(job.part(0, _NORMAL_SHARE))
     job.preview(lambda: normal.encoded.payload)
     return normal.encoded, _smaller(job, job.budget.value, normal.encoded, normal.is_predicted)
 

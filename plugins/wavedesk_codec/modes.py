@@ -75,8 +75,11 @@ class Modes:
         return self._on_strips(min(len(self.samples) // 32 + 1, _STRIP_ROWS), 1)
 
     def _on_strips(self, rows: int, count: int) -> "Modes":
-        strips = Tiles.strips(self.samples.shape[:2], rows, count).cut(self.samples)
-        return Modes(dataclasses.replace(self.writer, samples=strips), None, self.is_drawing, lambda: None)
+        return self.on(Tiles.strips(self.samples.shape[:2], rows, count).cut(self.samples))
+
+    def on(self, part: np.ndarray) -> "Modes":
+        """For some of the samples, without weights."""
+        return Modes(dataclasses.replace(self.writer, samples=part), None, self.is_drawing, lambda: None)
 
     @functools.cached_property
     def analysis(self) -> Analysis:

@@ -13,6 +13,7 @@ WAVELET_TOP = 2**24 - 1  # the wavelet layer has no room for larger samples
 _SIXTEEN_BITS, _BITS_TOP = 2**16 - 1, 2**32 - 1
 _SIGN = np.uint32(1 << 31)
 _MOST_SUBSTEPS = 8
+_STRIP_SAMPLES = 1 << 15  # which stay in the processor's cache
 
 
 class Grid(NamedTuple):
@@ -44,8 +45,11 @@ class Grid(NamedTuple):
             bits = pixels.view(np.uint32)
             return np.where(bits & _SIGN, ~bits, bits | _SIGN)
         whole = np.empty(pixels.shape, np.uint32)
-        for plane in range(pixels.shape[2]):
-            whole[..., plane] = np.rint((pixels[..., plane].astype(np.float64) - self.low) / self.grain)
+        rows = max(1, _STRIP_SAMPLES // pixels[0].size)
+        for top in range(0, len(pixels), rows):
+            strip = np.subtract(pixels[top : top + rows], self.low, dtype=np.float64)
+            strip /= self.grain
+            whole[top : top + rows] = np.rint(strip, out=strip)
         return whole
 
     def from_whole(self, whole: np.ndarray, sample_type: np.dtype) -> np.ndarray:

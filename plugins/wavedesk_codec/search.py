@@ -17,7 +17,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import wavedesk
-from wavedesk_codec import filling, max_error
+from wavedesk_codec import filling, max_error, pieces
 from wavedesk_codec.base import Tuning
 from wavedesk_codec.modes import Mode, Modes, ModesOn
 from wavedesk_codec.payload import Candidate
@@ -42,8 +42,13 @@ class Stage(NamedTuple):
 
 def encode(job: wavedesk.Job) -> wavedesk.Encoded:
     if job.budget.kind == "max_error":
-        return max_error.within(job.image, job.budget.value, normal_modes(job)).encoded
+        return within_budget(job).encoded
     return Frontier(job, normal_modes(job)).search()
+
+
+def within_budget(job: wavedesk.Job) -> Candidate:
+    """Under a largest error."""
+    return (pieces.within if job._is_piece else max_error.within)(job.image, job.budget.value, normal_modes(job))
 
 
 def normal_modes(job: wavedesk.Job) -> ModesOn:

@@ -73,6 +73,7 @@ class Job:
     start: bytes | None = None
     _on_progress: Callable[[float, str], None] | None = None
     _on_preview: Callable[[bytes], None] | None = None
+    _is_piece: bool = False  # one of a stack's many pictures, on which our own codec tries less
 
     def progress(self, fraction: float, note: str = "") -> None:
         """Report how much is done, from 0 to 1. A cancelled job ends here, so call it often."""

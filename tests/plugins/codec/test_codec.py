@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import wavedesk
 from tests.support import crop, picture, pictures, sample
-from wavedesk_codec import corrections, lifting, payload
+from wavedesk_codec import corrections, lifting, payload, predictive
 from wavedesk_codec.base import Analysis, Tuning
 from wavedesk_codec.bounds import block_shape
 from wavedesk_codec.samples import grid_for
@@ -192,3 +192,23 @@ def test_a_looser_bound_never_gives_a_larger_file(pixels, bounds):
     sizes = [len(wavedesk.compress(image, "wavelet-codec", max_error=float(bound)).data) for bound in bounds]
     assert all(looser <= tighter for tighter, looser in itertools.pairwise(sizes))
     assert sizes[-1] < sizes[0]
+
+
+@pytest.mark.parametrize(("sample_type", "top"), [("uint8", 255), ("uint16", 4095), ("uint32", 2**32 - 1)])
+@pytest.mark.parametrize("shape", [(1, 1), (1, 30), (30, 1), (37, 45)])
+def test_the_kernel_for_one_plane_writes_what_the_general_one_does(monkeypatch, sample_type, top, shape):
+    random = np.random.default_rng(0)
+    heights = top ** np.linspace(1, 0, shape[0])[:, None]
+    samples = (heights * random.random(shape)).astype(sample_type)[..., None]
+    bounds = random.choice([0, 1, 9, top // 50], block_shape(*shape))
+
+    def encoded():
+        decoded = np.empty_like(samples)
+        return predictive.encode(samples, decoded, bounds, top, False), decoded.tolist()
+
+    def general(coder, strip, rows, *_):
+        predictive._code(coder, strip, predictive._copier(strip, False), rows)
+
+    quick = encoded()
+    monkeypatch.setattr(predictive, "_code_grey", general)
+    assert encoded() == quick

@@ -105,7 +105,7 @@ def piece(
     def progress(*_: object) -> None:
         tick()
 
-    job = Job(image=wrapping.image, options=options, budget=wrapping.budget, _on_progress=progress)
+    job = Job(image=wrapping.image, options=options, budget=wrapping.budget, _on_progress=progress, _is_piece=True)
     payload = _Stages(registry, solver, image, budget, wrapping).encode(job).payload
     return bytes([STANDARD_PIECE if is_native else SAMPLE_TYPES.index(image.pixels.dtype.name)]) + wrapping.wrap(
         payload
