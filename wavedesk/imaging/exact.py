@@ -79,7 +79,7 @@ def narrowest(numbers: np.ndarray, missing: np.ndarray | None, tags: Tags) -> np
     """Doubles as single floats if those hold them, as `numbers_in` gives them."""
     if numbers.dtype != np.float64 or tags.scale:
         return numbers
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         single = numbers.astype(np.float32)
     return numbers if (single != numbers).any(where=True if missing is None else ~missing) else single
 

@@ -13,6 +13,7 @@ from wavedesk.model.tags import Tags
 
 _MOST_KINDS = 255
 _SWEEPS = 5
+_MANY_PER_CORNER = 8
 # One picture's filled pixels, by its identity and while it lives: the solver, SSIM and each metric all ask for them.
 _last_filled: dict[int, np.ndarray] = {}
 
@@ -68,17 +69,23 @@ def _spread(sums: np.ndarray, counts: np.ndarray) -> np.ndarray:
         nearest, last = np.arange(side) // 2, coarse.shape[axis] - 1
         next_nearest = (nearest + np.arange(side) % 2 * 2 - 1).clip(0, last)
         coarse = 0.75 * coarse.take(nearest, axis) + 0.25 * coarse.take(next_nearest, axis)
-    values = np.where(known, means, coarse)
+    values, unknown, edged = np.where(known, means, coarse), ~known, np.empty(np.add(sums.shape, 2))
     for _ in range(_SWEEPS):  # each hole moves toward its neighbours, so that no edge is left around it
-        edged = np.pad(values, 1, mode="edge")
-        around = edged[:-2, 1:-1] + edged[2:, 1:-1] + edged[1:-1, :-2] + edged[1:-1, 2:]
-        np.copyto(values, (around + values) / 5, where=~known)
+        edged[1:-1, 1:-1], edged[0, 1:-1], edged[-1, 1:-1] = values, values[0], values[-1]
+        edged[1:-1, 0], edged[1:-1, -1] = values[:, 0], values[:, -1]
+        around = edged[:-2, 1:-1] + edged[2:, 1:-1]
+        for part in (edged[1:-1, :-2], edged[1:-1, 2:], values):
+            around += part
+        np.divide(around, 5, out=values, where=unknown)
     return values
 
 
 def _halved(values: np.ndarray) -> np.ndarray:
-    rows, columns = (np.arange(0, side, 2) for side in values.shape)
-    return np.add.reduceat(np.add.reduceat(values, rows, axis=0), columns, axis=1)
+    rows = values[::2].copy()
+    rows[: len(values) // 2] += values[1::2]
+    sums = rows[:, ::2].copy()
+    sums[:, : values.shape[1] // 2] += rows[:, 1::2]
+    return sums
 
 
 def packed(samples: np.ndarray, missing: np.ndarray) -> bytes:
@@ -97,7 +104,10 @@ def packed(samples: np.ndarray, missing: np.ndarray) -> bytes:
     corners = planes ^ np.pad(planes, ((0, 0), (1, 0), (0, 0)))[:, :-1]
     corners ^= np.pad(corners, ((0, 0), (0, 0), (1, 0)))[..., :-1]
     front = pack(values.astype(values.dtype.newbyteorder("<")).tobytes(), len(planes))
-    return front + min((pack(by_corners) + _events(each) for by_corners, each in enumerate((planes, corners))), key=len)
+    # Deflating a whole area sample by sample is slow, and cannot win.
+    are_areas = np.count_nonzero(planes) > _MANY_PER_CORNER * np.count_nonzero(corners)
+    ways = [(1, corners)] if are_areas else [(0, planes), (1, corners)]
+    return front + min((pack(by_corners) + _events(each) for by_corners, each in ways), key=len)
 
 
 def _events(marks: np.ndarray) -> bytes:

@@ -52,6 +52,8 @@ def to_samples(values: np.ndarray, sample_type: np.dtype) -> np.ndarray:
         return np.array(values, order="C")
     samples = np.empty(values.shape, sample_type)
     limits = np.finfo(sample_type) if sample_type.kind == "f" else np.iinfo(sample_type)
+    if values.dtype == np.float64 and sample_type.kind == "f":
+        return values.clip(limits.min, limits.max, out=samples, casting="same_kind")
     for rows in strips(values):
         for plane in range(values.shape[2]):  # decoders mostly return planes that lie apart in memory
             strip = values[rows, :, plane].astype(np.float64)

@@ -2,9 +2,9 @@
 
 import math
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -21,8 +21,10 @@ from wavedesk.model.tags import Tags
 Shape = tuple[int, int, int, int]
 Decode = Callable[[bytes, tuple[int, int, int]], np.ndarray]
 """From a piece and its height, width and planes to its samples, which are only read."""
+Each = Callable[[Callable[[Any], np.ndarray], Sequence[Any]], Iterable[np.ndarray]]
+"""As `map`, perhaps on several cores."""
 
-_PIECE_SAMPLES, _PIECE_SLICES, _SMALL_PIECE = 1 << 21, 8, 1 << 16
+_PIECE_SAMPLES, _PIECE_SLICES, _SMALL_PIECE = 1 << 21, 8, 1 << 19
 _WIDEST_WHOLE = 1 << 22  # sums of a few such numbers are exact in single floats
 _LARGEST_FLOAT = 1e30
 _LARGEST_OFFSET = 1 << 40
@@ -127,12 +129,18 @@ def encode(numbers: np.ndarray, missing: np.ndarray | None, tags: Tags, bound: f
 
 
 def decode(
-    stored: bytes, shape: Shape, number_type: np.dtype, tags: Tags, piece: Decode, wanted: np.ndarray | None = None
+    stored: bytes,
+    shape: Shape,
+    number_type: np.dtype,
+    tags: Tags,
+    piece: Decode,
+    wanted: np.ndarray | None = None,
+    each: Each = map,
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """The numbers and holes of all the slices, or of those `wanted`. Only the pieces that they need are decoded."""
     block = _Block.read(stored, shape, tags)
     with np.errstate(all="ignore"):
-        known = _decoded_slices(block, piece, wanted)
+        known = _decoded_slices(block, piece, wanted, each)
     Reader.check(np.isfinite(known.min()) and np.isfinite(known.max()))
     samples = known.reshape(-1, *shape[2:])
     samples = samples if block.sample_type.kind == "f" else metrics.to_samples(samples, block.sample_type)
@@ -144,22 +152,26 @@ def decode(
     return numbers.reshape(shape)[chosen], None if missing is None else missing[chosen]
 
 
-def _decoded_slices(block: _Block, piece: Decode, wanted: np.ndarray | None) -> np.ndarray:
+def _decoded_slices(block: _Block, piece: Decode, wanted: np.ndarray | None, each: Each) -> np.ndarray:
     count = block.shape[0]
     levels, is_needed = prediction.levels(count, len(block.levels) - 1), np.zeros(count, bool)
     is_needed[... if wanted is None else wanted] = True
     for slices in reversed(levels[1:]):
         is_needed[prediction.neighbours(slices, count)[:, is_needed[slices]]] = True
+    tasks = [
+        (stored, slices[start : start + block.per_piece], level.weights, level.offsets[start : start + block.per_piece])
+        for level, slices in zip(block.levels, levels, strict=True)
+        for start, stored in zip(range(0, len(slices), block.per_piece), level.pieces, strict=True)
+        if is_needed[slices[start : start + block.per_piece]].any()
+    ]
+    decoded = each(lambda task: block.slices_of(piece, task[0], len(task[1])), tasks)
     known = np.zeros(block.shape, np.float32)
     mean = block.slices_of(piece, block.mean, 1) if block.mean else None
-    for level, slices in zip(block.levels, levels, strict=True):
-        for start, stored in zip(range(0, len(slices), block.per_piece), level.pieces, strict=True):
-            part = slices[start : start + block.per_piece]
-            if is_needed[part].any():
-                found = prediction.features(known, prediction.neighbours(part, count), mean) if level.weights else None
-                guess = None if found is None else prediction.predicted(found, level.weights)
-                base = block.base(guess, mean) + block.shifts(level.offsets[start : start + block.per_piece])
-                known[part] = base + block.slices_of(piece, stored, len(part))
+    for (_, part, weights, offsets), slices in zip(tasks, decoded, strict=True):
+        found = prediction.features(known, prediction.neighbours(part, count), mean) if weights else None
+        guess = None if found is None else prediction.predicted(found, weights)
+        slices += block.base(guess, mean) + block.shifts(offsets)
+        known[part] = slices
     return known
 
 

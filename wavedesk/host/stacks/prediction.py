@@ -14,7 +14,7 @@ LARGEST_WEIGHT = 4 * WEIGHT_UNIT
 FEATURES = 3
 
 _LONG = 64  # slices, from which a third level pays
-_TRIAL_SAMPLES = 1 << 15
+_TRIAL_SHARE, _LEAST_TRIAL, _LARGEST_TRIAL = 6, 1 << 13, 1 << 16  # one sample in six, within these limits
 _SMOOTH_SHARE = 0.25  # a solver pays far more for detail than for what is smooth
 _FEWEST_FOR_A_MEAN, _MEAN_MUST_SAVE = 8, 0.1
 _DETAIL_PER_BOUND = 4
@@ -39,7 +39,9 @@ def neighbours(slices: np.ndarray, count: int) -> np.ndarray:
 
 def features(known: np.ndarray, around: np.ndarray, mean: np.ndarray | None) -> list[np.ndarray]:
     """The near pair, the far pair, and the near pair's detail, which is less alike from slice to slice."""
-    near, far = known[around[0]] + known[around[1]], known[around[2]] + known[around[3]]
+    near, far = known[around[0]], known[around[2]]
+    near += known[around[1]]
+    far += known[around[3]]
     if mean is not None:
         near -= 2 * mean
         far -= 2 * mean
@@ -47,7 +49,10 @@ def features(known: np.ndarray, around: np.ndarray, mean: np.ndarray | None) -> 
 
 
 def predicted(found: list[np.ndarray], weights: Sequence[int]) -> np.ndarray:
-    near, far, detail = (each * np.float32(weight / WEIGHT_UNIT) for each, weight in zip(found, weights, strict=True))
+    """It uses up the features."""
+    for each, weight in zip(found, weights, strict=True):
+        each *= np.float32(weight / WEIGHT_UNIT)
+    near, far, detail = found
     near += far
     near += detail
     return near
@@ -88,27 +93,31 @@ def _bits(slices: np.ndarray, bound: float) -> float:
     bits, slices = 0.0, slices / bound
     for _ in range(3):
         bits += float(np.log2(1 + (_detail(slices) / _DETAIL_PER_BOUND) ** 2).sum())
-        rows, columns = (np.arange(0, side, 2) for side in slices.shape[1:3])
-        slices = np.add.reduceat(np.add.reduceat(slices, rows, axis=1), columns, axis=2) / 2
+        for axis in (1, 2):
+            even, odd = (slices.take(np.arange(at, slices.shape[axis] + at, 2), axis, mode="clip") for at in (0, 1))
+            slices = (even + odd) / math.sqrt(2)
     return bits
 
 
 def _detail(slices: np.ndarray) -> np.ndarray:
     """The sum of what each sample's four neighbours have more than it. One beyond the edge has nothing more."""
-    detail = np.zeros_like(slices)
-    down, across = slices[:, 1:] - slices[:, :-1], slices[:, :, 1:] - slices[:, :, :-1]
-    detail[:, :-1] += down
-    detail[:, 1:] -= down
-    detail[:, :, :-1] += across
-    detail[:, :, 1:] -= across
-    return detail
+    # As one long row, which is far quicker than many short ones.
+    row, (_, _, width, planes) = slices.ravel(), slices.shape
+    detail, changes = np.zeros_like(row), np.empty_like(row)
+    for distance, last in ((width * planes, np.s_[:, -1]), (planes, np.s_[:, :, -1])):
+        np.subtract(row[distance:], row[:-distance], out=changes[:-distance])
+        changes.reshape(slices.shape)[last] = 0
+        detail += changes
+        detail[distance:] -= changes[:-distance]
+    return detail.reshape(slices.shape)
 
 
 def _trial_part(shape: tuple[int, ...]) -> tuple[slice, slice, slice]:
     """Some slices' middle rows, at their whole width unless that is very large."""
     count, height, width, planes = shape
     stride = max(1, count // 8)
-    pixels = max(1, _TRIAL_SAMPLES // (planes * len(range(0, count, stride))))
+    samples = min(max(math.prod(shape) // _TRIAL_SHARE, _LEAST_TRIAL), _LARGEST_TRIAL)
+    pixels = max(1, samples // (planes * len(range(0, count, stride))))
     columns = min(width, max(pixels // min(height, 16), 1))
     rows = min(height, max(pixels // columns, 1))
     top, left = (height - rows) // 2, (width - columns) // 2

@@ -1,5 +1,6 @@
 """Coding a series block by block, on several cores, and decoding any part of it."""
 
+import functools
 import threading
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -78,6 +79,7 @@ def decode(
     numbers = np.empty((description.count, *description.frame_shape), description.number_type)
     masks: list[np.ndarray] = []
     masking = threading.Lock()
+    each = functools.partial(in_threads, is_safe=is_safe)  # a lone block leaves the other cores to its pieces
 
     def wanted(tile: Tile) -> np.ndarray:
         is_wanted = np.ones(len(tile.frames), bool) if frame is None else tile.frames == frame
@@ -95,7 +97,7 @@ def decode(
         tile, stored = task
         slices = wanted(tile)
         part = None if len(slices) == len(tile.frames) else slices
-        found, missing = blocks.decode(bytes(stored), tile.shape, whole.number_type, whole.tags, piece, part)
+        found, missing = blocks.decode(bytes(stored), tile.shape, whole.number_type, whole.tags, piece, part, each)
         paste(numbers, tile, slices, found)
         if missing is not None and missing.any() and not np.array_equal(missing, shown_holes(found, whole.tags)):  # type: ignore[arg-type]
             with masking:

@@ -13,7 +13,7 @@ from wavedesk.model.fields import Reader, pack
 
 _BLOCK_SAMPLES = 1 << 21
 _FEWEST_SLICES, _MOST_SLICES, _FEWEST_ROWS = 17, 257, 64
-_SHORT_RUN = 4
+_SHORT_RUN, _SMALL_RUN = 4, 1 << 16  # slices, and samples
 _TRIAL_SIDE, _TRIAL_SLICES = 32, 5
 
 
@@ -53,8 +53,9 @@ class Tiling:
         sides = _sides(description, together)
         long = [axis for axis, side in enumerate(sides) if side >= _SHORT_RUN] or [int(np.argmax(sides))]
         axis = long[0] if len(long) == 1 else min(long, key=lambda each: _change(series, together, each))
-        run = sides[axis] if sides[axis] >= _SHORT_RUN else math.prod(sides)
         row = width * (bands if together else 1)
+        is_worth_a_block = sides[axis] >= _SHORT_RUN and sides[axis] * height * row >= _SMALL_RUN
+        run = sides[axis] if is_worth_a_block else math.prod(sides)
         slices = _evenly(run, min(max(_BLOCK_SAMPLES // (height * row), _FEWEST_SLICES), _MOST_SLICES))
         rows = min(max(_BLOCK_SAMPLES // (slices * row), _FEWEST_ROWS), max((most_samples or 2**62) // row, 1))
         return cls(together, axis, run, slices, _evenly(height, rows))
@@ -104,8 +105,6 @@ def _change(series: Series, together: bool, axis: int) -> float:
     with np.errstate(all="ignore"):
         middle = series.numbers[frames, rows, columns, band].astype(np.float64).reshape(*slices.shape, -1)
         changes = np.abs(np.diff(np.diff(middle, axis=1), axis=2))
-        return (
-            float(np.log1p(changes[np.isfinite(changes)] / (np.nanstd(middle) * 1e-3 or 1)).mean())
-            if changes.size
-            else 0
-        )
+        if not (changes := changes[np.isfinite(changes)]).size:
+            return 0
+        return float(np.log1p(changes / (middle[np.isfinite(middle)].std() * 1e-3 or 1)).mean())

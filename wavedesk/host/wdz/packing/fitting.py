@@ -84,8 +84,10 @@ def centred(numbers: np.ndarray, missing: np.ndarray | None) -> Fitted | None:
 
 def _in_numbers(data: np.ndarray, tags: Tags, bound: float) -> float:
     """The bound on the stored numbers. The sum that scales them is rounded, which may take a last step past it."""
+    if not tags.scale and data.dtype.kind == "f":
+        return min(bound, float(np.finfo(data.dtype).max) / 4)  # so that no sum of a few overflows
     if not tags.scale:
-        return math.floor(bound) if data.dtype.kind != "f" else bound
+        return min(math.floor(bound), (1 << 8 * data.itemsize) - 1)
     slope, values = abs(tags.scale[0]), exact.physical(data, tags)
     sure = max(bound - 4 * float(np.spacing(np.abs(values).max() + abs(tags.scale[1]) + bound)), 0) / slope
     if data.dtype.kind == "f":
@@ -146,7 +148,7 @@ def _for_floats(data: np.ndarray, tags: Tags, bound: float, demands: Demands) ->
         if 0 < extent * _FLOAT_NOISE <= _SMALL_SHARE * room and 1e-30 < extent < 1e38:
             rounding = float(np.abs(Centre(centre).codes(data) + np.float64(centre) - data).max())
             return _Plan(Centre(centre) if centre else None, room - rounding, 2 * room)
-    typical = float(np.median(np.abs(data[:: max(1, data.size >> 12)].astype(np.float64))))
+    typical = float(np.quantile(np.abs(data[:: max(1, data.size >> 12)]), 0.5, method="lower"))
     if 2 * room > _spacing(typical, data.dtype) and (high - low) / room < 2**50:
         return _Plan(Grid(low, high, 2 * room), 0, 2 * room, 2 * room)
     if is_single:

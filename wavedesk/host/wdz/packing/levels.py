@@ -1,12 +1,15 @@
 """A table of the levels that a picture uses, where a solver would pay for the gaps between them."""
 
+import math
+from bisect import bisect_right
+
 import numpy as np
 
 from wavedesk.host.wdz.packing import ordinals
 from wavedesk.host.wdz.packing.rules import MOST_LEVELS, Levels
 from wavedesk.imaging import metrics
 
-_TRIAL_SAMPLES = 1 << 16
+_TRIAL_SAMPLES, _GLANCE_SAMPLES = 1 << 16, 1 << 13
 _LEAST_GAIN = 0.25  # bits for each sample that differs from its neighbour
 _SURE = 2  # the estimate must pay for the table so many times, as a table also bends what was smooth
 _OTHER_BITS = 128
@@ -20,7 +23,8 @@ def worthwhile(numbers: np.ndarray, data: np.ndarray, bound: float, cell: float)
     """
     trial = numbers[:: max(1, numbers.size // _TRIAL_SAMPLES)][:, : _TRIAL_SAMPLES // numbers.shape[2]]
     seen = _used(trial)
-    if len(seen) > _HARDLY_REPEATED * trial.size or not _gain(trial, _merged(seen, bound), bound, cell):
+    glance = trial[:: max(1, trial.size // _GLANCE_SAMPLES)]
+    if len(seen) > _HARDLY_REPEATED * trial.size or not _gain(glance, _merged(seen, bound), bound, cell):
         return None
     if len(used := _used(data)) > MOST_LEVELS:
         return None
@@ -31,7 +35,8 @@ def worthwhile(numbers: np.ndarray, data: np.ndarray, bound: float, cell: float)
 
 def _used(numbers: np.ndarray) -> np.ndarray:
     if numbers.itemsize > 2:
-        return ordinals.numbers(np.unique(ordinals.of(numbers)), numbers.dtype)
+        keys = np.sort(ordinals.of(numbers), axis=None)  # `np.unique` hashes them, which takes twenty times as long
+        return ordinals.numbers(keys[np.append(True, keys[1:] != keys[:-1])], numbers.dtype)
     is_used, row = np.zeros(1 << 8 * numbers.itemsize, bool), numbers.ravel()
     for part in metrics.strips(row):
         is_used[ordinals.of(row[part])] = True
@@ -42,15 +47,14 @@ def _merged(used: np.ndarray, bound: float) -> Levels:
     """The fewest of these levels that leave none further than the bound from one of them."""
     values = used.astype(np.float64)
     if used.itemsize == 8 or used.dtype.kind == "f":  # these sums are rounded
-        bound -= 4 * float(np.spacing(max(-values[0], values[-1]) + bound))
+        bound -= 4 * math.ulp(float(max(-values[0], values[-1])) + bound)
     if not bound > 0:
         return Levels(used, used)
-    furthest = (np.searchsorted(values, values + bound, "right") - 1).tolist()
-    kept, first = [], 0
-    while first < len(used):
-        kept.append(furthest[first])
-        first = furthest[kept[-1]] + 1
-    return Levels(used[kept], used[np.take(furthest, kept)])
+    rising, kept, ends = values.data, [], [0]
+    while ends[-1] < len(used):
+        kept.append(bisect_right(rising, rising[ends[-1]] + bound, ends[-1]) - 1)
+        ends.append(bisect_right(rising, rising[kept[-1]] + bound, kept[-1]))
+    return Levels(used[kept], used[np.subtract(ends[1:], 1)])
 
 
 def _gain(trial: np.ndarray, levels: Levels, bound: float, cell: float) -> float:
