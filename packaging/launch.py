@@ -112,7 +112,7 @@ def main(arguments: list) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this file is the first that an older Python meets
         sys.exit(f"WaveDesk needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     testing = arguments[:1] == ["--test"]
-    python = prepare("[test]" if testing else "")
+    python = prepare("[test,zarr]" if testing else "")
     has_window = not (arguments and arguments[0] in COMMANDS_WITHOUT_WINDOW)
     if sys.platform == "linux" and has_window:
         failed = subprocess.call([python, "-P", "-m", "wavedesk.gui.preflight", *arguments], stdout=sys.stderr)

@@ -8,7 +8,7 @@ import typer.main
 from wavedesk import cli
 from wavedesk.host.api import default_registry
 
-MODULES = ("wavedesk", "wavedesk.testing", "wavedesk.wavelets", "wavedesk.coding", "wavedesk.kernels")
+MODULES = ("wavedesk", "wavedesk.testing", "wavedesk.wavelets", "wavedesk.coding", "wavedesk.kernels", "wavedesk.zarr")
 
 
 def facts():

@@ -2,7 +2,7 @@
 
 The public API is the names in ``__all__`` here, in `wavedesk.testing`, and in the three toolkits for plugins:
 `wavedesk.wavelets`, `wavedesk.coding` and `wavedesk.kernels`. Importing `wavedesk.pillow` teaches Pillow our
-files. Every other module and name is private and may change.
+files, and `wavedesk.zarr` has a codec for Zarr. Every other module and name is private and may change.
 """
 
 from wavedesk.host.api import compress, decompress, load, measure, stream

@@ -16,7 +16,7 @@ SINGLE = np.float32
 def decode(data):
     """The numbers of each series, as the frames' shape × H × W × B."""
     header, fields = container.unwrap(data)
-    assert list(header.extras) == [8]
+    assert list(header.extras) in ([8], [8, 9])
     found = []
     while fields.at < len(fields.data):
         found.append(series(fields, header))

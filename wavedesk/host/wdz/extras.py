@@ -17,7 +17,7 @@ from wavedesk.model.fields import Reader, pack
 from wavedesk.model.image import SAMPLE_TYPES, Image, tags_of
 from wavedesk.model.tags import Tags
 
-_HOLES, _TAGS, _METADATA, _BITS, _OFFSET, _FORM, _PACKING, _OUTLIERS, _STACK = range(9)
+_HOLES, _TAGS, _METADATA, _BITS, _OFFSET, _FORM, _PACKING, _OUTLIERS, _STACK, _ARRAY = range(10)
 _LABELS = {_HOLES: "holes", _METADATA: "metadata", _PACKING: "packing", _OUTLIERS: "outliers"}
 _LONGEST = 1 << 25
 _LARGEST_OFFSET = 1 << 24
@@ -25,13 +25,17 @@ _LARGEST_OFFSET = 1 << 24
 
 @dataclass(frozen=True)
 class Extras:
-    """With no `packing`, the payload's samples are the picture's own, in physical units. A stack has no others."""
+    """With no `packing`, the payload's samples are the picture's own, in physical units. A stack has no others.
+
+    `array` is the layout of the Zarr chunk that a stack was made from. Other readers pass over it.
+    """
 
     holes: bytes = b""
     tags: Tags = field(default_factory=Tags)
     packing: Packing | None = None
     outliers: bytes = b""
     is_stack: bool = False
+    array: bytes = b""
 
     @classmethod
     def of(cls, image: Image) -> "Extras":
@@ -54,6 +58,7 @@ class Extras:
             _PACKING: self.packing.packed() if self.packing else b"",
             _OUTLIERS: self.outliers,
             _STACK: pack(1) if self.is_stack else b"",
+            _ARRAY: self.array,
         }
         return [(_LABELS.get(kind, "tags"), pack(kind, block)) for kind, block in blocks.items() if block]
 
@@ -64,12 +69,13 @@ class Extras:
     def unpacked(cls, stored: bytes) -> "Extras":
         blocks, reader = {}, Reader(stored)
         while not reader.is_at_end:
-            kind = reader.number(_HOLES, _STACK)
+            kind = reader.number(_HOLES, _ARRAY)
             blocks[kind] = reader.block()
         tags = tag_fields.read(_inflated(blocks[_TAGS])) if _TAGS in blocks else Tags()
         for kind, extended in ((_METADATA, tag_fields.with_metadata), (_FORM, tag_fields.with_form)):
             tags = extended(tags, _inflated(blocks[kind])) if kind in blocks else tags
-        return cls(blocks.get(_HOLES, b""), tags, _packing(blocks, tags), blocks.get(_OUTLIERS, b""), _STACK in blocks)
+        marks, patches, array = (blocks.get(kind, b"") for kind in (_HOLES, _OUTLIERS, _ARRAY))
+        return cls(marks, tags, _packing(blocks, tags), patches, _STACK in blocks, array)
 
     def sample_type(self, payload_type: np.dtype) -> np.dtype:
         """Of the picture's pixels."""
