@@ -10,11 +10,12 @@ from wavedesk.exhibit.setup import View
 from wavedesk.exhibit.weight_mask import marked
 from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.imaging import display
-from wavedesk.model.image import Image
+from wavedesk.model.image import Image, tags_of
 from wavedesk.model.metric import Measurement, Score
 from wavedesk.model.result import Result
 from wavedesk.model.units import format_number
 from wavedesk.report import maps
+from wavedesk.report.shading import Area, ColourMap, Levels, Shading, Stretch, stretch, takes_colour_map
 from wavedesk.search.tiles import Tiles
 
 LOUPE_COLOUR = "#ffd23f"
@@ -29,21 +30,62 @@ class Look(NamedTuple):
     levels: tuple[float, float]
     amount: float = 0
     weights: bytes | None = None
+    colour_map: ColourMap = "grey"
+
+    @classmethod
+    def of(cls, view: View, natural: Levels) -> "Look":
+        """For the original."""
+        colour_map = view.colour_map if view.shows_values else "grey"
+        return cls("picture", view.plane, display_range(view, natural), colour_map=colour_map)
+
+    @property
+    def shading(self) -> Shading:
+        return Shading(self.levels, self.colour_map, self.plane)
 
 
 class Drawing(NamedTuple):
     """8-bit arrays, each half the size of the one before, and a few words to show on them.
 
-    Loupes show the `untinted` ones, if there are any.
+    Loupes show the `untinted` ones, if there are any. A stretched loupe is drawn afresh from the `source`.
     """
 
     levels: list[np.ndarray]
     note: str = ""
     untinted: list[np.ndarray] | None = None
+    source: tuple[Image, Shading] | None = None
 
-    @property
-    def for_loupes(self) -> "Drawing":
-        return Drawing(self.untinted) if self.untinted else self
+    def close_up(self, area: Area, stretched: Stretch | None) -> tuple[np.ndarray, str]:
+        """The pixels of a loupe, and the words to show on it."""
+        if stretched and self.source:
+            return stretched.close_up(self.source[0], area, self.source[1]), stretched.label
+        left, top, width, height = area
+        return (self.untinted or self.levels)[0][top : top + height, left : left + width].copy(), ""
+
+
+def display_range(view: View, natural: Levels) -> Levels:
+    """Unless the view sets a range, the middle of a diverging map is zero wherever values lie on both sides of that."""
+    low, high = natural
+    if view.colour_map == "diverging" and low * high < 0:
+        reach = max(abs(low), abs(high))
+        natural = math.copysign(reach, low), math.copysign(reach, high)
+    return view.levels or natural
+
+
+def stretches(view: View, is_measured: bool) -> bool:
+    return is_measured if view.stretches_loupes is None else view.stretches_loupes
+
+
+def loupe_stretch(view: View, look: Look, original: Image, results: Iterable[Image], area: Area) -> Stretch | None:
+    """The one that all panes share."""
+    if not view.shows_values:
+        return None
+    return stretch(original, results, area, look.shading, view.gain if view.layer == "amplified" else 1)
+
+
+def value_legend(view: View, look: Look, original: Image, is_measured: bool) -> maps.Legend | None:
+    """Of the pictures on show. A grey photograph needs none."""
+    is_wanted = view.shows_values and takes_colour_map(original) and (is_measured or view.colour_map != "grey")
+    return look.shading.legend(tags_of(original).unit) if is_wanted else None
 
 
 def error_scale(results: Iterable[Result]) -> float:
@@ -91,15 +133,14 @@ def draw(
     if look.layer == "signed":
         return _signed(original, image, look)
     if look.layer == "amplified":
-        shown = display.to_screen(maps.amplified(original, image, look.amount), look.levels, look.plane)
-        return Drawing(display.pyramid(shown), f"Errors amplified ×{look.amount:g}, not the result")
-    plain = display.pyramid(display.to_screen(image, look.levels, look.plane))
+        image, note = maps.amplified(original, image, look.amount), f"Errors amplified ×{look.amount:g}, not the result"
+        return Drawing(display.pyramid(look.shading.screen(image)), note, source=(image, look.shading))
+    plain, source = display.pyramid(look.shading.screen(image)), (image, look.shading)
     if look.weights:
-        return Drawing(
-            list(map(_tinted, plain, display.pyramid_of_largest(marked(look.weights)))), "Tinted: matters more", plain
-        )
+        tinted = list(map(_tinted, plain, display.pyramid_of_largest(marked(look.weights))))
+        return Drawing(tinted, "Tinted: matters more", plain, source)
     if look.layer == "picture":
-        return Drawing(plain)
+        return Drawing(plain, source=source)
     if look.layer == "metric":
         return Drawing(plain, "No map yet" if score is None else "No map")
     if look.layer == "threshold":

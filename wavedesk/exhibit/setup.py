@@ -15,6 +15,7 @@ from wavedesk.model.preset import MOST_PANES
 from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
 from wavedesk.report.loupes import MOST, NARROWEST, WIDEST
+from wavedesk.report.shading import ColourMap, takes_colour_map
 from wavedesk.report.words import plain_label
 
 LEAST_GAIN, MOST_GAIN = 2, 100
@@ -55,7 +56,8 @@ class View(Frozen):
     """`pair` counts the original as 0 and the panes from 1. `selection` is left, top, width and height.
 
     With no `loupes` of its own, they follow the results. `figure` is the error that an audience is shown. `metric`
-    names a further one to measure. `gain` is the factor on the errors in the layer "amplified".
+    names a further one to measure. `gain` is the factor on the errors in the layer "amplified". Unless
+    `stretches_loupes` says otherwise, they stretch the contrast of measured data only.
     """
 
     mode: Literal["grid", "wipe", "flicker"] = "grid"
@@ -68,6 +70,7 @@ class View(Frozen):
     plane: int | None = pydantic.Field(default=None, ge=0, le=3)
     checkerboard: bool = True
     levels: tuple[float, float] | None = None
+    colour_map: ColourMap = "grey"
     selection: (
         tuple[pydantic.NonNegativeInt, pydantic.NonNegativeInt, pydantic.PositiveInt, pydantic.PositiveInt] | None
     ) = None
@@ -76,11 +79,17 @@ class View(Frozen):
     loupes: tuple[tuple[int, int], ...] = pydantic.Field(default=(), max_length=MOST)
     loupe_side: int | None = pydantic.Field(default=None, ge=NARROWEST, le=WIDEST)
     shows_loupes: bool = True
+    stretches_loupes: bool | None = None
     figure: Literal["max_abs", "mean_abs", "rms", "all"] = "max_abs"
 
     @property
     def shows_maps(self) -> bool:
         return self.layer in ("error", "signed", "metric")
+
+    @property
+    def shows_values(self) -> bool:
+        """Other layers have colours of their own, which a colour map or a stretched loupe would confuse."""
+        return self.layer in ("picture", "amplified")
 
     def fitted(self, image: Image | None, panes: int) -> "View":
         """Less whatever this picture and these panes do not have."""
@@ -91,6 +100,8 @@ class View(Frozen):
             fixes["levels"] = None
         if image and self.plane is not None and (self.plane >= image.planes or image.planes == 1):
             fixes["plane"] = None
+        if image and not takes_colour_map(image):
+            fixes["colour_map"] = "grey"
         if image and self.selection:
             left, top, width, height = self.selection
             width, height = min(width, image.width - left), min(height, image.height - top)

@@ -13,10 +13,10 @@ from wavedesk.exhibit.standings import Entry, Standings
 from wavedesk.host.discovery.catalogue import Catalogue, MetricInfo
 from wavedesk.host.workers import messages
 from wavedesk.imaging import display, metrics
-from wavedesk.model.image import Image
+from wavedesk.model.image import Image, tags_of
 from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
-from wavedesk.report import loupes, maps
+from wavedesk.report import losses, loupes, maps, shading
 from wavedesk.report.loupes import Lens
 from wavedesk.report.rows import Row
 
@@ -91,7 +91,8 @@ class Snapshot:
     def loupes(self) -> tuple[loupes.Place, ...]:
         if not self.view.shows_loupes or self.setup.is_shrinking:
             return ()
-        return self.view.loupes or loupes.found(self.original, [each.image for each in self.results], len(self.labels))
+        decoded = [each.image for each in self.results]
+        return self.view.loupes or loupes.found(self.original, decoded, len(self.labels), self.look.levels)
 
     @property
     def lens(self) -> Lens:
@@ -108,7 +109,31 @@ class Snapshot:
 
     @property
     def legend(self) -> maps.Legend | None:
-        return layers.legend(self.view, self.metric, self.error_scale)
+        of_values = layers.value_legend(self.view, self.look, self.original, self._is_measured)
+        return of_values or layers.legend(self.view, self.metric, self.error_scale)
+
+    @cached_property
+    def look(self) -> layers.Look:
+        """Of the original, less any tint."""
+        return layers.Look.of(self.view, display.natural_range(self.original))
+
+    @property
+    def stretches_loupes(self) -> bool:
+        return layers.stretches(self.view, self._is_measured)
+
+    def close_up(self, drawing: layers.Drawing, area: shading.Area) -> tuple[np.ndarray, str]:
+        """The pixels of a loupe, and the words to show on it."""
+        if not self.stretches_loupes:
+            return drawing.close_up(area, None)
+        decoded = [entry.result.image for entry in (*self.standings.entries, *self._stops) if entry.result]
+        return drawing.close_up(area, layers.loupe_stretch(self.view, self.look, self.original, decoded, area))
+
+    def dropped_by(self, entry: Entry) -> str:
+        """What a pane's format does not keep of the picture, in words."""
+        on_reading = tags_of(self.original).losses
+        return losses.not_kept(
+            [loss for loss in (entry.result.losses if entry.result else ()) if loss not in on_reading]
+        )
 
     def score_of(self, result: Result, with_map: bool = False) -> Score | None:
         if self.metric and self.score:
@@ -127,16 +152,17 @@ class Snapshot:
     def drawing(self, entry: Entry | None) -> layers.Drawing:
         """What the view shows of a pane's result, or with None of the original."""
         result = entry.result if entry else None
-        view, levels = self.view, self.view.levels or display.natural_range(self.original)
         if result is None:
-            return layers.draw(
-                self.original, self.original, layers.Look("picture", view.plane, levels, 0, self.setup.weights)
-            )
-        amount = layers.amount(view, self.error_scale, metrics.peak_of(self.original))
-        look = layers.Look(view.layer, view.plane, levels, amount)
+            return layers.draw(self.original, self.original, self.look._replace(weights=self.setup.weights))
+        amount = layers.amount(self.view, self.error_scale, metrics.peak_of(self.original))
+        look = self.look._replace(layer=self.view.layer, amount=amount)
         return layers.draw(
             self.original, result.image, look, lambda: self.locate(result.data), entry.score if entry else None
         )
+
+    @cached_property
+    def _is_measured(self) -> bool:
+        return shading.is_measured(self.original)
 
     @property
     def _stops(self) -> list[Entry]:

@@ -22,6 +22,7 @@ from wavedesk.gui.widgets.common.peeking import Peeking
 from wavedesk.gui.widgets.inspecting.blind_test import start_blind_test
 from wavedesk.gui.widgets.inspecting.inspector import Inspector
 from wavedesk.gui.widgets.panes.budget_bar import BudgetBar
+from wavedesk.gui.widgets.panes.frame_bar import FrameBar
 from wavedesk.gui.widgets.panes.stage import PictureStage
 from wavedesk.gui.widgets.presenting.filmstrip import Filmstrip
 from wavedesk.gui.widgets.presenting.presentation import Presentation
@@ -80,8 +81,9 @@ class Window(QMainWindow):
 
         self.banner = Banner(self.notices)
         self.budget_bar = BudgetBar(workspace)
-        self.headline = Headline(workspace, commands.menus["zoom"])
+        self.headline = Headline(workspace, commands.menus["zoom"], commands.menus["colour_maps"])
         self.stage = PictureStage(workspace, lambda menu: commands.fill(menu, pane.of_selected(self.comparison)))
+        self.frame_bar = FrameBar(workspace)
         self.toast = Toast(self.notices, self.stage)
         self.filmstrip = Filmstrip(workspace, lambda menu, of_scenes: commands.fill(menu, scenes.of_strip(of_scenes)))
         self.drawer = Drawer(workspace, settings, self.panels)
@@ -180,6 +182,7 @@ class Window(QMainWindow):
         column.addWidget(self.banner)
         column.addWidget(self.headline)
         column.addLayout(row, 1)
+        column.addWidget(self.frame_bar)
         column.addWidget(self.filmstrip)
         self.setCentralWidget(centre)
         self._mark_overflow()

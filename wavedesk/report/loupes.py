@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavedesk.imaging import metrics, profiles
-from wavedesk.model.image import Image
+from wavedesk.imaging import display, metrics, profiles
+from wavedesk.model.image import Image, tags_of
+from wavedesk.report.shading import Levels, is_measured
 
 Place = tuple[int, int]
 """The x and y of a loupe's middle pixel."""
 
 MOST = 8
 NARROWEST, _USUAL, WIDEST = 4, 32, 128  # pixels across one place
+_MARGIN, _FAINTEST = 0.1, 0.25  # over this share of the display range, an error fades to this share of itself
 # Where loupes go when there is no error to show, as shares of the width and height.
 _SPREAD = ((0.5, 0.5), (0.25, 0.25), (0.75, 0.75), (0.75, 0.25), (0.25, 0.75), (0.5, 0.1), (0.5, 0.9), (0.1, 0.5))
 
@@ -59,15 +61,18 @@ def window(place: Place, extent: tuple[int, int], size: tuple[int, int]) -> tupl
     return left, top, width, height
 
 
-def worst_spots(original: Image, decoded: Image) -> list[Spot]:
+def worst_spots(original: Image, decoded: Image, levels: Levels | None = None) -> list[Spot]:
     """The worst pixel, and then the most damaged places that lie well apart. An exact result has none.
 
     A bounded result reaches its worst error in many pixels; of those, the one in the most damaged place comes first.
+    In measured data an error counts only as far as it shows between the `levels`, by default the natural ones.
     """
+    levels = (levels or display.natural_range(original)) if is_measured(original) else None
+    errors_in = functools.partial(_visible_errors, original, decoded, levels)
     side = _side_for((original.width, original.height))
     cell = side // 2
     columns = np.arange(0, original.width, cell)
-    bands = (_visible_errors(original, decoded, np.s_[top : top + cell]) for top in range(0, original.height, cell))
+    bands = (errors_in(np.s_[top : top + cell]) for top in range(0, original.height, cell))
     rows = [
         (np.maximum.reduceat(band.max(axis=0), columns), np.add.reduceat(np.square(band).sum(axis=0), columns))
         for band in bands
@@ -78,7 +83,7 @@ def worst_spots(original: Image, decoded: Image) -> list[Spot]:
     while len(spots) < 2 * MOST and wanted.any():
         row, column = map(int, np.unravel_index(wanted.argmax(), wanted.shape))
         top, left = row * cell, column * cell
-        errors = _visible_errors(original, decoded, np.s_[top : top + cell, left : left + cell])
+        errors = errors_in(np.s_[top : top + cell, left : left + cell])
         y, x = map(int, np.unravel_index(errors.argmax(), errors.shape))
         spots.append(Spot((left + x, top + y), float(damage[row, column])))
         damage[max(row - apart, 0) : row + apart + 1, max(column - apart, 0) : column + apart + 1] = 0
@@ -102,15 +107,29 @@ def chosen(spots_of_panes: Sequence[Sequence[Spot]], size: tuple[int, int], coun
     return tuple(places)
 
 
-def found(original: Image, decoded: Sequence[Image], panes: int) -> tuple[Place, ...]:
-    spots = [worst_spots(original, image) for image in decoded]
+def found(original: Image, decoded: Sequence[Image], panes: int, levels: Levels | None = None) -> tuple[Place, ...]:
+    spots = [worst_spots(original, image, levels) for image in decoded]
     return chosen(spots, (original.width, original.height), count_for(panes))
 
 
-def _visible_errors(original: Image, decoded: Image, part: slice | tuple[slice, slice]) -> np.ndarray:
+def _showing(values: np.ndarray, errors: np.ndarray, low: float, high: float) -> np.ndarray:
+    """None of an error shows outside the range, and little at its ends, where a scan has its empty background."""
+    start = np.clip(0, low - values, high - values)
+    inside = errors.clip(low - values, high - values) - start
+    middles = values + start + inside / 2
+    return inside * (np.minimum(middles - low, high - middles) / (_MARGIN * (high - low))).clip(_FAINTEST, 1)
+
+
+def _visible_errors(
+    original: Image, decoded: Image, levels: Levels | None, part: slice | tuple[slice, slice]
+) -> np.ndarray:
     """Each pixel's largest error, with a colour's counting only as far as the pixel is opaque."""
-    gaps = metrics.gaps_between(original, decoded, part)
-    if original.planes in (2, 4):
+    gaps = metrics.differences(original, decoded, part)
+    if levels:
+        values = np.nan_to_num(original.pixels[part]).astype(np.float64)
+        gaps = _showing(values, gaps, *sorted(levels))
+    gaps = np.abs(gaps, out=gaps)
+    if original.planes in (2, 4) and not tags_of(original).are_bands:
         opacity = original.pixels[part][..., -1:] / profiles.white(original.pixels.dtype)
         gaps[..., :-1] *= np.nan_to_num(opacity).clip(0, 1)
     return functools.reduce(np.maximum, np.moveaxis(gaps, 2, 0))

@@ -1,6 +1,7 @@
 """One self-contained HTML report."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import functools
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -20,20 +21,24 @@ from wavedesk.report.chart import Chart, chart
 from wavedesk.report.command import UNSAVED_WEIGHTS
 from wavedesk.report.markup import png_uri, templates, uri
 from wavedesk.report.rows import NORMS, Row, shared_failures
+from wavedesk.report.shading import Area, Shading, Stretch, is_measured, stretch, takes_colour_map
 from wavedesk.report.summary import curve_points, summarise
 
 # Browsers labour over larger pages, so the sections that come after this many bytes keep only their tables.
 _PICTURE_BYTES = 150_000_000
 
+CloseUp = Callable[[Area], tuple[np.ndarray, str]]
+"""Gives the pixels of a loupe, and the words to show on it."""
+
 
 @dataclass(frozen=True)
 class _Shown:
-    """Data URIs. `exact` is given where a browser cannot show the samples themselves."""
+    """Data URIs. `exact` is given where a browser cannot show the samples themselves. Each close-up has its words."""
 
     label: str
     picture: str
     exact: str = ""
-    close_ups: Sequence[str] = ()
+    close_ups: Sequence[tuple[str, str]] = ()
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,7 @@ class _Section:
     rows: list[Row]
     kind: str = ""
     tint: str = ""
+    legend: maps.Legend | None = None
     shown: list[_Shown] = field(default_factory=list)
     tails: Chart | None = None
     size: tuple[int, int] = (1, 1)
@@ -88,28 +94,36 @@ class Page:
         side: int | None = None,
         scores: Mapping[str, Mapping[str, Score]] | None = None,
         weights: Image | None = None,
+        shading: Shading | None = None,
+        stretches_loupes: bool | None = None,
     ) -> None:
         """One picture under one budget. `results` are those of the rows that did not fail.
 
         `places` are where the loupes go, and `side` how many pixels each shows across. With None they are found.
-        `scores` are by solver and metric. `weights` are those that the results were measured under.
+        `scores` are by solver and metric. `weights` are those that the results were measured under. By default
+        the pictures are in their natural range, and only the loupes of measured data stretch their contrast.
         """
         section = _Section(rows[0].picture, budget, rows, describe(original) if original else "")
         self._sections.append(section)
         if original is None or not results or self._room <= 0:
             return
-        levels = display.natural_range(original)
+        shading, decoded = shading or Shading(display.natural_range(original)), [result.image for result in results]
+        has_quantities = is_measured(original)
         if places is None:
-            places = loupes.found(original, [result.image for result in results], len(rows))
+            places = loupes.found(original, decoded, len(rows), shading.levels)
         section.size = (original.width, original.height)
         section.loupes = list(map(loupes.Lens.of(section.size, side).square, places))
-        section.shown.append(_shown("Original", original, levels, section.loupes))
+        stretches = has_quantities if stretches_loupes is None else stretches_loupes
+        squares = [(each, stretch(original, decoded, each, shading) if stretches else None) for each in section.loupes]
+        if takes_colour_map(original) and (has_quantities or shading.colour_map != "grey"):
+            section.legend = shading.legend(tags_of(original).unit)
+        section.shown.append(_shown("Original", original, shading, squares))
         if weights is not None and (inside := marked(checked(weights, original))).any():
             section.tint = png_uri(maps.tint(inside))
         tails = {}
         for result in results:
             label = self._label(result.solver)
-            section.shown.append(_shown(label, result.image, levels, section.loupes))
+            section.shown.append(_shown(label, result.image, shading, squares))
             tails[label] = list(zip(*maps.tail(original, result.image, result.errors.max_abs), strict=True))
         section.tails = chart("Share of samples off by this much or more", "error", tails, log_x=False, log_y=True)
         self._room -= sum(len(each.picture) + len(each.exact) for each in section.shown) + len(section.tint)
@@ -120,20 +134,25 @@ class Page:
             )
 
     def add_view(
-        self, title: str, meaning: str, legend: maps.Legend | None, screens: Iterable[tuple[str, np.ndarray]]
+        self,
+        title: str,
+        meaning: str,
+        legend: maps.Legend | None,
+        screens: Iterable[tuple[str, np.ndarray, CloseUp | None]],
     ) -> None:
         """A further row, of labelled 8-bit pictures, under the picture that was added last."""
         section = self._sections[-1]
-        shown = [
-            _Shown(label, png_uri(screen), close_ups=_close_ups(screen, section.loupes)) for label, screen in screens
-        ]
+        shown = []
+        for label, screen, close_up in screens:
+            close_ups = map(close_up or functools.partial(_cut_from, screen), section.loupes)
+            shown.append(_Shown(label, png_uri(screen), close_ups=_as_uris(close_ups)))
         section.views.append(_View(title, meaning, legend, shown))
         self._room -= sum(len(each.picture) for each in shown)
 
     def _add_error_maps(self, original: Image, results: list[Result]) -> None:
         top, holes = max(result.errors.max_abs for result in results), maps.holes_in(original)
         shades = ((each.solver, maps.shades(maps.pixel_errors(original, each.image), top)) for each in results)
-        screens = ((self._label(solver), maps.coloured(each, holes)) for solver, each in shades)
+        screens = ((self._label(solver), maps.coloured(each, holes), None) for solver, each in shades)
         self.add_view("Error maps", "", maps.Legend.of_magnitudes("Each pixel's largest error:", top), screens)
 
     def _add_metric_maps(self, title: str, scores: Mapping[str, Score | None]) -> None:
@@ -144,7 +163,9 @@ class Page:
         }
         if found:
             top = maps.top_of(found.values())
-            screens = ((self._label(solver), maps.coloured(maps.shades(each, top))) for solver, each in found.items())
+            screens = (
+                (self._label(solver), maps.coloured(maps.shades(each, top)), None) for solver, each in found.items()
+            )
             self.add_view(f"Maps of {title}", "", maps.Legend.of_magnitudes("Brighter is worse:", top), screens)
 
     def html(self, curve_rows: Sequence[Row] = (), files: Sequence[str] = (), mask: bytes | None = None) -> bytes:
@@ -216,14 +237,23 @@ class Page:
         return self._labels.get(solver, solver)
 
 
-def _close_ups(screen: np.ndarray, squares: list[tuple[int, int, int, int]]) -> list[str]:
-    return [png_uri(screen[top : top + height, left : left + width].copy()) for left, top, width, height in squares]
+def _cut_from(screen: np.ndarray, square: Area) -> tuple[np.ndarray, str]:
+    left, top, width, height = square
+    return screen[top : top + height, left : left + width].copy(), ""
 
 
-def _shown(label: str, image: Image, levels: tuple[float, float], squares: list[tuple[int, int, int, int]]) -> _Shown:
-    screen = display.to_screen(image, levels)
-    close_ups = _close_ups(screen, squares)
+def _as_uris(close_ups: Iterable[tuple[np.ndarray, str]]) -> list[tuple[str, str]]:
+    return [(png_uri(pixels), words) for pixels, words in close_ups]
+
+
+def _shown(label: str, image: Image, shading: Shading, squares: list[tuple[Area, Stretch | None]]) -> _Shown:
+    screen = shading.screen(image)
+    close_ups = _as_uris(
+        (stretched.close_up(image, square, shading), stretched.label) if stretched else _cut_from(screen, square)
+        for square, stretched in squares
+    )
     image = adopt(image.pixels, image.profile, missing=image.missing, tags=replace(tags_of(image), metadata={}))
-    if image.pixels.dtype.kind == "u" and image.missing is None and levels == (0, peak_of(image)):
+    is_plain = image.pixels.dtype.kind == "u" and image.missing is None and not tags_of(image).are_bands
+    if is_plain and shading == Shading((0, peak_of(image))):
         return _Shown(label, uri("png", write.png(image)), close_ups=close_ups)
     return _Shown(label, png_uri(screen), uri("tiff", write.tiff(image)), close_ups=close_ups)

@@ -37,6 +37,11 @@ def kept_size(path: Path, original: Image, losses: Sequence[str] = ()) -> int | 
     return kept if kept > 0 else None
 
 
+def is_part_of_file(original: Image) -> bool:
+    """Whether its `kept_size` is less than the whole file's."""
+    return any(tags_of(original).losses.values())
+
+
 @dataclass(frozen=True)
 class Saving:
     """One output's size, beside its source's `size_on_disk` and `kept_size`."""

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from wavedesk.model.image import Image, tags_of
 from wavedesk.model.result import Certificate, Errors
 from wavedesk.model.units import format_at_least, format_at_most, format_number, norm_symbol
 from wavedesk.report.rows import NORMS
@@ -19,6 +20,12 @@ _NEGLIGIBLE = 1e-6  # a share of the bound
 _WIDEST_TELLING_GAP = 2.0
 _ROUNDING_MAY_ADD = 1.03
 _MOST_NAMED = 5
+_ORDINALS = ("First", "Second", "Third", "Fourth")
+
+
+def plane_names(image: Image) -> tuple[str, ...]:
+    """Bands are no colours, and the last of them is no alpha."""
+    return _ORDINALS[: image.planes] if tags_of(image).are_bands else image.plane_names
 
 
 def with_star(figure: str, is_best: bool) -> str:

@@ -1,5 +1,6 @@
 """The files that snapshots can be written as."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ from wavedesk.exhibit import weight_mask
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.report.command import UNSAVED_WEIGHTS
 from wavedesk.report.rows import Row
+from wavedesk.report.shading import Shading
 from wavedesk.report.spreadsheet import to_csv
 
 DECK_SUFFIXES = (".html", ".pdf")
@@ -45,10 +47,14 @@ def report(snapshot: Snapshot, command: str, curves: Sequence[Row]) -> bytes:
     page = Page("WaveDesk comparison", command, snapshot.caption, labels, [metric] if metric else [])
     rows, places, side = snapshot.rows(), snapshot.loupes, snapshot.lens.side
     weights = weight_mask.as_picture(snapshot.setup.weights) if snapshot.setup.weights else None
-    page.add(snapshot.setup.budget, rows, snapshot.original, snapshot.results, places, side, scores, weights)
+    shown = Shading(snapshot.look.levels, snapshot.view.colour_map), snapshot.stretches_loupes
+    page.add(snapshot.setup.budget, rows, snapshot.original, snapshot.results, places, side, scores, weights, *shown)
     if snapshot.view.layer in _FURTHER_VIEWS:
         drawings = ((entry.label, snapshot.drawing(entry)) for entry in entries if entry.result)
-        screens = ((f"{label} · {drawing.note}", drawing.levels[0]) for label, drawing in drawings)
+        screens = (
+            (f"{label} · {drawing.note}", drawing.levels[0], functools.partial(snapshot.close_up, drawing))
+            for label, drawing in drawings
+        )
         page.add_view(*_FURTHER_VIEWS[snapshot.view.layer], snapshot.legend, screens)
     files = [labels[source.name] for source in snapshot.setup.panes if source.file is not None]
     mask = snapshot.setup.weights if UNSAVED_WEIGHTS in command.split() else None

@@ -28,14 +28,14 @@ def draw(snapshot: Snapshot) -> TypstPage:
     line, loupes_height = round(width / 24), width // 4 * math.ceil(len(places) / 4)
     cells: list[tuple[Entry | None, list[str]]] = [(None, ["Original", snapshot.name, describe(snapshot.original)])]
     cells += [
-        (entry, _lines(standings, entry, source.name if source.file is None else ""))
+        (entry, _lines(snapshot, entry, source.name if source.file is None else ""))
         for source, entry in zip(snapshot.setup.panes, standings.entries, strict=True)
     ]
     heading = list(filter(None, (snapshot.caption, standings.verdict(), standings.remark(), standings.metric_failure)))
 
     gap, tall = round(0.6 * line), height + loupes_height + line * max(len(lines) for _, lines in cells) + line // 2
     columns = min(range(1, len(cells) + 1), key=lambda count: _awkwardness(len(cells), count, width / tall))
-    top, foot = (2 + len(heading)) * line, 2 * line if snapshot.view.shows_maps else 0
+    top, foot = (2 + len(heading)) * line, 2 * line if snapshot.legend else 0
     page = TypstPage(
         columns * (width + gap) + gap, top + math.ceil(len(cells) / columns) * (tall + gap) + foot, "#ffffff"
     )
@@ -59,10 +59,11 @@ def draw(snapshot: Snapshot) -> TypstPage:
     return page
 
 
-def _lines(standings: Standings, entry: Entry, solver: str) -> list[str]:
+def _lines(snapshot: Snapshot, entry: Entry, solver: str) -> list[str]:
     """A label may leave options out, so the solver string is given too."""
     if (result := entry.result) is None or (errors := entry.errors) is None:
         return [entry.label, entry.message]
+    standings = snapshot.standings
     starred = standings.stars(entry)
     figures = (
         with_star(f"{symbol} {name} {format_number(getattr(errors, key))}", key in starred)
@@ -75,7 +76,7 @@ def _lines(standings: Standings, entry: Entry, solver: str) -> list[str]:
         " · ".join(figures),
         f"Errors cover {standings.coverage} · PSNR {format_number(errors.psnr)} dB",
         f"Whole file {size} · {result.bpp:.3g} bpp",
-        *filter(None, [solver]),
+        *filter(None, [solver, snapshot.dropped_by(entry)]),
         *_score(standings, entry),
         *([region_figures(result.regions)] if result.regions else []),
         standings.exclusion(entry) or " ".join(result.notices) or proved,

@@ -15,10 +15,24 @@ def cut_out(drawing: layers.Drawing, area: Rect, scale: float) -> PIL.Image.Imag
     depth = layers.depth_for(drawing.levels, scale)
     left, top = area.left >> depth, area.top >> depth
     pixels = drawing.levels[depth][top : top + max(area.height >> depth, 1), left : left + max(area.width >> depth, 1)]
-    picture = PIL.Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+    picture = _picture(pixels)
     if scale < 1:
         size = max(round(area.width * scale), 1), max(round(area.height * scale), 1)
         picture = picture.resize(size, PIL.Image.Resampling.BILINEAR)
+    return _opaque(picture, scale)
+
+
+def close_up(snapshot: Snapshot, drawing: layers.Drawing, loupe: layout.Loupe) -> tuple[PIL.Image.Image, str]:
+    """A loupe's very pixels, and the words to show on it."""
+    pixels, label = snapshot.close_up(drawing, loupe.pixels)
+    return _opaque(_picture(pixels), loupe.scale), label
+
+
+def _picture(pixels: np.ndarray) -> PIL.Image.Image:
+    return PIL.Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
+
+
+def _opaque(picture: PIL.Image.Image, scale: float) -> PIL.Image.Image:
     if picture.mode != "RGBA":
         return picture.convert("RGB")
     rows, columns = np.indices((picture.height, picture.width)) // max(1, round(layers.CHECK / max(scale, 1)))
@@ -30,11 +44,15 @@ def cut_out(drawing: layers.Drawing, area: Rect, scale: float) -> PIL.Image.Imag
 def draw_loupes(page: TypstPage, room: Rect, drawing: layers.Drawing, snapshot: Snapshot, line: float) -> None:
     for number, loupe in enumerate(layout.place_loupes(room, snapshot.loupes, snapshot.lens), 1):
         tile, drawn = loupe.tile.moved(room.left, room.top), loupe.drawn
-        part = cut_out(drawing.for_loupes, loupe.pixels, loupe.scale)
+        part, label = close_up(snapshot, drawing, loupe)
         part = part.resize((drawn.width, drawn.height), PIL.Image.Resampling.NEAREST)
         part = part.crop((0, 0, min(tile.width, drawn.width), min(tile.height, drawn.height)))
         page.picture((tile.left + drawn.left, tile.top + drawn.top, *part.size), part)
         _tag(page, tile.left, tile.top, number, line)
+        if label:
+            box = (tile.left + 0.9 * line, tile.top, min(0.36 * line * len(label), tile.width - 0.9 * line), line)
+            page.fill(box, "#101012d0")
+            page.write(box, label.replace(" ", "\N{NO-BREAK SPACE}"), 0.6 * line, "#ffffff", side="centre")
 
 
 def mark_loupes(page: TypstPage, box: Rect, area: Rect, snapshot: Snapshot, line: float) -> None:

@@ -19,6 +19,7 @@ from wavedesk.model.image import raw_size
 from wavedesk.model.units import format_number, format_size
 from wavedesk.report import loupes
 from wavedesk.report.rows import NORMS
+from wavedesk.report.savings import is_part_of_file
 from wavedesk.report.words import PLAIN_ERRORS
 
 WIDTH, HEIGHT = 1920, 1080
@@ -104,7 +105,9 @@ def sentence(slide: Snapshot) -> str:
 
 def notes(slide: Snapshot, entry: Entry | None, drawing: Drawing) -> list[str]:
     """The lines that are written on a picture."""
-    return list(filter(None, (drawing.note, *(slide.standings.caveats(entry) if entry else ()))))
+    return list(
+        filter(None, (drawing.note, *((*slide.standings.caveats(entry), slide.dropped_by(entry)) if entry else ())))
+    )
 
 
 def cards(slide: Snapshot) -> list[layout.CardLayout]:
@@ -131,7 +134,8 @@ def area_in(slide: Snapshot, room: Rect) -> tuple[Rect, float]:
 def figures(slide: Snapshot, entry: Entry | None) -> list[SlideFigure]:
     """The size, and then every error."""
     if entry is None:
-        kind = "File" if slide.file_size else "Uncompressed"
+        kind = "Part of file" if is_part_of_file(slide.original) else "File"
+        kind = kind if slide.file_size else "Uncompressed"
         return [SlideFigure("bytes", kind, format_size(slide.file_size or raw_size(slide.original)), [])]
     if (result := entry.result) is None:
         return []

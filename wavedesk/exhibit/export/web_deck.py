@@ -18,7 +18,7 @@ _LONGEST = 1600  # pixels of a picture. Its loupes always have the very pixels.
 class _Card:
     """Boxes are in percent: `whole` of the stage, and the others of the card. Pictures are data URIs.
 
-    Each of the `loupes` has its box, its picture's box in percent of that, and its picture.
+    Each of the `loupes` has its box, its picture's box in percent of that, its picture and any words on it.
     `strips` has its name and figures at each of the dial's stops that it serves, which is only one if it `is_turned`.
     One that `is_repeat` starts a further row with the original, so a phone and the wipe leave it out.
     """
@@ -32,7 +32,7 @@ class _Card:
     is_repeat: bool
     notes: list[str]
     picture: str = ""
-    loupes: Sequence[tuple[Sequence[float], Sequence[float], str]] = ()
+    loupes: Sequence[tuple[Sequence[float], Sequence[float], str, str]] = ()
     marks: Sequence[tuple[int, Sequence[float]]] = ()
 
 
@@ -101,14 +101,11 @@ def _card(slide: Snapshot, place: layout.CardLayout, turns: dict[int, Snapshot],
         return _Card(*frame, [entry.message])
     drawing, (area, _) = slide.drawing(entry), slides.area_in(slide, place.picture)
     picture = pane_drawing.cut_out(drawing, area, min(1, _LONGEST / max(area.width, area.height)))
-    close_ups = [
-        (
-            _percent(loupe.tile.moved(place.loupes.left, place.loupes.top), place.whole),
-            _percent(loupe.drawn, loupe.tile),
-            png_uri(np.array(pane_drawing.cut_out(drawing.for_loupes, loupe.pixels, loupe.scale))),
-        )
-        for loupe in layout.place_loupes(place.loupes, slide.loupes, slide.lens)
-    ]
+    close_ups = []
+    for loupe in layout.place_loupes(place.loupes, slide.loupes, slide.lens):
+        tile = _percent(loupe.tile.moved(place.loupes.left, place.loupes.top), place.whole)
+        pixels, label = pane_drawing.close_up(slide, drawing, loupe)
+        close_ups.append((tile, _percent(loupe.drawn, loupe.tile), png_uri(np.array(pixels)), label))
     squares = (Rect(*slide.lens.square(spot)) for spot in (() if entry else slide.loupes))
     marks = [_percent(box.moved(-area.left, -area.top), area) for box in squares]
     notes = slides.notes(slide, entry, drawing)

@@ -9,7 +9,8 @@ from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.workflows.dialogs import Dialogs
 from wavedesk.host.discovery.catalogue import is_relative
-from wavedesk.report import loupes
+from wavedesk.report import loupes, shading
+from wavedesk.report.words import plane_names
 
 _MODES = {
     "grid": ("&Grid", "G", "view-grid-outline"),
@@ -24,6 +25,12 @@ _LAYERS = {
     "threshold": ("Beyond a &Threshold", "T"),
     "terms": ("Pla&ces of Terms", "C"),
     "metric": ("Map of the &Metric", "Shift+E"),
+}
+_COLOUR_MAPS: dict[shading.ColourMap, str] = {
+    "grey": "&Grey",
+    "viridis": "&Viridis",
+    "cividis": "&Cividis",
+    "diverging": "&Blue to Red",
 }
 
 
@@ -61,6 +68,7 @@ def menu(
             *_loupes(workspace),
             None,
             _zoom(workspace),
+            _frames(workspace),
             None,
             Command(
                 "inspector",
@@ -108,7 +116,7 @@ def _layers(workspace: Workspace) -> Menu:
         )
 
     def planes() -> list[Item]:
-        names = image.plane_names if (image := workspace.comparison.original) and image.planes > 1 else ()
+        names = plane_names(image) if (image := workspace.comparison.original) and image.planes > 1 else ()
         choices = [(None, "All planes"), *enumerate(names)]
         return [
             entry(name, functools.partial(inspection.set, plane=at), inspection.view.plane == at)
@@ -119,6 +127,7 @@ def _layers(workspace: Workspace) -> Menu:
         *(layer(name, *parts) for name, parts in _LAYERS.items()),
         None,
         Menu("planes", "Pla&ne", planes),
+        _colour_maps(workspace),
         Command(
             "checkerboard",
             "Chec&kerboard under Alpha",
@@ -133,6 +142,37 @@ def _layers(workspace: Workspace) -> Menu:
         "layers-outline",
         lambda: inspection.view.layer != "picture" or inspection.view.plane is not None,
     )
+
+
+def _colour_maps(workspace: Workspace) -> Menu:
+    inspection = workspace.inspection
+
+    def command(name: shading.ColourMap, title: str) -> Command:
+        def choose() -> None:
+            if not inspection.view.shows_values:
+                inspection.set(layer="picture")
+            workspace.document.set_colour_map(name)
+
+        return Command(
+            name,
+            title,
+            choose,
+            enabled=lambda: (image := workspace.comparison.original) and shading.takes_colour_map(image),
+            checked=lambda: inspection.view.colour_map == name,
+            group="colour_map",
+        )
+
+    return Menu("colour_maps", "C&olour Map", [command(*each) for each in _COLOUR_MAPS.items()])
+
+
+def _frames(workspace: Workspace) -> Menu:
+    frames = workspace.frames
+
+    def command(name: str, title: str, key: str, step: int) -> Command:
+        return Command(name, title, lambda: frames.step(step), [key], enabled=lambda: frames.count > 1, repeats=True)
+
+    items = [command("next_frame", "&Next Frame", ".", 1), command("previous_frame", "&Previous Frame", ",", -1)]
+    return Menu("frames", "F&rame", items)
 
 
 def _metrics(workspace: Workspace, dialogs: Dialogs) -> Menu:
@@ -194,6 +234,13 @@ def _loupes(workspace: Workspace) -> list[Item]:
             add,
             ["Shift+L"],
             enabled=lambda: is_offered() and len(workspace.loupes.places) < loupes.MOST,
+        ),
+        Command(
+            "stretch_loupes",
+            "Stretch the Loupes' &Contrast",
+            lambda: inspection.set(stretches_loupes=not inspection.stretches_loupes),
+            enabled=is_offered,
+            checked=lambda: inspection.stretches_loupes,
         ),
         Command(
             "find_loupes",

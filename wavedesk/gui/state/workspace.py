@@ -15,6 +15,7 @@ from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.documents.browsing import Browsing
 from wavedesk.gui.state.documents.document import Document
+from wavedesk.gui.state.documents.frames import Frames
 from wavedesk.gui.state.documents.writer import BackgroundWriter
 from wavedesk.gui.state.inspecting import probed
 from wavedesk.gui.state.inspecting.audience import Audience
@@ -50,6 +51,7 @@ class Workspace:
         self.questions = Questions(comparison, inspection, settings, run)
         self.document = Document(comparison, inspection, self.loupes, self.questions.carried_to)
         self.browsing = Browsing(comparison, self.document, notices, run)
+        self.frames = Frames(comparison, inspection, self.document, notices, run)
         self.audience = Audience(inspection)
         self.dial = Dial(comparison, inspection, self.audience, run, self.document.hold)
         comparison.attention = self._attention
@@ -60,8 +62,7 @@ class Workspace:
         self.drawings: BackgroundCache[layers.Drawing] = BackgroundCache(self._draw, run)
         self._selections: BackgroundCache[Errors] = BackgroundCache(metrics.compare_inside, run)
         self.tails: BackgroundCache[maps.Tail] = BackgroundCache(maps.tail, run)
-        for cache in (self.drawings, self._selections, self.tails):
-            comparison.picture_changed.connect(cache.keep_only)
+        comparison.picture_changed.connect(self._start_over)
         comparison.panes_changed.connect(self._drop_unused)
         self.dial.changed.connect(self._drop_unused)
         self.drawings.changed.connect(self._draw_ahead)
@@ -130,6 +131,13 @@ class Workspace:
     @property
     def map_scale(self) -> float:
         return self.scores.top if self.inspection.view.layer == "metric" else self.inspection.error_scale
+
+    @property
+    def legend(self) -> maps.Legend | None:
+        """Of the pictures' values, or else of any maps on show."""
+        inspection, original = self.inspection, self.comparison.original
+        of_values = original and layers.value_legend(inspection.view, inspection.look, original, inspection.is_measured)
+        return of_values or layers.legend(inspection.view, self.scores.metric, self.map_scale)
 
     def snapshot(self) -> Snapshot:
         """With no outcomes yet, but for the dial's."""
@@ -224,6 +232,12 @@ class Workspace:
         self.changed.emit()
         self._draw_ahead()
 
+    def _start_over(self) -> None:
+        """The last frame stays in sight until the next is drawn, or a drag would flicker."""
+        self.drawings.keep_only(*[None] * self.frames.is_gliding)
+        self._selections.keep_only()
+        self.tails.keep_only()
+
     def _drop_unused(self) -> None:
         for cache in (self.drawings, self._selections, self.tails):
             cache.keep_only(None, *self.comparison.panes, *self.dial.keys)
@@ -247,7 +261,7 @@ class Workspace:
         """The arguments of `_draw`, less whatever this layer does not depend on."""
         inspection = self.inspection
         amount = 0 if layer == "picture" else layers.amount(inspection.view, self.map_scale, inspection.peak)
-        look = layers.Look(layer, inspection.view.plane, inspection.levels, amount, weights)
+        look = inspection.look._replace(layer=layer, amount=amount, weights=weights)
         data = result.data if result and layer == "terms" else b""
         return self.comparison.original, image, look, data, tile_preview, score if layer == "metric" else None
 

@@ -10,7 +10,9 @@ from wavedesk.exhibit import storage
 from wavedesk.exhibit.snapshot import Outcome
 from wavedesk.gui.state.common.panels import Panels
 from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.state.documents.frames import not_kept_of
 from wavedesk.gui.state.panes.fetch import Wanted
+from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.state.saving.draft import ComparisonDraft
 from wavedesk.gui.state.saving.exporting import Exporting
 from wavedesk.gui.state.workspace import Workspace
@@ -20,7 +22,6 @@ from wavedesk.imaging.write import lossless_suffix, save_picture
 from wavedesk.model.errors import Error
 from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
-from wavedesk.report.losses import not_kept
 
 _PICTURE_KINDS = {".png": "PNG", ".tif": "TIFF", ".npy": "NumPy array", ".fits": "FITS"}
 
@@ -51,13 +52,13 @@ class Saving:
 
         def saved() -> None:
             if isinstance(outcomes[0], Result):
-                self._tell_saved(path, outcomes[0])
+                self._tell_saved(path, picture, outcomes[0])
 
         wanted = [] if outcomes else [Wanted(picture, comparison.key(pane))]
         self._workspace.writer.write(path, data, saved, wanted, lambda _, outcome: outcomes.append(outcome))
 
     def pane_picture(self) -> None:
-        if (result := self._comparison.selected.current) is None:
+        if (result := self._comparison.selected.current) is None or (picture := self._comparison.picture) is None:
             return
         first, notices = lossless_suffix(result.image), self._workspace.notices
         if path := self._ask(
@@ -65,7 +66,7 @@ class Saving:
         ):
             task = notices.begin(f"Saving {path.name}…", path.name, can_cancel=False)
 
-            saved = functools.partial(self._tell_saved, path, result)
+            saved = functools.partial(self._tell_saved, path, picture, result)
             self._workspace.run(lambda: save_picture(result.image, path), saved, lambda: notices.end(task))
 
     def weights(self) -> None:
@@ -122,14 +123,13 @@ class Saving:
 
         writer.write(path, make, done)
 
-    def _tell_saved(self, path: Path, result: Result, changes: Sequence[str] = ()) -> None:
+    def _tell_saved(self, path: Path, picture: Picture, result: Result, changes: Sequence[str] = ()) -> None:
         """Its losses stay on show, unless a panel already names them beside its Save button."""
         has_panel = self._comparison.is_shrinking or self._panels.has_inspector
         are_shown = has_panel and self._comparison.selected.result is result
         self._workspace.notices.say(f"Saved {path}")
-        if text := " ".join(
-            [not_kept(() if are_shown else result.losses, f"Not kept in {path.name}"), *changes]
-        ).strip():
+        lost = "" if are_shown else not_kept_of(picture, result, f"Not kept in {path.name}")
+        if text := " ".join([lost, *changes]).strip():
             self._workspace.notices.notify(text)
 
     def _ask(self, title: str, kinds: dict[str, str], stem: str = "") -> Path | None:

@@ -11,10 +11,15 @@ from wavedesk.imaging.read import Opened
 
 
 def load_apart(
-    pool: Pool, source: Path | bytes, name: str, preparation: Preparation, stopped: Callable[[], bool] = bool
+    pool: Pool,
+    source: Path | bytes,
+    name: str,
+    preparation: Preparation,
+    stopped: Callable[[], bool] = bool,
+    in_series: bool = False,
 ) -> Opened:
     """The whole frame that `preparation` names. The wait ends with an `Error` once `stopped` says so."""
-    return pool.ask(messages.Load(for_a_worker(source), name, preparation), stopped)
+    return pool.ask(messages.Load(for_a_worker(source), name, preparation, in_series), stopped)
 
 
 def for_a_worker(source: Path | bytes) -> Path | bytes:

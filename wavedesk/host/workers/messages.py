@@ -127,11 +127,15 @@ class Decode:
 
 @dataclass(frozen=True)
 class Load:
-    """Read a picture from a file or from its bytes. The outcome is an `Opened`, before any crop."""
+    """Read a picture from a file or from its bytes. The outcome is an `Opened`, before any crop.
+
+    `in_series` says that other frames may be asked for next. Bands that may be frames are then taken so.
+    """
 
     source: Path | bytes
     name: str
     preparation: Preparation
+    in_series: bool = False
 
 
 @dataclass(frozen=True)

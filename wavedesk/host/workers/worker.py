@@ -11,6 +11,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from wavedesk.host import memory
@@ -20,6 +21,7 @@ from wavedesk.host.solving import decoding, exporting, external_files, run, scor
 from wavedesk.host.workers import checks, messages, precompile
 from wavedesk.host.workers.decoder import Decoder
 from wavedesk.host.workers.isolation import Isolation
+from wavedesk.host.workers.last_stack import LastStack
 from wavedesk.host.workers.process import OUT_OF_MEMORY
 from wavedesk.imaging.read import Opened, load_frame, read_frame
 from wavedesk.imaging.read_whole import read_whole
@@ -48,6 +50,7 @@ class _Worker:
         self._sending = threading.Lock()
         self._requests: queue.Queue[tuple[Any, threading.Event]] = queue.Queue()
         self._image: Image | None = None
+        self._last_stack = LastStack()
         self._last_progress = self._paused = 0.0
         self._warm = self._has_encoded = False
         self._cancelled = threading.Event()
@@ -161,6 +164,8 @@ class _Worker:
                     registry.resolve(solver)
                 for metric in request.metrics:
                     registry.metric(metric)
+            case messages.Load(Path() as path, name, how, in_series=True):
+                outcome = self._last_stack.frame(path, name, how, registry.formats)
             case messages.Load():
                 outcome = _load(registry, request)
             case messages.Decompress():

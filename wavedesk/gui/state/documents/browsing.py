@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
@@ -21,6 +22,7 @@ from wavedesk.model.image import Image, adopt, tags_of
 Found = TypeVar("Found")
 
 _THUMBNAIL = 256  # pixels along the longer side, or up to twice that
+_WHICH_FRAME = re.compile(r"This is (the first of \d+ \w+|\w+ \d+ of \d+)\.")  # the slider says so, and stays true
 
 
 class Browsing:
@@ -58,9 +60,10 @@ class Browsing:
     def tell_of(self, picture: Picture, *more: str) -> None:
         """What changed on its way in."""
         origin = picture.origin
-        has_more = origin is not None and (origin.frames > 1 or origin.bands > picture.image.planes)
+        has_more = origin is not None and origin.bands > picture.image.planes
         hint = "Edit > Page, Bands, Crop and Scale chooses others." if has_more else ""
-        self._notices.notify(" ".join(filter(None, (*more, *picture.image.notices, hint))))
+        notices = (notice for notice in picture.image.notices if not _WHICH_FRAME.fullmatch(notice))
+        self._notices.notify(" ".join(filter(None, (*more, *notices, hint))))
 
     def go_to(self, picture: Picture, then: Callable[[], object] = lambda: None) -> None:
         def show(read: Picture, is_new: bool = False) -> None:

@@ -14,6 +14,7 @@ from wavedesk.gui.state.inspecting.loupes import Loupes
 from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.fetch import Fetch, Wanted
 from wavedesk.gui.state.panes.picture import Picture
+from wavedesk.report.shading import ColourMap
 
 
 class Document:
@@ -89,7 +90,22 @@ class Document:
     def show(self, picture: Picture) -> None:
         """One of its pictures, which must be loaded, under the same panes."""
         if picture is not self._comparison.picture:
-            self._change(picture=picture, setup=self._carried_to(picture))
+            self._change(picture=picture, setup=self._carried_to(picture), colour_map=None)
+
+    def show_frame(self, frame: Picture, is_alike: bool) -> None:
+        """It replaces the picture on show, unless that has scenes. One that `is_alike` takes its setup too."""
+        if (last := self._comparison.picture) is None:
+            return
+        setup, at = self._comparison.setup, self.pictures.index(last) + 1
+        frame.weights = last.weights if is_alike else None
+        if not is_alike or len(setup.solvers) < len(setup.panes):  # another program's file is of the last frame
+            setup = self._carried_to(frame)
+        stays = any(scene.picture == last.serial for scene in self.scenes) or last.weights != frame.weights
+        pictures = (*self.pictures[: at if stays else at - 1], frame, *self.pictures[at:])
+        self._change(pictures=pictures, picture=frame, setup=setup, colour_map=None)
+
+    def set_colour_map(self, colour_map: ColourMap) -> None:
+        self._change(colour_map=colour_map)
 
     def add(self, pictures: Sequence[Picture], shown: Picture, in_place: bool = False) -> None:
         """They replace a lone picture or, `in_place`, the one on show, unless it holds any work."""
@@ -138,7 +154,7 @@ class Document:
     def show_scene(self, index: int) -> None:
         if 0 <= index < len(self.scenes):
             scene, self.scene_index = self.scenes[index], index
-            self._change(picture=self.picture_of(scene), setup=scene.setup)
+            self._change(picture=self.picture_of(scene), setup=scene.setup, colour_map=scene.view.colour_map)
             self._inspection.restore(scene.view)
 
     def step_scene(self, step: int) -> None:
@@ -167,7 +183,7 @@ class Document:
     def restore(self, pictures: tuple[Picture, ...], saved: Saved, path: Path | None) -> None:
         shown = pictures[saved.shown]
         scenes = tuple(scene.model_copy(update={"picture": pictures[scene.picture].serial}) for scene in saved.scenes)
-        state = State(pictures, shown, saved.setup, scenes, File())
+        state = State(pictures, shown, saved.setup, scenes, File(), saved.view.colour_map)
         self._become(state, next(iter(_scenes_showing(state)), None))
         self._inspection.restore(saved.view)
         self.mark_saved(self.file, scenes, [picture.weights for picture in pictures], path)
@@ -179,8 +195,8 @@ class Document:
         return (*self.scenes[:index], self.scenes[index].model_copy(update=changes), *self.scenes[index + 1 :])
 
     def _state(self) -> State | None:
-        picture = self._comparison.picture
-        return State(self.pictures, picture, self._comparison.setup, self.scenes, self.file) if picture else None
+        picture, setup, colour_map = self._comparison.picture, self._comparison.setup, self._inspection.view.colour_map
+        return State(self.pictures, picture, setup, self.scenes, self.file, colour_map) if picture else None
 
     def _change(self, **changes: object) -> None:
         if state := self._state():
@@ -200,6 +216,8 @@ class Document:
                 self._comparison.apply(state.setup)
             else:
                 self._comparison.show(state.picture, state.setup)
+            if state.colour_map:
+                self._inspection.set(colour_map=state.colour_map)
         finally:
             self._is_changing = False
         self._fetch_scenes()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from wavedesk.exhibit.setup import Scene, Setup
 from wavedesk.gui.state.panes.picture import Picture
+from wavedesk.report.shading import ColourMap
 
 _MOST_STEPS = 200
 _MOST_BYTES = 400_000_000  # of the pictures that it holds, though the last change of picture can always be undone
@@ -25,11 +26,14 @@ class File:
 
 
 class State(NamedTuple):
+    """With no `colour_map`, the picture has the one that it was left with."""
+
     pictures: tuple[Picture, ...]
     picture: Picture
     setup: Setup
     scenes: tuple[Scene, ...]
     file: File
+    colour_map: ColourMap | None = None
 
 
 class History:
@@ -81,6 +85,8 @@ class History:
 def _slider_between(last: State, state: State) -> str:
     """The one whose move is all the difference between them, or ""."""
     before, after = last.setup, state.setup
+    if state.picture.is_other_frame_of(last.picture) and last.scenes == state.scenes:
+        return "frame"
     if last._replace(setup=after) != state:
         return ""
     if before.budget.kind == after.budget.kind and before.model_copy(update={"budget": after.budget}) == after:

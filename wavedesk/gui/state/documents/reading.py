@@ -1,5 +1,6 @@
 """Reading pictures and comparisons. All of it runs off the window's thread."""
 
+import bisect
 import itertools
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -8,6 +9,7 @@ from wavedesk.exhibit import storage
 from wavedesk.exhibit.setup import PaneSource
 from wavedesk.gui.state.common import assets
 from wavedesk.gui.state.panes.picture import Origin, Picture
+from wavedesk.host.stacks import file as stack_file
 from wavedesk.host.wdz import container
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.loading import load_apart
@@ -18,7 +20,7 @@ from wavedesk.imaging.prepare import Preparation
 from wavedesk.imaging.read import Opened, load_frame
 from wavedesk.model.errors import Error, FileError
 from wavedesk.model.format import SIGNATURE_BYTES
-from wavedesk.model.image import Image, with_notices
+from wavedesk.model.image import Image, tags_of, with_notices, with_tags
 from wavedesk.model.units import format_size
 from wavedesk.report.folders import find_pictures
 from wavedesk.report.savings import kept_size
@@ -85,9 +87,19 @@ def _read_path(pool: Pool, path: Path, how: Preparation, stopped: Callable[[], b
     if path in assets.SAMPLES.values():  # our own, and on show before any worker has started
         return load_frame(path, how.frame, how.bands)
     if not start.startswith(container.MAGIC):
-        return load_apart(pool, path, path.name, how, stopped)
-    data = read_file(path)
-    image: Image = pool.ask(messages.Decompress(data), stopped)
-    maker = pool.catalogue.result().get(container.unwrap(data)[0].solver)
+        return load_apart(pool, path, path.name, how, stopped, in_series=True)
+    return _decompressed(pool, read_file(path), how, stopped)
+
+
+def _decompressed(pool: Pool, data: bytes, how: Preparation, stopped: Callable[[], bool]) -> Opened:
+    image: Image = pool.ask(messages.Decompress(data, how.frame, how.bands), stopped)
+    front, payload = container.unwrap(data)
+    every = [coded.description for coded in stack_file.read(payload)] if front.extras.is_stack else []
+    ends = list(itertools.accumulate(each.count for each in every))
+    frames, bands = (ends[-1], every[bisect.bisect(ends, how.frame)].bands) if every else (1, 1)
+    counts = ((frames, 1, "frames"), (bands, len(set(how.bands or range(image.planes))), "bands"))
+    left_out = {f"{count - kept:,} of its {count:,} {name}": None for count, kept, name in counts if count > kept}
+    image = with_tags(image, losses={**tags_of(image).losses, **left_out})
+    maker = pool.catalogue.result().get(front.solver)
     source = f"Decoded from {format_size(len(data))}{f' made by {maker.title}' if maker else ''}."
-    return Opened(with_notices(image, (f"{source} The panes compress this picture again.",)))
+    return Opened(with_notices(image, (f"{source} The panes compress this picture again.",)), frames, bands)

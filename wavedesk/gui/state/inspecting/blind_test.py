@@ -48,7 +48,8 @@ class BlindTest:
         self.original, *self.drawings = (
             layers.draw(original, image, look) for image in (original, *(result.image for _, result in contestants))
         )
-        worst = [spots[0].place for _, result in contestants if (spots := loupes.worst_spots(original, result.image))]
+        found = (loupes.worst_spots(original, result.image, look.levels) for _, result in contestants)
+        worst = [spots[0].place for spots in found if spots]
         anywhere = [
             (chance.randrange(original.width), chance.randrange(original.height)) for _ in range(_RANDOM_ROUNDS)
         ]

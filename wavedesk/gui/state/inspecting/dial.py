@@ -41,6 +41,7 @@ class Dial:
         comparison.picture_changed.connect(self._forget)
         comparison.reloaded.connect(lambda plugins: self._forget() if plugins else None)
         comparison.setup_changed.connect(self._advance)
+        comparison.solving_changed.connect(self._advance)
         comparison.pane_changed.connect(lambda _: self._advance())
         comparison.selection_changed.connect(self._follow_selection)
 

@@ -11,8 +11,9 @@ from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.pane import Pane
 from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.imaging import display, metrics
+from wavedesk.report import shading
 
-_OF_ONE_PICTURE = ("selection", "levels", "threshold", "loupes", "loupe_side")
+_OF_ONE_PICTURE = ("selection", "levels", "colour_map", "threshold", "loupes", "loupe_side", "stretches_loupes")
 
 
 class Inspection:
@@ -28,6 +29,7 @@ class Inspection:
         self.peeking = self.painting = False
         self.weight = USUAL_WEIGHT
         self.natural_levels, self.peak = (0.0, 1.0), 1.0
+        self.is_measured = False
         self.changed: Signal[[]] = Signal()
         self.probed: Signal[[]] = Signal()
         comparison.picture_changed.connect(self._on_picture)
@@ -35,7 +37,16 @@ class Inspection:
 
     @property
     def levels(self) -> tuple[float, float]:
-        return self.view.levels or self.natural_levels
+        return layers.display_range(self.view, self.natural_levels)
+
+    @property
+    def look(self) -> layers.Look:
+        """Of the original, less any tint."""
+        return layers.Look.of(self.view, self.natural_levels)
+
+    @property
+    def stretches_loupes(self) -> bool:
+        return layers.stretches(self.view, self.is_measured)
 
     @property
     def threshold(self) -> float:
@@ -119,6 +130,7 @@ class Inspection:
         if picture:
             image, last = picture.image, picture.last_view
             self.natural_levels, self.peak = display.natural_range(image), metrics.peak_of(image)
+            self.is_measured = shading.is_measured(image)
             self.viewport.set_picture(image.width, image.height)
             self.set_probe(None)
             self.clicked = None

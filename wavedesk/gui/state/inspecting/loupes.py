@@ -1,5 +1,6 @@
 """Where the loupes are. They follow the results until the user moves one."""
 
+from wavedesk.exhibit import layers
 from wavedesk.gui.state.common.background_cache import BackgroundCache, RunInBackground
 from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.inspecting.inspection import Inspection
@@ -7,6 +8,7 @@ from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.pane import Status
 from wavedesk.report import loupes
 from wavedesk.report.loupes import Place
+from wavedesk.report.shading import Area, Levels, Stretch
 
 
 class Loupes:
@@ -21,7 +23,10 @@ class Loupes:
         self._found: tuple[Place, ...] = ()
         self._are_final = self._are_real = False
         self._found_for: object = None
+        self._stretches: dict[Area, Stretch | None] = {}
         self.changed: Signal[[]] = Signal()
+        for cause in (comparison.pane_changed, comparison.panes_changed, comparison.solved, inspection.changed):
+            cause.connect(lambda *_: self._stretches.clear())
         comparison.picture_changed.connect(self._start_over)
         comparison.pane_changed.connect(lambda _: self._find())
         for signal in (comparison.panes_changed, self._spots.changed, inspection.changed):
@@ -41,6 +46,17 @@ class Loupes:
     def lens(self) -> loupes.Lens:
         width, height = self._inspection.viewport.picture
         return loupes.Lens.of((int(width), int(height)), self._inspection.view.loupe_side)
+
+    def stretch(self, area: Area) -> Stretch | None:
+        """It takes in the dial's stops, so that it stays as it is while that turns."""
+        comparison, inspection = self._comparison, self._inspection
+        if (original := comparison.original) is None or not inspection.stretches_loupes:
+            return None
+        if area not in self._stretches:
+            results = [*filter(None, (pane.result for pane in comparison.panes)), *comparison.held.values()]
+            decoded = [result.image for result in results]
+            self._stretches[area] = layers.loupe_stretch(inspection.view, inspection.look, original, decoded, area)
+        return self._stretches[area]
 
     def magnify(self, factor: float) -> None:
         side = min(max(round(self.lens.side / factor), loupes.NARROWEST), loupes.WIDEST)
@@ -64,6 +80,7 @@ class Loupes:
 
     def _start_over(self) -> None:
         self._spots.keep_only()
+        self._stretches.clear()
         self._found, self._are_real, self._found_for = (), False, None
         self._find()
 
@@ -82,7 +99,7 @@ class Loupes:
         if is_previewed or (is_solving and not is_unfinished):
             return
         self._spots.keep_only(*panes)
-        spots = [self._spots.get(pane, original, pane.current.image) for pane in panes if pane.current]
+        spots = [self._spots.get(pane, original, pane.current.image, self._levels) for pane in panes if pane.current]
         self._are_final = not is_solving and None not in spots
         self._found_for = self._all_but_norms() if self._are_final and len(spots) == len(panes) else None
         if self._are_final or is_unfinished:
@@ -92,7 +109,12 @@ class Loupes:
                 self._found = found
                 self.changed.emit()
 
+    @property
+    def _levels(self) -> Levels | None:
+        """Those that bear on the places."""
+        return self._inspection.levels if self._inspection.is_measured else None
+
     def _all_but_norms(self) -> object:
         comparison, catalogue = self._comparison, self._comparison.catalogue
         sources = [catalogue.without_norm(pane.solver) if pane.solver else pane.source for pane in comparison.panes]
-        return sources, comparison.budget, comparison.weights
+        return sources, comparison.budget, comparison.weights, self._levels

@@ -46,6 +46,7 @@ class Comparison:
         self.names: tuple[tuple[str, str], ...] = ()
         self.dial: DialSetup | None = None
         self.held: dict[Key, Result] = {}
+        self._is_paused = False
         self.selected = self.panes[0]
         self.catalogue = Catalogue()
         self.last_failures: dict[str, str] = {}
@@ -57,6 +58,7 @@ class Comparison:
         self.panes_changed: Signal[[]] = Signal()
         self.pane_changed: Signal[[Pane]] = Signal()
         self.pane_progressed: Signal[[]] = Signal()  # and nothing else about it has changed
+        self.solving_changed: Signal[[]] = Signal()  # it has paused, or goes on
         self.solved: Signal[[]] = Signal()  # another result is known
         self.selection_changed: Signal[[]] = Signal()
         self.catalogue_changed: Signal[[]] = Signal()
@@ -96,7 +98,7 @@ class Comparison:
     @property
     def is_settled(self) -> bool:
         """Whether there is a picture, and nothing is being computed for it."""
-        return self.original is not None and not any(pane.ticket for pane in self.panes)
+        return self.original is not None and not self._is_paused and not any(pane.ticket for pane in self.panes)
 
     def label(self, pane: Pane | None) -> str:
         """None stands for the original."""
@@ -227,6 +229,13 @@ class Comparison:
                 pane.status, pane.message = Status.CANCELLED, "Cancelled."
                 self.pane_changed.emit(pane)
 
+    def pause(self, paused: bool) -> None:
+        """While the picture is about to be replaced, nothing is solved for it, which leaves the workers free."""
+        if paused != self._is_paused:
+            self._is_paused = paused
+            self._solve(*(pane for pane in self.panes if pane.status is Status.RUNNING))
+            self.solving_changed.emit()
+
     def retry(self, pane: Pane) -> None:
         self._solve(pane)
 
@@ -338,6 +347,8 @@ class Comparison:
                 pane.status, pane.result, pane.message = Status.DONE, known, ""
             elif pane.message:
                 pane.status, pane.result = Status.UNSUPPORTED, None
+            elif self._is_paused:
+                pane.status = Status.RUNNING
             elif start := self._start_after_turn(picture, pane, last):
                 pane.status = Status.RUNNING
                 self._solve_whole(picture, pane, start)

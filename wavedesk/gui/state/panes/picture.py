@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,8 +12,9 @@ from wavedesk.exhibit.setup import Key, View
 from wavedesk.exhibit.storage import Saved
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.imaging.read import Opened
-from wavedesk.model.image import Image, raw_size, tags_of
+from wavedesk.model.image import Image, raw_size
 from wavedesk.model.result import Result
+from wavedesk.report import savings
 
 Reader = Callable[[Preparation, Callable[[], bool]], Opened | Saved]
 """Gives one whole frame, unless its second argument says to stop."""
@@ -69,7 +71,14 @@ class Picture:
     @property
     def is_part_of_file(self) -> bool:
         """Whether `file_size` is less than the whole file's."""
-        return bool(self.file_size) and any(tags_of(self.image).losses.values())
+        return bool(self.file_size) and savings.is_part_of_file(self.image)
+
+    def is_other_frame_of(self, other: "Picture") -> bool:
+        """Whether the two were read from one file, and differ in nothing but their frame."""
+        ours, theirs = self.origin, other.origin
+        if ours is None or theirs is None or ours.read is not theirs.read or ours.preparation == theirs.preparation:
+            return False
+        return replace(ours.preparation, frame=theirs.preparation.frame) == theirs.preparation
 
     def load(self, read: "Picture") -> None:
         """The file may have changed since it was last read, so it takes the new serial number too."""

@@ -122,6 +122,8 @@ class Exporting:
     def _flags(self) -> list[str]:
         origin = self._comparison.origin
         flags = origin.preparation.flags() if origin else []
+        if origin and origin.frames > 1 and not origin.preparation.frame:  # or `compress` might take them all
+            flags = ["--frame", "1", *flags]
         if not (mask := self._comparison.weights):
             return flags
         if self._weights_file and self._weights_file[0] == mask:

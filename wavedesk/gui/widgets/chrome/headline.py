@@ -15,14 +15,14 @@ _COMPILING = "Compiling a solver. Its code cannot be kept on disk, so this happe
 
 
 class Headline(QWidget):
-    def __init__(self, workspace: Workspace, zoom_menu: QMenu) -> None:
+    def __init__(self, workspace: Workspace, zoom_menu: QMenu, colour_menu: QMenu) -> None:
         super().__init__()
         self._workspace, self._metric_failure = workspace, ""
         self.verdict = Sentence(1.2, 1.8)
         self.remark = Paragraph(role=theme.MUTED)
         self.remark.setContentsMargins(0, 0, 0, 5)
         self.remark.hide()
-        self.view_bar = ViewBar(workspace)
+        self.view_bar = ViewBar(workspace, colour_menu)
         self.haar = QCheckBox("Haar, with proofs")
         set_tip(self.haar, "The paper's own solvers in the Haar basis, which prove how near to the best they come")
         self.haar.setFocusPolicy(Qt.FocusPolicy.TabFocus)

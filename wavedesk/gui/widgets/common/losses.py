@@ -1,9 +1,10 @@
 """What a pane's file would not keep, to stand beside a button that saves it."""
 
 from wavedesk.gui import theme
+from wavedesk.gui.state.documents.frames import not_kept_of
+from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.widgets.common.labels import Paragraph
 from wavedesk.model.result import Result
-from wavedesk.report.losses import not_kept
 
 
 class LossesNote(Paragraph):
@@ -12,6 +13,6 @@ class LossesNote(Paragraph):
     def __init__(self) -> None:
         super().__init__(scale=0.95, role=theme.WARNING)
 
-    def show_result(self, result: Result | None) -> None:
-        self.setText(not_kept(result.losses if result else ()))
+    def show_result(self, result: Result | None, picture: Picture | None) -> None:
+        self.setText(not_kept_of(picture, result) if picture and result else "")
         self.setVisible(bool(self.text()))

@@ -47,6 +47,24 @@ def draw_tag(painter: QPainter, corner: QPointF, text: str, scale: float, colour
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
 
+def draw_remark(painter: QPainter, tile: QRectF, text: str, scale: float) -> None:
+    """In small print, beside a loupe's number or, where there is no room for that, along its foot."""
+    if not text:
+        return
+    font, tag = scaled_font(0.8 * scale), tag_size(scale)
+    width = QFontMetrics(font).horizontalAdvance(text) + _INSET
+    if width <= tile.width() - tag.width():
+        box = QRectF(tile.left() + tag.width(), tile.top(), width, tag.height())
+    else:
+        font.setPointSizeF(font.pointSizeF() * min(tile.width() / width, 1))
+        height = QFontMetrics(font).height()
+        box = QRectF(tile.left(), tile.bottom() - height, min(width, tile.width()), height)
+    painter.fillRect(box, QColor(16, 16, 18, 205))
+    painter.setFont(font)
+    painter.setPen(QColor("white"))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+
 def draw_focus(painter: QPainter, widget: QWidget, box: QRectF) -> None:
     """Only once the keyboard has moved the focus, as a ring beside a picture would otherwise distract from it."""
     if widget.hasFocus() and widget.window().testAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange):

@@ -32,7 +32,7 @@ class PrepareDialog(QDialog):
             field.setEnabled(self.choosing.isChecked())
             self.choosing.toggled.connect(field.setEnabled)
             row.addWidget(field)
-        meaning = Label("One band is grey, and three are red, green and blue. One more is alpha.", role=theme.MUTED)
+        meaning = Label("One band is shown as grey, and three as red, green and blue.", role=theme.MUTED)
         for part in (self.choosing, row, meaning):
             self._form.addRow(part)
             self._form.setRowVisible(self._form.rowCount() - 1, bands > 1)

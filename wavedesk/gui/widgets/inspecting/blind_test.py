@@ -7,7 +7,6 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QDialog, QGridLayout, QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
-from wavedesk.exhibit import layers
 from wavedesk.gui import theme
 from wavedesk.gui.state.inspecting.blind_test import BlindTest, Tally
 from wavedesk.gui.state.inspecting.viewport import Size, Viewport
@@ -27,7 +26,7 @@ _RANKS = ("1st", "2nd", "3rd", "4th", "5th", "6th", "7th", "8th")
 def start_blind_test(workspace: Workspace, parent: QWidget) -> None:
     comparison, inspection = workspace.comparison, workspace.inspection
     contestants = [(comparison.label(pane), pane.current) for pane in comparison.panes if pane.current]
-    budget, look = comparison.budget, layers.Look("picture", inspection.view.plane, inspection.levels)
+    budget, look = comparison.budget, inspection.look
     if original := comparison.original:
         workspace.run(
             lambda: BlindTest(original, budget, contestants, look, random.Random()),

@@ -101,7 +101,8 @@ class Inspector(SidePanel):
 
     def _show_result(self, pane: Pane) -> None:
         self._figures.show_result(pane.result)
-        self.losses.show_result(None if self._comparison.is_shrinking else pane.result)  # that panel names them
+        result = None if self._comparison.is_shrinking else pane.result  # that panel names them
+        self.losses.show_result(result, self._comparison.picture)
         chosen = pane.result.settings if pane.result else ""
         self.settings.setText(f"The search chose: {chosen}." if chosen else "")
         self.settings.setVisible(bool(chosen))

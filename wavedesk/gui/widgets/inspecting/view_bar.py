@@ -3,20 +3,28 @@
 import math
 
 from PySide6.QtCore import QPointF, QRectF, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSizePolicy, QSlider, QSpinBox, QToolButton, QWidget
+from PySide6.QtGui import QColor, QIcon, QLinearGradient, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QSizePolicy, QSlider, QSpinBox, QToolButton, QWidget
 
-from wavedesk.exhibit import layers
 from wavedesk.exhibit.setup import LEAST_GAIN, MOST_GAIN
 from wavedesk.gui import theme
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.labels import Label
 from wavedesk.model.errors import Error
+from wavedesk.model.image import tags_of
 from wavedesk.model.units import parse_quantity
 from wavedesk.report.maps import Legend
+from wavedesk.report.shading import COLOUR_MAPS, takes_colour_map
 
 _NOTCHES = 200
 _BAR = 9  # pixels: the height of the legend's colours
+
+
+def _paint_colours(painter: QPainter, bar: QRectF, colours: tuple[str, ...]) -> None:
+    gradient = QLinearGradient(QPointF(bar.left(), 0), QPointF(bar.right(), 0))
+    for index, colour in enumerate(colours):
+        gradient.setColorAt(index / (len(colours) - 1), QColor(colour))
+    painter.fillRect(bar, gradient)
 
 
 def _paint_legend(painter: QPainter, box: QRectF, legend: Legend) -> None:
@@ -25,21 +33,18 @@ def _paint_legend(painter: QPainter, box: QRectF, legend: Legend) -> None:
     painter.drawText(box, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter, legend.left)
     painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, legend.right)
     bar = box.adjusted(left, 0, -right, 0)
-    gradient = QLinearGradient(QPointF(bar.left(), 0), QPointF(bar.right(), 0))
-    for index, colour in enumerate(legend.colours):
-        gradient.setColorAt(index / (len(legend.colours) - 1), QColor(colour))
-    painter.fillRect(bar.adjusted(0, bar.height() - _BAR, 0, 0), gradient)
+    _paint_colours(painter, bar.adjusted(0, bar.height() - _BAR, 0, 0), legend.colours)
     above = bar.adjusted(0, 0, 0, -_BAR)
     for share, text, _ in legend.marks:
         painter.drawText(above.translated((share - 0.5) * bar.width(), 0), Qt.AlignmentFlag.AlignCenter, text)
 
 
-class ErrorScale(QWidget):
-    """It shows itself only while maps do."""
+class ColourScale(QWidget):
+    """It shows itself only while maps do or, if it is also `of_values`, pictures that need a scale."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, of_values: bool) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._of_values = workspace, of_values
         self.legend: Legend | None = None
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         workspace.changed.connect(self._refresh)
@@ -55,9 +60,8 @@ class ErrorScale(QWidget):
 
     def _refresh(self) -> None:
         workspace = self._workspace
-        if (
-            legend := layers.legend(workspace.inspection.view, workspace.scores.metric, workspace.map_scale)
-        ) != self.legend:
+        legend = workspace.legend if self._of_values or workspace.inspection.view.shows_maps else None
+        if legend != self.legend:
             self.legend = legend
             self.setAccessibleName(f"Scale: {legend.left} to {legend.right}" if legend else "")
             self.setVisible(legend is not None)
@@ -70,8 +74,29 @@ class ErrorScale(QWidget):
                 _paint_legend(painter, QRectF(self.rect()), self.legend)
 
 
+class ColourMapButton(QToolButton):
+    """The colours between the two ends of the display range. A click offers the other maps."""
+
+    def __init__(self, menu: QMenu) -> None:
+        super().__init__()
+        self._colours: tuple[str, ...] = ()
+        self.setMenu(menu)
+        self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.setProperty("dropping", True)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        line = self.fontMetrics().height()
+        self.setIconSize(QSize(3 * line, round(0.8 * line)))
+
+    def show_colours(self, colours: tuple[str, ...]) -> None:
+        if colours != self._colours:
+            self._colours, pixmap = colours, QPixmap(self.iconSize() * self.devicePixelRatioF())
+            with QPainter(pixmap) as painter:
+                _paint_colours(painter, QRectF(pixmap.rect()), colours)
+            self.setIcon(QIcon(pixmap))
+
+
 class ViewBar(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, colour_menu: QMenu) -> None:
         super().__init__()
         self._workspace, self._complain = workspace, workspace.notices.complain
         inspection = workspace.inspection
@@ -86,7 +111,8 @@ class ViewBar(QWidget):
         self.wipe.setSingleStep(4)
         self.wipe.setFixedWidth(6 * self.fontMetrics().height())
         self.wipe.valueChanged.connect(lambda notch: inspection.set(wipe=notch / _NOTCHES))
-        self.scale = ErrorScale(workspace)
+        self.scale = ColourScale(workspace, of_values=False)
+        self.colour_map, self.unit = ColourMapButton(colour_menu), Label(role=theme.MUTED)
         self.auto = QToolButton()
         self.auto.setText("Auto")
         self.auto.setToolTip("The file's own window, or all but the darkest and brightest few samples")
@@ -96,7 +122,7 @@ class ViewBar(QWidget):
             for name, parts in (
                 ("Amplify errors", [self.gain]),
                 ("Beyond", [self.threshold]),
-                ("Range", [self.black, self.white, self.auto]),
+                ("Range", [self.black, self.colour_map, self.white, self.unit, self.auto]),
                 ("Weight", [self.weight]),
                 ("Wipe", [self.wipe]),
             )
@@ -104,8 +130,9 @@ class ViewBar(QWidget):
         for widget, name in (
             (self.gain, "Factor on the errors"),
             (self.threshold, "Threshold"),
-            (self.black, "Value shown as black"),
-            (self.white, "Value shown as white"),
+            (self.black, "Value shown as black, or as the first colour"),
+            (self.colour_map, "Colour map"),
+            (self.white, "Value shown as white, or as the last colour"),
             (self.weight, "Weight of the brush. Drag to give pixels more weight, and Ctrl-drag to erase"),
             (self.wipe, "Position of the wipe"),
         ):
@@ -116,7 +143,6 @@ class ViewBar(QWidget):
         for part in (self.scale, *(part for parts in self._groups.values() for part in parts)):
             row.addWidget(part)
         for line in (self.threshold, self.black, self.white):
-            line.setFixedWidth(self.fontMetrics().horizontalAdvance("-0.0000") + 18)
             line.editingFinished.connect(self._on_typed)
         inspection.changed.connect(self._refresh)
         workspace.comparison.setup_changed.connect(self._refresh)
@@ -125,6 +151,7 @@ class ViewBar(QWidget):
     def _refresh(self) -> None:
         inspection, image = self._workspace.inspection, self._workspace.comparison.original
         has_range = image is not None and (image.pixels.itemsize > 1 or inspection.natural_levels != (0, 255))
+        has_range |= inspection.view.colour_map != "grey" or inspection.view.levels is not None
         wanted = {
             "Amplify errors": inspection.view.layer == "amplified",
             "Beyond": inspection.view.layer == "threshold",
@@ -132,9 +159,15 @@ class ViewBar(QWidget):
             "Weight": inspection.painting,
             "Wipe": inspection.mode == "wipe",
         }
+        self.unit.setText(tags_of(image).unit[:20] if image else "")
+        lacking: dict[QWidget, bool] = {
+            self.colour_map: not (image and takes_colour_map(image) and inspection.view.shows_values),
+            self.unit: not self.unit.text(),
+        }
         for name, parts in self._groups.items():
             for part in parts:
-                part.setVisible(wanted[name])
+                part.setVisible(wanted[name] and not lacking.get(part))
+        self.colour_map.show_colours(COLOUR_MAPS[inspection.view.colour_map])
         self.auto.setEnabled(inspection.view.levels is not None)
         with QSignalBlocker(self.wipe), QSignalBlocker(self.gain):
             self.gain.setValue(inspection.view.gain)
@@ -143,6 +176,7 @@ class ViewBar(QWidget):
             (self.threshold, self.black, self.white), (inspection.threshold, *inspection.levels), strict=True
         ):
             line.setText(f"{value:.5g}")
+            line.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, ("-0000", line.text()))) + 18)
             line.setCursorPosition(0)
 
     def _on_typed(self) -> None:

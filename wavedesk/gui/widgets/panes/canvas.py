@@ -23,6 +23,7 @@ from wavedesk.gui.state.panes.pane import Pane
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.marks import ARROWS, draw_badge, draw_focus, draw_tag, tag_size
 from wavedesk.gui.widgets.common.picture_painting import draw_levels
+from wavedesk.report.words import plane_names
 
 _WHEEL_OCTAVE = 360  # eighths of a degree: three clicks of a wheel
 _KEY_STEP = 48
@@ -81,7 +82,7 @@ class Canvas(QWidget):
         """What qualifies a picture or its figures, a line each."""
         drawing, view = self._workspace.drawing(pane), self._inspection.view
         original = self._workspace.comparison.original
-        plane = f"{original.plane_names[view.plane]} plane" if original and view.plane is not None else ""
+        plane = f"{plane_names(original)[view.plane]} plane" if original and view.plane is not None else ""
         if pane is None or pane not in self._workspace.comparison.panes or not pane.has_picture:
             return " · ".join(filter(None, (plane, drawing.note if drawing else "")))
         first = " · ".join(filter(None, (_state(pane), drawing.note if drawing else "")))

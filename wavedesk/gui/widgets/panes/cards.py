@@ -37,6 +37,7 @@ class Card(QWidget):
         self._workspace, self._comparison, self.pane, self._fill_menu = workspace, workspace.comparison, pane, fill_menu
         self._pixels: Callable[[], object] = lambda: None  # a weak reference, as a hidden card keeps it
         self._words = ("", "")
+        self._stretches: object = None
         self.canvas, self.loupe_grid = Canvas(workspace, pane, scale), LoupeGrid(workspace, pane, scale)
         self.strip = FigureStrip(workspace, self._prepare_menu if pane and fill_menu else None, strip_sizes)
         self.failure_panel = FailurePanel(workspace.comparison, scale, controls=fill_menu is not None)
@@ -73,6 +74,9 @@ class Card(QWidget):
         """News of one pane seldom touches another's picture, and painting is most of what the window does."""
         drawing = self._workspace.drawing(self.pane)
         words = self.canvas.remark(self.pane), self._workspace.reading(self.pane)
+        if (stretches := self.loupe_grid.stretches) != self._stretches:  # they follow every pane's result
+            self._stretches = stretches
+            self.loupe_grid.update()
         if drawing is None or drawing.levels[0] is not self._pixels() or words != self._words:
             self._pixels, self._words = weakref.ref(drawing.levels[0]) if drawing else lambda: None, words
             self.canvas.update()

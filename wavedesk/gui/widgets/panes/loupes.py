@@ -2,18 +2,19 @@
 
 import math
 
+import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from wavedesk.exhibit import layout
-from wavedesk.exhibit.layers import Drawing
 from wavedesk.gui import theme
 from wavedesk.gui.state.panes.pane import Pane
 from wavedesk.gui.state.workspace import Workspace
-from wavedesk.gui.widgets.common.marks import ARROWS, draw_badge, draw_focus, draw_tag, tag_size
+from wavedesk.gui.widgets.common.marks import ARROWS, draw_badge, draw_focus, draw_remark, draw_tag, tag_size
 from wavedesk.gui.widgets.common.picture_painting import draw_levels
 from wavedesk.report.loupes import Place
+from wavedesk.report.shading import Stretch
 
 _CLICK, _STEP = 120, 1.3  # one click of a wheel, and the magnification that it brings
 
@@ -47,6 +48,11 @@ class LoupeGrid(QWidget):
         return [QRect(*loupe.tile) for loupe in self.loupes]
 
     @property
+    def stretches(self) -> list[Stretch | None]:
+        is_wanted = self.isVisible() and self._workspace.inspection.stretches_loupes
+        return [self._workspace.loupes.stretch(loupe.pixels) for loupe in self.loupes] if is_wanted else []
+
+    @property
     def magnification(self) -> int:
         """In device pixels."""
         return self.loupes[0].scale
@@ -60,7 +66,9 @@ class LoupeGrid(QWidget):
                 painter.fillRect(tile, self.palette().color(theme.STAGE))
                 if drawing is None:
                     continue
-                self._paint_pixels(painter, loupe, drawing.for_loupes)
+                pixels, remark = drawing.close_up(loupe.pixels, self._workspace.loupes.stretch(loupe.pixels))
+                self._paint_pixels(painter, loupe, pixels)
+                draw_remark(painter, QRectF(tile), remark, self._text_scale)
                 draw_tag(painter, QPointF(tile.topLeft()), str(index + 1), self._text_scale)
                 if index == self._hovered:
                     draw_tag(painter, self._remover(tile).topLeft(), "×", self._text_scale, QColor("white"))
@@ -71,14 +79,13 @@ class LoupeGrid(QWidget):
             if self._current < len(loupes):
                 draw_focus(painter, self, QRectF(*loupes[self._current].tile))
 
-    def _paint_pixels(self, painter: QPainter, loupe: layout.Loupe, drawing: Drawing) -> None:
+    def _paint_pixels(self, painter: QPainter, loupe: layout.Loupe, pixels: np.ndarray) -> None:
         ratio, checkerboard = self.devicePixelRatioF(), self._workspace.inspection.view.checkerboard
         box = QRectF(*(round(side * ratio) for side in loupe.tile))
         corner = box.topLeft() + QPointF(loupe.drawn.left, loupe.drawn.top)
-        origin = corner - QPointF(loupe.pixels.left, loupe.pixels.top) * loupe.scale
         painter.save()
         painter.scale(1 / ratio, 1 / ratio)
-        draw_levels(painter, drawing.levels, box, origin, loupe.scale, smooth=False, checkerboard=checkerboard)
+        draw_levels(painter, [pixels], box, corner, loupe.scale, smooth=False, checkerboard=checkerboard)
         painter.restore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -150,6 +157,10 @@ class LoupeGrid(QWidget):
     def _hover(self, index: int) -> None:
         if index != self._hovered:
             self._hovered = index
+            stretch = self._workspace.loupes.stretch(self.loupes[index].pixels) if index >= 0 else None
+            self.setToolTip(
+                "In every pane, this loupe spans {:.6g} to {:.6g}".format(*stretch.levels) if stretch else ""
+            )
             self.update()
 
     def _at(self, point: QPointF) -> int:

@@ -14,7 +14,7 @@ from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.labels import FittingLabel, Label, scaled_font
 from wavedesk.gui.widgets.common.peeking import Peeking
 from wavedesk.gui.widgets.common.sentence import Sentence
-from wavedesk.gui.widgets.inspecting.view_bar import ErrorScale
+from wavedesk.gui.widgets.inspecting.view_bar import ColourScale
 from wavedesk.gui.widgets.panes.budget_bar import BudgetSlider
 from wavedesk.gui.widgets.panes.stage import PictureStage
 from wavedesk.model.budget import byte_limit
@@ -83,13 +83,13 @@ class Presentation(QWidget):
                 return
 
     def _lay_out(self, scale: float) -> None:
-        error_scale = ErrorScale(self._workspace)
-        error_scale.setFont(scaled_font(0.8 * scale))
+        colour_scale = ColourScale(self._workspace, of_values=True)
+        colour_scale.setFont(scaled_font(0.8 * scale))
         words, foot = QVBoxLayout(), QHBoxLayout()
         for line in (self.title, self.sentence, self.details):
             words.addWidget(line)
         foot.addWidget(self.place, 1)
-        for part in (error_scale, self.budget, self.slider):
+        for part in (colour_scale, self.budget, self.slider):
             foot.addSpacing(10)
             foot.addWidget(part)
         column = QVBoxLayout(self)

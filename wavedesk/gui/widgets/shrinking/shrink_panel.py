@@ -75,7 +75,7 @@ class ShrinkPanel(SidePanel):
         notices = as_sentences(pane.result.notices if pane.result else ())
         self.hint.setText(" ".join([_HINTS.get(pane.solver, ""), *notices]).strip())
         self.hint.setVisible(bool(self.hint.text()))
-        self.losses.show_result(pane.result)
+        self.losses.show_result(pane.result, picture)
         self._show_sizes(picture, len(pane.result.data) if pane.result else None, pane.is_stale)
 
     def _show_sizes(self, picture: Picture, after: int | None, is_stale: bool) -> None:
