@@ -1,6 +1,6 @@
 """A comparison as it stood at one moment. Every export is made from one, on any thread."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,8 +11,9 @@ from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.setup import Key, Setup, View
 from wavedesk.exhibit.standings import Entry, Standings
 from wavedesk.host.discovery.catalogue import Catalogue, MetricInfo
+from wavedesk.host.solving.wrapping import FILLED
 from wavedesk.host.workers import messages
-from wavedesk.imaging import display, metrics
+from wavedesk.imaging import display, metrics, traits
 from wavedesk.model.image import Image, tags_of
 from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
@@ -159,6 +160,10 @@ class Snapshot:
         return layers.draw(
             self.original, result.image, look, lambda: self.locate(result.data), entry.score if entry else None
         )
+
+    def besides_losses(self, entry: Entry, remarks: Iterable[str]) -> list[str]:
+        """Those that do not repeat what was `dropped_by` the pane."""
+        return [each for each in remarks if each != FILLED or traits.HOLES.words not in self.dropped_by(entry)]
 
     @cached_property
     def _is_measured(self) -> bool:

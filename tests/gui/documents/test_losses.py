@@ -14,6 +14,7 @@ from wavedesk.imaging import exact
 from wavedesk.model.tags import Tags
 
 PAGES = "2 of its 3 pages"
+REMEDY = "The command “wavedesk compress” keeps every frame."
 
 
 def open_as_png(open_window, file):
@@ -37,13 +38,15 @@ def test_losses_are_named_once_wherever_a_file_is_saved(open_window, tmp_path):
     assert window.comparison.picture.file_size is None
     for save, name in ((window.saving.pane_file, "a.png"), (window.saving.pane_picture, "b.png")):
         answer_dialogs(save, tmp_path / name)
-        assert settle(window).banner.label.text() == f"Not kept in {name}: {PAGES}."
+        assert settle(window).banner.label.text() == f"Not kept in {name}: {PAGES}. {REMEDY}"
     window.notices.notify("")
     window.panels.show_inspector()
     answer_dialogs(window.saving.pane_file, tmp_path / "c.png")
     assert places_that_say(PAGES, settle(window)) == ["inspector"]
     window.commands["small"].trigger()
-    assert places_that_say(PAGES, settle(window)) == ["small"]
+    assert places_that_say(PAGES, settle(window)) == places_that_say(REMEDY, window) == ["small"]
+    window.comparison.set_budget(Budget("size", 900))  # under which that command keeps one frame too
+    assert (places_that_say(PAGES, settle(window)), places_that_say(REMEDY, window)) == (["small"], [])
 
 
 @pytest.mark.slow

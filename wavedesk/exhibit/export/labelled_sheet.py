@@ -79,7 +79,7 @@ def _lines(snapshot: Snapshot, entry: Entry, solver: str) -> list[str]:
         *filter(None, [solver, snapshot.dropped_by(entry)]),
         *_score(standings, entry),
         *([region_figures(result.regions)] if result.regions else []),
-        standings.exclusion(entry) or " ".join(result.notices) or proved,
+        standings.exclusion(entry) or " ".join(snapshot.besides_losses(entry, result.notices)) or proved,
     ]
 
 

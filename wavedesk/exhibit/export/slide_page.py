@@ -35,10 +35,7 @@ def draw(slide: Snapshot) -> TypstPage:
         pane_drawing.draw_loupes(page, loupes, drawing, slide, _TAG)
         if entry is None:
             pane_drawing.mark_loupes(page, box, area, slide, _TAG)
-        for row, note in enumerate(slides.notes(slide, entry, drawing)):
-            place = (box.left + 8, box.top + 8 + row * _NOTE, min(11 * len(note) + 12, picture.width - 16), _NOTE)
-            page.fill(place, "#101012d0")
-            page.write(place, note, 17, _INK, bold=True, side="centre")
+        _draw_notes(page, box, picture.left + picture.width, slides.notes(slide, entry, drawing))
     if slide.dial:
         bar = slides.DIAL._replace(left=stage.left, top=stage.top + slides.DIAL.top)
         page.fill(bar, _PANEL)
@@ -51,6 +48,18 @@ def draw(slide: Snapshot) -> TypstPage:
             page, foot._replace(left=foot.left + foot.width - _LEGEND, width=_LEGEND), legend, _INK
         )
     return page
+
+
+def _draw_notes(page: TypstPage, box: Rect, right: int, notes: list[str]) -> None:
+    """From the corner of the picture's `box`. One that would pass `right` gets further lines, and smaller print."""
+    top, room = box.top + 8.0, max(right - box.left - 16, 1)
+    for note in notes:
+        width = 11 * len(note) + 12
+        height = _NOTE * min(max(0.5 * width / room, 1), 3)
+        place = (box.left + 8, top, min(width, room), height)
+        page.fill(place, "#101012d0")
+        page.write(place, note, 17, _INK, bold=True, side="centre")
+        top += height
 
 
 def _draw_strip(page: TypstPage, strip: Rect, slide: Snapshot, entry: Entry | None) -> None:

@@ -105,9 +105,8 @@ def sentence(slide: Snapshot) -> str:
 
 def notes(slide: Snapshot, entry: Entry | None, drawing: Drawing) -> list[str]:
     """The lines that are written on a picture."""
-    return list(
-        filter(None, (drawing.note, *((*slide.standings.caveats(entry), slide.dropped_by(entry)) if entry else ())))
-    )
+    caveats = [*slide.besides_losses(entry, slide.standings.caveats(entry)), slide.dropped_by(entry)] if entry else []
+    return list(filter(None, (drawing.note, *caveats)))
 
 
 def cards(slide: Snapshot) -> list[layout.CardLayout]:

@@ -15,7 +15,7 @@ from wavedesk.model.image import Image, adopt, held_numbers, tags_of, with_tags
 from wavedesk.model.solver import Header, Solver
 from wavedesk.model.tags import Tags
 
-_FILLED = "This format cannot carry holes: the file has invented values in place of the missing samples."
+FILLED = "This format cannot carry holes: the file has invented values in place of the missing samples."
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Wrapping:
         if self.suffix == container.SUFFIX:
             return ()
         scale = trailer.without_scale(data)[1]
-        notices = [] if self.original.missing is None else [_FILLED]
+        notices = [] if self.original.missing is None else [FILLED]
         return (*notices, scale.notice()) if scale else tuple(notices)
 
     def losses_of(self, data: bytes) -> tuple[str, ...]:

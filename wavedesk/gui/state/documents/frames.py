@@ -129,5 +129,5 @@ def not_kept_of(picture: Picture, result: Result, opening: str = "Not kept") -> 
     origin, lost = picture.origin, not_kept(result.losses, opening)
     is_stack = origin and origin.frames > 1 and origin.path and origin.path.suffix != container.SUFFIX
     if lost and is_stack and result.budget.kind == "max_error":
-        return f"{lost} To keep every frame, run “wavedesk compress” with --max-error."
+        return f"{lost} The command “wavedesk compress” keeps every frame."
     return lost
