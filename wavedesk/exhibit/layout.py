@@ -1,5 +1,6 @@
 """Sharing out a rectangle among the original and the panes, with no cell left empty."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -99,6 +100,7 @@ def place_tags(marks: Sequence[Box], side: float, room: Box) -> list[tuple[float
     return placed
 
 
+@functools.lru_cache  # the window asks again whenever any pane changes
 def _tiles(width: int, height: int, count: int) -> list[Rect]:
     """Fill a rectangle with tiles that are as near to square as they can be."""
 

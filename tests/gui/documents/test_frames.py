@@ -40,7 +40,7 @@ def test_every_kind_of_stack_opens_with_the_slider(open_window, stack, photo, su
     if suffix == ".npy":
         np.save(file, STACK)
     elif suffix == ".fits":
-        pytest.importorskip("astropy.io.fits").writeto(file, STACK)
+        pytest.importorskip("astropy.io.fits").writeto(file, STACK[:, ::-1])  # its first row is the lowest
     elif suffix == ".wdz":
         assert command("compress", stack, "-s", "png", "--max-error", "0", "-o", file).returncode == 0
     window = opened(open_window, file)

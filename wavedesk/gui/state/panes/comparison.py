@@ -231,10 +231,15 @@ class Comparison:
 
     def pause(self, paused: bool) -> None:
         """While the picture is about to be replaced, nothing is solved for it, which leaves the workers free."""
-        if paused != self._is_paused:
-            self._is_paused = paused
-            self._solve(*(pane for pane in self.panes if pane.status is Status.RUNNING))
-            self.solving_changed.emit()
+        if paused == self._is_paused:
+            return
+        self._is_paused, unsolved = paused, [pane for pane in self.panes if pane.status is Status.RUNNING]
+        if paused:
+            for pane in unsolved:
+                pane.stop()
+        else:
+            self._solve(*unsolved)
+        self.solving_changed.emit()
 
     def retry(self, pane: Pane) -> None:
         self._solve(pane)
