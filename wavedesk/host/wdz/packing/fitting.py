@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavedesk.host.wdz.packing import levels, ordinals, outliers
+from wavedesk.host.wdz.packing import filling, levels, ordinals, outliers
 from wavedesk.host.wdz.packing.rules import WHOLE_BITS, Centre, Grid, Packing, Rule, Shades, Steps, packed_low_bits
 from wavedesk.imaging import depth, exact, holes
 from wavedesk.model.tags import Tags
@@ -65,8 +65,8 @@ def within(numbers: np.ndarray, missing: np.ndarray | None, tags: Tags, bound: f
     if plan.rule is None or isinstance(plan.rule, Centre):
         samples = plan.rule.codes(numbers) if plan.rule else exact.pixels_of(numbers, Tags())
         packing = Packing(plan.rule, numbers.dtype) if plan.rule else None
-        return Fitted(holes.filled_in(samples, gaps), plan.bound, slope, packing, patches)
-    samples, packing = _as_samples(plan.rule, numbers, gaps, demands)
+        return Fitted(filling.filled(samples, gaps, plan.bound), plan.bound, slope, packing, patches)
+    samples, packing = _as_samples(plan.rule, numbers, gaps, plan.bound, demands)
     room = plan.bound + (ROUNDS_BACK if samples.dtype.kind == "f" else 0)
     return Fitted(samples, room, plan.step * slope, packing, patches)
 
@@ -169,7 +169,7 @@ def _spacing(magnitude: float, float_type: np.dtype) -> float:
 
 
 def _as_samples(
-    rule: Rule, numbers: np.ndarray, gaps: np.ndarray | None, demands: Demands
+    rule: Rule, numbers: np.ndarray, gaps: np.ndarray | None, bound: float, demands: Demands
 ) -> tuple[np.ndarray, Packing]:
     """Whole codes, in the type that solvers code best."""
     codes, packing = rule.codes(numbers), Packing(rule, numbers.dtype)
@@ -180,4 +180,4 @@ def _as_samples(
         codes = codes >> codes.dtype.type(shift)
     own = numbers.dtype.name if numbers.dtype.name in ("uint8", "uint16") else "uint16"
     sample_type = own if bits <= 16 and own in demands.types else "float32"
-    return holes.filled_in(codes.astype(np.uint32), gaps).astype(sample_type), packing
+    return filling.filled(codes.astype(np.uint32), gaps, bound).astype(sample_type), packing
