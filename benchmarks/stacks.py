@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import functools
 import subprocess
 import sys
 import tempfile
@@ -85,16 +86,17 @@ def processor_seconds(work: Callable[[], object]) -> float:
 
 def times() -> None:
     def compressed(numbers: np.ndarray) -> bytes:
-        series = Series(Description(numbers.shape[:1], (*numbers.shape[1:], 1), numbers.dtype), numbers[..., None])
+        count, height, width = numbers.shape
+        series = Series(Description((count,), (height, width, 1), numbers.dtype), numbers[..., None])
         return stacks.compress(REGISTRY, Stack((series,)), defaults.BOUNDED, Budget("max_error", 4)).data
 
     numbers = np.stack(list(frames(512, 256)))
     compressed(numbers[:32])
-    few, many = (processor_seconds(lambda part=part: compressed(part)) for part in (numbers[:128], numbers))
+    few, many = (processor_seconds(functools.partial(compressed, part)) for part in (numbers[:128], numbers))
     report("Processor time to compress 512 frames of 256×256, over that of 128", many / few, at_most=4.6)
     data = compressed(numbers)
     whole = seconds(lambda: decoding.decode_part(REGISTRY, data), 1)
-    one = max(seconds(lambda at=at: decoding.decode(REGISTRY, data, at), 3) for at in (0, 77, 511))
+    one = max(seconds(functools.partial(decoding.decode, REGISTRY, data, at), 3) for at in (0, 77, 511))
     report("Time to decode the slowest of three single frames, over that of all 512", one / whole)
 
 

@@ -35,6 +35,7 @@ class _Measured(wavedesk.Solver):
 class Sz3(_Measured):
     name, title = "sz3", "SZ3"
     summary = "A compressor for simulations. It predicts each sample from others, and bounds the error of every one."
+    _trusts_its_payload = True
 
 
 class Sperr(_Measured):

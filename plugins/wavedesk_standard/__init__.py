@@ -1,5 +1,6 @@
 """The standard codecs, each searching its own setting for the best result within the budget."""
 
+from types import MappingProxyType
 from typing import Literal
 
 import pydantic
@@ -52,10 +53,11 @@ class _Standard(wavedesk.NativeSolver):
     _may_round = False  # whether, under a size, a lossless file of rounded samples competes with its ladders
 
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
+        from wavedesk.search.judging import has_target
         from wavedesk_standard.ladders import LADDERS
         from wavedesk_standard.rounded_files import best_with_rounding
 
-        if self._may_round and job.budget.kind == "size":
+        if self._may_round and job.budget.kind == "size" and not (has_target(job) and job.options.norm == 2):
             return best_with_rounding(self, job, LADDERS[self.name])
         return wavedesk.best_on_ladders(self, job, LADDERS[self.name])
 
@@ -110,6 +112,34 @@ class Png(_Standard):
     sample_types = ("uint8", "uint16")
 
 
+class AutoOptions(wavedesk.Options):
+    jpeg: bool = pydantic.Field(True, title="JPEG", description="Everything opens it.")
+    png: bool = pydantic.Field(True, title="PNG", description="Everything opens it.")
+    webp: bool = pydantic.Field(True, title="WebP", description="Every browser opens it, and most programs.")
+    avif: bool = pydantic.Field(True, title="AVIF", description="Current browsers open it, but many programs do not.")
+
+
+class Auto(wavedesk.NativeSolver):
+    name, title, suffix = "auto", "Best format", ".avif"
+    summary = "The best of JPEG, PNG, WebP and AVIF for the picture and the budget. Under a size it judges by the eye."
+    options = AutoOptions
+    budgets = ("size", "max_error")
+    sample_types = ("uint8", "uint16")
+    _other_suffixes = MappingProxyType({rb"RIFF": ".webp", rb"\xff\xd8": ".jpg", rb"\x89PNG": ".png"})
+
+    def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
+        from wavedesk.search.judging import is_for_the_eye
+        from wavedesk_standard.auto import encode
+
+        tuning = {"tune": "eye" if is_for_the_eye(job) else "error"}
+        formats = {
+            each: each.options.model_validate(tuning if "tune" in each.options.model_fields else {})
+            for each in (Avif(), Webp(), Jpeg(), Png())
+            if getattr(job.options, each.name)
+        }
+        return encode(self, job, formats)
+
+
 @wavedesk.hookimpl
 def wavedesk_solvers() -> list[wavedesk.Solver]:
-    return [Jpeg(), Jpeg2000(), Webp(), Avif(), JpegXl(), JpegLs(), Png()]
+    return [Jpeg(), Jpeg2000(), Webp(), Avif(), JpegXl(), JpegLs(), Png(), Auto()]

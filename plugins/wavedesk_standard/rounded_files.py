@@ -22,6 +22,7 @@ from wavedesk_standard.scaling import LaddersFor, as_whole_numbers
 _LADDERS_SHARE = 0.85  # of the progress
 _TILE, _FEWEST_TILES, _SAMPLED_SHARE = 64, 12, 1 / 64
 _HOPELESS, _HEADER_BYTES = 1.6, 1000  # tiles may take so many times their share of the size, and so much more
+_MORE_RMS = 1.05  # a poster of a few colours has a low worst pixel too, but is no longer the picture
 _FLAT_SHARE = 0.5  # of a drawing's samples equal their neighbours
 
 
@@ -36,11 +37,17 @@ def best_with_rounding(solver: wavedesk.Solver, job: Job, ladders_for: LaddersFo
         raise
     pixels = job.image.pixels
     header = wavedesk.Header(shape=pixels.shape, dtype=pixels.dtype, payload_version=solver.payload_version)
-    error = measured_error(job, solver.decode(found.payload, header).reshape(pixels.shape), job.options.norm)
-    try:
-        return found if not error or _is_hopeless(job, ladders_for, error) else _finest(rest, ladders_for, error)
-    except (wavedesk.BudgetTooSmall, wavedesk.SolverError):
-        return found
+
+    def errors(made: Encoded) -> list[float]:
+        decoded = solver.decode(made.payload, header).reshape(pixels.shape)
+        return [measured_error(job, decoded, norm) for norm in (job.options.norm, 2)]
+
+    error, rms = errors(found)
+    with contextlib.suppress(wavedesk.BudgetTooSmall, wavedesk.SolverError):
+        if error and not _is_hopeless(job, ladders_for, error):
+            finest = _finest(rest, ladders_for, error)
+            return finest if errors(finest)[1] <= _MORE_RMS * rms else found
+    return found
 
 
 def _finest(job: Job, ladders_for: LaddersFor, to_beat: float, nearest: float = math.inf) -> Encoded:

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import functools
+import math
 from collections.abc import Callable
 
 import wavedesk
@@ -30,14 +31,20 @@ def also_in_eight_bits(ladders_for: LaddersFor) -> LaddersFor:
     def both(job: wavedesk.Job) -> list[Ladder]:
         if job.budget.kind != "size" or job.image.pixels.itemsize == 1:
             return ladders_for(job)
-        numbers, scale, _ = scales.scaled(job.image, ["uint8"])
-        narrow = [
-            Ladder(f"8-bit, {each.label}", each.top, functools.partial(_scaled, each, scale))
-            for each in ladders_for(dataclasses.replace(job, image=numbers))
-        ]
+        narrow = [each._replace(label=f"8-bit, {each.label}") for each in in_eight_bits(job, ladders_for)]
         return ladders_for(job) + narrow
 
     return both
+
+
+def in_eight_bits(job: wavedesk.Job, ladders_for: LaddersFor) -> list[Ladder]:
+    """Raises `BudgetTooSmall` if 8 bits cannot keep the job's largest error."""
+    is_bound = job.budget.kind == "max_error"
+    numbers, scale, bound = scales.scaled(job.image, ["uint8"], job.budget.value if is_bound else math.inf)
+    narrow = dataclasses.replace(
+        job, image=numbers, budget=wavedesk.Budget("max_error", bound) if is_bound else job.budget
+    )
+    return [each._replace(encode=functools.partial(_scaled, each, scale)) for each in ladders_for(narrow)]
 
 
 def _scaled(ladder: Ladder, scale: scales.Scale, setting: int) -> Encoded:

@@ -67,7 +67,7 @@ def test_the_worst_pixel_falls_in_a_file_that_fits(codec):
     plain, pushed = (wavedesk.compress(PHOTO, f"{codec}norm={norm}", bpp=1.5) for norm in (2, "inf"))
     assert pushed.bpp <= 1.5 and pushed.suffix == plain.suffix
     assert pushed.errors.max_abs <= 0.93 * plain.errors.max_abs
-    assert pushed.errors.rms <= 1.06 * plain.errors.rms or "rounded" in pushed.breakdown
+    assert pushed.errors.rms <= 1.06 * plain.errors.rms
     if pushed.suffix != ".jxl":
         elsewhere = np.asarray(PIL.Image.open(io.BytesIO(pushed.data)).convert("RGB"))
         assert error(PHOTO, elsewhere, math.inf) <= pushed.errors.max_abs + 1

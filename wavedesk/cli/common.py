@@ -29,6 +29,12 @@ MaxError = Annotated[
     list[str] | None,
     typer.Option("--max-error", metavar="E", help="The smallest file with no sample off by more than E."),
 ]
+Target = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--target", metavar="NAME=VALUE", help="The smallest file that reaches a quality, as in ssimulacra2=80."
+    ),
+]
 Output = Annotated[
     str | None,
     typer.Option("--output", "-o", metavar="FILE|FOLDER", help="By default each file goes beside its source."),
@@ -78,12 +84,17 @@ def spread_budgets(arguments: list[str]) -> list[str]:
     return spread
 
 
-def budgets_from(terms: Terms, size: Size, bpp: Bpp, max_error: MaxError) -> list[Budget]:
-    flags = {"terms": terms, "size": size, "bpp": bpp, "max_error": max_error}
+def budgets_from(terms: Terms, size: Size, bpp: Bpp, max_error: MaxError, target: Target) -> list[Budget]:
+    flags = {"terms": terms, "size": size, "bpp": bpp, "max_error": max_error, "target": target}
     budgets = [parse_budget(kind, text) for kind, texts in flags.items() for text in texts or ()]
     if not budgets:
-        raise UsageError("Give a budget: --terms 3840, --size 20kB, --bpp 0.5 or --max-error 4.")
+        raise UsageError("Give a budget: --terms 3840, --size 20kB, --bpp 0.5, --max-error 4 or --target psnr=40.")
     return list(dict.fromkeys(budgets))
+
+
+def metrics_from(metrics: Metrics, budgets: Sequence[Budget]) -> list[str]:
+    """With those of the targets, so that each row shows what it reached."""
+    return unique([*(metrics or ()), *(budget.further_metric for budget in budgets if budget.further_metric)])
 
 
 def check_solvers(pool: Pool, solvers: Sequence[str], metrics: Sequence[str] = ()) -> None:

@@ -36,6 +36,7 @@ def compare(
     size: common.Size = None,
     bpp: common.Bpp = None,
     max_error: common.MaxError = None,
+    target: common.Target = None,
     metrics: common.Metrics = None,
     as_json: common.Json = False,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the rows as CSV.")] = None,
@@ -53,8 +54,8 @@ def compare(
 
     Several budgets, as in `--bpp 0.25 0.5 1`, also give BD-rates. Ctrl-C keeps the finished rows.
     """
-    budgets = common.budgets_from(terms, size, bpp, max_error)
-    solvers, metrics = common.unique(solvers), common.unique(metrics)
+    budgets = common.budgets_from(terms, size, bpp, max_error, target)
+    solvers, metrics = common.unique(solvers), common.metrics_from(metrics, budgets)
     preparation = common.preparation_from(frame, crop, scale, bands, keep_metadata)
     mask = read_file(weights) if weights else None
     flags = preparation.flags() + (["--weights", str(weights)] if weights else []) + ["--strict"] * strict

@@ -35,13 +35,15 @@ def compress(
             "--solver",
             "-s",
             metavar="SOLVER",
-            help=f"By default {defaults.BOUNDED} for a largest error, and otherwise {defaults.DEFAULT}.",
+            help=f"By default {defaults.BOUNDED} for a largest error, {defaults.LOWEST_RMS} for a target, and "
+            f"otherwise {defaults.DEFAULT}.",
         ),
     ] = None,
     terms: common.Terms = None,
     size: common.Size = None,
     bpp: common.Bpp = None,
     max_error: common.MaxError = None,
+    target: common.Target = None,
     force: common.Force = False,
     metrics: common.Metrics = None,
     as_json: common.Json = False,
@@ -58,30 +60,32 @@ def compress(
     timeout: common.Timeout = None,
 ) -> None:
     """Compress pictures, each under the same budget."""
-    budget, *others = common.budgets_from(terms, size, bpp, max_error)
+    budget, *others = common.budgets_from(terms, size, bpp, max_error, target)
     if others:
         raise UsageError("compress takes one budget. Use compare for several.")
-    chosen = solver if solver is not None else defaults.BOUNDED if budget.kind == "max_error" else defaults.DEFAULT
+    chosen = solver if solver is not None else defaults.solver_for(budget)
     preparation, metrics = (
         common.preparation_from(frame or 1, crop, scale, bands, keep_metadata),
-        common.unique(metrics),
+        common.metrics_from(metrics, [budget]),
     )
     with Pool(1, cores(), timeout) as pool:
         catalogue = pool.catalogue.result()
         info = catalogue.get(Spec.name_in(chosen))
-        suffix, known = (info and info.native_suffix) or container.SUFFIX, picture_suffixes(catalogue)
+        suffixes = (info.native_suffix, *info.other_suffixes) if info and info.native_suffix else (container.SUFFIX,)
+        known = picture_suffixes(catalogue)
         # A standard file holds one picture. Weights and a scale are for one picture too.
-        may_be_stack = suffix == container.SUFFIX or str(output).lower().endswith(container.SUFFIX)
+        may_be_stack = container.SUFFIX in suffixes or str(output).lower().endswith(container.SUFFIX)
         keeps_all = budget.kind == "max_error" and may_be_stack and not weights and preparation.scale == 1
         found = find_pictures(paths, catalogue)
-        pictures = found.files if output is not None else _without_earlier_outputs(found.files, paths, suffix, known)
+        pictures = found.files if output is not None else _without_earlier_outputs(found.files, paths, suffixes, known)
         outputs = Outputs(paths, [*pictures, *filter(None, [weights])], output, force, known)
         common.check_solvers(pool, [chosen], metrics)
         mask = read_file(weights) if weights else None
         files = CompressedFiles(outputs, as_json)
         for picture in pictures:
             try:
-                outputs.free(picture, suffix)
+                for suffix in suffixes:
+                    outputs.free(picture, suffix)
             except Error as error:
                 files.fail(picture, Row(str(picture), chosen, budget, error=str(error)))
         waiting = [picture for picture in pictures if picture not in files.rows]
@@ -108,7 +112,9 @@ def compress(
         raise typer.Exit(common.INTERRUPTED if interrupted.is_set() else 1)
 
 
-def _without_earlier_outputs(pictures: list[Path], paths: list[Path], suffix: str, known: Sequence[str]) -> list[Path]:
-    if earlier := earlier_outputs(pictures, paths, suffix, known):
+def _without_earlier_outputs(
+    pictures: list[Path], paths: list[Path], written: Sequence[str], known: Sequence[str]
+) -> list[Path]:
+    if earlier := earlier_outputs(pictures, paths, written, known):
         common.tell(f"Left out {len(earlier)} that seem to be earlier outputs: {listed(sorted(map(str, earlier)))}.")
     return [picture for picture in pictures if picture not in earlier]

@@ -1,6 +1,7 @@
 """Where each of a command's files goes."""
 
 import collections
+import itertools
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -68,13 +69,19 @@ class Outputs:
         return path
 
 
-def earlier_outputs(found: Sequence[Path], given: Sequence[Path], suffix: str, suffixes: Sequence[str]) -> set[Path]:
-    """Those from a folder that have the name which another's output would. A second run must not take them in."""
-    outputs = {
-        each.with_name(stem_of(each.name, suffixes) + (_SMALL if each.suffix == suffix else "") + suffix)
-        for each in found
-    }
-    outputs |= {each.with_name(each.name + suffix) for each in found}
+def earlier_outputs(
+    found: Sequence[Path], given: Sequence[Path], written: Sequence[str], suffixes: Sequence[str]
+) -> set[Path]:
+    """Those from a folder that have the name which another's output would. A second run must not take them in.
+
+    Of two that could each be the other's output, it is the one whose suffix comes first in `written`.
+    """
+    outputs = set[Path]()
+    for each in found:
+        stem = stem_of(each.name, suffixes)
+        names = [stem + suffix for suffix in itertools.takewhile(each.suffix.__ne__, written)]
+        names += [each.name + suffix for suffix in written] + [stem + _SMALL + each.suffix] * (each.suffix in written)
+        outputs.update(map(each.with_name, names))
     return outputs.intersection(found).difference(given)
 
 

@@ -68,21 +68,22 @@ def compress(
     size: int | str | None = None,
     bpp: float | str | None = None,
     max_error: float | str | None = None,
+    target: str | None = None,
     weights: ArrayLike | None = None,
 ) -> Result:
     """Compress `image` with a solver such as ``"greedy:norm=1"``, under exactly one budget.
 
     `terms` counts non-zero coefficients over all planes. `size` (bytes) and `bpp` (bits per pixel) limit the
-    whole file. `max_error` asks for the smallest file in which no sample is further off. Text such as
-    ``"20kB"`` is read as on the command line. With `weights`, height × width numbers of 0 or more, the solver
-    minimises the norm of weight × difference.
+    whole file. `max_error` asks for the smallest file in which no sample is further off, and `target` for the
+    smallest that reaches a quality such as ``"ssimulacra2=80"``. Text such as ``"20kB"`` is read as on the command
+    line. With `weights`, height × width numbers of 0 or more, the solver minimises the norm of weight × difference.
     """
     if not isinstance(image, Image):
         raise UsageError(f"compress needs an Image, not {type(image).__name__}. Use wavedesk.load or wavedesk.Image.")
-    offered = {"terms": terms, "size": size, "bpp": bpp, "max_error": max_error}
+    offered = {"terms": terms, "size": size, "bpp": bpp, "max_error": max_error, "target": target}
     given = [(kind, value) for kind, value in offered.items() if value is not None]
     if len(given) != 1:
-        raise UsageError("Give exactly one budget: terms, size, bpp or max_error.")
+        raise UsageError("Give exactly one budget: terms, size, bpp, max_error or target.")
     kind, value = given[0]
     budget = parse_budget(kind, value) if isinstance(value, str) else Budget(kind, value)
     registry = default_registry()
@@ -99,8 +100,11 @@ def decompress(data: bytes, *, frame: int = 0, bands: Sequence[int] | None = Non
     """
     if not isinstance(data, bytes | bytearray | memoryview):
         raise UsageError(f"decompress needs a file's bytes, not {type(data).__name__}.")
+    registry, data = default_registry(), bytes(data)
     with memory.explained(remedy=memory.REMEDY_FOR_A_FILE):
-        return decoding.decode(default_registry(), bytes(data), frame, bands)
+        if decoding.may_crash(registry, data):
+            return _isolation(registry, os.getpid()).decompress(data, frame, bands)
+        return decoding.decode(registry, data, frame, bands)
 
 
 def measure(original: Image, decoded: Image, metric: str) -> Measurement:

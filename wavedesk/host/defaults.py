@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.imaging.display import natural_range
+from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image, tags_of
 from wavedesk.model.spec import Spec
 
 DEFAULT = "greedy"
+AUTO = "auto"
 BOUNDED = "wavelet-codec:norm=inf"
 SMALLEST = "wavelet-codec:norm=inf,effort=max"
 LOWEST_RMS = "wavelet-codec:norm=2"
@@ -51,6 +53,12 @@ def for_the_eye(solver: str, catalogue: Catalogue) -> str:
     info = catalogue.get(solver)
     is_tunable = info and any(option.name == "tune" and "eye" in option.choices for option in info.options)
     return f"{solver}:tune=eye" if is_tunable else solver
+
+
+def solver_for(budget: Budget) -> str:
+    if budget.kind == "max_error" or budget.metric == "linf":
+        return BOUNDED
+    return LOWEST_RMS if budget.kind == "target" else DEFAULT
 
 
 def solvers_for(kind: str, image: Image | None, catalogue: Catalogue) -> tuple[str, ...]:

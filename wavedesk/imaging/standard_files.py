@@ -1,7 +1,7 @@
 """What a standard codec's file carries of a picture's tags, and what it loses."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from wavedesk.imaging import resolution, trailer, traits
 from wavedesk.model.image import Image, tags_of
@@ -10,12 +10,12 @@ from wavedesk.model.tags import PixelSize
 _DESCRIBED = (".png", ".jpg", ".jpeg", ".jp2")
 
 
-def describer(image: Image, suffix: str) -> tuple[int, Callable[[bytes], bytes]]:
-    """The most bytes that describing such a file takes, and a function that does so."""
-    size = tags_of(image).pixel_size
-    if size is None or suffix not in _DESCRIBED:
+def describer(image: Image, suffixes: Sequence[str]) -> tuple[int, Callable[[bytes], bytes]]:
+    """The most bytes that describing a file of any of these formats takes, and a function that does so."""
+    size, described = tags_of(image).pixel_size, [suffix for suffix in suffixes if suffix in _DESCRIBED]
+    if size is None or not described:
         return 0, bytes
-    room = resolution.added_bytes(size, suffix)
+    room = max(resolution.added_bytes(size, suffix) for suffix in described)
     return room, functools.partial(_described, size=size, room=room)
 
 

@@ -1,6 +1,7 @@
 """What a solver may spend."""
 
 import math
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
@@ -8,7 +9,18 @@ from numbers import Real
 from wavedesk.model.errors import UsageError, suggestion
 from wavedesk.model.units import format_size, parse_quantity
 
-KIND_NAMES = {"terms": "terms", "size": "size", "bpp": "bits per pixel", "max_error": "largest error"}
+KIND_NAMES = {
+    "terms": "terms",
+    "size": "size",
+    "bpp": "bits per pixel",
+    "max_error": "largest error",
+    "target": "quality",
+}
+FIGURES = {"l1": "mean_abs", "l2": "rms", "linf": "max_abs", "psnr": "psnr", "ssim": "ssim"}
+"""The targets that need no further metric, and their fields in `Errors`."""
+EYE = "ssimulacra2"
+LOOKS = {"looks the same": 90, "very high": 80, "high": 70, "medium": 50, "low": 30}
+"""Values of that metric in plain words, after its author's own scale."""
 _WHOLE_KINDS = ("terms", "size")
 _LARGEST = 1e15
 
@@ -20,15 +32,26 @@ _UNITS = {
     "bpp": {"": 1, "bpp": 1},
     "max_error": {"": 1},
 }
-_EXAMPLES = {"terms": "3840", "size": "20kB, 20KiB or 1.5MB", "bpp": "0.5", "max_error": "4"}
+_EXAMPLES = {
+    "terms": "3840",
+    "size": "20kB, 20KiB or 1.5MB",
+    "bpp": "0.5",
+    "max_error": "4",
+    "target": "ssimulacra2=80",
+}
+_FIGURE_TITLES = {"psnr": "PSNR", "ssim": "SSIM", "ssimulacra2": "SSIMULACRA2", "flip": "FLIP", "l1": "ℓ1", "l2": "ℓ2"}
 
 
 @dataclass(frozen=True)
 class Budget:
-    """One limit: `kind` is "terms", "size" (bytes), "bpp" or "max_error" (sample units)."""
+    """One limit: `kind` is "terms", "size" (bytes), "bpp", "max_error" (sample units) or "target".
+
+    A target is the `value` of a `metric` that the smallest file must reach.
+    """
 
     kind: str
     value: float
+    metric: str = ""
 
     def __post_init__(self) -> None:
         if self.kind not in KIND_NAMES:
@@ -37,7 +60,12 @@ class Budget:
         remedy = f"Write it like {_EXAMPLES[self.kind]}."
         if isinstance(self.value, bool) or not isinstance(self.value, Real):
             raise UsageError(f"{subject} must be a number, not {self.value!r}. {remedy}")
-        if self.kind == "max_error":
+        if not isinstance(self.metric, str) or bool(self.metric) != (self.kind == "target"):
+            raise UsageError(f"A quality budget names a metric, and no other budget does. {remedy}")
+        if self.kind == "target":
+            if not abs(self.value) < 1e39:
+                raise UsageError(f"{subject} must be finite, not {self.value}. {remedy}")
+        elif self.kind == "max_error":
             if not 0 <= self.value < 1e39:
                 raise UsageError(f"{subject} must be finite and 0 or more, not {self.value}. {remedy}")
         elif not 0 < self.value <= _LARGEST:
@@ -46,7 +74,24 @@ class Budget:
             raise UsageError(f"{subject} must be a whole number, not {self.value}. {remedy}")
         object.__setattr__(self, "value", (int if self.kind in _WHOLE_KINDS else float)(self.value))
 
+    @property
+    def seeks_size(self) -> bool:
+        """Whether it fixes a quality, so that the smallest file wins."""
+        return self.kind in ("max_error", "target")
+
+    @property
+    def further_metric(self) -> str:
+        """A target's metric, unless every result has that figure."""
+        return "" if self.metric in FIGURES else self.metric
+
+    def __repr__(self) -> str:
+        return f"Budget(kind={self.kind!r}, value={self.value!r}{f', metric={self.metric!r}' if self.metric else ''})"
+
     def __str__(self) -> str:
+        if self.kind == "target":
+            return (
+                f"{_FIGURE_TITLES.get(self.metric, self.metric)} {self.value:g}{' dB' if self.metric == 'psnr' else ''}"
+            )
         if self.kind == "size":
             return format_size(self.value)
         if self.kind == "terms":
@@ -56,10 +101,25 @@ class Budget:
 
 def parse_budget(kind: str, text: str) -> Budget:
     """A budget from typed text."""
+    if kind == "target":
+        return _parse_target(text)
     amount = parse_quantity(text, _UNITS[kind], _EXAMPLES[kind])
     if kind == "size" and amount > 1 and text.strip()[-1].isalpha():
         amount = Decimal(math.floor(amount))  # 1.3 KiB is not a whole number of bytes
     return Budget(kind, float(amount))
+
+
+def _parse_target(text: str) -> Budget:
+    """As NAME=VALUE, or one of the `LOOKS`."""
+    if (words := " ".join(re.split(r"[\s_-]+", text.strip().lower()))) in LOOKS:
+        return Budget("target", LOOKS[words], EYE)
+    if not (found := re.fullmatch(r"\s*([\w.-]+)\s*=\s*([-−]?)(.+)", text, re.DOTALL)):
+        raise UsageError(
+            f"Cannot read the quality {text!r}. Write a metric and its value, as in {_EXAMPLES['target']} or psnr=40, "
+            f"or one of: {', '.join(name.replace(' ', '-') for name in LOOKS)}."
+        )
+    amount = float(parse_quantity(found[3], {"": 1, "db": 1}, _EXAMPLES["target"]))
+    return Budget("target", -amount if found[2] else amount, found[1].lower().replace("ℓ", "l"))
 
 
 def budget_text(budget: Budget) -> str:
@@ -67,7 +127,7 @@ def budget_text(budget: Budget) -> str:
     if budget.kind == "size" and budget.value >= 1000:
         exponent, unit = (6, "MB") if budget.value >= 10**6 else (3, "kB")
         return f"{Decimal(budget.value).scaleb(-exponent).normalize():f}{unit}"
-    return repr(budget.value).removesuffix(".0")
+    return f"{budget.metric}{'=' if budget.metric else ''}{repr(budget.value).removesuffix('.0')}"
 
 
 def byte_limit(budget: Budget, pixel_count: int) -> int | None:

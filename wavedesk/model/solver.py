@@ -16,6 +16,7 @@ from wavedesk.model.image import PLANE_NAMES, SAMPLE_TYPES, Image
 from wavedesk.model.options import Options
 from wavedesk.model.result import Certificate
 from wavedesk.model.synopsis import Synopsis
+from wavedesk.model.target import Judge
 
 API_VERSION = 3
 """Rises whenever the public API gains something. A plugin for an earlier version always works."""
@@ -74,6 +75,7 @@ class Job:
     _on_progress: Callable[[float, str], None] | None = None
     _on_preview: Callable[[bytes], None] | None = None
     _is_piece: bool = False  # one of a stack's many pictures, on which our own codec tries less
+    _judge: Judge | None = None
 
     def progress(self, fraction: float, note: str = "") -> None:
         """Report how much is done, from 0 to 1. A cancelled job ends here, so call it often."""
@@ -89,7 +91,7 @@ class Job:
         budget, show = self.budget, self._on_preview
         if budget.kind == "size":
             budget = Budget("size", max(1, budget.value - len(front)))
-        return replace(self, budget=budget, _on_preview=show and (lambda payload: show(front + payload)))
+        return replace(self, budget=budget, _on_preview=show and (lambda payload: show(front + payload)), _judge=None)
 
     def preview(self, make_payload: Callable[[], bytes]) -> None:
         """Offer an early result. `make_payload` is called only if someone is watching."""
@@ -107,7 +109,7 @@ class Solver(ABC):
     """What it does, in a sentence or two."""
     options: type[Options] = Options
     budgets: Collection[str] = ("size",)
-    """Any of "terms", "size" (which brings "bpp" with it) and "max_error"."""
+    """Any of "terms", "size" (which brings "bpp" and "target" with it) and "max_error"."""
     planes: Collection[int] = tuple(PLANE_NAMES)
     sample_types: Collection[str] = SAMPLE_TYPES
     most_samples: int | None = None
@@ -116,6 +118,7 @@ class Solver(ABC):
     """The `API_VERSION` that it needs."""
     payload_version: int = 1
     """Raise it when the payload's layout changes, and keep decoding the earlier ones."""
+    _trusts_its_payload = False  # a damaged one could crash its library, so another process decodes it
 
     def uses_weights(self, options: Any) -> bool:
         """Whether, under these options, `encode` heeds `Job.weights`."""

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from wavedesk.model.errors import UsageError
@@ -68,6 +69,11 @@ def _directed(value: float, rounding: str) -> str:
         return format_number(value)
     last_digit = Decimal(1).scaleb(int(Decimal(format_number(value)).as_tuple().exponent))
     return format_number(float(Decimal(repr(value)).quantize(last_digit, rounding)))
+
+
+def in_words(items: Sequence[str], conjunction: str = "and") -> str:
+    """As in "a, b and c"."""
+    return f" {conjunction} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def format_seconds(seconds: float) -> str:

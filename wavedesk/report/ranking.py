@@ -33,14 +33,14 @@ def is_ranked(row: Row, budget: Budget) -> bool:
 
 
 def lowest(ranked: Iterable[Row], budget: Budget) -> dict[str, float]:
-    """The figures that earn a star, where there are two rows to compare. Under a largest error the contest is size.
+    """The figures that earn a star, where there are two rows to compare. At a fixed quality the contest is size.
 
     Under weights it is about the marked pixels, so no error over the whole picture earns one.
     """
     rows = list(ranked)
-    if budget.kind != "max_error" and all(row.regions for row in rows):
+    if not budget.seeks_size and all(row.regions for row in rows):
         return {}
-    keys = ["bytes"] if budget.kind == "max_error" else [key for key, _, _ in NORMS]
+    keys = ["bytes"] if budget.seeks_size else [key for key, _, _ in NORMS]
     return {key: min(getattr(row, key) for row in rows) for key in keys} if len(rows) > 1 else {}
 
 

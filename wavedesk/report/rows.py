@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from wavedesk.model.budget import Budget
+from wavedesk.model.budget import FIGURES, Budget
 from wavedesk.model.metric import Score
 from wavedesk.model.result import Certificate, Errors, Result
 
@@ -66,7 +66,7 @@ class Row:
 
     def figure(self, key: str) -> float:
         """A further metric or one of its own figures, or NaN."""
-        value = self.metrics[key] if key in self.metrics else getattr(self, key, None)
+        value = self.metrics[key] if key in self.metrics else getattr(self, FIGURES.get(key, key), None)
         return value if isinstance(value, int | float) else math.nan
 
     def with_errors(self, errors: Errors) -> "Row":
@@ -88,6 +88,8 @@ class Row:
     def record(self) -> dict[str, Any]:
         """Strict JSON has no infinity: an exact result's PSNR is null, and the ℓ∞ norm is "inf"."""
         record = _finite(asdict(self))
+        if not self.budget.metric:
+            del record["budget"]["metric"]
         if self.certificate and math.isinf(self.certificate.norm):
             record["certificate"]["norm"] = "inf"
         return record

@@ -38,7 +38,8 @@ def to_csv(rows: Iterable[Row], budget: Budget | None = None) -> bytes:
     for row in rows:
         proof = (row.certificate.achieved, row.certificate.lower_bound) if row.certificate else (None, None)
         figures = (getattr(row, name) for name in _FIGURES)
-        cells = [row.picture, row.solver, row.budget.kind, row.budget.value, *figures, *proof, row.seconds, row.error]
+        kind = " ".join(filter(None, [row.budget.kind, row.budget.metric]))
+        cells = [row.picture, row.solver, kind, row.budget.value, *figures, *proof, row.seconds, row.error]
         note = exclusion(row, budget) if budget and row.error is None else ""
         if row.regions and not note:
             note = "Compared under weights; the errors are of the whole picture"

@@ -1,14 +1,14 @@
 """What a comparison shows, in a sentence or two."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from wavedesk.host import defaults
 from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.host.solving.weights import IGNORES_WEIGHTS
-from wavedesk.model.budget import Budget
+from wavedesk.model.budget import FIGURES, Budget
 from wavedesk.model.spec import Spec
-from wavedesk.model.units import format_at_most, format_number, format_size
+from wavedesk.model.units import format_at_most, format_number, format_size, in_words
 from wavedesk.report.ranking import allowed_bytes
 from wavedesk.report.rows import Row
 
@@ -54,9 +54,12 @@ def _clauses(
     if not ranked:
         return "", ""
     part = f" in the {selection[0]}×{selection[1]} selection" if selection else ""
-    if budget.kind == "max_error":
+    if budget.seeks_size:
         ranked = sorted(ranked, key=lambda each: each[1].bytes or 0)
-        return _smallest(budget, ranked, stress), _concession(ranked, part, metrics)
+        others = [metric for metric in metrics if metric.name != budget.metric]
+        errors = _AVERAGES | ({"max_abs": "worst-pixel"} if budget.metric else {})
+        errors.pop(FIGURES.get(budget.metric, ""), None)
+        return _smallest(budget, ranked, stress), _concession(ranked, part, others, errors=errors)
     if selection or not all(row.regions for _, row in ranked):
         ranked = sorted(ranked, key=lambda each: each[1].max_abs or 0)
         return _truest(budget, ranked, f"pixel{part}", stress), _concession(ranked, part and " there", metrics)
@@ -71,7 +74,8 @@ def _region(row: Row, name: str) -> Row:
 
 def _smallest(budget: Budget, ranked: Labelled, stress: Stress) -> str:
     (label, row), *others = ranked
-    opening = f"With no pixel off by more than {_on_scale(budget.value, row)}, {label} takes"
+    goal = f"To reach {budget}" if budget.metric else f"With no pixel off by more than {_on_scale(budget.value, row)}"
+    opening = f"{goal}, {label} takes"
     if not others:
         return f"{opening} {stress(format_size(row.bytes or 0))}."
     rival, sizes = others[0][0], [row.bytes or 0, others[0][1].bytes or 0]
@@ -140,15 +144,17 @@ def _on_scale(error: float, row: Row) -> str:
     return f"{format_at_most(error)} {'of' if row.peak in _WHOLE_PEAKS else 'in a range of'} {format_number(row.peak)}"
 
 
-def _concession(ranked: Labelled, where: str, metrics: Sequence[MetricInfo], *others: str) -> str:
-    """The averages and further metrics in which another row beats the first, and any other clauses."""
+def _concession(
+    ranked: Labelled, where: str, metrics: Sequence[MetricInfo], *others: str, errors: Mapping[str, str] = _AVERAGES
+) -> str:
+    """The `errors` and further metrics in which another row beats the first, and any other clauses."""
     averages: dict[int, list[str]] = {}
-    for key, name in _AVERAGES.items():
+    for key, name in errors.items():
         if at := _lowest([row.figure(key) for _, row in ranked]):
             averages.setdefault(at, []).append(name)
     low, good = ("lower", "better") if len(ranked) == 2 else ("lowest", "best")
     won = {
-        at: [f"the {low} {' and '.join(names)} {'errors' if len(names) > 1 else 'error'}{where}"]
+        at: [f"the {low} {in_words(names)} {'errors' if len(names) > 1 else 'error'}{where}"]
         for at, names in averages.items()
     }
     for metric in metrics:

@@ -9,10 +9,12 @@ import numpy as np
 
 from wavedesk.model.errors import BudgetTooSmall, SolverError, UsageError
 from wavedesk.model.solver import Encoded, Job, Solver
+from wavedesk.search.judging import judge_of
 from wavedesk.search.refine import FeedbackSearch, is_within_reach
 from wavedesk.search.rungs import Found, Ladder, LaddersFor, Rungs, decoded, error_of
 from wavedesk.search.sampled import fitted_by_sample, sample_of
 from wavedesk.search.sizes import fit_size, measured_error
+from wavedesk.search.targets import smallest_on_ladders
 
 _PLAIN_SHARE = 0.6  # of the progress, where refining follows
 _STEADY_NORM = 4  # ladders are compared in no higher norm, as luck decides a plain payload's few worst errors
@@ -27,12 +29,18 @@ def best_on_ladders(solver: Solver, job: Job, ladders_for: LaddersFor, *, norm: 
 
     `ladders_for` is given the job, one for each pushed picture and, for a large picture, one for a sample of its tiles,
     on which most of the search is then done. Each payload is judged by `solver.decode`.
+
+    When the user asks for a quality, the job has a size all the same. The ladders are then climbed to that quality.
     """
     norm = _norm_of(job) if norm is None else norm
     if not norm >= 1:
         raise UsageError(f"A norm is a number from 1 up, or infinity, not {norm}.")
     if job.budget.kind != "size":
         return _smallest(solver, job, ladders_for)
+    if norm == 2 and (judge := judge_of(job)) and judge.target and job.weights is None:
+        found = smallest_on_ladders(job, ladders_for, judge.target, judge.scorer(judge.target.metric))
+        judge.was_heeded = True
+        return found
     if norm == 2:
         return _lowest_in(solver, job, _fitted(solver, job, ladders_for), 2).encoded
     return _refined(solver, job, ladders_for, norm)

@@ -4,6 +4,7 @@ The sample may cost a percent of error. It must never cost a refusal or a lossle
 whole picture wherever it could mislead.
 """
 
+import contextlib
 import dataclasses
 import math
 from collections.abc import Sequence
@@ -12,16 +13,17 @@ from typing import NamedTuple
 import numpy as np
 
 from wavedesk.imaging.metrics import strips
-from wavedesk.model.errors import BudgetTooSmall
+from wavedesk.model.errors import BudgetTooSmall, SolverError
 from wavedesk.model.image import adopt
 from wavedesk.model.solver import Job, Solver
-from wavedesk.search.rungs import Found, Ladder, Rungs, error_of
+from wavedesk.search.rungs import Found, Ladder, LaddersFor, Rungs, encoded_at, error_of
 from wavedesk.search.sizes import fit_size, fit_size_by_sample
 from wavedesk.search.tiles import Tiles
 
 _LARGE = 1_500_000  # pixels
 _TILE, _FEWEST_TILES, _SAMPLED_SHARE = 64, 36, 1 / 64
 _LEAST_SAMPLED_BYTES = 4000  # in less, a file's header would skew the sample
+_HEADER_BYTES = 1000
 _FEWEST_BUSY_TILES = 16
 _HOPELESS = 1.6  # a single file that the sample puts at this many times the size is not tried, unless nothing else fits
 _MISLEADING = 1.3  # a whole file that is this many times larger or smaller than the sample foretold
@@ -114,8 +116,28 @@ def _hopeless(singles: list[_Guess], job: Job, sample: Job) -> list[_Guess]:
     """A lossless codec copies what repeats, such as letters, and a few tiles show little of that."""
     if not singles:
         return []
-    fresh = min(_fresh_share(job.image.pixels, _ONE_RUN_IN) / _fresh_share(sample.image.pixels, 1), 1) ** _COPIES
+    fresh = _fresh_beyond(sample, job)
     return [each for each in singles if fresh * len(each.sampled(1).payload) > _HOPELESS * sample.budget.value]
+
+
+def lossless_hopes(job: Job, ladders_for: LaddersFor) -> dict[int, float]:
+    """For the ladders of one rung, by their places: the fewest bytes that a few tiles let one hope for."""
+    image = job.image
+    count = max(_FEWEST_TILES // 3, round(_SAMPLED_SHARE * image.height * image.width / _TILE**2))
+    if not (tiles := Tiles.spread((image.height, image.width), _TILE, count)):
+        return {}
+    sample = dataclasses.replace(job.part(0, 0), image=adopt(tiles.cut(image.pixels), image.profile), weights=None)
+    factor, hopes = _fresh_beyond(sample, job) / _HOPELESS / tiles.share, {}
+    for index, ladder in enumerate(ladders_for(sample)):
+        if ladder.top == 1:
+            with contextlib.suppress(SolverError):
+                hopes[index] = factor * (len(encoded_at(ladder, 1).payload) - _HEADER_BYTES - len(image.profile or b""))
+    return hopes
+
+
+def _fresh_beyond(sample: Job, job: Job) -> float:
+    """A factor on the sample's size, for what repeats only in the whole."""
+    return min(_fresh_share(job.image.pixels, _ONE_RUN_IN) / _fresh_share(sample.image.pixels, 1), 1) ** _COPIES
 
 
 def _fresh_share(pixels: np.ndarray, one_in: int) -> float:

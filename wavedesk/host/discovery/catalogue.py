@@ -47,6 +47,7 @@ class SolverInfo:
     planes: tuple[int, ...] = tuple(PLANE_NAMES)
     sample_types: tuple[str, ...] = SAMPLE_TYPES
     native_suffix: str = ""
+    other_suffixes: tuple[str, ...] = ()
 
     def takes(self, image: Image) -> bool:
         pixels = image.pixels
@@ -240,8 +241,8 @@ def is_relative(other_names: str, name: str) -> bool:
 
 
 def budget_kinds(solver: Solver) -> tuple[str, ...]:
-    """The kinds that a user may choose, which include "bpp" wherever the solver takes "size"."""
-    return tuple(kind for kind in KIND_NAMES if kind.replace("bpp", "size") in solver.budgets)
+    """The kinds that a user may choose, which include "bpp" and "target" wherever the solver takes "size"."""
+    return tuple(kind for kind in KIND_NAMES if ("size" if kind in ("bpp", "target") else kind) in solver.budgets)
 
 
 def describe_solver(solver: Solver) -> SolverInfo:
@@ -261,6 +262,7 @@ def describe_solver(solver: Solver) -> SolverInfo:
         tuple(map(int, solver.planes)),
         tuple(map(str, solver.sample_types)),
         str(solver.suffix) if isinstance(solver, NativeSolver) else "",
+        tuple(solver._other_suffixes.values()) if isinstance(solver, NativeSolver) else (),
     )
 
 

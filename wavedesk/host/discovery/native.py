@@ -1,5 +1,9 @@
 """Solvers that write a standard picture format."""
 
+import re
+from collections.abc import Mapping
+from types import MappingProxyType
+
 import numpy as np
 
 from wavedesk.imaging import tagging, trailer
@@ -23,6 +27,8 @@ class NativeSolver(Solver):
     """The reader of its files, if WaveDesk has none. It serves wherever such a file is opened."""
 
     _may_change_planes = False
+    _other_suffixes: Mapping[bytes, str] = MappingProxyType({})
+    """If it writes several formats: patterns for the first bytes of the others, and their suffixes."""
 
     def decode(self, payload: bytes, header: Header) -> np.ndarray:
         return read_own(self, payload).pixels
@@ -47,3 +53,8 @@ class NativeSolver(Solver):
 def read_own(solver: NativeSolver, data: bytes) -> Image:
     name = f"the file from {solver.name}"
     return (read_as(solver.file_format, data, name) if solver.file_format else read_frame(data, name)).image
+
+
+def suffix_of(solver: NativeSolver, data: bytes) -> str:
+    others = (suffix for start, suffix in solver._other_suffixes.items() if re.match(start, data, re.DOTALL))
+    return next(others, str(solver.suffix))

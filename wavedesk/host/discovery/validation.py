@@ -67,7 +67,7 @@ def describe_metric(metric: Metric) -> MetricInfo:
 
 def plain_preset(preset: Preset) -> Preset:
     solvers = tuple(str(Spec.parse(solver)) for solver in preset.solvers)
-    return Preset(str(preset.name), solvers, Budget(preset.budget.kind, preset.budget.value))
+    return Preset(str(preset.name), solvers, Budget(preset.budget.kind, preset.budget.value, preset.budget.metric))
 
 
 def _objection(offer: object, kind: type, texts: Collection[str]) -> str:

@@ -139,6 +139,12 @@ def decode_with_values(registry: Registry, data: bytes, maker: Solver | None = N
     return front.extras.restored(metrics.to_samples(values, front.header.dtype), front.profile), values
 
 
+def may_crash(registry: Registry, data: bytes) -> bool:
+    """Whether a file that was damaged under a sound checksum could crash its decoder's library."""
+    solver = registry.find(container.unwrap(data)[0].solver) if data.startswith(container.MAGIC) else None
+    return bool(solver and solver._trusts_its_payload)
+
+
 def locate(registry: Registry, data: bytes) -> np.ndarray | None:
     """The places of a file's coefficients as rows of (y, x), or None if its solver does not tell."""
     if not data.startswith(container.MAGIC):

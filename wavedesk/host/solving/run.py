@@ -2,6 +2,7 @@
 
 import dataclasses
 import decimal
+import itertools
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -12,10 +13,10 @@ from numpy.typing import ArrayLike
 
 from wavedesk.host import memory
 from wavedesk.host.discovery.catalogue import budget_kinds
-from wavedesk.host.discovery.native import NativeSolver
+from wavedesk.host.discovery.native import NativeSolver, suffix_of
 from wavedesk.host.discovery.plugin_errors import blamed_on
 from wavedesk.host.discovery.registry import Registry
-from wavedesk.host.solving import colours, proofs
+from wavedesk.host.solving import colours, proofs, scoring, targets
 from wavedesk.host.solving.decoding import STANDARD_PIECE, Decode, decode_with_values
 from wavedesk.host.solving.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.host.solving.wrapping import Wrapping
@@ -27,8 +28,11 @@ from wavedesk.model.errors import BudgetError, BudgetTooSmall, FileError, Solver
 from wavedesk.model.image import COLOUR_NAMES, DEPTH_NAMES, SAMPLE_TYPES, Image, adopt, describe, tags_of
 from wavedesk.model.result import Certificate, Result
 from wavedesk.model.solver import Encoded, Job, Solver
+from wavedesk.model.target import Judge, Scorer, Target
+from wavedesk.model.units import in_words
 
 MEASURING = "Measuring"
+_PACE = 0.7  # of what is left of the progress, after each try for a target
 
 
 def run(
@@ -44,13 +48,45 @@ def run(
     decode: Decode = decode_with_values,
 ) -> Result:
     """Compress and measure, all but SSIM: `with_ssim` adds that. `start` is a file whose payload is `Job.start`."""
-    solver, options = registry.resolve(spec)
+    solver, _ = registry.resolve(spec)
     _check_fit(solver, image, budget)
     mask = None if weights is None else checked(weights, image)
+    if budget.kind != "target":
+        return _run_once(registry, image, spec, budget, on_progress, on_preview, clock, mask, start, decode)
+    tries, started = itertools.count(), clock()
+
+    def attempt(picture: Image, size: Budget, target: Target | None) -> Result:
+        is_whole, done = picture is image, 1 - _PACE ** next(tries)
+        share = 1 if climbs_ladders and target else (1 - done) * (1 - _PACE)
+        progress = on_progress and (lambda fraction, note: on_progress(done + share * fraction, note))
+        shown, marks = (on_preview, mask) if is_whole else (None, None)
+        return _run_once(registry, picture, spec, size, progress, shown, clock, marks, None, decode, target)
+
+    climbs_ladders = isinstance(solver, NativeSolver)
+    result = targets.reach(registry, image, budget, attempt, climbs_ladders)
+    return dataclasses.replace(result, seconds=clock() - started)
+
+
+def _run_once(
+    registry: Registry,
+    image: Image,
+    spec: str,
+    budget: Budget,
+    on_progress: Callable[[float, str], None] | None,
+    on_preview: Callable[[Image], None] | None,
+    clock: Callable[[], float],
+    mask: np.ndarray | None,
+    start: bytes | None,
+    decode: Decode,
+    target: Target | None = None,
+) -> Result:
+    """If the solver heeds the `target`, that is the result's budget."""
+    solver, options = registry.resolve(spec)
     try:
         stages = _Stages(registry, solver, image, budget, Wrapping.of(solver, image, budget))
     except BudgetTooSmall as small:
         raise too_small(solver, budget, small.smallest, image) from None
+    judge = Judge(stages.wrapping.image, stages.scorer, target)
     job = Job(
         image=stages.wrapping.image,
         options=options,
@@ -59,12 +95,15 @@ def run(
         start=start and _own_payload(solver, start),
         _on_progress=on_progress,
         _on_preview=on_preview and (lambda payload: on_preview(stages.preview(payload))),
+        _judge=judge,
     )
 
     started = clock()
     encoded = stages.encode(job)
     seconds = clock() - started
     job.progress(1, MEASURING)
+    if target and judge.was_heeded:
+        stages = dataclasses.replace(stages, budget=Budget("target", target.value, target.metric))
 
     data = stages.wrap(job, encoded.payload)
     decoded, values = stages.decode(data, decode)
@@ -74,7 +113,7 @@ def run(
     weight_notices = [IGNORES_WEIGHTS] if mask is not None and job.weights is None else []
     result = Result(
         solver=spec.strip(),
-        budget=budget,
+        budget=stages.budget,
         data=data,
         image=decoded,
         errors=metrics.compare(image, decoded),
@@ -82,7 +121,7 @@ def run(
         certificate=certificate,
         breakdown=_breakdown(encoded, stages.wrapping.overhead, len(data)),
         seconds=seconds,
-        suffix=stages.wrapping.suffix,
+        suffix=suffix_of(solver, data) if isinstance(solver, NativeSolver) else stages.wrapping.suffix,
         notices=(*stages.wrapping.notices_of(data), *encoded.notices, *refusals, *weight_notices, *colour_notices),
         blocks=tuple(encoded.blocks),
         regions={} if mask is None else region_errors(image, decoded, mask),
@@ -113,9 +152,7 @@ def piece(
 
 
 def with_ssim(original: Image, result: Result) -> Result:
-    from wavedesk.imaging.ssim import ssim  # loads Numba
-
-    score = ssim(holes.filled(original), result.image.pixels, original.missing)
+    score = scoring.similarity(original, result.image)
     return dataclasses.replace(result, errors=dataclasses.replace(result.errors, ssim=score))
 
 
@@ -155,6 +192,13 @@ class _Stages:
 
     def preview(self, payload: bytes) -> Image:
         return self._read(self.wrapping.wrap(payload), decode_with_values)[0]
+
+    def scorer(self, metric: str) -> Scorer:
+        def score(payload: bytes) -> float:
+            decoded = self.match_colours(self.decode(self.wrapping.wrap(payload), decode_with_values)[0])[0]
+            return scoring.value_of(self.registry, metric, self.image, decoded)
+
+        return score
 
     def wrap(self, job: Job, payload: bytes) -> bytes:
         """The whole file. If only the container takes it over the limit, the solver is not at fault."""
@@ -226,22 +270,18 @@ def _check_fit(solver: Solver, image: Image, budget: Budget) -> None:
             "Crop it, or use another solver."
         )
     if image.planes not in solver.planes:
-        taken = _either([COLOUR_NAMES[planes] for planes in solver.planes])
+        taken = in_words([COLOUR_NAMES[planes] for planes in solver.planes], "or")
         raise SolverError(f"{solver.name} cannot carry {COLOUR_NAMES[image.planes]} pictures. It takes {taken}.")
     is_scaled = isinstance(solver, NativeSolver) and scales.serve(solver.sample_types)
     if (depth := image.pixels.dtype.name) not in solver.sample_types and not is_scaled:
-        taken = _either([DEPTH_NAMES[name] for name in solver.sample_types])
+        taken = in_words([DEPTH_NAMES[name] for name in solver.sample_types], "or")
         kind = tags_of(image).source_type or DEPTH_NAMES[depth]
         raise SolverError(f"{solver.name} cannot carry {kind} samples. It takes {taken} ones.")
 
 
 def unsupported_budget(solver: str, kind: str, kinds: tuple[str, ...]) -> str:
-    taken = _either([KIND_NAMES[known] for known in kinds])
+    taken = in_words([KIND_NAMES[known] for known in kinds], "or")
     return f"{solver} does not take a {KIND_NAMES[kind]} budget. Choose {taken}."
-
-
-def _either(words: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _as_encoded(solver: Solver, returned: Encoded | bytes) -> Encoded:
@@ -284,7 +324,7 @@ def _check_spending(solver: Solver, result: Result, limit: int | None) -> None:
         _check_spent(solver, len(result.data), limit, "{:.0f} bytes")
     elif budget.kind == "terms":
         _check_spent(solver, result.terms or 0, budget.value, "{:.0f} terms")
-    else:
+    elif budget.kind == "max_error":
         check_error(solver, result.errors.max_abs, budget)
 
 

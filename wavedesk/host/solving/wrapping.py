@@ -60,7 +60,7 @@ class Wrapping:
             profile = None
         tags, suffix = tags_of(image), str(solver.suffix)
         plain = holes.without_holes(image, profile, Tags(tags.source_type, scale=tags.scale))
-        added, described = standard_files.describer(image, suffix)
+        added, described = standard_files.describer(image, (suffix, *solver._other_suffixes.values()))
         overhead = {"tags": added} if added else {}
         bound = budget.value if budget.kind == "max_error" else math.inf
         if (left := _bound_as_it_is(solver, plain, bound)) is not None:

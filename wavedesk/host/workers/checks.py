@@ -33,7 +33,7 @@ class Subject:
     def __init__(self, registry: Registry, spec: str, tick: Callable[[], None], clock: Callable[[], float]) -> None:
         self.registry, self.spec, self.clock, self._tick = registry, spec, clock, tick
         self.solver = registry.resolve(spec)[0]
-        self.kinds = [kind for kind in budget_kinds(self.solver) if kind != "bpp"]
+        self.kinds = [kind for kind in budget_kinds(self.solver) if kind not in ("bpp", "target")]
 
     def picture(
         self, shape: tuple[int, int] = (20, 28), planes: int = 0, sample_type: str = "", level: float | None = None

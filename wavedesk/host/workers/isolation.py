@@ -2,7 +2,7 @@
 
 import contextlib
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from wavedesk.host.wdz import container
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.decoder import Decoder, Outcome
 from wavedesk.imaging import formats, holes, metrics
-from wavedesk.model.errors import Error, SolverError
+from wavedesk.model.errors import Error, FileError, SolverError, UsageError
 from wavedesk.model.image import Image
 from wavedesk.model.solver import Solver
 
@@ -77,6 +77,13 @@ class Isolation:
             if solver.name in self._copies or not self._catch_up():
                 raise
         return self._cross_checked(solver, data)
+
+    def decompress(self, data: bytes, frame: int, bands: Sequence[int] | None) -> Image:
+        """Where a crash costs only this file."""
+        with self._decoder.asking(messages.Decompress(data, frame, None if bands is None else tuple(bands))) as outcome:
+            if isinstance(there := outcome(), messages.Failed):
+                raise (UsageError if there.wrong_call else FileError)(there.message)
+            return there.outcome
 
     def _cross_checked(self, solver: Solver, data: bytes) -> Decoded:
         """The file as it decodes elsewhere. It is decoded here too, only to tell the author if the two differ."""

@@ -296,7 +296,11 @@ def send(pipe: BinaryIO, message: object) -> None:
     pickler = _Pickler(body := io.BytesIO(), protocol=5, buffer_callback=buffers.append)
     pickler.files = []
     pickler.dump(message)
-    parts = [body.getbuffer(), *(buffer.raw() for buffer in buffers), *map(memoryview, reversed(pickler.files))]
+    parts = [
+        body.getbuffer(),
+        *(buffer.raw() for buffer in buffers),
+        *(memoryview(each) for each in pickler.files[::-1]),
+    ]
     pipe.write(struct.pack(f"<{1 + len(parts)}Q", len(parts), *map(len, parts)))
     for part in parts:
         pipe.write(part)

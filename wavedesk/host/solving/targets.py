@@ -1,0 +1,84 @@
+"""Reaching a quality with any solver that takes a size."""
+
+import contextlib
+import dataclasses
+import decimal
+import math
+from collections.abc import Callable
+
+from wavedesk.host.discovery.registry import Registry
+from wavedesk.host.solving import scoring
+from wavedesk.model.budget import Budget
+from wavedesk.model.errors import BudgetTooSmall, Error
+from wavedesk.model.image import Image, raw_size
+from wavedesk.model.result import Result
+from wavedesk.model.target import Target
+from wavedesk.search import targets
+from wavedesk.search.targets import Trial
+from wavedesk.search.tiles import Tiles
+
+Attempt = Callable[[Image, Budget, Target | None], Result]
+"""Runs the solver under a size. One that heeds the target returns a result whose budget is no size."""
+
+_FIRST_SHARE = 1 / 24  # of the samples' bytes, which for a photograph is 1 bit per pixel
+_LARGEST_SHARE, _ROOM_FOR_HEADERS = 4, 1 << 16
+_TILE, _SAMPLED_SHARE, _MOST_TILES, _FEWEST_TILES = 64, 1 / 6, 64, 9
+_SAMPLED_TRIES, _NEAR_ENOUGH = 3, 0.15
+
+
+def reach(registry: Registry, image: Image, budget: Budget, attempt: Attempt, climbs_ladders: bool) -> Result:
+    """The smallest file that was found to reach the target. Raises `BudgetTooSmall` with the best value if none does.
+
+    A solver that `climbs_ladders` is expected to find that file by itself, so no size is estimated for it.
+    """
+    target = scoring.target_of(registry, budget)
+    scoring.check_fit(registry, target.metric, image)
+    results: dict[Trial, Result] = {}
+    scores: list[float] = []
+
+    def trial(size: int, heeded: Target | None = None) -> Trial:
+        result = attempt(image, Budget("size", size), heeded)
+        scores.append(scoring.value_of(registry, target.metric, image, result.image))
+        results[made := Trial(size, len(result.data), target.margin(scores[-1]))] = result
+        return made
+
+    size, slope = round(raw_size(image) * _FIRST_SHARE) + 1, targets.USUAL_SLOPE if target.is_on_log_scale else None
+    if not climbs_ladders:
+        with contextlib.suppress(Error):  # a few tiles may be too little for the solver or the metric
+            size, slope = _estimate(registry, image, target, attempt, size, slope)
+    try:
+        first = trial(size, target)
+    except BudgetTooSmall as refusal:
+        first = trial(max(math.ceil(refusal.smallest), size + 1))
+    best: Trial | None = first if first.margin >= 0 else None
+    if results[first].budget.kind == "size":
+        best = targets.least_size(trial, first, _LARGEST_SHARE * raw_size(image) + _ROOM_FOR_HEADERS, slope)
+    if best is None:
+        raise _out_of_reach(results[first].solver, budget, target, scores)
+    return dataclasses.replace(results[best], budget=budget)
+
+
+def _estimate(
+    registry: Registry, image: Image, target: Target, attempt: Attempt, size: int, slope: float | None
+) -> tuple[int, float | None]:
+    """The size, and the slope there, by some tiles of the picture."""
+    count = min(round(_SAMPLED_SHARE * image.height * image.width / _TILE**2), _MOST_TILES)
+    if count < _FEWEST_TILES or not (tiles := Tiles.spread((image.height, image.width), _TILE, count)):
+        return size, slope
+    sample, asked, trials = tiles.of(image), size * tiles.share, list[Trial]()
+    for _ in range(_SAMPLED_TRIES):
+        result = attempt(sample, Budget("size", math.ceil(asked)), None)
+        margin = target.margin(scoring.value_of(registry, target.metric, sample, result.image))
+        trials.append(Trial(math.ceil(asked), len(result.data), margin))
+        before, asked = asked, targets.needed_size(trials, targets.slope_of(trials, slope))
+        if len(trials) > 1 and abs(math.log(asked / before)) < _NEAR_ENOUGH:
+            break
+    return math.ceil(asked / tiles.share), targets.slope_of(trials, slope)
+
+
+def _out_of_reach(solver: str, budget: Budget, target: Target, scores: list[float]) -> BudgetTooSmall:
+    """The figure is rounded to one that can be reached."""
+    way = decimal.ROUND_FLOOR if target.higher_is_better else decimal.ROUND_CEILING
+    best = float(decimal.Context(4, way).create_decimal(repr(max(scores, key=target.margin))))
+    name = solver.partition(":")[0]
+    return BudgetTooSmall(best, f"{name} cannot reach {budget}. The best that it can is {best:g}.")

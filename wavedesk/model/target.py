@@ -1,0 +1,51 @@
+"""A quality to reach, and how far a score is from it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from wavedesk.model.image import Image
+
+Scorer = Callable[[bytes], float]
+"""From a solver's payload to a metric's value for its finished file."""
+
+_BEST = {"ssimulacra2": 100.0, "ssim": 1.0}
+_TINY = 1e-30
+
+
+@dataclass(frozen=True)
+class Target:
+    metric: str
+    value: float
+    higher_is_better: bool
+
+    def is_reached(self, score: float) -> bool:
+        return score >= self.value if self.higher_is_better else score <= self.value
+
+    def margin(self, score: float) -> float:
+        """How far a score is beyond the target, on a scale that rises about evenly with the log of a file's size."""
+        if not self.is_on_log_scale:
+            return score - self.value if self.higher_is_better else self.value - score
+        if self.metric == "psnr":
+            return (min(score, 1000) - self.value) * math.log(10) / 20
+        best = _BEST.get(self.metric, 0) if self.higher_is_better else 0
+        ours, wanted = (max(abs(best - each), _TINY) for each in (score, self.value))
+        return math.copysign(math.log(wanted / ours), 1 if self.is_reached(score) else -1)
+
+    @property
+    def is_on_log_scale(self) -> bool:
+        """Whether margins are logarithms of an error, so that their slope is roughly known."""
+        return self.metric in (*_BEST, "psnr") if self.higher_is_better else self.value > 0
+
+
+@dataclass
+class Judge:
+    """What the host lends to a search of `image`: a `scorer` for any metric, and the `target`, if there is one.
+
+    A search that reaches the target by itself sets `was_heeded`, and is then not held to the job's size.
+    """
+
+    image: Image
+    scorer: Callable[[str], Scorer]
+    target: Target | None = None
+    was_heeded: bool = field(default=False, init=False)
