@@ -1,11 +1,13 @@
 """Pictures as a viewer's screen would give them off."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
 
 import wavedesk
 from wavedesk.coding import linear_light
+from wavedesk.kernels import kernel
 
 _BACKGROUNDS = (0.1, 0.9)  # greys of sRGB
 
@@ -26,6 +28,17 @@ def _light(image: wavedesk.Image, background: float | None) -> np.ndarray:
     if image.profile:
         light = linear_light(wavedesk.Image(pixels, image.profile)).clip(0, 1)
     else:
-        every = np.arange(np.iinfo(pixels.dtype).max + 1).astype(pixels.dtype)
-        light = linear_light(wavedesk.Image(every)).ravel()[pixels]
-    return np.ascontiguousarray(np.broadcast_to(light, (*light.shape[:2], 3)), np.float32).copy()
+        light = np.empty(pixels.shape, np.float32)
+        _look_up(_light_of_levels(pixels.dtype), pixels.ravel(), light.ravel())
+    return np.ascontiguousarray(light if light.shape[2] == 3 else light.repeat(3, 2), np.float32)
+
+
+@functools.cache
+def _light_of_levels(sample_type: np.dtype) -> np.ndarray:
+    return linear_light(wavedesk.Image(np.arange(np.iinfo(sample_type).max + 1).astype(sample_type))).ravel()
+
+
+@kernel
+def _look_up(table: np.ndarray, levels: np.ndarray, found: np.ndarray) -> None:
+    for at in range(len(levels)):
+        found[at] = table[levels[at]]

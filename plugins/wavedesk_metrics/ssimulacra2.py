@@ -11,16 +11,15 @@ import numpy as np
 import wavedesk
 from wavedesk.kernels import helper, in_parallel, kernel
 from wavedesk_metrics.light import as_seen
+from wavedesk_metrics.xyb import halved, to_xyb
 
 _SCALES, _SHORTEST = 6, 8
 _REACH, _STRIP_ROWS = 5, 64
 _BLUR = np.exp(-(np.arange(-_REACH, _REACH + 1) ** 2) / (2 * 1.5**2))
-_BLUR /= _BLUR.sum()
-_FLOOR = 0.0009
-_ABSORBED = np.array(
-    [[0.30, 0.622, 0.078], [0.23, 0.692, 0.078], [0.2434226892, 0.2047674442, 0.5518098666]], np.float32
-)
-_DARK = np.float32(0.003793073255)
+_BLUR = (_BLUR / _BLUR.sum()).astype(np.float32)
+_TAPS = len(_BLUR)
+_ZERO, _ONE, _FLOOR = np.float32(0), np.float32(1), np.float32(0.0009)
+_LEAST = np.float32(1e-9)  # the fourth power of a smaller fault would be a subnormal number, which is slow
 # A row for each plane and, within that, each scale. It has the three faults under ℓ1, and then under ℓ4.
 _WEIGHTS = np.array(
     [
@@ -60,11 +59,12 @@ def _score(first: np.ndarray, second: np.ndarray) -> wavedesk.Measurement:
     total, maps = 0.0, list[np.ndarray]()
     for scale in range(scales):
         faults = np.zeros(first.shape[:2], np.float32)
-        strip = functools.partial(_strip, first, second, weights[:, scale, :3] + weights[:, scale, 3:], faults)
+        both = (weights[:, scale, :3] + weights[:, scale, 3:]).astype(np.float32)
+        strip = functools.partial(_strip, first, second, both, faults)
         means = np.sum(in_parallel(strip, range(0, len(first), _STRIP_ROWS)), axis=0) / faults.size
         total += float((weights[:, scale] * means ** np.repeat([1, 0.25], 3)).sum())
         maps.append(faults)
-        first, second = in_parallel(_halved, (first, second))
+        first, second = in_parallel(halved, (first, second))
     spread = maps.pop()
     for finer in reversed(maps):
         spread = finer + spread.repeat(2, 0).repeat(2, 1)[: len(finer), : finer.shape[1]]
@@ -73,28 +73,18 @@ def _score(first: np.ndarray, second: np.ndarray) -> wavedesk.Measurement:
     return wavedesk.Measurement(100 - 10 * total**0.6276336468, spread)
 
 
-def _halved(light: np.ndarray) -> np.ndarray:
-    even = np.pad(light, [(0, len(light) % 2), (0, light.shape[1] % 2), (0, 0)], "edge")
-    rows = even[::2] + even[1::2]
-    return (rows[:, ::2] + rows[:, 1::2]) / 4
-
-
 def _strip(first: np.ndarray, second: np.ndarray, weights: np.ndarray, faults: np.ndarray, top: int) -> np.ndarray:
     """For each plane, the sums of the three faults and of their fourth powers. Rows beyond the edge are mirrored."""
     height, width = faults.shape
-    rows = np.pad(np.arange(height), _REACH, "symmetric")[top : top + _STRIP_ROWS + 2 * _REACH]
-    sums, down, across = np.zeros((3, 6)), np.zeros((4, width + 2 * _REACH)), np.zeros((4, width))
-    for plane, (one, other) in enumerate(zip(_xyb(first[rows]), _xyb(second[rows]), strict=True)):
-        _add_faults(one, other, weights[plane], down, across, sums[plane], faults[top:])
-    return sums
-
-
-def _xyb(light: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Shifted and scaled so that each plane runs from about 0 to 1."""
-    red, green, blue = np.moveaxis(light, 2, 0).copy()
-    long, medium, short = (np.cbrt(a * red + b * green + c * blue + _DARK) - np.cbrt(_DARK) for a, b, c in _ABSORBED)
-    brightness = (long + medium) / 2
-    return 7 * (long - medium) + 0.42, brightness + 0.01, short - brightness + 0.55
+    rows = np.arange(top - _REACH, min(top + _STRIP_ROWS, height) + _REACH)
+    rows = np.minimum(np.maximum(rows, -1 - rows), 2 * height - 1 - rows)
+    squares, padded = np.empty((2, len(rows), width), np.float32), np.zeros(width + 2 * _REACH, np.float32)
+    blurred, found = np.zeros((2, 4, width), np.float32)
+    sums = np.zeros((3, 6, width), np.float32)
+    for plane, (one, other) in enumerate(zip(to_xyb(first, rows), to_xyb(second, rows), strict=True)):
+        _add_faults(one, other, weights[plane], squares, padded, blurred, found, sums[plane], faults[top:])
+        found[:] = 0
+    return sums.sum(axis=2, dtype=np.float64)
 
 
 @kernel
@@ -102,51 +92,66 @@ def _add_faults(
     one: np.ndarray,
     other: np.ndarray,
     weights: np.ndarray,
-    down: np.ndarray,
-    across: np.ndarray,
+    squares: np.ndarray,
+    padded: np.ndarray,
+    blurred: np.ndarray,
+    found: np.ndarray,
     sums: np.ndarray,
     faults: np.ndarray,
 ) -> None:
-    """`down` and `across` hold the blurred x, y, x² + y² and xy. Columns beyond the edge are zeros."""
+    """`blurred` holds a row of x, y, x² + y² and (x − y)², and `found` its faults. `sums` are kept by column."""
+    for row in range(len(one) if weights[0] else 0):
+        xs, ys, both, apart = one[row], other[row], squares[0, row], squares[1, row]
+        for at in range(len(xs)):
+            x, y = xs[at], ys[at]
+            both[at], apart[at] = x * x + y * y, (x - y) * (x - y)
     for row in range(len(one) - 2 * _REACH):
-        _blur(one[row:], other[row:], down, across)
-        for at in range(one.shape[1]):
-            x, y = across[0, at], across[1, at]
-            likeness = (2 * (across[3, at] - x * y) + _FLOOR) / (across[2, at] - x * x - y * y + _FLOOR)
-            change = (1 + abs(other[row + _REACH, at] - y)) / (1 + abs(one[row + _REACH, at] - x)) - 1
-            lost = 1 - (1 - (x - y) ** 2) * likeness
-            across[0, at], across[1, at], across[2, at] = (
-                lost * (lost > 1e-12),
-                change * (change > 0),
-                -change * (change < 0),
-            )
+        _blur(one[row:], padded, blurred[0])
+        _blur(other[row:], padded, blurred[1])
+        if weights[0]:
+            _blur(squares[0][row:], padded, blurred[2])
+            _blur(squares[1][row:], padded, blurred[3])
+            _lost_structure(blurred, found[0])
+        _changed_edges(one[row + _REACH], other[row + _REACH], blurred, found[1], found[2])
         for kind in range(3):
-            plain = fourth = 0.0
-            for at in range(one.shape[1]):
-                fault = across[kind, at]
-                plain, fourth = plain + fault, fourth + (fault * fault) ** 2
-                faults[row, at] += weights[kind] * fault
-            sums[kind] += plain
-            sums[3 + kind] += fourth
+            weight, each, plain, fourth, mapped = weights[kind], found[kind], sums[kind], sums[3 + kind], faults[row]
+            for at in range(len(each)):
+                fault = each[at] if each[at] > _LEAST else _ZERO
+                plain[at] += fault
+                fourth[at] += (fault * fault) * (fault * fault)
+                mapped[at] += weight * fault
 
 
 @helper
-def _blur(one: np.ndarray, other: np.ndarray, down: np.ndarray, across: np.ndarray) -> None:
-    xs, ys, squares, products = down[0, _REACH:], down[1, _REACH:], down[2, _REACH:], down[3, _REACH:]
-    for at in range(one.shape[1]):
-        xs[at] = ys[at] = squares[at] = products[at] = 0.0
-    for tap in range(len(_BLUR)):
-        weight, upper, lower = _BLUR[tap], one[tap], other[tap]
-        for at in range(len(upper)):
-            x, y = np.float64(upper[at]), np.float64(lower[at])
-            xs[at] += weight * x
-            ys[at] += weight * y
-            squares[at] += weight * (x * x + y * y)
-            products[at] += weight * (x * y)
-    for moment in range(4):
-        source, target = down[moment], across[moment]
-        for at in range(len(target)):
-            total = 0.0
-            for tap in range(2 * _REACH + 1):
-                total += _BLUR[tap] * source[at + tap]
-            target[at] = total
+def _lost_structure(blurred: np.ndarray, lost: np.ndarray) -> None:
+    """1 − SSIM, written in the variance of the difference, which single precision can hold however small it is."""
+    xs, ys, both, apart = blurred[0], blurred[1], blurred[2], blurred[3]
+    for at in range(len(lost)):
+        x, y = xs[at], ys[at]
+        shift = (x - y) * (x - y)
+        lost[at] = shift + (_ONE - shift) * (apart[at] - shift) / (both[at] - x * x - y * y + _FLOOR)
+
+
+@helper
+def _changed_edges(one: np.ndarray, other: np.ndarray, blurred: np.ndarray, new: np.ndarray, gone: np.ndarray) -> None:
+    xs, ys = blurred[0], blurred[1]
+    for at in range(len(new)):
+        before = abs(one[at] - xs[at])
+        change = (abs(other[at] - ys[at]) - before) / (_ONE + before)
+        new[at], gone[at] = change, -change
+
+
+@helper
+def _blur(rows: np.ndarray, padded: np.ndarray, target: np.ndarray) -> None:
+    """The middle one of the first rows. Columns beyond the edge are zeros."""
+    inner = padded[_REACH:]
+    for at in range(len(target)):
+        total = _BLUR[_REACH] * rows[_REACH, at]
+        for tap in range(_REACH):
+            total += _BLUR[tap] * (rows[tap, at] + rows[_TAPS - 1 - tap, at])
+        inner[at] = total
+    for at in range(len(target)):
+        total = _BLUR[_REACH] * padded[at + _REACH]
+        for tap in range(_REACH):
+            total += _BLUR[tap] * (padded[at + tap] + padded[at + _TAPS - 1 - tap])
+        target[at] = total

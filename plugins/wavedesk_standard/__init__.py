@@ -132,7 +132,7 @@ class Auto(wavedesk.NativeSolver):
         from wavedesk_standard.auto import encode
 
         tuning = {"tune": "eye" if is_for_the_eye(job) else "error"}
-        formats = {
+        formats: dict[wavedesk.NativeSolver, wavedesk.Options] = {
             each: each.options.model_validate(tuning if "tune" in each.options.model_fields else {})
             for each in (Avif(), Webp(), Jpeg(), Png())
             if getattr(job.options, each.name)

@@ -108,8 +108,10 @@ def _one(file: Path, restorer: _Restorer) -> tuple[Path, list[str]]:
 
 def _our_own(front: container.Container | None) -> Registry | None:
     """The built-in solvers, if one of them made the file and a damaged one cannot crash it."""
-    ours = front and Registry((each for each in sources.find_sources() if each.is_built_in), sources.disabled())
-    solver = ours.find(front.solver) if front and ours else None
+    if front is None:
+        return None
+    ours = Registry((each for each in sources.find_sources() if each.is_built_in), sources.disabled())
+    solver = ours.find(front.solver)
     return ours if solver and not solver._trusts_its_payload else None
 
 
