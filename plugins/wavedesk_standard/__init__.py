@@ -55,11 +55,14 @@ class _Standard(wavedesk.NativeSolver):
     def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
         from wavedesk.search.judging import has_target
         from wavedesk_standard.ladders import LADDERS
-        from wavedesk_standard.rounded_files import best_with_rounding
+        from wavedesk_standard.rounded_files import best_with_rounding, with_rounded_ladder
 
-        if self._may_round and job.budget.kind == "size" and not (has_target(job) and job.options.norm == 2):
-            return best_with_rounding(self, job, LADDERS[self.name])
-        return wavedesk.best_on_ladders(self, job, LADDERS[self.name])
+        ladders_for = LADDERS[self.name]
+        if not self._may_round or job.budget.kind != "size":
+            return wavedesk.best_on_ladders(self, job, ladders_for)
+        if has_target(job) and job.options.norm == 2:
+            return wavedesk.best_on_ladders(self, job, with_rounded_ladder(ladders_for))
+        return best_with_rounding(self, job, ladders_for)
 
 
 class Jpeg(_Standard):

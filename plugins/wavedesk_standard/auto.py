@@ -10,13 +10,12 @@ import wavedesk
 from wavedesk import Encoded, Job, Ladder
 from wavedesk.search import judging
 from wavedesk_standard.ladders import LADDERS
-from wavedesk_standard.rounded_files import best_with_rounding
+from wavedesk_standard.rounded_files import best_with_rounding, with_rounded_ladder
 from wavedesk_standard.scaling import in_eight_bits
 
 Formats = Mapping[wavedesk.NativeSolver, wavedesk.Options]
 """The formats to choose from, each with its options. The one that most often wins comes first."""
 
-_EYE, _EYE_TITLE = "ssimulacra2", "SSIMULACRA2"
 _NEARLY_EXACT = 3  # where a lossless file takes under so many times the size, rounding the samples may win
 
 
@@ -33,52 +32,58 @@ def encode(auto: wavedesk.NativeSolver, job: Job, formats: Formats) -> Encoded:
 
 def _best_looking(auto: wavedesk.NativeSolver, job: Job, formats: Formats) -> Encoded:
     """Nothing looks better than an exact file. Otherwise each format fills the size, and a model of the eye chooses."""
-    size, lossless = job.budget.value, functools.partial(_ladders, formats, is_lossless=True)
-    hopes, nearest = judging.lossless_hopes(job, lossless), math.inf
-    files = []
-    for at, ladder in enumerate(lossless(job)):
-        if hopes.get(at, 0) <= size:
-            job.progress(0, f"Trying {ladder.label}")
-            files.append(judging.encoded_at(ladder, 1))
-    for file in sorted(files, key=lambda each: len(each.payload)):
-        if len(file.payload) <= size and not judging.scorer(job, "linf")(file.payload):
-            return _because(file, "it is the smallest file that keeps every pixel")
-    may_round = min(hopes.values(), default=0) < _NEARLY_EXACT * size
-    found, failure = list[Encoded](), None
+    lossless = functools.partial(_ladders, formats, is_lossless=True)
+    hopes = judging.lossless_hopes(job, lossless)
+    if exact := _exact(job, [each for at, each in enumerate(lossless(job)) if hopes.get(at, 0) <= job.budget.value]):
+        return _because(exact, "it is the smallest file that keeps every pixel")
+    may_round = min(hopes.values(), default=0) < _NEARLY_EXACT * job.budget.value
+    found, nearest, failure = list[Encoded](), math.inf, None
     for at, (solver, options) in enumerate(formats.items()):
-        part = job.part(0.2 + 0.8 * at / len(formats), 0.2 + 0.8 * (at + 1) / len(formats))
         if solver.name == "png" and found and not may_round:
             continue
         try:
-            found.append(_filling(auto, part, {solver: options}, may_round and solver.name == "webp"))
+            found += _filling(auto, job.part(1 - 0.4**at, 1 - 0.4 ** (at + 1)), solver, options, may_round)
         except wavedesk.BudgetTooSmall as refusal:
             nearest = min(nearest, refusal.smallest)
         except wavedesk.SolverError as refusal:
             failure = refusal
     if not found:
         raise failure if failure and math.isinf(nearest) else wavedesk.BudgetTooSmall(nearest)
-    return (
-        _by_the_eye(job, found) if len(found) > 1 else _because(found[0], "no other fits" if len(formats) > 1 else "")
-    )
+    return _by_the_eye(job, found, "no other format fits" if len(formats) > 1 else "")
 
 
-def _filling(auto: wavedesk.NativeSolver, job: Job, one: Formats, may_round: bool) -> Encoded:
-    ((solver, options),) = one.items()
-    if may_round and job.image.pixels.itemsize == 1:
+def _exact(job: Job, ladders: list[Ladder]) -> Encoded | None:
+    """The smallest that fits. One that was scaled to 8 bits is not exact."""
+    files = []
+    for ladder in ladders:
+        job.progress(0, f"Trying {ladder.label}")
+        files.append(judging.encoded_at(ladder, 1))
+    fitting = sorted((each for each in files if len(each.payload) <= job.budget.value), key=lambda f: len(f.payload))
+    return next((each for each in fitting if not judging.scorer(job, "linf")(each.payload)), None)
+
+
+def _filling(
+    auto: wavedesk.NativeSolver, job: Job, solver: wavedesk.NativeSolver, options: wavedesk.Options, may_round: bool
+) -> list[Encoded]:
+    """One format's largest files within the size."""
+    if may_round and solver.name == "webp" and job.image.pixels.itemsize == 1:
         made = best_with_rounding(solver, dataclasses.replace(job, options=options), LADDERS[solver.name])
-        return dataclasses.replace(made, settings=f"{solver.title}, {made.settings}")
-    return wavedesk.best_on_ladders(auto, job, functools.partial(_ladders, one, is_lossless=False))
+        return [dataclasses.replace(made, settings=f"{solver.title}, {made.settings}")]
+    ladders = functools.partial(_ladders, {solver: options}, is_lossless=False)
+    return [each.encoded for each in judging.fitted_to_size(auto, job, ladders)]
 
 
-def _by_the_eye(job: Job, found: list[Encoded]) -> Encoded:
+def _by_the_eye(job: Job, found: list[Encoded], if_alone: str) -> Encoded:
     try:
-        score, title = judging.scorer(job, _EYE), _EYE_TITLE
-        scored = sorted(((score(each.payload), each) for each in found), key=lambda each: -each[0])
+        scores, metric = [judging.scorer(job, "ssimulacra2")(each.payload) for each in found], "SSIMULACRA2"
     except wavedesk.Error:  # it cannot judge floats, or a tiny picture
-        score, title = judging.scorer(job, "psnr"), "PSNR"
-        scored = sorted(((score(each.payload), each) for each in found), key=lambda each: -each[0])
-    others = " and ".join(f"{value:.1f} for {_title(each)}" for value, each in scored[1:])
-    return _because(scored[0][1], f"it looks best at this size: its {title} is {scored[0][0]:.1f}, against {others}")
+        scores, metric = [judging.scorer(job, "psnr")(each.payload) for each in found], "PSNR"
+    best: dict[str, tuple[float, Encoded]] = {}
+    for score, each in sorted(zip(scores, found, strict=True), key=lambda pair: -pair[0]):
+        best.setdefault(_title(each), (score, each))
+    (score, winner), *others = best.values()
+    against = ", ".join(f"{value:.1f} for {_title(each)}" for value, each in others)
+    return _because(winner, f"its {metric} is {score:.1f} at this size, against {against}" if others else if_alone)
 
 
 def _ladders(formats: Formats, job: Job, is_lossless: bool | None = None) -> list[Ladder]:
@@ -86,6 +91,8 @@ def _ladders(formats: Formats, job: Job, is_lossless: bool | None = None) -> lis
     ladders, has_webp = [], any(solver.name == "webp" for solver in formats)
     for solver, options in formats.items():
         own, ladders_for = dataclasses.replace(job, options=options), LADDERS[solver.name]
+        if solver.name == "webp" and job.budget.kind == "size" and is_lossless is None:
+            ladders_for = with_rounded_ladder(ladders_for)
         with contextlib.suppress(wavedesk.SolverError, wavedesk.BudgetTooSmall):
             is_own_type = job.image.pixels.dtype.name in solver.sample_types
             found = ladders_for(own) if is_own_type else in_eight_bits(own, ladders_for)

@@ -10,11 +10,10 @@ import dataclasses
 import functools
 import math
 
-import numpy as np
-
 import wavedesk
-from wavedesk import Encoded, Job
+from wavedesk import Encoded, Job, Ladder
 from wavedesk.coding import fit_size, measured_error
+from wavedesk.search.judging import is_drawing
 from wavedesk.search.tiles import Tiles
 from wavedesk_standard.rounding import ROUNDED, rounded, useful_bounds
 from wavedesk_standard.scaling import LaddersFor, as_whole_numbers
@@ -23,7 +22,6 @@ _LADDERS_SHARE = 0.85  # of the progress
 _TILE, _FEWEST_TILES, _SAMPLED_SHARE = 64, 12, 1 / 64
 _HOPELESS, _HEADER_BYTES = 1.6, 1000  # tiles may take so many times their share of the size, and so much more
 _MORE_RMS = 1.05  # a poster of a few colours has a low worst pixel too, but is no longer the picture
-_FLAT_SHARE = 0.5  # of a drawing's samples equal their neighbours
 
 
 def best_with_rounding(solver: wavedesk.Solver, job: Job, ladders_for: LaddersFor) -> Encoded:
@@ -50,6 +48,17 @@ def best_with_rounding(solver: wavedesk.Solver, job: Job, ladders_for: LaddersFo
     return found
 
 
+def with_rounded_ladder(ladders_for: LaddersFor) -> LaddersFor:
+    """For a quality that may lie between a codec's best lossy file and its lossless one."""
+
+    def ladders(job: Job) -> list[Ladder]:
+        bounds = useful_bounds(job.image)
+        rounding = Ladder(ROUNDED, len(bounds), lambda setting: _file(job, ladders_for, bounds[setting - 1]))
+        return [*ladders_for(job), rounding] if bounds else ladders_for(job)
+
+    return ladders
+
+
 def _finest(job: Job, ladders_for: LaddersFor, to_beat: float, nearest: float = math.inf) -> Encoded:
     """Raises `BudgetTooSmall` if none with a lower error fits. `nearest` is the smallest size that is known so far."""
     bounds, size = useful_bounds(job.image), int(job.budget.value)
@@ -67,14 +76,15 @@ def _finest(job: Job, ladders_for: LaddersFor, to_beat: float, nearest: float = 
     if len(at(first).payload) > size:
         raise wavedesk.BudgetTooSmall(min(nearest, len(at(first).payload)))
     fit_size(at, size, first, len(bounds), first, slack=0)
-    return tried[min((each for each in tried if len(tried[each].payload) <= size), key=functools.partial(_error, job))]
+    best = tried[min((each for each in tried if len(tried[each].payload) <= size), key=functools.partial(_error, job))]
+    return Encoded(best.payload, breakdown={ROUNDED: 8 * len(best.payload)}, settings=f"{ROUNDED}, {best.settings}")
 
 
 def _file(job: Job, ladders_for: LaddersFor, bound: float) -> Encoded:
     ladders = ladders_for(dataclasses.replace(job, budget=wavedesk.Budget("max_error", bound)))
     made = next(each for each in ladders if each.label == ROUNDED).encode(1)
     assert isinstance(made, Encoded)
-    return Encoded(made.payload, breakdown={ROUNDED: 8 * len(made.payload)}, settings=f"{ROUNDED}, {made.settings}")
+    return made
 
 
 def _error(job: Job, bound: float) -> float:
@@ -93,7 +103,7 @@ def _is_hopeless(job: Job, ladders_for: LaddersFor, to_beat: float) -> bool:
     image = job.image
     count = max(_FEWEST_TILES, round(_SAMPLED_SHARE * image.height * image.width / _TILE**2))
     tiles = Tiles.spread((image.height, image.width), _TILE, count)
-    if tiles is None or np.mean(image.pixels[:, 1:] == image.pixels[:, :-1]) > _FLAT_SHARE:
+    if tiles is None or is_drawing(job):
         return False
     sample = dataclasses.replace(job, image=tiles.of(image), weights=None)
     bounds = useful_bounds(sample.image)

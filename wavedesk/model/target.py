@@ -40,12 +40,15 @@ class Target:
 
 @dataclass
 class Judge:
-    """What the host lends to a search of `image`: a `scorer` for any metric, and the `target`, if there is one.
+    """What the host lends to `solver`'s search of `image`: any metric, and the `target`, if there is one.
 
+    `scorer` judges its payloads, and `measure` any original and its reconstruction.
     A search that reaches the target by itself sets `was_heeded`, and is then not held to the job's size.
     """
 
+    solver: object
     image: Image
     scorer: Callable[[str], Scorer]
+    measure: Callable[[str, Image, Image], float]
     target: Target | None = None
     was_heeded: bool = field(default=False, init=False)

@@ -7,16 +7,13 @@ release.
 from wavedesk.model.budget import EYE
 from wavedesk.model.errors import SolverError
 from wavedesk.model.solver import Job
-from wavedesk.model.target import Judge, Scorer
+from wavedesk.model.target import Scorer
+from wavedesk.search.ladders import fitted_to_size
 from wavedesk.search.rungs import encoded_at
-from wavedesk.search.sampled import lossless_hopes
+from wavedesk.search.sampled import is_drawing, lossless_hopes
+from wavedesk.search.scouting import judge_of
 
-__all__ = ["encoded_at", "has_target", "is_for_the_eye", "judge_of", "lossless_hopes", "scorer"]
-
-
-def judge_of(job: Job) -> Judge | None:
-    """None for a job of another picture than the host's, such as a plane of it."""
-    return job._judge if job._judge and job._judge.image is job.image else None
+__all__ = ["encoded_at", "fitted_to_size", "has_target", "is_drawing", "is_for_the_eye", "lossless_hopes", "scorer"]
 
 
 def has_target(job: Job) -> bool:

@@ -9,12 +9,11 @@ import numpy as np
 
 from wavedesk.model.errors import BudgetTooSmall, SolverError, UsageError
 from wavedesk.model.solver import Encoded, Job, Solver
-from wavedesk.search.judging import judge_of
 from wavedesk.search.refine import FeedbackSearch, is_within_reach
 from wavedesk.search.rungs import Found, Ladder, LaddersFor, Rungs, decoded, error_of
 from wavedesk.search.sampled import fitted_by_sample, sample_of
+from wavedesk.search.scouting import judge_of, smallest_on_ladders
 from wavedesk.search.sizes import fit_size, measured_error
-from wavedesk.search.targets import smallest_on_ladders
 
 _PLAIN_SHARE = 0.6  # of the progress, where refining follows
 _STEADY_NORM = 4  # ladders are compared in no higher norm, as luck decides a plain payload's few worst errors
@@ -37,12 +36,12 @@ def best_on_ladders(solver: Solver, job: Job, ladders_for: LaddersFor, *, norm: 
         raise UsageError(f"A norm is a number from 1 up, or infinity, not {norm}.")
     if job.budget.kind != "size":
         return _smallest(solver, job, ladders_for)
-    if norm == 2 and (judge := judge_of(job)) and judge.target and job.weights is None:
-        found = smallest_on_ladders(job, ladders_for, judge.target, judge.scorer(judge.target.metric))
+    if norm == 2 and (judge := judge_of(job)) and judge.target and judge.solver is solver and job.weights is None:
+        found = smallest_on_ladders(solver, job, ladders_for, judge, judge.target)
         judge.was_heeded = True
         return found
     if norm == 2:
-        return _lowest_in(solver, job, _fitted(solver, job, ladders_for), 2).encoded
+        return _lowest_in(solver, job, fitted_to_size(solver, job, ladders_for), 2).encoded
     return _refined(solver, job, ladders_for, norm)
 
 
@@ -58,7 +57,7 @@ def _refined(solver: Solver, job: Job, ladders_for: LaddersFor, norm: float) -> 
     def errors(samples: np.ndarray) -> tuple[float, ...]:
         return tuple(measured_error(job, samples, each, rounded=False) for each in (norm, 2))
 
-    found = _fitted(solver, job.part(0, _PLAIN_SHARE), ladders_for)
+    found = fitted_to_size(solver, job.part(0, _PLAIN_SHARE), ladders_for)
     start, plain = _lowest_in(solver, job, found, min(norm, _STEADY_NORM)), _lowest_in(solver, job, found, 2)
     judged = [(errors(decoded(solver, job, each.encoded)), each.encoded) for each in (plain, start)]
     least, best = min(judged, key=lambda each: each[0])
@@ -70,7 +69,7 @@ def _refined(solver: Solver, job: Job, ladders_for: LaddersFor, norm: float) -> 
     return best
 
 
-def _fitted(solver: Solver, job: Job, ladders_for: LaddersFor) -> list[Found]:
+def fitted_to_size(solver: Solver, job: Job, ladders_for: LaddersFor) -> list[Found]:
     """The largest plain payloads within the size."""
     ladders = ladders_for(job)
     if sample := sample_of(job):

@@ -74,3 +74,7 @@ class Found(NamedTuple):
     @property
     def encoded(self) -> Encoded:
         return self.rungs(self.setting)
+
+    @property
+    def size(self) -> int:
+        return len(self.encoded.payload)

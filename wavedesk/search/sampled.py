@@ -23,7 +23,7 @@ from wavedesk.search.tiles import Tiles
 _LARGE = 1_500_000  # pixels
 _TILE, _FEWEST_TILES, _SAMPLED_SHARE = 64, 36, 1 / 64
 _LEAST_SAMPLED_BYTES = 4000  # in less, a file's header would skew the sample
-_HEADER_BYTES = 1000
+_HEADER_BYTES, _GLIMPSED_TILES, _SEAM = 1000, 12, 2
 _FEWEST_BUSY_TILES = 16
 _HOPELESS = 1.6  # a single file that the sample puts at this many times the size is not tried, unless nothing else fits
 _MISLEADING = 1.3  # a whole file that is this many times larger or smaller than the sample foretold
@@ -52,6 +52,28 @@ def sample_of(job: Job) -> Job | None:
         return None
     small = adopt(pixels, image.profile)
     return dataclasses.replace(job.part(0, 0.2), image=small, budget=tiles.budget(job.budget), _on_preview=None)
+
+
+def glimpse_of(job: Job) -> Job | None:
+    """A sample that is good only for telling what is hopeless. Smaller pictures have one too."""
+    image = job.image
+    count = max(_GLIMPSED_TILES, round(_SAMPLED_SHARE * image.height * image.width / _TILE**2))
+    if not (tiles := Tiles.spread((image.height, image.width), _TILE, count)):
+        return None
+    small = adopt(tiles.cut(image.pixels), image.profile)
+    return dataclasses.replace(job.part(0, 0), image=small, weights=None, _on_preview=None)
+
+
+def without_seams(decoded: np.ndarray, sample: Job) -> np.ndarray:
+    """With the original's pixels where tiles meet. Colours bleed there as they do nowhere in the whole picture."""
+    rows, columns = ((np.arange(length) + _SEAM) % _TILE < 2 * _SEAM for length in decoded.shape[:2])
+    return np.where((rows[:, None] | columns)[..., None], sample.image.pixels, decoded)
+
+
+def is_drawing(job: Job) -> bool:
+    """Whether most samples equal their neighbours. Sizes and errors then follow no rule that holds for photographs."""
+    rows = job.image.pixels[::7]
+    return 2 * np.count_nonzero(rows[:, 1:] == rows[:, :-1]) > rows.size
 
 
 def fitted_by_sample(
@@ -116,18 +138,16 @@ def _hopeless(singles: list[_Guess], job: Job, sample: Job) -> list[_Guess]:
     """A lossless codec copies what repeats, such as letters, and a few tiles show little of that."""
     if not singles:
         return []
-    fresh = _fresh_beyond(sample, job)
+    fresh = fresh_beyond(sample, job)
     return [each for each in singles if fresh * len(each.sampled(1).payload) > _HOPELESS * sample.budget.value]
 
 
 def lossless_hopes(job: Job, ladders_for: LaddersFor) -> dict[int, float]:
     """For the ladders of one rung, by their places: the fewest bytes that a few tiles let one hope for."""
-    image = job.image
-    count = max(_FEWEST_TILES // 3, round(_SAMPLED_SHARE * image.height * image.width / _TILE**2))
-    if not (tiles := Tiles.spread((image.height, image.width), _TILE, count)):
+    if not (sample := glimpse_of(job)):
         return {}
-    sample = dataclasses.replace(job.part(0, 0), image=adopt(tiles.cut(image.pixels), image.profile), weights=None)
-    factor, hopes = _fresh_beyond(sample, job) / _HOPELESS / tiles.share, {}
+    image, hopes = job.image, {}
+    factor = fresh_beyond(sample, job) / _HOPELESS * image.pixels.size / sample.image.pixels.size
     for index, ladder in enumerate(ladders_for(sample)):
         if ladder.top == 1:
             with contextlib.suppress(SolverError):
@@ -135,7 +155,7 @@ def lossless_hopes(job: Job, ladders_for: LaddersFor) -> dict[int, float]:
     return hopes
 
 
-def _fresh_beyond(sample: Job, job: Job) -> float:
+def fresh_beyond(sample: Job, job: Job) -> float:
     """A factor on the sample's size, for what repeats only in the whole."""
     return min(_fresh_share(job.image.pixels, _ONE_RUN_IN) / _fresh_share(sample.image.pixels, 1), 1) ** _COPIES
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import decimal
+import functools
 import itertools
 import math
 import time
@@ -86,7 +87,7 @@ def _run_once(
         stages = _Stages(registry, solver, image, budget, Wrapping.of(solver, image, budget))
     except BudgetTooSmall as small:
         raise too_small(solver, budget, small.smallest, image) from None
-    judge = Judge(stages.wrapping.image, stages.scorer, target)
+    judge = Judge(solver, stages.wrapping.image, stages.scorer, functools.partial(scoring.value_of, registry), target)
     job = Job(
         image=stages.wrapping.image,
         options=options,

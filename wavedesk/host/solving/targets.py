@@ -9,13 +9,13 @@ from collections.abc import Callable
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import scoring
 from wavedesk.model.budget import Budget
-from wavedesk.model.errors import BudgetTooSmall, Error
+from wavedesk.model.errors import BudgetTooSmall, Error, SolverError
 from wavedesk.model.image import Image, raw_size
 from wavedesk.model.result import Result
 from wavedesk.model.target import Target
 from wavedesk.search import targets
-from wavedesk.search.targets import Trial
 from wavedesk.search.tiles import Tiles
+from wavedesk.search.trend import Trend, Trial
 
 Attempt = Callable[[Image, Budget, Target | None], Result]
 """Runs the solver under a size. One that heeds the target returns a result whose budget is no size."""
@@ -23,7 +23,8 @@ Attempt = Callable[[Image, Budget, Target | None], Result]
 _FIRST_SHARE = 1 / 24  # of the samples' bytes, which for a photograph is 1 bit per pixel
 _LARGEST_SHARE, _ROOM_FOR_HEADERS = 4, 1 << 16
 _TILE, _SAMPLED_SHARE, _MOST_TILES, _FEWEST_TILES = 64, 1 / 6, 64, 9
-_SAMPLED_TRIES, _NEAR_ENOUGH = 3, 0.15
+_SAMPLING_WORK, _MOST_SAMPLED_TRIES = 0.2, 3  # the work is a share of one try on the whole picture
+_WITHOUT_SEAMS = 0.88  # the seams between tiles cost bytes
 
 
 def reach(registry: Registry, image: Image, budget: Budget, attempt: Attempt, climbs_ladders: bool) -> Result:
@@ -39,41 +40,43 @@ def reach(registry: Registry, image: Image, budget: Budget, attempt: Attempt, cl
     def trial(size: int, heeded: Target | None = None) -> Trial:
         result = attempt(image, Budget("size", size), heeded)
         scores.append(scoring.value_of(registry, target.metric, image, result.image))
-        results[made := Trial(size, len(result.data), target.margin(scores[-1]))] = result
+        is_own = result.budget.kind != "size"
+        made = Trial(len(result.data) if is_own else size, len(result.data), target.margin(scores[-1]))
+        results[made] = result
         return made
 
-    size, slope = round(raw_size(image) * _FIRST_SHARE) + 1, targets.USUAL_SLOPE if target.is_on_log_scale else None
+    size = round(raw_size(image) * _FIRST_SHARE) + 1
     if not climbs_ladders:
         with contextlib.suppress(Error):  # a few tiles may be too little for the solver or the metric
-            size, slope = _estimate(registry, image, target, attempt, size, slope)
+            size = _estimate(registry, image, target, attempt, size)
     try:
         first = trial(size, target)
     except BudgetTooSmall as refusal:
         first = trial(max(math.ceil(refusal.smallest), size + 1))
-    best: Trial | None = first if first.margin >= 0 else None
-    if results[first].budget.kind == "size":
-        best = targets.least_size(trial, first, _LARGEST_SHARE * raw_size(image) + _ROOM_FOR_HEADERS, slope)
+    except SolverError:  # a plugin may hold the file from its ladders to the size
+        first = trial(size)
+    trend = Trend(target, image.pixels.size, [first])
+    best = trend.best
+    if not best or results[first].budget.kind == "size":
+        best = targets.least_size(trial, trend, _LARGEST_SHARE * raw_size(image) + _ROOM_FOR_HEADERS)
     if best is None:
         raise _out_of_reach(results[first].solver, budget, target, scores)
     return dataclasses.replace(results[best], budget=budget)
 
 
-def _estimate(
-    registry: Registry, image: Image, target: Target, attempt: Attempt, size: int, slope: float | None
-) -> tuple[int, float | None]:
-    """The size, and the slope there, by some tiles of the picture."""
+def _estimate(registry: Registry, image: Image, target: Target, attempt: Attempt, size: int) -> int:
+    """By some tiles of the picture."""
     count = min(round(_SAMPLED_SHARE * image.height * image.width / _TILE**2), _MOST_TILES)
     if count < _FEWEST_TILES or not (tiles := Tiles.spread((image.height, image.width), _TILE, count)):
-        return size, slope
-    sample, asked, trials = tiles.of(image), size * tiles.share, list[Trial]()
-    for _ in range(_SAMPLED_TRIES):
-        result = attempt(sample, Budget("size", math.ceil(asked)), None)
+        return size
+    sample, asked = tiles.of(image), math.ceil(size * tiles.share)
+    trend = Trend(target, sample.pixels.size)
+    for _ in range(min(max(round(_SAMPLING_WORK / tiles.share), 1), _MOST_SAMPLED_TRIES)):
+        result = attempt(sample, Budget("size", asked), None)
         margin = target.margin(scoring.value_of(registry, target.metric, sample, result.image))
-        trials.append(Trial(math.ceil(asked), len(result.data), margin))
-        before, asked = asked, targets.needed_size(trials, targets.slope_of(trials, slope))
-        if len(trials) > 1 and abs(math.log(asked / before)) < _NEAR_ENOUGH:
-            break
-    return math.ceil(asked / tiles.share), targets.slope_of(trials, slope)
+        trend.trials.append(Trial(asked, len(result.data), margin))
+        asked = math.ceil(trend.needed_size())
+    return math.ceil(asked / tiles.share * _WITHOUT_SEAMS)
 
 
 def _out_of_reach(solver: str, budget: Budget, target: Target, scores: list[float]) -> BudgetTooSmall:
