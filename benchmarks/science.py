@@ -30,7 +30,7 @@ def solver_sizes(image: wavedesk.Image, bound: float) -> dict[str, int]:
 
 
 def rival_sizes(image: wavedesk.Image, bound: float) -> dict[str, int]:
-    """The host fills holes smoothly, which is dear at a tight bound. A rival may use a fill value, or LERC its mask."""
+    """Where that is smaller, a rival marks holes with a fill value, or LERC with its mask."""
     sizes = solver_sizes(image, bound)
     if image.missing is not None:
         fill = np.floor(image.pixels[~image.missing].min() - 3 * bound) - 1

@@ -10,7 +10,7 @@ Scorer = Callable[[bytes], float]
 """From a solver's payload to a metric's value for its finished file."""
 
 _BEST = {"ssimulacra2": 100.0, "ssim": 1.0}
-_TINY = 1e-30
+_TINY, _EXACT_PSNR = 1e-30, 1000
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,15 @@ class Target:
 
     def margin(self, score: float) -> float:
         """How far a score is beyond the target, on a scale that rises about evenly with the log of a file's size."""
+        gap = abs(self._scaled(score) - self._scaled(self.value))
+        return gap if self.is_reached(score) else -max(gap, _TINY)
+
+    def _scaled(self, score: float) -> float:
         if not self.is_on_log_scale:
-            return score - self.value if self.higher_is_better else self.value - score
+            return score
         if self.metric == "psnr":
-            return (min(score, 1000) - self.value) * math.log(10) / 20
-        best = _BEST.get(self.metric, 0) if self.higher_is_better else 0
-        ours, wanted = (max(abs(best - each), _TINY) for each in (score, self.value))
-        return math.copysign(math.log(wanted / ours), 1 if self.is_reached(score) else -1)
+            return min(score, _EXACT_PSNR) * math.log(10) / 20
+        return math.log(max(_BEST[self.metric] - score if self.higher_is_better else score, _TINY))
 
     @property
     def is_on_log_scale(self) -> bool:

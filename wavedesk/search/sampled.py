@@ -73,7 +73,7 @@ def without_seams(decoded: np.ndarray, sample: Job) -> np.ndarray:
 def is_drawing(job: Job) -> bool:
     """Whether most samples equal their neighbours. Sizes and errors then follow no rule that holds for photographs."""
     rows = job.image.pixels[::7]
-    return 2 * np.count_nonzero(rows[:, 1:] == rows[:, :-1]) > rows.size
+    return 2 * int(np.count_nonzero(rows[:, 1:] == rows[:, :-1])) > rows.size
 
 
 def fitted_by_sample(

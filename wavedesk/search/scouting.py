@@ -74,9 +74,8 @@ class _Scout:
             if ladder.top > 1 and (setting := self._prospect(rungs, start_on(ladder, best), hopeless)):
                 found = sorted([*found, Found(rungs, setting)], key=lambda each: each.size)
                 if self._margin(sample, rungs(setting)) >= 0:
-                    hopeless = min(
-                        hopeless, (_BEHIND_ON_A_SAMPLE * len(rungs(setting).payload) + _HEADER_BYTES) / fresh
-                    )
+                    room = _BEHIND_ON_A_SAMPLE * len(rungs(setting).payload) + _HEADER_BYTES
+                    hopeless = min(hopeless, room / fresh)
         return {each.rungs.index: each.setting for each in found if each.size < hopeless}
 
     def is_hopeless(self, index: int, ladder: Ladder, best: Found) -> bool:
@@ -108,12 +107,9 @@ class _Scout:
             setting = lowest_rung(rungs, functools.partial(self._margin, rungs.job), self.target, start, room)
         except Error:
             return start
-        return setting or (
-            rungs.ladder.top if max(len(each.payload) for each in rungs.tried.values()) < room / 2 else 0
-        )
+        has_room = all(2 * len(each.payload) < room for each in rungs.tried.values())
+        return setting or (rungs.ladder.top if has_room else 0)
 
     def _margin(self, sample: Job, made: Encoded) -> float:
-        pixels = without_seams(decoded(self.solver, sample, made), sample)
-        return self.target.margin(
-            self.judge.measure(self.target.metric, sample.image, adopt(pixels, sample.image.profile))
-        )
+        found = adopt(without_seams(decoded(self.solver, sample, made), sample), sample.image.profile)
+        return self.target.margin(self.judge.measure(self.target.metric, sample.image, found))

@@ -126,6 +126,17 @@ def test_terrain_keeps_its_numbers_and_rows(options, tmp_path):
     assert (found.tolist(), nodata) == (samples.tolist(), "4095")
 
 
+@pytest.mark.parametrize("bound", [0, 0.001, 1])
+def test_holes_cost_about_what_the_cheaper_way_to_fill_them_does(bound):
+    y, x = np.mgrid[:96, :128]
+    values = (280 + 20 * np.sin(x / 19) * np.cos(y / 13)).astype(np.float32)[..., None]
+    gaps = (np.sin(x / 11) + np.cos(y / 9) > 0.2)[..., None]
+    size = len(wavedesk.compress(wavedesk.Image(np.where(gaps, np.nan, values)), "wavelet-codec", max_error=bound).data)
+    fills = (np.where(gaps, np.float32(280), values), holes.filled_in(values, gaps))
+    least = min(len(wavedesk.compress(wavedesk.Image(each), "wavelet-codec", max_error=bound).data) for each in fills)
+    assert size <= 1.05 * least + 600  # the mask
+
+
 def test_a_bands_scale_follows_it_and_is_told():
     notes = "".join(f'<Item name="SCALE" sample="{at}" role="scale">{at + 1}</Item>' for at in range(4))
     data = tiff(picture(4, 5, 4).pixels, extratags=[(42112, "s", 0, f"<GDALMetadata>{notes}</GDALMetadata>")])

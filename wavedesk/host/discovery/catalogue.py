@@ -225,8 +225,10 @@ class Catalogue:
             families = (
                 f"{each.name}: {each.summary}" for each in self.metrics if each.other_names and each.name[0] == name[:1]
             )
-            is_built_in = name.lower() in ("psnr", "ssim")
-            hint = "PSNR and SSIM are always measured." if is_built_in else " ".join([hint, *families])
+            is_built_in = get_close_matches(name.lower(), ("psnr", "ssim"), cutoff=0.75)
+            hint = (
+                "PSNR and SSIM are always measured, as psnr and ssim." if is_built_in else " ".join([hint, *families])
+            )
         broken = [plugin for plugin in self.plugins if plugin.problem]
         nearest = get_close_matches(name, [plugin.name.lower() for plugin in broken], n=1)
         likely = [plugin for plugin in broken if plugin.name.lower() in nearest]

@@ -58,13 +58,12 @@ def run(
 
     def attempt(picture: Image, size: Budget, target: Target | None) -> Result:
         is_whole, done = picture is image, 1 - _PACE ** next(tries)
-        share = 1 if climbs_ladders and target else (1 - done) * (1 - _PACE)
+        share = (1 - done) * (1 if target and isinstance(solver, NativeSolver) else 1 - _PACE)
         progress = on_progress and (lambda fraction, note: on_progress(done + share * fraction, note))
         shown, marks = (on_preview, mask) if is_whole else (None, None)
         return _run_once(registry, picture, spec, size, progress, shown, clock, marks, None, decode, target)
 
-    climbs_ladders = isinstance(solver, NativeSolver)
-    result = targets.reach(registry, image, budget, attempt, climbs_ladders)
+    result = targets.reach(registry, solver, image, budget, attempt)
     return dataclasses.replace(result, seconds=clock() - started)
 
 

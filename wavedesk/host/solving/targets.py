@@ -3,15 +3,18 @@
 import contextlib
 import dataclasses
 import decimal
+import functools
 import math
 from collections.abc import Callable
 
+from wavedesk.host.discovery.native import NativeSolver
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import scoring
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import BudgetTooSmall, Error, SolverError
 from wavedesk.model.image import Image, raw_size
 from wavedesk.model.result import Result
+from wavedesk.model.solver import Solver
 from wavedesk.model.target import Target
 from wavedesk.search import targets
 from wavedesk.search.tiles import Tiles
@@ -27,41 +30,34 @@ _SAMPLING_WORK, _MOST_SAMPLED_TRIES = 0.2, 3  # the work is a share of one try o
 _WITHOUT_SEAMS = 0.88  # the seams between tiles cost bytes
 
 
-def reach(registry: Registry, image: Image, budget: Budget, attempt: Attempt, climbs_ladders: bool) -> Result:
-    """The smallest file that was found to reach the target. Raises `BudgetTooSmall` with the best value if none does.
-
-    A solver that `climbs_ladders` is expected to find that file by itself, so no size is estimated for it.
-    """
+def reach(registry: Registry, solver: Solver, image: Image, budget: Budget, attempt: Attempt) -> Result:
+    """The smallest file found to reach the target. Raises `BudgetTooSmall` with the best value if none does."""
     target = scoring.target_of(registry, budget)
     scoring.check_fit(registry, target.metric, image)
-    results: dict[Trial, Result] = {}
+    best: Result | None = None
     scores: list[float] = []
 
     def trial(size: int, heeded: Target | None = None) -> Trial:
+        nonlocal best
         result = attempt(image, Budget("size", size), heeded)
-        scores.append(scoring.value_of(registry, target.metric, image, result.image))
-        is_own = result.budget.kind != "size"
-        made = Trial(len(result.data) if is_own else size, len(result.data), target.margin(scores[-1]))
-        results[made] = result
-        return made
+        scores.append(score := scoring.value_of(registry, target.metric, image, result.image))
+        if target.is_reached(score) and (best is None or len(result.data) < len(best.data)):
+            best = result
+        return Trial(size if result.budget.kind == "size" else len(result.data), len(result.data), target.margin(score))
 
-    size = round(raw_size(image) * _FIRST_SHARE) + 1
-    if not climbs_ladders:
+    size, largest = round(raw_size(image) * _FIRST_SHARE) + 1, _LARGEST_SHARE * raw_size(image) + _ROOM_FOR_HEADERS
+    if not isinstance(solver, NativeSolver):  # which should find that file by itself, on its ladders
         with contextlib.suppress(Error):  # a few tiles may be too little for the solver or the metric
             size = _estimate(registry, image, target, attempt, size)
     try:
-        first = trial(size, target)
-    except BudgetTooSmall as refusal:
-        first = trial(max(math.ceil(refusal.smallest), size + 1))
+        first = targets.first_file(functools.partial(trial, heeded=target), size, largest)
     except SolverError:  # a plugin may hold the file from its ladders to the size
-        first = trial(size)
-    trend = Trend(target, image.pixels.size, [first])
-    best = trend.best
-    if not best or results[first].budget.kind == "size":
-        best = targets.least_size(trial, trend, _LARGEST_SHARE * raw_size(image) + _ROOM_FOR_HEADERS)
+        first = targets.first_file(trial, size, largest)
+    if best is None or best.budget.kind == "size":
+        targets.least_size(trial, Trend(target, image.pixels.size, [first]), largest)
     if best is None:
-        raise _out_of_reach(results[first].solver, budget, target, scores)
-    return dataclasses.replace(results[best], budget=budget)
+        raise _out_of_reach(solver.name, budget, target, scores)
+    return dataclasses.replace(best, budget=budget)
 
 
 def _estimate(registry: Registry, image: Image, target: Target, attempt: Attempt, size: int) -> int:
@@ -83,5 +79,4 @@ def _out_of_reach(solver: str, budget: Budget, target: Target, scores: list[floa
     """The figure is rounded to one that can be reached."""
     way = decimal.ROUND_FLOOR if target.higher_is_better else decimal.ROUND_CEILING
     best = float(decimal.Context(4, way).create_decimal(repr(max(scores, key=target.margin))))
-    name = solver.partition(":")[0]
-    return BudgetTooSmall(best, f"{name} cannot reach {budget}. The best that it can is {best:g}.")
+    return BudgetTooSmall(best, f"{solver} cannot reach {budget}. The best that it can is {best:g}.")
