@@ -9,7 +9,7 @@ import numpy as np
 from wavedesk.exhibit import dial_face, layers
 from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.setup import Key, Setup, View
-from wavedesk.exhibit.standings import Entry, Standings
+from wavedesk.exhibit.standings import Entry, Standings, with_format
 from wavedesk.host.discovery.catalogue import Catalogue, MetricInfo
 from wavedesk.host.solving.wrapping import FILLED
 from wavedesk.host.workers import messages
@@ -19,6 +19,7 @@ from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
 from wavedesk.report import losses, loupes, maps, shading
 from wavedesk.report.loupes import Lens
+from wavedesk.report.ranking import target_metric
 from wavedesk.report.rows import Row
 
 Outcome = Result | str
@@ -66,8 +67,13 @@ class Snapshot:
     @cached_property
     def standings(self) -> Standings:
         keys, selection = Key.all_of(self.setup), self.view.selection and self.view.selection[2:]
-        entries = [replace(self._entry(key), label=label) for label, key in zip(self.labels, keys, strict=True)]
-        return Standings(self.setup.budget, entries, selection, self.metric, self._stops)
+        entries = [
+            replace(entry, label=with_format(label, entry.result, self.catalogue, self.setup.is_shrinking))
+            for label, entry in zip(self.labels, map(self._entry, keys), strict=True)
+        ]
+        budget = self.setup.budget
+        target = target_metric(budget.metric, self.catalogue) if budget.metric else None
+        return Standings(budget, entries, selection, self.metric, self._stops, target)
 
     @cached_property
     def dial(self) -> dial_face.Face | None:
@@ -144,9 +150,7 @@ class Snapshot:
     def rows(self) -> list[Row]:
         """Of the whole picture."""
         return [
-            self.standings.scored(entry, Row.of(self.name, entry.result))
-            if entry.result
-            else Row(self.name, source.name, self.setup.budget, error=entry.message)
+            self.standings.row(entry, self.name) or Row(self.name, source.name, self.setup.budget, error=entry.message)
             for source, entry in zip(self.setup.panes, self.standings.entries, strict=True)
         ]
 
@@ -180,5 +184,11 @@ class Snapshot:
         if key not in self._measured:
             box = self.view.selection
             errors = metrics.compare_inside(self.original, outcome.image, box) if box else outcome.errors
-            self._measured[key] = Entry("", outcome, errors, score=self.score_of(outcome, with_map=True))
+            score = self.score_of(outcome, with_map=True)
+            self._measured[key] = Entry("", outcome, errors, score=score, target_score=self._target_score(key, outcome))
         return self._measured[key]
+
+    def _target_score(self, key: Key, result: Result) -> Score | None:
+        if self.score and key.source.file is not None and (name := self.setup.budget.further_metric):
+            return self.score(messages.Measure(self.original, result.image, name))
+        return None

@@ -6,10 +6,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from wavedesk.host.discovery.catalogue import MetricInfo
+from wavedesk.host.discovery.catalogue import Catalogue, MetricInfo
 from wavedesk.model.budget import Budget, byte_limit
 from wavedesk.model.metric import Measurement, Score
 from wavedesk.model.result import Errors, Result
+from wavedesk.model.spec import Spec
+from wavedesk.model.units import format_number
 from wavedesk.report import ranking
 from wavedesk.report.maps import part_colour
 from wavedesk.report.rows import NORMS, Row
@@ -22,7 +24,10 @@ METRIC = "metric"
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """One pane. `errors` cover the selection, if there is one. A stale result is shown, but not ranked."""
+    """One pane. `errors` cover the selection, if there is one. A stale result is shown, but not ranked.
+
+    Another program's file has a `target_score`, where the budget is a target in a further metric.
+    """
 
     label: str
     result: Result | None = None
@@ -31,6 +36,7 @@ class Entry:
     message: str = ""
     is_solving: bool = False
     score: Score | None = None
+    target_score: Score | None = None
 
     @property
     def measurement(self) -> Measurement | None:
@@ -41,11 +47,21 @@ class Entry:
         return Row.of("", self.result) if self.result and not self.is_stale else None
 
 
+def with_format(label: str, result: Result | None, catalogue: Catalogue, is_alone: bool = False) -> str:
+    """A solver that chooses among formats is named with its choice or, where it `is_alone`, by that."""
+    info = catalogue.get(Spec.name_in(result.solver)) if result else None
+    if result is None or info is None or not info.other_suffixes:
+        return label
+    writers = (each for each in catalogue.solvers if each.native_suffix == result.suffix and not each.other_suffixes)
+    title = next((each.title for each in writers), result.suffix)
+    return title if is_alone else f"{label}: {title}"
+
+
 class Standings:
     """`selection` is the width and height of the rectangle that the errors cover, or None for the whole picture.
 
     The entries' scores are in `metric`, and always cover the whole. The scales also take in the dial's `stops`, so
-    that they stay as they are while it turns.
+    that they stay as they are while it turns. `target` is the metric of a quality budget.
     """
 
     def __init__(
@@ -55,14 +71,17 @@ class Standings:
         selection: tuple[int, int] | None = None,
         metric: MetricInfo | None = None,
         stops: Sequence[Entry] = (),
+        target: MetricInfo | None = None,
     ) -> None:
         self.budget, self.entries, self.selection, self.metric = budget, entries, selection, metric
         self._metrics = [metric] if metric else []
-        is_final = not any(entry.is_solving for entry in entries)
+        self.target = target
+        self._rows = {entry: self._held_to_target(entry, entry.row) for entry in entries if entry.row}
+        is_final = not any(entry.is_solving or self._awaits_measuring(entry) for entry in entries)
         self._ranked = {
-            entry: entry.row.with_errors(entry.errors) if selection else entry.row
-            for entry in entries
-            if entry.row and entry.errors and not self.exclusion(entry)
+            entry: row.with_errors(entry.errors) if selection else row
+            for entry, row in self._rows.items()
+            if entry.errors and not self.exclusion(entry)
         }
         self._best = ranking.lowest(self._ranked.values(), budget) if self._ranked and is_final else {}
         self._scaled = [*entries, *stops]
@@ -78,6 +97,23 @@ class Standings:
     def coverage(self) -> str:
         return "the {}×{} selection".format(*self.selection) if self.selection else "the whole picture"
 
+    @property
+    def shown_metric(self) -> MetricInfo | None:
+        """The figure beside the three errors: the further metric, or else a target's PSNR or SSIM."""
+        return self.metric or (self.target if self.budget.metric in ("psnr", "ssim") else None)
+
+    def shown_figure(self, entry: Entry) -> str:
+        """In that metric, or "" until it is measured. SSIM needs more digits, as it lies close to 1."""
+        if (value := self._shown_value(entry)) is None:
+            return ""
+        return f"{value:.4f}" if self.shown_metric is ranking.FIGURE_METRICS["ssim"] else format_number(value)
+
+    def _shown_value(self, entry: Entry) -> float | None:
+        if self.metric or not self.shown_metric:
+            return entry.measurement.value if entry.measurement else None
+        value = entry.row.figure(self.budget.metric) if entry.row else math.nan
+        return None if math.isnan(value) else value
+
     @cached_property
     def metric_failure(self) -> str:
         """Why the metric judges no pane, or "". That is about the picture, so it is said once and on none of them."""
@@ -87,7 +123,7 @@ class Standings:
 
     def exclusion(self, entry: Entry) -> str:
         """Why a result is not ranked, or ""."""
-        return ranking.exclusion(entry.row, self.budget) if entry.row else ""
+        return ranking.exclusion(row, self.budget) if (row := self._rows.get(entry)) else ""
 
     def stars(self, entry: Entry) -> set[str]:
         """The figures in which it is the best of those that are ranked, once none is still being solved."""
@@ -107,10 +143,14 @@ class Standings:
     def scored(self, entry: Entry, row: Row) -> Row:
         return row.with_scores({self.metric.name: entry.score}) if self.metric and entry.score else row
 
+    def row(self, entry: Entry, picture: str) -> Row | None:
+        """Of the whole picture, with its scores."""
+        return self.scored(entry, replace(row, picture=picture)) if (row := self._rows.get(entry)) else None
+
     def share(self, entry: Entry, key: str) -> float:
         """The length of an error's bar, where the pane with the largest has 1."""
         if key == METRIC:
-            values = {each: each.measurement.value for each in self._scaled if each.measurement}
+            values = {each: value for each in self._scaled if (value := self._shown_value(each)) is not None}
             return values[entry] / max(values.values()) if 0 < values.get(entry, 0) < math.inf else 0
         return getattr(entry.errors, key) / self._largest[key] if entry.errors and self._largest[key] else 0
 
@@ -150,6 +190,18 @@ class Standings:
         """A sentence for each that has proved something worth saying."""
         found = ((entry.label, certificate_headline(entry.result.certificate)) for entry in among if entry.result)
         return [f"{label}: {proof}." for label, proof in found if proof]
+
+    def _held_to_target(self, entry: Entry, row: Row) -> Row:
+        if isinstance(entry.target_score, Measurement):
+            row = row.with_scores({self.budget.metric: entry.target_score})
+        return ranking.held_to(row, self.budget, self.target)
+
+    def _awaits_measuring(self, entry: Entry) -> bool:
+        """Such a file may yet take the star."""
+        row = self._rows.get(entry)
+        if not (row and self.target) or row.budget == self.budget or entry.target_score is not None:
+            return False
+        return math.isnan(row.figure(self.budget.metric))
 
     def _labelled(self, among: Iterable[Entry] | None) -> Labelled:
         entries = dict.fromkeys(self.entries if among is None else among)

@@ -87,7 +87,7 @@ class Window(QMainWindow):
         self.toast = Toast(self.notices, self.stage)
         self.filmstrip = Filmstrip(workspace, lambda menu, of_scenes: commands.fill(menu, scenes.of_strip(of_scenes)))
         self.drawer = Drawer(workspace, settings, self.panels)
-        self.shrink_panel = ShrinkPanel(workspace, commands["save_file"])
+        self.shrink_panel = ShrinkPanel(workspace, commands["save_file"], commands["save_all"])
         buttons = [commands[name] for name in ("save_file", "save_picture", "add_pane", "remove_pane")]
         self.inspector = Inspector(self.comparison, self.panels, buttons)
         self.presentation: Presentation | None = None
@@ -115,6 +115,7 @@ class Window(QMainWindow):
         return (
             self.comparison.is_settled
             and self.workspace.scores.is_settled
+            and not self.workspace.targeting.awaited
             and self.workspace.dial.is_settled
             and not (self.bridge.pending or self.notices.tasks)
         )

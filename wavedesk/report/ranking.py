@@ -1,11 +1,33 @@
 """Who is in a contest, and who wins it."""
 
+import math
 from collections.abc import Iterable
+from dataclasses import replace
 
-from wavedesk.host.discovery.catalogue import MetricInfo
+from wavedesk.host.discovery.catalogue import Catalogue, MetricInfo
 from wavedesk.model.budget import Budget, byte_limit
-from wavedesk.model.units import format_at_most, format_number, format_size
+from wavedesk.model.target import Target
+from wavedesk.model.units import format_at_least, format_at_most, format_number, format_size
 from wavedesk.report.rows import NORMS, Row
+
+FIGURE_METRICS = {
+    "psnr": MetricInfo("psnr", "PSNR", "The RMS error against the peak, in decibels.", higher_is_better=True),
+    "ssim": MetricInfo("ssim", "SSIM", "The structural similarity, which is 1 at best.", higher_is_better=True),
+    "l1": MetricInfo("l1", "Average error", "How far off a typical sample is."),
+    "l2": MetricInfo("l2", "RMS error", "The root of the mean squared error."),
+}
+"""The figures that every result has, as the metrics of targets."""
+
+
+def target_metric(name: str, catalogue: Catalogue) -> MetricInfo:
+    return FIGURE_METRICS.get(name) or catalogue.metric(name)
+
+
+def held_to(row: Row, budget: Budget, metric: MetricInfo | None) -> Row:
+    """A file from elsewhere that reaches a target counts as made for it. `metric` tells which way is better."""
+    if metric and Target(budget.metric, budget.value, metric.higher_is_better).is_reached(row.figure(budget.metric)):
+        return replace(row, budget=budget)
+    return row
 
 
 def allowed_bytes(row: Row, budget: Budget) -> int | None:
@@ -14,9 +36,17 @@ def allowed_bytes(row: Row, budget: Budget) -> int | None:
 
 
 def exclusion(row: Row, budget: Budget) -> str:
-    """Why a finished row is not ranked, or "". Only a file from elsewhere can miss the budget."""
-    if row.budget == budget:
+    """Why a finished row is not ranked, or "". Only a file from elsewhere can miss the budget.
+
+    Under a target in a further metric, such a row must have been `held_to` it.
+    """
+    if held_to(row, budget, FIGURE_METRICS.get(budget.metric)).budget == budget:
         return ""
+    if budget.kind == "target":
+        if math.isnan(value := row.figure(budget.metric)):
+            return f"Not measured against {budget}, so not ranked"
+        reached = format_at_least(value) if value < budget.value else format_at_most(value)
+        return f"Misses {budget} with {reached}, so not ranked"
     if (limit := allowed_bytes(row, budget)) is not None:
         is_over = (row.bytes or 0) > limit
         return f"Over the budget of {format_size(limit)}, so not ranked" if is_over else ""

@@ -86,10 +86,10 @@ def _lines(snapshot: Snapshot, entry: Entry, solver: str) -> list[str]:
 def _score(standings: Standings, entry: Entry) -> list[str]:
     if isinstance(entry.score, str) and not standings.metric_failure:
         return [entry.score]
-    if not (standings.metric and entry.measurement):
+    if (metric := standings.shown_metric) is None or not (figure := standings.shown_figure(entry)):
         return []
-    score = with_star(format_number(entry.measurement.value), METRIC in standings.stars(entry))
-    return [f"{standings.metric.title} of the whole picture {score}"]
+    score = with_star(figure, METRIC in standings.stars(entry))
+    return [f"{metric.title} of the whole picture {score}"]
 
 
 def _awkwardness(count: int, columns: int, cell_shape: float) -> float:

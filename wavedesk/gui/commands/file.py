@@ -27,6 +27,7 @@ def menu(opening: Opening, saving: Saving, batch: Batch, settings: Settings, clo
         Command("export_pdf", "All Scenes as a P&DF…", lambda: saving.deck(".pdf")),
         None,
         "save_file",
+        "save_all",
         "save_picture",
     ]
     return Menu(

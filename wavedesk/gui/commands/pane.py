@@ -89,6 +89,13 @@ def menu(workspace: Workspace, opening: Opening, saving: Saving, dialogs: Dialog
                 enabled=lambda: comparison.selected.status in (Status.DONE, Status.RUNNING),
             ),
             Command(
+                "save_all",
+                "Save All Pictures Small&er…",
+                saving.all_files,
+                short="Save all…",
+                enabled=lambda: comparison.is_shrinking,
+            ),
+            Command(
                 "save_picture",
                 "Save as P&icture…",
                 saving.pane_picture,

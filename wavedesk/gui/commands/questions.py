@@ -18,7 +18,7 @@ _QUESTIONS = {
     NORM: ("Which &norm?", "1", "One solver in one basis, for the average error, for RMS and for the worst pixel."),
     SOLVER: ("Which sol&ver?", "4", "Greedy, Haar optimal, Multiplane and SVD, each at its best, at one size."),
     CODEC: ("Which &codec?", "2", "The wavelet codec beside JPEG and AVIF, at one size."),
-    SMALL: ("Make it &small", "3", "Choose a size or a largest error, and save a smaller file."),
+    SMALL: ("Make it &small", "3", "Save the smallest file of a good quality, in the format that suits the picture."),
 }
 
 

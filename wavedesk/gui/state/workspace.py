@@ -8,7 +8,7 @@ import numpy as np
 from wavedesk.exhibit import layers
 from wavedesk.exhibit.setup import Key
 from wavedesk.exhibit.snapshot import Snapshot
-from wavedesk.exhibit.standings import Entry, Standings
+from wavedesk.exhibit.standings import Entry, Standings, with_format
 from wavedesk.gui.state.common.background_cache import BackgroundCache, RunInBackground
 from wavedesk.gui.state.common.notices import Notices
 from wavedesk.gui.state.common.settings import Settings
@@ -16,6 +16,7 @@ from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.documents.browsing import Browsing
 from wavedesk.gui.state.documents.document import Document
 from wavedesk.gui.state.documents.frames import Frames
+from wavedesk.gui.state.documents.resizing import Resizing
 from wavedesk.gui.state.documents.writer import BackgroundWriter
 from wavedesk.gui.state.inspecting import probed
 from wavedesk.gui.state.inspecting.audience import Audience
@@ -26,6 +27,7 @@ from wavedesk.gui.state.inspecting.loupes import Loupes
 from wavedesk.gui.state.inspecting.scores import Scores
 from wavedesk.gui.state.panes.comparison import Comparison, Post
 from wavedesk.gui.state.panes.pane import Pane, Status
+from wavedesk.gui.state.panes.targeting import Targeting
 from wavedesk.gui.state.panes.tile_preview import Attention, TilePreview
 from wavedesk.gui.state.questions.asking import Questions
 from wavedesk.host.workers import messages
@@ -35,6 +37,7 @@ from wavedesk.model.image import Image, tags_of
 from wavedesk.model.metric import Score
 from wavedesk.model.result import Errors, Result
 from wavedesk.report import maps
+from wavedesk.report.ranking import target_metric
 
 _CLOSE_UP = 8
 
@@ -48,9 +51,11 @@ class Workspace:
         self.inspection = inspection = Inspection(comparison)
         self.viewport = inspection.viewport
         self.loupes = Loupes(comparison, inspection, run)
+        self.targeting = Targeting(comparison, notices)
         self.questions = Questions(comparison, inspection, settings, run)
         self.document = Document(comparison, inspection, self.loupes, self.questions.carried_to)
         self.browsing = Browsing(comparison, self.document, notices, run)
+        self.resizing = Resizing(comparison, self.document, self.browsing)
         self.frames = Frames(comparison, inspection, self.document, notices, run)
         self.audience = Audience(inspection)
         self.dial = Dial(comparison, inspection, self.audience, run, self.document.hold)
@@ -99,6 +104,10 @@ class Workspace:
             labels: Sequence[str] = [setup.label(source, comparison.catalogue) for source in setup.panes]
             if audience.is_present and not audience.sees_all:
                 labels = setup.plain_labels(comparison.catalogue)
+            labels = [
+                with_format(label, pane.result, comparison.catalogue, setup.is_shrinking)
+                for label, pane in zip(labels, comparison.panes, strict=True)
+            ]
             entries = [
                 Entry(
                     label,
@@ -108,6 +117,7 @@ class Workspace:
                     pane.note,
                     pane.status is Status.RUNNING,
                     self.scores.of(pane.current),
+                    self.scores.against_target(pane),
                 )
                 for label, pane in zip(labels, comparison.panes, strict=True)
             ]
@@ -115,9 +125,9 @@ class Workspace:
                 Entry("", result, self._errors_ahead(key, result), score=self.scores.of(result))
                 for key, result in self.dial.results.items()
             ]
-            self._standings = Standings(
-                comparison.budget, entries, selection and selection[2:], self.scores.metric, stops
-            )
+            budget = comparison.budget
+            target = target_metric(budget.metric, comparison.catalogue) if budget.metric else None
+            self._standings = Standings(budget, entries, selection and selection[2:], self.scores.metric, stops, target)
         return self._standings
 
     def entry(self, pane: Pane) -> Entry:

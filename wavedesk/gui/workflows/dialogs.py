@@ -1,6 +1,7 @@
 """The questions that the window asks."""
 
 import functools
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
@@ -14,6 +15,7 @@ from wavedesk.gui.widgets.dialogs.prepare import PrepareDialog
 from wavedesk.imaging.prepare import Preparation
 
 Button = QMessageBox.StandardButton
+_SPELLINGS = {".jpeg": ".jpg", ".jpe": ".jpg", ".tiff": ".tif"}
 
 
 class Dialogs:
@@ -41,6 +43,17 @@ class Dialogs:
         dialog.setDefaultSuffix(first)
         dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes.get(chosen, first)))
         return _chosen(dialog)
+
+    def file_in_format(self, title: str, stem: str, suffix: str, others: Sequence[str]) -> Path | None:
+        """The name ends in `suffix`, whatever was typed. That takes the place of any of the `others`."""
+        if (path := self.file_to_save(title, stem, {suffix: "Compressed file"})) is None:
+            return None
+        typed, real = (_SPELLINGS.get(each.lower(), each.lower()) for each in (path.suffix, suffix))
+        if typed == real or not real:
+            return path
+        path = path.with_name((path.stem if typed in others else path.name) + suffix)
+        question = f"This is a {suffix} file, so its name is {path.name}. That already exists."
+        return path if not path.exists() or self.choose(question, {Button.Yes: "Replace it"}) == Button.Yes else None
 
     def text(self, title: str, question: str, start: str = "") -> str | None:
         """It opens over the presentation, if that is in front."""
@@ -71,13 +84,16 @@ class Dialogs:
 
 def offers_to_open(*paths: Path) -> list[Offer]:
     """Buttons that hand these files, and their folder, to the desktop."""
-    titles = {path: f"Open the {path.suffix[1:].upper() or 'file'}" for path in paths} | {
-        paths[0].parent: "Show the folder"
-    }
-    return [
-        Offer(title, functools.partial(QDesktopServices.openUrl, QUrl.fromLocalFile(path.absolute())))
-        for path, title in titles.items()
-    ]
+    files = [_offer(f"Open the {path.suffix[1:].upper() or 'file'}", path) for path in paths]
+    return [*files, offer_to_show(paths[0].parent)]
+
+
+def offer_to_show(folder: Path) -> Offer:
+    return _offer("Show the folder", folder)
+
+
+def _offer(title: str, path: Path) -> Offer:
+    return Offer(title, functools.partial(QDesktopServices.openUrl, QUrl.fromLocalFile(path.absolute())))
 
 
 def _chosen(dialog: QFileDialog) -> Path | None:

@@ -47,8 +47,9 @@ class Opening:
         if len(paths) == 1 and not paths[0].is_dir():
             self.open(paths[0])
         elif paths:
+            limit = self._workspace.resizing.limit
             self._workspace.browsing.wait_for(
-                "the pictures", lambda stopped: reading.read_first(self._pool, paths, stopped), self._show_all
+                "the pictures", lambda stopped: reading.read_first(self._pool, paths, stopped, limit), self._show_all
             )
 
     def open_tour(self, then: Callable[[], object] = lambda: None, first_scene_only: bool = False) -> None:
@@ -107,7 +108,7 @@ class Opening:
                 start, crop=(left, top, min(width, origin.size[0] - left), min(height, origin.size[1] - top))
             )
         if chosen := self._dialogs.preparation(start, origin):
-            self._show(origin._replace(preparation=chosen), in_place=True)
+            self._show(origin._replace(preparation=chosen, longest_side=None), in_place=True)
 
     def _suffixes(self) -> tuple[str, ...]:
         return (*picture_suffixes(self._workspace.comparison.catalogue), container.SUFFIX)
@@ -129,7 +130,8 @@ class Opening:
             else:  # the question follows the reading, so a bad file never costs the scenes
                 self._leaving.before_discarding(lambda: show(found))
 
-        self._workspace.browsing.wait_for(origin.name, lambda stopped: reading.read(origin, stopped), offer)
+        wanted = origin if in_place else origin.within(self._workspace.resizing.limit)
+        self._workspace.browsing.wait_for(origin.name, lambda stopped: reading.read(wanted, stopped), offer)
 
     def _show_all(self, pictures: list[Picture]) -> None:
         first = next(picture for picture in pictures if picture.is_loaded)

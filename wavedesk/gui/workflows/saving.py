@@ -8,20 +8,23 @@ from PySide6.QtGui import QGuiApplication
 
 from wavedesk.exhibit import storage
 from wavedesk.exhibit.snapshot import Outcome
+from wavedesk.gui.state.common.notices import Task
 from wavedesk.gui.state.common.panels import Panels
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.documents.frames import not_kept_of
-from wavedesk.gui.state.panes.fetch import Wanted
+from wavedesk.gui.state.panes.fetch import Fetch, Wanted
 from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.state.saving.draft import ComparisonDraft
 from wavedesk.gui.state.saving.exporting import Exporting
+from wavedesk.gui.state.saving.save_all import SaveAll
 from wavedesk.gui.state.workspace import Workspace
-from wavedesk.gui.workflows.dialogs import Dialogs, offers_to_open
+from wavedesk.gui.workflows.dialogs import Dialogs, offer_to_show, offers_to_open
 from wavedesk.host.wdz import container
 from wavedesk.imaging.write import lossless_suffix, save_picture
 from wavedesk.model.errors import Error
 from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
+from wavedesk.report.folders import picture_suffixes
 
 _PICTURE_KINDS = {".png": "PNG", ".tif": "TIFF", ".npy": "NumPy array", ".fits": "FITS"}
 
@@ -30,20 +33,59 @@ class Saving:
     def __init__(self, workspace: Workspace, dialogs: Dialogs, settings: Settings, panels: Panels) -> None:
         self._workspace, self._comparison = workspace, workspace.comparison
         self._dialogs, self._settings, self._panels = dialogs, settings, panels
+        self._awaited: Task | None = None
         self._exporting = Exporting(
             workspace, lambda path: workspace.notices.notify(f"Wrote {path}", *offers_to_open(path))
         )
 
     def pane_file(self) -> None:
-        """A pane that is still being solved is saved when it is done."""
+        """A pane that is still being solved is saved when it is done, or named then, if its format is not yet known."""
         comparison, pane, picture = self._comparison, self._comparison.selected, self._comparison.picture
         info = comparison.catalogue.get(Spec.name_in(pane.solver))
-        suffix = pane.current.suffix if pane.current else (info and info.native_suffix) or container.SUFFIX
-        if picture is None or not (
-            path := self._ask("Save compressed file", {suffix: "Compressed file"}, self._exporting.pane_stem)
-        ):
+        if picture is None:
             return
-        outcomes: list[Outcome] = [pane.current] if pane.current else []
+        wanted, stem = Wanted(picture, comparison.key(pane)), self._exporting.pane_stem
+        if pane.current:
+            self._save_file(wanted, stem, pane.current.suffix, pane.current)
+        elif info and not info.other_suffixes:
+            self._save_file(wanted, stem, info.native_suffix or container.SUFFIX)
+        else:
+            self._save_when_solved(wanted, stem)
+
+    def all_files(self) -> None:
+        """Of the strip's pictures, as "Make it small" is set."""
+        if folder := self._dialogs.folder("Save every picture in a folder"):
+
+            def tell(summary: str, is_error: bool) -> None:
+                self._workspace.notices.notify(summary, offer_to_show(folder), is_error=is_error)
+
+            SaveAll(self._workspace, folder).start(tell)
+
+    def _save_when_solved(self, wanted: Wanted, stem: str) -> None:
+        notices = self._workspace.notices
+        if self._awaited:
+            notices.cancel(self._awaited)
+        self._awaited = task = notices.begin("Finding the format to save…")
+
+        def take(_: Wanted, outcome: Outcome) -> None:
+            def go_on() -> None:
+                notices.end(task)
+                if isinstance(outcome, str):
+                    notices.complain(f"Nothing was saved. {outcome}")
+                elif not task.is_cancelled:
+                    self._save_file(wanted, stem, outcome.suffix, outcome)
+
+            self._workspace.post(go_on)  # a dialog must not open while the pane is still taking its result
+
+        fetch = Fetch(self._comparison, [wanted], take, lambda: None)
+        task.on_cancel = fetch.cancel
+        fetch.start()
+
+    def _save_file(self, wanted: Wanted, stem: str, suffix: str, result: Result | None = None) -> None:
+        others = picture_suffixes(self._comparison.catalogue)
+        if not (path := self._dialogs.file_in_format("Save compressed file", stem, suffix, others)):
+            return
+        outcomes: list[Outcome] = [result] if result else []
 
         def data() -> bytes:
             if isinstance(outcomes[0], str):
@@ -52,10 +94,11 @@ class Saving:
 
         def saved() -> None:
             if isinstance(outcomes[0], Result):
-                self._tell_saved(path, picture, outcomes[0])
+                self._tell_saved(path, wanted.picture, outcomes[0])
 
-        wanted = [] if outcomes else [Wanted(picture, comparison.key(pane))]
-        self._workspace.writer.write(path, data, saved, wanted, lambda _, outcome: outcomes.append(outcome))
+        self._workspace.writer.write(
+            path, data, saved, [] if result else [wanted], lambda _, outcome: outcomes.append(outcome)
+        )
 
     def pane_picture(self) -> None:
         if (result := self._comparison.selected.current) is None or (picture := self._comparison.picture) is None:

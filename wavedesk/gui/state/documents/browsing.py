@@ -35,8 +35,14 @@ class Browsing:
         self.changed: Signal[[]] = Signal()
         comparison.pane_changed.connect(lambda _: self._draw_next())
 
-    def wait_for(self, name: str, read: Callable[[Callable[[], bool]], Found], then: Callable[[Found], object]) -> None:
-        """Read off this thread, as a task. Only the newest counts."""
+    def wait_for(
+        self,
+        name: str,
+        read: Callable[[Callable[[], bool]], Found],
+        then: Callable[[Found], object],
+        always: Callable[[], object] = lambda: None,
+    ) -> None:
+        """Read off this thread, as a task. Only the newest counts, but `always` follows each."""
         notices = self._notices
         if self._task:
             notices.cancel(self._task)
@@ -55,14 +61,20 @@ class Browsing:
             if found is not None and not task.is_cancelled:
                 then(found)
 
-        self._run(work, done, lambda: notices.end(task))
+        def end() -> None:
+            notices.end(task)
+            always()
+
+        self._run(work, done, end)
 
     def tell_of(self, picture: Picture, *more: str) -> None:
         """What changed on its way in."""
         origin = picture.origin
         has_more = origin is not None and origin.bands > picture.image.planes
         hint = "Edit > Page, Bands, Crop and Scale chooses others." if has_more else ""
-        notices = (notice for notice in picture.image.notices if not _WHICH_FRAME.fullmatch(notice))
+        notices = [notice for notice in picture.image.notices if not _WHICH_FRAME.fullmatch(notice)]
+        if origin and origin.longest_side and self._comparison.is_shrinking:  # its panel says so
+            notices = [notice for notice in notices if not notice.startswith("Scaled down")]
         self._notices.notify(" ".join(filter(None, (*more, *notices, hint))))
 
     def go_to(self, picture: Picture, then: Callable[[], object] = lambda: None) -> None:

@@ -1,6 +1,6 @@
 """A comparison with its pictures, its scenes and its history: the thing that is saved."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from wavedesk.exhibit import dial_stops
@@ -115,6 +115,20 @@ class Document:
         file = self.file if before[:start] or before[at:] else File()  # Save must not overwrite an unrelated comparison
         after = (*before[:start], *pictures, *before[at:])
         self._become(State(after, shown, self._carried_to(shown), self.scenes, file), self.scene_index)
+
+    def replace(self, successors: Mapping[Picture, Picture]) -> None:
+        """The one for the picture on show must be loaded, and is shown. A picture that holds work stays."""
+        if (last := self._comparison.picture) is None:
+            return
+        pictures: list[Picture] = []
+        for each in self.pictures:
+            stays = each not in successors or self._holds_work(each)
+            if stays:
+                pictures.append(each)
+            if not stays or each is last:
+                pictures.append(successors[each])
+        shown = successors[last]
+        self._change(pictures=tuple(pictures), picture=shown, setup=self._carried_to(shown), colour_map=None)
 
     def remove(self, picture: Picture) -> None:
         """With its scenes. It must not be the one on show."""

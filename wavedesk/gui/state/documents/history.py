@@ -89,7 +89,8 @@ def _slider_between(last: State, state: State) -> str:
         return "frame"
     if last._replace(setup=after) != state:
         return ""
-    if before.budget.kind == after.budget.kind and before.model_copy(update={"budget": after.budget}) == after:
+    is_one_scale = (before.budget.kind, before.budget.metric) == (after.budget.kind, after.budget.metric)
+    if is_one_scale and before.model_copy(update={"budget": after.budget}) == after:
         return "budget"
     return "dial" if before.dial and before.dial == after.dial and before.turned(after.stop) == after else ""
 

@@ -3,6 +3,7 @@
 import bisect
 import itertools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from wavedesk.exhibit import storage
@@ -23,7 +24,7 @@ from wavedesk.model.format import SIGNATURE_BYTES
 from wavedesk.model.image import Image, tags_of, with_notices, with_tags
 from wavedesk.model.units import format_size
 from wavedesk.report.folders import find_pictures
-from wavedesk.report.savings import kept_size
+from wavedesk.report.savings import kept_size, size_on_disk
 
 
 def origin_of(pool: Pool, path: Path) -> Origin:
@@ -35,8 +36,14 @@ def read(origin: Origin, stopped: Callable[[], bool] = bool) -> Picture | storag
     if isinstance(found, storage.Saved):
         return found
     known = origin._replace(frames=found.frames, bands=found.bands, size=(found.image.width, found.image.height))
-    image = origin.preparation.apply(found.image)
-    return Picture(origin.name, image, known, kept_size(origin.path, image) if origin.path else None)
+    if origin.longest_side:
+        scale = float(f"{min(origin.longest_side / max(known.full_size), 1):g}")  # as a copied command will have it
+        known = known._replace(preparation=replace(known.preparation, scale=scale))
+    image = known.preparation.apply(found.image)
+    if (path := origin.path) is None:
+        return Picture(origin.name, image, known, known.kept_size if image is found.image else None)
+    known = known._replace(size_on_disk=size_on_disk(path, found.image), kept_size=kept_size(path, found.image))
+    return Picture(origin.name, image, known, kept_size(path, image))
 
 
 def read_again(picture: Picture, stopped: Callable[[], bool] = bool) -> Picture:
@@ -47,11 +54,17 @@ def read_again(picture: Picture, stopped: Callable[[], bool] = bool) -> Picture:
     raise FileError(f"{picture.name} is a saved comparison. Open it by itself.")
 
 
-def read_first(pool: Pool, paths: Sequence[Path], stopped: Callable[[], bool]) -> list[Picture]:
+def read_first(
+    pool: Pool, paths: Sequence[Path], stopped: Callable[[], bool], longest_side: int | None = None
+) -> list[Picture]:
     """The pictures in these files and folders, of which the first that can be read is loaded."""
-    pictures = [
-        Picture(path.name, None, origin_of(pool, path)) for path in find_pictures(paths, pool.catalogue.result()).files
-    ]
+
+    def unread(path: Path) -> Picture:
+        top = next((each for each in paths if each in path.parents), path.parent)
+        origin = origin_of(pool, path)._replace(subfolder=path.parent.relative_to(top))
+        return Picture(path.name, None, origin.within(longest_side))
+
+    pictures = list(map(unread, find_pictures(paths, pool.catalogue.result()).files))
     for picture in itertools.takewhile(lambda _: not stopped(), pictures):
         try:
             picture.load(read_again(picture, stopped))
@@ -64,7 +77,9 @@ def read_first(pool: Pool, paths: Sequence[Path], stopped: Callable[[], bool]) -
 
 def from_saved(saved: storage.SavedPicture) -> Picture:
     image = saved.original
-    origin = Origin(saved.name, None, lambda *_: Opened(image), size=(image.width, image.height))
+    origin = Origin(
+        saved.name, None, lambda *_: Opened(image), size=(image.width, image.height), kept_size=saved.file_size
+    )
     picture = Picture(saved.name, image, origin, saved.file_size)
     picture.kept, picture.weights, picture.credit = dict(saved.results), saved.weights, saved.credit
     return picture

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from wavedesk.exhibit import layers
 from wavedesk.exhibit.standings import Entry, Standings
+from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image
+from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
 from wavedesk.report import loupes
 
@@ -42,8 +44,14 @@ class BlindTest:
         contestants: Sequence[tuple[str, Result]],
         look: layers.Look,
         chance: random.Random,
+        target: MetricInfo | None = None,
+        target_scores: Sequence[Score | None] = (),
     ) -> None:
-        self.standings = Standings(budget, [Entry(label, result, result.errors) for label, result in contestants])
+        entries = [
+            Entry(label, result, result.errors, target_score=score)
+            for (label, result), score in zip(contestants, target_scores or [None] * len(contestants), strict=True)
+        ]
+        self.standings = Standings(budget, entries, target=target)
         self.size = original.width, original.height
         self.original, *self.drawings = (
             layers.draw(original, image, look) for image in (original, *(result.image for _, result in contestants))

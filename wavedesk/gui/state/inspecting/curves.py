@@ -46,7 +46,7 @@ class Curves:
         return [(solver, budget) for solver, budget in runs if budget and self._lacks(solver, budget)]
 
     def _lacks(self, solver: str, budget: Budget) -> bool:
-        row, metric = self._rows.get((solver, budget)), self._inspection.view.metric
+        row, metric = self._rows.get((solver, budget)), self._inspection.metric
         return row is None or bool(metric and row.error is None and metric not in row.metrics)
 
     def _on_reload(self, plugins: Sequence[PluginInfo]) -> None:
@@ -97,7 +97,7 @@ class Curves:
     def _hear(self, request: messages.Compress, event: messages.Event) -> None:
         if isinstance(event, messages.Failed):
             self._add(Row("", request.solver, request.budget, error=event.message))
-        elif isinstance(event, messages.Finished) and (metric := self._inspection.view.metric):
+        elif isinstance(event, messages.Finished) and (metric := self._inspection.metric):
             hear = functools.partial(self._hear_score, Row.of("", event.outcome), metric)
             measure = messages.Measure(request.image, event.outcome.image, metric)
             self._stop()

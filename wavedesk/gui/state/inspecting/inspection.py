@@ -61,6 +61,11 @@ class Inspection:
         )
 
     @property
+    def metric(self) -> str:
+        """The further metric to measure: the one that was chosen, or else the target's."""
+        return self.view.metric or self._comparison.budget.further_metric
+
+    @property
     def mode(self) -> str:
         return "wipe" if self._comparison.is_shrinking else self.view.mode
 

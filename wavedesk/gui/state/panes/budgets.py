@@ -1,13 +1,18 @@
-"""Sensible budgets for a picture: the slider's range, and what to start from."""
+"""Sensible budgets for a picture: the slider's range, what to start from, and what typed text means."""
 
 import math
 
+from wavedesk.gui.state.panes import qualities
 from wavedesk.imaging.metrics import peak_of
-from wavedesk.model.budget import Budget
-from wavedesk.model.image import Image, tags_of
+from wavedesk.model.budget import Budget, budget_text, parse_budget
+from wavedesk.model.image import Image, raw_size, tags_of
 from wavedesk.model.result import Result
+from wavedesk.model.units import parse_quantity
+from wavedesk.report.ranking import FIGURE_METRICS
 
 _SMALLEST_FILE = 64
+_UNITS = ("MB", "kB", "B")
+_FAR_TOO_LARGE = 4  # times the uncompressed picture
 
 
 class Scale:
@@ -43,8 +48,11 @@ def usual_terms(image: Image) -> Budget:
 
 
 def converted(kind: str, image: Image, result: Result | None) -> Budget:
-    """A budget of another kind that would give about the same result."""
+    """A budget of another kind that would give about the same result. For the eye it is the usual quality."""
     peak = peak_of(image)
+    if kind == "target":
+        psnr = qualities.without_measuring(FIGURE_METRICS["psnr"], image, peak, result)
+        return qualities.USUAL_LOOK if qualities.suits_the_eye(image) else psnr
     pixels = image.height * image.width
     size = len(result.data) if result else max(4 * _SMALLEST_FILE, pixels / 16)
     value = {
@@ -54,3 +62,25 @@ def converted(kind: str, image: Image, result: Result | None) -> Budget:
         "max_error": result.errors.max_abs if result else peak / 16,
     }[kind]
     return Scale(kind, image, peak).near(value)
+
+
+def field_text(budget: Budget) -> str:
+    """Its value, and the unit of a size."""
+    return budget_text(budget).rpartition("=")[2] + ("B" if budget.kind == "size" and budget.value < 1000 else "")
+
+
+def typed_over(shown: Budget, text: str, image: Image) -> Budget:
+    """A bare number keeps the metric or the unit on show. Where a size would then be absurd, the unit is smaller.
+
+    So 10 over 18kB is 10 kB, but 500 over 1.2MB is 500 kB.
+    """
+    if shown.kind == "target":
+        is_number = "=" not in text and any(map(str.isdigit, text))
+        return parse_budget("target", f"{shown.metric}={text}" if is_number else text)
+    if shown.kind != "size" or text.strip()[-1:].isalpha():
+        return parse_budget(shown.kind, text)
+    parse_quantity(text, {"": 1}, "20kB")  # so that a complaint quotes what was typed
+    unit = next(at for at, name in enumerate(_UNITS) if field_text(shown).endswith(name))
+    sizes = [parse_budget("size", text + name) for name in _UNITS[unit:-1]]
+    most = _FAR_TOO_LARGE * max(raw_size(image), shown.value)
+    return next((size for size in sizes if size.value <= most), None) or parse_budget("size", text)

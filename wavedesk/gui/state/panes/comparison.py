@@ -100,6 +100,19 @@ class Comparison:
         """Whether there is a picture, and nothing is being computed for it."""
         return self.original is not None and not self._is_paused and not any(pane.ticket for pane in self.panes)
 
+    @property
+    def target_problem(self) -> str:
+        """Why the target's metric can be of no use here, or "". It is about no one pane, so it is said once."""
+        return next((pane.message for pane in self.panes if self.blames_metric(pane)), "")
+
+    def blames_metric(self, pane: Pane) -> bool:
+        """Whether it has no result because the target's metric is missing, or cannot judge the picture."""
+        name = self.budget.further_metric
+        if not name or pane.status is not Status.FAILED or pane.failure is None:
+            return False
+        message = pane.failure.message
+        return message.lower().startswith(f"{name} ") or f"no metric called {name!r}" in message
+
     def label(self, pane: Pane | None) -> str:
         """None stands for the original."""
         return "Original" if pane is None else self.setup.label(pane.source, self.catalogue)
@@ -308,8 +321,13 @@ class Comparison:
             and (plugin not in before or plugin not in now or not (only_changed or plugin.origin == DISTRIBUTION))
         ]
         stale = {name for plugin in changed for name in plugin.solvers}
-        self._cache.forget(lambda result: Spec.name_in(result.solver) in stale)
-        self.held = {key: result for key, result in self.held.items() if Spec.name_in(result.solver) not in stale}
+        has_metrics = any(plugin.metrics for plugin in changed)
+
+        def is_stale(solver: str, budget: Budget) -> bool:
+            return Spec.name_in(solver) in stale or (has_metrics and bool(budget.further_metric))
+
+        self._cache.forget(lambda result: is_stale(result.solver, result.budget))
+        self.held = {key: result for key, result in self.held.items() if not is_stale(result.solver, result.budget)}
         self.last_failures = {name: text for name, text in self.last_failures.items() if name not in stale}
         # Kept results stay only where nothing could make them again.
         kept = self.picture.kept if self.picture else {}
@@ -323,7 +341,7 @@ class Comparison:
             *(
                 pane
                 for pane in self.panes
-                if Spec.name_in(pane.solver) in stale or pane.status is Status.FAILED or self._objection(pane)
+                if is_stale(pane.solver, self.budget) or pane.status is Status.FAILED or self._objection(pane)
             )
         )
 

@@ -1,7 +1,8 @@
 """An opened picture, with where it came from and what belongs to it."""
 
+import copy
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -19,11 +20,16 @@ from wavedesk.report import savings
 Reader = Callable[[Preparation, Callable[[], bool]], Opened | Saved]
 """Gives one whole frame, unless its second argument says to stop."""
 
+_FULL_SIZE = "its full size"
 _serials = itertools.count()
 
 
 class Origin(NamedTuple):
-    """How to read a picture again. `size` is that of the whole frame."""
+    """How to read a picture again. `size` is that of the whole frame.
+
+    A `longest_side` sets the scale, once the size is known. `subfolder` is its place in the folder that was opened.
+    `kept_size` is the share of the file that stands for the whole frame, if that is known.
+    """
 
     name: str
     path: Path | None
@@ -32,6 +38,18 @@ class Origin(NamedTuple):
     frames: int = 1
     bands: int = 1
     size: tuple[int, int] = (1, 1)
+    longest_side: int | None = None
+    subfolder: Path = Path()
+    size_on_disk: int | None = None
+    kept_size: int | None = None
+
+    @property
+    def full_size(self) -> tuple[int, int]:
+        """After any crop, and before any scale."""
+        return self.preparation.crop[2:] if self.preparation.crop else self.size
+
+    def within(self, longest_side: int | None) -> "Origin":
+        return self._replace(longest_side=longest_side, preparation=replace(self.preparation, scale=1.0))
 
 
 class Picture:
@@ -72,6 +90,32 @@ class Picture:
     def is_part_of_file(self) -> bool:
         """Whether `file_size` is less than the whole file's."""
         return bool(self.file_size) and savings.is_part_of_file(self.image)
+
+    @property
+    def size_of_source(self) -> int | None:
+        """As `file_size`, but where the user has asked for fewer pixels, resizing counts as saving."""
+        origin = self.origin
+        is_only_resized = origin and origin.longest_side and not origin.preparation.crop
+        return self.file_size or (origin.kept_size if origin and is_only_resized else None)
+
+    @property
+    def size_to_beat(self) -> int:
+        """What "Make it small" measures against. It is never more than the whole file."""
+        size = self.size_of_source or raw_size(self.image)
+        return min(size, (self.origin and self.origin.size_on_disk) or size)
+
+    def is_no_larger_than(self, size: int) -> bool:
+        """Whether its own file, with all that it holds, is no larger."""
+        whole = (self.origin and self.origin.size_on_disk) or self.size_of_source
+        return bool(whole and whole <= size)
+
+    def unasked(self, losses: Sequence[str]) -> tuple[str, ...]:
+        """Less the one that resizing is for."""
+        return tuple(loss for loss in losses if loss != _FULL_SIZE or not (self.origin and self.origin.longest_side))
+
+    def copy(self) -> "Picture":
+        """For another thread, which may load it, while this one may be unloaded."""
+        return copy.copy(self)
 
     def is_other_frame_of(self, other: "Picture") -> bool:
         """Whether the two were read from one file, and differ in nothing but their frame."""

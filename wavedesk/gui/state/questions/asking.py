@@ -1,6 +1,7 @@
 """Asking a question of the picture on show, and carrying it over to the next picture."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from wavedesk.exhibit import dial_stops, weight_mask
 from wavedesk.exhibit.setup import PaneSource, Preset, Setup
@@ -10,12 +11,14 @@ from wavedesk.gui.state.inspecting.inspection import Inspection
 from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.state.questions import presets
+from wavedesk.gui.state.questions.wishes import Wishes
 from wavedesk.host import defaults
 from wavedesk.model.budget import Budget
 from wavedesk.model.spec import Spec
 
 NORM, SOLVER, CODEC, SMALL = "norm", "solver", "codec", "small"
-_KINDS = {NORM: ("terms",), SOLVER: ("size", "bpp"), CODEC: ("size", "bpp"), SMALL: ("size", "max_error")}
+_FAIR = ("size", "bpp", "target")
+_KINDS = {NORM: ("terms",), SOLVER: _FAIR, CODEC: _FAIR, SMALL: ("target",)}
 _DIAL_PANE = 1  # the middle one, which then travels between ℓ1 on its left and ℓ∞ on its right
 
 
@@ -26,6 +29,15 @@ class Questions:
         self, comparison: Comparison, inspection: Inspection, settings: Settings, run: RunInBackground
     ) -> None:
         self._comparison, self._inspection, self._settings, self._run = comparison, inspection, settings, run
+        self._wishes = Wishes()
+
+    @property
+    def wishes(self) -> Wishes:
+        """For "Make it small", with whatever has been set for the picture on show."""
+        comparison, wishes = self._comparison, replace(self._wishes, liked=self._settings.small_format)
+        if comparison.is_shrinking and (image := comparison.original):
+            return wishes.having_seen(image, comparison.catalogue, comparison.panes[0].solver, comparison.budget)
+        return wishes
 
     @property
     def asked(self) -> str | None:
@@ -45,11 +57,15 @@ class Questions:
         return tuple(pane.solver for pane in self._comparison.panes) == defaults.NORM_SOLVERS
 
     def ask(self, question: str) -> None:
-        """A budget of the question's own kind stays. Asked again, "Which norm?" puts its norms and its dial back."""
+        """A budget of the question's own kind stays, unless it was that of "Make it small", which keeps its own.
+
+        Asked again, "Which norm?" puts its norms and its dial back.
+        """
         comparison = self._comparison
         if comparison.picture and (question != self.asked or (question == NORM and not self.shows_haar)):
+            self._wishes = self.wishes
             preset = self._preset(question, comparison.picture)
-            if comparison.budget.kind in _KINDS[question]:
+            if comparison.budget.kind in _KINDS[question] and not comparison.is_shrinking:
                 preset = preset.model_copy(update={"budget": comparison.budget})
             setup = preset.setup.model_copy(update={"is_shrinking": question == SMALL})
             self._apply(self._with_dial(setup) if question == NORM else setup, comparison.own_weights)
@@ -78,8 +94,10 @@ class Questions:
             apply(comparison.own_weights)
 
     def set_format(self, solver: str) -> None:
-        self._settings.small_format = solver
-        self._comparison.set_solver(self._comparison.panes[0], solver)
+        if image := self._comparison.original:
+            self._wishes = self.wishes.with_format(image, solver)
+            self._settings.small_format = self._wishes.liked
+            self._comparison.set_solver(self._comparison.panes[0], solver)
 
     def carried_to(self, picture: Picture) -> Setup:
         """The same panes for another picture. Terms that the user set keep their share of the samples, and files go."""
@@ -91,7 +109,11 @@ class Questions:
             budget = Budget("terms", max(1, round(share * picture.image.pixels.size)))
         elif not before and not comparison.has_budget:
             budget, dial_pane = presets.which_norm(picture.image).budget, _DIAL_PANE
-        if before and asked:
+        if asked == SMALL:
+            self._wishes = self.wishes
+            small = self._preset(SMALL, picture)
+            solvers, budget = small.solvers, small.budget
+        elif before and asked:
             old, new = self._preset(asked, before), self._preset(asked, picture)
             budget = new.budget if comparison.budget == old.budget else budget
             if asked == CODEC or not comparison.catalogue.suits(solvers[0], picture.image):
@@ -116,7 +138,7 @@ class Questions:
     def _preset(self, question: str, picture: Picture) -> Preset:
         catalogue = self._comparison.catalogue
         if question == SMALL:
-            return presets.make_it_small(picture, catalogue, self._settings.small_format)
+            return self.wishes.preset(picture.image, catalogue)
         if question == SOLVER:
             return presets.which_solver(picture.image)
         return presets.which_codec(picture.image, catalogue) if question == CODEC else presets.which_norm(picture.image)

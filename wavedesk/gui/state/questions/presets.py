@@ -3,16 +3,13 @@
 import math
 
 from wavedesk.exhibit.setup import Preset
-from wavedesk.gui.state.panes.budgets import Scale, usual_terms
-from wavedesk.gui.state.panes.picture import Picture
+from wavedesk.gui.state.panes.budgets import usual_terms
 from wavedesk.host.defaults import (
     BOUNDED,
     NORM_PANES,
     PAPERS_RULE,
-    SMALLEST,
     SOLVER_PANES,
     USUAL_JPEG,
-    for_the_eye,
     holds_measurements,
     solvers_for,
 )
@@ -50,27 +47,6 @@ def which_codec(image: Image, catalogue: Catalogue) -> Preset:
 
 def _one_size(image: Image, rate: Budget = _HALF_BIT) -> Budget:
     return rate if rate.value * image.height * image.width / 8 > _LEAST_FILE else Budget("size", _LEAST_FILE)
-
-
-def make_it_small(picture: Picture, catalogue: Catalogue, liked: str) -> Preset:
-    """In the `liked` format, or else in the best known that suits the picture."""
-    image = picture.image
-    solver = next((each for each in (liked, "jpeg", "webp") if each and catalogue.suits(each, image)), BOUNDED)
-    solver = for_the_eye(solver, catalogue)
-    one_bit, before = image.height * image.width / 8, picture.size_before
-    # A file that is already small has less to give.
-    size = max(min(before / 4, one_bit), min(0.75 * before, one_bit / 2), _LEAST_FILE)
-    return Preset(name="Make it small", solvers=(solver,), budget=Scale("size", image, 1).near(float(f"{size:.2g}")))
-
-
-def formats(image: Image, catalogue: Catalogue) -> dict[str, str]:
-    """The solvers that "Make it small" offers, each with the name of its format."""
-    native = {
-        for_the_eye(info.name, catalogue): f"{info.title} ({info.native_suffix})"
-        for info in catalogue.solvers
-        if info.native_suffix and info.takes(image)
-    }
-    return native | {BOUNDED: "WaveDesk (.wdz)", SMALLEST: "WaveDesk, max effort (.wdz)"}
 
 
 def more(image: Image) -> list[list[Preset]]:

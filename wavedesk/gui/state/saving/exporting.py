@@ -103,7 +103,8 @@ class Exporting:
         def row(point: Row | Result) -> Row:
             if isinstance(point, Row):
                 return point
-            return Row.of("", point).with_scores({snapshot.view.metric: snapshot.score_of(point) or ""})
+            assert snapshot.metric is not None
+            return Row.of("", point).with_scores({snapshot.metric.name: snapshot.score_of(point) or ""})
 
         self._workspace.writer.write(
             path,

@@ -55,6 +55,8 @@ class Headline(QWidget):
         workspace, panes = self._workspace, self._workspace.comparison.panes
         if compiling := [pane.compiling for pane in panes if pane.compiling]:
             self.verdict.show_text(_COMPILING_ONCE if all(each.is_kept for each in compiling) else _COMPILING)
+        elif problem := workspace.comparison.target_problem:
+            self.verdict.show_text(problem)
         else:
             verdict = workspace.standings.verdict_html(workspace.in_view)
             if left := sum(entry.is_solving for entry in workspace.in_view):
@@ -78,7 +80,8 @@ class Headline(QWidget):
             self._metric_failure = standings.metric_failure
         if workspace.comparison.is_settled or is_held:
             proofs = standings.proofs(workspace.in_view) if workspace.questions.shows_haar else []
-            parts = (scene.caption if scene else "", self._metric_failure, standings.remark(workspace.in_view), *proofs)
+            failure = "" if self._metric_failure == workspace.comparison.target_problem else self._metric_failure
+            parts = (scene.caption if scene else "", failure, standings.remark(workspace.in_view), *proofs)
             self.remark.setText(" ".join(filter(None, parts)))
             if not is_held:
                 self.remark.setVisible(bool(self.remark.text()))

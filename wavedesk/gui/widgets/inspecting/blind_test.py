@@ -26,10 +26,11 @@ _RANKS = ("1st", "2nd", "3rd", "4th", "5th", "6th", "7th", "8th")
 def start_blind_test(workspace: Workspace, parent: QWidget) -> None:
     comparison, inspection = workspace.comparison, workspace.inspection
     contestants = [(comparison.label(pane), pane.current) for pane in comparison.panes if pane.current]
-    budget, look = comparison.budget, inspection.look
+    budget, look, target = comparison.budget, inspection.look, workspace.standings.target
+    scores = [workspace.scores.against_target(pane) for pane in comparison.panes if pane.current]
     if original := comparison.original:
         workspace.run(
-            lambda: BlindTest(original, budget, contestants, look, random.Random()),
+            lambda: BlindTest(original, budget, contestants, look, random.Random(), target, scores),
             lambda test: BlindDialog(parent, test).open(),
         )
 

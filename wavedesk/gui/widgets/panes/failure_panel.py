@@ -44,7 +44,8 @@ class FailurePanel(QWidget):
         self.button.setVisible(self._offer is not None)
         self._traceback = traceback_of(self._comparison, pane) if pane and self._controls else ""
         self.details.setVisible(bool(self._traceback))
-        self.message.setText(pane.note if pane and not pane.has_picture else "")
+        is_said_above = pane and self._controls and self._comparison.blames_metric(pane)
+        self.message.setText(pane.note if pane and not pane.has_picture and not is_said_above else "")
         self.message.setForegroundRole(theme.WARNING if pane and pane.status is Status.FAILED else theme.MUTED)
         set_tip(self.message, self.message.text())
         self.setVisible(bool(self._offer or self.message.text()))

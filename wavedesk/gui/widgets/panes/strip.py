@@ -16,7 +16,7 @@ from wavedesk.gui.widgets.common.labels import FittingLabel, menu_text, scaled_f
 from wavedesk.gui.widgets.common.readings import error_reading, size_reading
 from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.model.image import describe
-from wavedesk.model.units import format_number, format_size
+from wavedesk.model.units import format_size
 from wavedesk.report.words import PLAIN_ERRORS, share_saved, with_star
 
 _ERRORS = {
@@ -51,7 +51,7 @@ class StripSizes:
     @property
     def keys(self) -> Sequence[str]:
         keys = self._workspace.audience.figures if self._for_audience else tuple(_ERRORS)
-        return (*keys, METRIC) if len(keys) > 1 and self._workspace.inspection.view.metric else keys
+        return (*keys, METRIC) if len(keys) > 1 and self._workspace.standings.shown_metric else keys
 
     @property
     def narrowest(self) -> int:
@@ -60,7 +60,7 @@ class StripSizes:
     @property
     def score_width(self) -> int:
         """What the further metric needs for its whole title, or 0 if none is shown."""
-        metric = self._workspace.scores.metric if METRIC in self.keys else None
+        metric = self._workspace.standings.shown_metric if METRIC in self.keys else None
         return width_for(_score_captions(metric)[0], f"0{_WIDE_VALUE}", self.scale) if metric else 0
 
     @property
@@ -243,13 +243,13 @@ def _score_captions(metric: MetricInfo) -> tuple[str, str]:
 
 
 def _score(standings: Standings, entry: Entry) -> Reading:
-    if (metric := standings.metric) is None:
+    if (metric := standings.shown_metric) is None:
         return Reading()
     way, captions = "Higher" if metric.higher_is_better else "Lower", _score_captions(metric)
     tip = f"{metric.title}, of the whole picture. {way} is better. {metric.summary}"
-    if (found := entry.measurement) is None:
+    if not (figure := standings.shown_figure(entry)):
         is_coming = entry.score is None and (entry.is_solving or (entry.result and not entry.is_stale))
         return Reading(captions, "…" if is_coming else "–", tip=entry.score if isinstance(entry.score, str) else tip)
     is_best, bar = METRIC in standings.stars(entry), [(standings.share(entry, METRIC), None)]
-    value = with_star(format_number(found.value), is_best)
+    value = with_star(figure, is_best)
     return Reading(captions, value, bar, theme.BEST if is_best else theme.TEXT, tip=tip)
