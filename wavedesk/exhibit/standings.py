@@ -48,13 +48,13 @@ class Entry:
 
 
 def with_format(label: str, result: Result | None, catalogue: Catalogue, is_alone: bool = False) -> str:
-    """A solver that chooses among formats is named with its choice or, where it `is_alone`, by that."""
+    """A solver that chooses among formats is named by its choice, as in "AVIF (best format)", unless it was renamed."""
     info = catalogue.get(Spec.name_in(result.solver)) if result else None
-    if result is None or info is None or not info.other_suffixes:
+    if result is None or info is None or not info.other_suffixes or not label.startswith(info.title):
         return label
     writers = (each for each in catalogue.solvers if each.native_suffix == result.suffix and not each.other_suffixes)
     title = next((each.title for each in writers), result.suffix)
-    return title if is_alone else f"{label}: {title}"
+    return title if is_alone else f"{title} ({label.lower().replace(' (', ', ').removesuffix(')')})"
 
 
 class Standings:

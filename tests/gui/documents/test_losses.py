@@ -44,6 +44,7 @@ def test_losses_are_named_once_wherever_a_file_is_saved(open_window, tmp_path):
     answer_dialogs(window.saving.pane_file, tmp_path / "c.png")
     assert places_that_say(PAGES, settle(window)) == ["inspector"]
     window.commands["small"].trigger()
+    window.comparison.set_budget(Budget("max_error", 0))
     assert places_that_say(PAGES, settle(window)) == places_that_say(REMEDY, window) == ["small"]
     window.comparison.set_budget(Budget("size", 900))  # under which that command keeps one frame too
     assert (places_that_say(PAGES, settle(window)), places_that_say(REMEDY, window)) == (["small"], [])

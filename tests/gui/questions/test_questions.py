@@ -4,7 +4,6 @@ import base64
 import random
 
 import numpy as np
-import PIL.Image
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -14,11 +13,9 @@ import wavedesk
 from tests.gui.driving import (
     answer_dialogs,
     card,
-    choose,
     on_screen,
     set_budget,
     settle,
-    type_into,
     use_preset,
     wait_until,
 )
@@ -28,8 +25,8 @@ from wavedesk.exhibit.setup import PaneSource, Setup
 from wavedesk.gui import theme
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.inspecting.blind_test import BlindTest
-from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.state.questions import presets
+from wavedesk.gui.state.questions.wishes import Wishes
 from wavedesk.gui.state.saving.exporting import Exporting
 from wavedesk.gui.widgets.common.figure import Figure
 from wavedesk.gui.widgets.inspecting.blind_test import BlindDialog
@@ -50,7 +47,7 @@ def mark(window, box):
 @pytest.mark.parametrize("image", [picture(1, 1), picture(9, 9, 4, "uint16"), picture(200, 300, 3, "float32")])
 def test_every_preset_names_solvers_that_take_its_budget_and_each_question_its_picture(image):
     catalogue = default_registry().catalogue()
-    small = presets.make_it_small(Picture("", image), catalogue, "jpeg")
+    small = Wishes("jpeg").preset(image, catalogue)
     questions = [presets.which_norm(image), presets.which_solver(image), presets.which_codec(image, catalogue), small]
     for preset in (preset for group in (questions, *presets.more(image)) for preset in group):
         for solver in preset.solvers:
@@ -74,38 +71,6 @@ def test_which_codec_follows_the_picture(window, tmp_path):
     assert all(pane.current for pane in settle(window).comparison.panes)
     assert solvers(window)[1:] == ["sz3", "sperr:norm=inf", "zfp", "lerc", "jpeg2000"]
     assert (str(window.comparison.budget), window.commands["codec"].isChecked()) == ("2 bpp", True)
-
-
-@pytest.mark.slow
-def test_make_it_small_needs_nothing_else(window, photo, tmp_path):
-    before = window.comparison.setup
-    window.commands["small"].trigger()
-    panel = settle(window).shrink_panel
-    assert (panel.isVisible(), window.stage.currentWidget(), window.budget_bar.value.isVisible()) == (
-        True,
-        window.stage.wipe_view,
-        False,
-    )
-    type_into(panel.value, "2 kB")
-    answer_dialogs(panel.save.click, tmp_path / "small")  # while it is still being solved
-    size = settle(window) and (tmp_path / "small.jpg").stat().st_size
-    assert 1800 < size <= 2000
-    assert panel.saved.text() == f"{int(100 - 100 * size / photo.stat().st_size)}% smaller"
-    assert panel.before.text() == f"{photo.stat().st_size / 1000:.3g} kB"
-
-    panel.kinds["max_error"].click()
-    type_into(panel.value, "3")
-    choose(panel.format, "png")
-    answer_dialogs(settle(window).shrink_panel.save.click, tmp_path / "small")
-    saved = settle(window) and np.asarray(PIL.Image.open(tmp_path / "small.png").convert("RGB")).astype(int)
-    assert 0 < np.abs(saved - wavedesk.load(photo).pixels).max() <= 3
-    while window.commands["undo"].isEnabled():
-        window.commands["undo"].trigger()
-    assert (window.comparison.setup, panel.isVisible(), window.stage.currentWidget()) == (
-        before,
-        False,
-        window.stage.grid,
-    )
 
 
 @pytest.mark.slow

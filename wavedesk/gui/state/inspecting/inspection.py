@@ -62,8 +62,9 @@ class Inspection:
 
     @property
     def metric(self) -> str:
-        """The further metric to measure: the one that was chosen, or else the target's."""
-        return self.view.metric or self._comparison.budget.further_metric
+        """The further metric to measure: the one that was chosen, or else the target's, where a pane would show it."""
+        comparison = self._comparison
+        return self.view.metric or ("" if comparison.is_shrinking else comparison.budget.further_metric)
 
     @property
     def mode(self) -> str:

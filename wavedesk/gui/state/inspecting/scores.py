@@ -34,7 +34,7 @@ class Scores:
         self.changed: Signal[[]] = Signal()
         comparison.pane_changed.connect(lambda _: self._advance())
         comparison.reloaded.connect(self._on_reload)
-        for signal in (comparison.panes_changed, comparison.budget_changed, dial.changed, inspection.changed):
+        for signal in (comparison.panes_changed, comparison.setup_changed, dial.changed, inspection.changed):
             signal.connect(self._advance)
 
     @property

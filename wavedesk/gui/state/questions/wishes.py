@@ -13,6 +13,7 @@ from wavedesk.model.budget import Budget
 from wavedesk.model.image import Image, depth_name, tags_of
 from wavedesk.model.spec import Spec
 
+ONLY_HERE = "A .wdz file opens only in WaveDesk."
 _FOR_THE_EYE = "for the eye"
 
 

@@ -10,7 +10,9 @@ from pathlib import Path
 from wavedesk.exhibit.setup import Key
 from wavedesk.gui.state.documents import reading
 from wavedesk.gui.state.panes.picture import Picture
+from wavedesk.gui.state.questions.wishes import ONLY_HERE
 from wavedesk.gui.state.workspace import Workspace
+from wavedesk.host.wdz import container
 from wavedesk.imaging.files import read_file, same_file, write_file
 from wavedesk.model.errors import Error, FileError
 from wavedesk.model.result import Result
@@ -32,12 +34,14 @@ class _Tally:
     losses: dict[str, list[str]] = field(default_factory=dict)
     failures: dict[str, list[str]] = field(default_factory=dict)
     ending: str = ""
+    remarks: dict[str, None] = field(default_factory=dict)
 
     def summary(self) -> str:
         sentences = [
             self.ending,
             f"{savings.total(self.saved, self.asked)}." if self.saved else "Nothing was compressed.",
         ]
+        sentences += self.remarks
         if self.kept:
             sentences.append(f"Already smaller, so in the folder unchanged: {listed(self.kept)}.")
         sentences.append(savings.which_grew(self.saved))
@@ -75,7 +79,7 @@ class SaveAll:
     def start(self, then: Callable[[str, bool], object]) -> None:
         """`then` hears the summary, and whether anything went wrong."""
         notices, tally = self._workspace.notices, self._tally
-        self._task = notices.begin("Saving the pictures…", f"{self._folder.name or self._folder}")
+        self._task = notices.begin("Saving the pictures…", f"Part of {self._folder}")
 
         def tell(_: None) -> None:
             then(tally.summary(), bool(tally.failures))
@@ -141,6 +145,10 @@ class SaveAll:
             return
         _write_new(folder, stem, result.suffix, result.data)
         tally.saved.append(savings.Saving(Path(picture.name), on_disk, picture.size_of_source, size))
+        if origin and origin.longest_side and origin.preparation.scale < 1:
+            tally.remarks[f"Larger pictures were resized to fit {origin.longest_side:,} pixels."] = None
+        if result.suffix == container.SUFFIX:
+            tally.remarks[ONLY_HERE] = None
         for loss in picture.unasked(result.losses):
             tally.losses.setdefault(loss, []).append(picture.name)
 

@@ -4,11 +4,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QMenu, QToolButton, QWidget
 
 from wavedesk.gui import theme
+from wavedesk.gui.state.panes.qualities import in_plain_words
 from wavedesk.gui.state.questions.asking import NORM
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.labels import Paragraph, set_tip
 from wavedesk.gui.widgets.common.sentence import Sentence
 from wavedesk.gui.widgets.inspecting.view_bar import ViewBar
+from wavedesk.model.budget import EYE
 
 _COMPILING_ONCE = "Compiling a solver for this computer. It is kept, and will be quick the next time."
 _COMPILING = "Compiling a solver. Its code cannot be kept on disk, so this happens at every start."
@@ -59,6 +61,8 @@ class Headline(QWidget):
             self.verdict.show_text(problem)
         else:
             verdict = workspace.standings.verdict_html(workspace.in_view)
+            if (budget := workspace.comparison.budget).metric == EYE:
+                verdict = verdict.replace(str(budget), f"{budget} ({in_plain_words(budget).lower()})", 1)
             if left := sum(entry.is_solving for entry in workspace.in_view):
                 verdict = f"{verdict} Still solving {left} more…" if verdict else "Solving…"
             self.verdict.show_markup(verdict)
@@ -76,7 +80,8 @@ class Headline(QWidget):
             self.remark.setMinimumHeight(0)
             self.remark.setMaximumHeight(self.maximumHeight())
         standings = workspace.standings
-        if standings.metric is None or any(entry.score is not None for entry in standings.entries):
+        is_coming = any(entry.is_solving or entry.result for entry in standings.entries)
+        if standings.metric is None or not is_coming or any(entry.score is not None for entry in standings.entries):
             self._metric_failure = standings.metric_failure
         if workspace.comparison.is_settled or is_held:
             proofs = standings.proofs(workspace.in_view) if workspace.questions.shows_haar else []

@@ -31,6 +31,7 @@ class BudgetSlider(QSlider):
         self._pause.timeout.connect(self._apply)
         self.valueChanged.connect(self._on_slide)
         workspace.comparison.budget_changed.connect(self._refresh)
+        workspace.comparison.catalogue_changed.connect(self._refresh)  # which tells a metric's better end
         self._refresh()
 
     def _refresh(self) -> None:

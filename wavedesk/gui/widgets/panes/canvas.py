@@ -87,6 +87,8 @@ class Canvas(QWidget):
             return " · ".join(filter(None, (plane, drawing.note if drawing else "")))
         first = " · ".join(filter(None, (_state(pane), drawing.note if drawing else "")))
         lines = self._workspace.standings.caveats(self._workspace.entry(pane), of_one_plane=bool(plane))
+        if self._workspace.comparison.is_shrinking and pane.result and not self._workspace.audience.is_present:
+            lines = [line for line in lines if line not in pane.result.notices]  # its panel has them
         return "\n".join(filter(None, (first, *lines)))
 
     def _paint_picture(self, painter: QPainter, pane: Pane | None, part: QRectF) -> None:

@@ -16,13 +16,11 @@ from wavedesk.model.spec import Spec
 from wavedesk.model.units import format_number
 from wavedesk.report.words import as_sentences
 
-_ONLY_HERE = "A .wdz file opens only in WaveDesk."
 _HINTS = {
     defaults.BOUNDED: "It is usually the smallest for a largest error.",
     defaults.SMALLEST: "A photograph needs about a tenth fewer bytes, but saves and opens slowly.",
 }
-_USUAL_SIDES = (1920, 1280, 800, 400)  # the first limit is the largest of these that shrinks the picture
-_LONGEST_SIDE = 99_999
+_USUAL_SIDE, _LONGEST_SIDE = 1920, 99_999  # pixels
 
 
 class _Choice(QWidget):
@@ -92,7 +90,7 @@ class FormatChoice(_Choice):
         self.format.activated.connect(self._on_chosen)
         self.allowed: dict[str, QCheckBox] = {}
         self.hint = Paragraph(scale=0.95, role=theme.MUTED)
-        self.warning = Paragraph(_ONLY_HERE, 0.95, role=theme.WARNING)
+        self.warning = Paragraph(wishes.ONLY_HERE, 0.95, role=theme.WARNING)
         self._add_row(Label("Format", bold=True), self.format, widest=self.format).setSpacing(12)
         self._flags = self._add_row()
         self._flags.setSpacing(0)
@@ -155,6 +153,7 @@ class ResizeChoice(_Choice):
         self.side.setToolTip("The longest side of every picture in the strip. None is enlarged.")
         self.side.setRange(1, _LONGEST_SIDE)
         self.side.setSingleStep(100)
+        self.side.setValue(_USUAL_SIDE)
         self.pixels = Paragraph(scale=0.95, role=theme.MUTED)
         self.is_on.clicked.connect(lambda is_on: workspace.resizing.set_limit(self.side.value() if is_on else None))
         self.side.valueChanged.connect(workspace.resizing.set_limit)
@@ -167,8 +166,10 @@ class ResizeChoice(_Choice):
         self.setEnabled(origin is not None)
         self.is_on.setChecked(limit is not None)
         size, now = origin.full_size if origin else (image.width, image.height), (image.width, image.height)
-        side = limit or next((each for each in _USUAL_SIDES if each < max(size)), max(size))
-        if side != self.side.value():  # or it would wipe out what is being typed
+        if limit and limit != self.side.value():  # or it would wipe out what is being typed
             with QSignalBlocker(self.side):
-                self.side.setValue(side)
-        self.pixels.setText(("{}×{} pixels" if size == now else "From {}×{} to {}×{} pixels").format(*size, *now))
+                self.side.setValue(limit)
+        fits = ", which fits already" if limit and max(size) <= limit else ""
+        self.pixels.setText(
+            ("{}×{} pixels" if size == now else "From {}×{} to {}×{} pixels").format(*size, *now) + fits
+        )

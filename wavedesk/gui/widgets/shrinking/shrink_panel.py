@@ -1,9 +1,10 @@
 """All that "Make it small" needs: the size before and after, three plain choices, and Save."""
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
 from wavedesk.gui import theme
+from wavedesk.gui.state.panes.pane import Status
 from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.figure import Figure, Reading
@@ -15,6 +16,7 @@ from wavedesk.model.units import format_size
 from wavedesk.report.words import share_saved
 
 _NO_SAVING = "This file would be no smaller than yours. Keep the original, or ask for less."
+_NOTCHES = 1000
 
 
 class ShrinkPanel(QWidget):
@@ -31,15 +33,23 @@ class ShrinkPanel(QWidget):
             ResizeChoice(workspace),
         )
         self.losses, self.save, self.save_all = LossesNote(), action_button(save), action_button(save_all)
+        self.progress = QProgressBar(textVisible=False, maximum=_NOTCHES)
+        self.progress.setAccessibleName("Progress")
+        policy = self.progress.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)  # or the choices would jump under the pointer
+        self.progress.setSizePolicy(policy)
         self.choices = SidePanel()
-        self.choices.add_group(self.saved, self.before, self.after, self.advice)
-        for choice in (self.budget, self.formats):
+        for part in (self.saved, self.before, self.after, self.progress):
+            self.choices.column.addWidget(part)
+        self.choices.column.addSpacing(4)
+        for choice in (self.budget, self.resizing):
             self.choices.add_group(choice)
-        self.choices.column.addWidget(self.resizing)
+        self.choices.column.addWidget(self.formats)
         self.choices.column.addStretch()
         self._lay_out()
         for signal in (workspace.changed, workspace.document.changed, workspace.resizing.changed):
             signal.connect(self._refresh)
+        workspace.comparison.pane_progressed.connect(self._show_progress)
         self.hide()
 
     def _lay_out(self) -> None:
@@ -48,6 +58,7 @@ class ShrinkPanel(QWidget):
         foot.setBackgroundRole(theme.PANEL)
         lines, buttons = QVBoxLayout(foot), QHBoxLayout()
         lines.setContentsMargins(14, 6, 14, 12)
+        lines.addWidget(self.advice)
         lines.addWidget(self.losses)
         lines.addLayout(buttons)
         buttons.addWidget(self.save, 1)
@@ -74,7 +85,13 @@ class ShrinkPanel(QWidget):
         self._show_sizes(picture, after, pane.is_stale)
         is_futile = not pane.is_stale and after is not None and picture.is_no_larger_than(after)
         self.advice.setVisible(is_futile)
+        self._show_progress()
         self._name_save_button(is_futile, pane.current.suffix if pane.current else "")
+
+    def _show_progress(self) -> None:
+        pane = self._workspace.comparison.panes[0]
+        self.progress.setValue(round(_NOTCHES * pane.progress))
+        self.progress.setVisible(pane.status is Status.RUNNING)
 
     def _name_save_button(self, is_futile: bool, suffix: str) -> None:
         self.save.setText("Save anyway…" if is_futile else f"Save {suffix or 'file'}…")
