@@ -183,7 +183,7 @@ def test_a_page_is_chosen_and_the_selection_cropped(open_window, tmp_path):
     pages = [PIL.Image.fromarray(picture(30, 40, 3, seed=seed).pixels) for seed in range(3)]
     pages[0].save(tmp_path / "pages.tif", save_all=True, append_images=pages[1:])
     window = settle(open_window("greedy", file=tmp_path / "pages.tif"))
-    assert "first of 3 pages" in window.banner.label.text()
+    assert (window.frame_bar.isVisible(), window.workspace.frames.count) == (True, 3)
     window.workspace.inspection.select((5, 6), (14, 25))
     answer_dialogs(window.commands["prepare"].trigger, "3")
     assert np.array_equal(settle(window).comparison.original.pixels, np.asarray(pages[2])[6:26, 5:15])

@@ -57,7 +57,7 @@ class Questions:
         return tuple(pane.solver for pane in self._comparison.panes) == defaults.NORM_SOLVERS
 
     def ask(self, question: str) -> None:
-        """A budget of the question's own kind stays, unless it was that of "Make it small", which keeps its own.
+        """A budget of the question's own kind stays, but for the quality of "Make it small".
 
         Asked again, "Which norm?" puts its norms and its dial back.
         """
@@ -65,7 +65,8 @@ class Questions:
         if comparison.picture and (question != self.asked or (question == NORM and not self.shows_haar)):
             self._wishes = self.wishes
             preset = self._preset(question, comparison.picture)
-            if comparison.budget.kind in _KINDS[question] and not comparison.is_shrinking:
+            kind = comparison.budget.kind
+            if kind in _KINDS[question] and not (comparison.is_shrinking and kind == "target"):
                 preset = preset.model_copy(update={"budget": comparison.budget})
             setup = preset.setup.model_copy(update={"is_shrinking": question == SMALL})
             self._apply(self._with_dial(setup) if question == NORM else setup, comparison.own_weights)

@@ -29,13 +29,11 @@ class Wishes:
     budgets: Mapping[Hashable, Budget] = field(default_factory=dict)
 
     def preset(self, image: Image, catalogue: Catalogue) -> Preset:
-        """Where the wish is a format that does not suit the picture, another stands in for this picture alone."""
+        """Where the wish is a format that cannot carry the picture, another stands in for this picture alone."""
         kind = _kind_of(image)
-        wished = self.solvers.get(kind, "")
-        if not (wished and kind != _FOR_THE_EYE and catalogue.takes(wished, image)):
-            wanted = (wished, self.liked, AUTO) if kind == _FOR_THE_EYE or _is_plain(image) else ()
-            wished = next((each for each in wanted if each and catalogue.suits(each, image)), BOUNDED)
-        return Preset(name="Make it small", solvers=(wished,), budget=self.budgets.get(kind) or _usual_budget(image))
+        wanted = (self.solvers.get(kind), *((self.liked, AUTO) if _is_plain(image) else ()))
+        solver = next((each for each in wanted if each and catalogue.takes(each, image)), BOUNDED)
+        return Preset(name="Make it small", solvers=(solver,), budget=self.budgets.get(kind) or _usual_budget(image))
 
     def having_seen(self, image: Image, catalogue: Catalogue, solver: str, budget: Budget) -> "Wishes":
         """Whatever differs from what it would have offered is the user's choice."""
