@@ -1,6 +1,7 @@
 """The window's stars and figures say what they cover."""
 
 import base64
+import csv
 import io
 import re
 from dataclasses import replace
@@ -86,9 +87,8 @@ def test_a_file_over_the_budget_is_marked_and_takes_no_star(open_window, photo, 
     assert (readout(window, 2, "max_abs"), readout(window, 0, "rms")[-1]) == ("0", "★")
     assert "theirs" not in window.headline.verdict.text()
     answer_dialogs(window.commands["export_csv"].trigger, tmp_path / "rows.csv")
-    assert [
-        line.endswith('so not ranked"') for line in settle(window) and (tmp_path / "rows.csv").read_text().splitlines()
-    ] == [False] * 3 + [True]
+    rows = csv.DictReader(settle(window) and (tmp_path / "rows.csv").read_text().splitlines())
+    assert [row["note"] for row in rows] == ["", "", "Over the budget of 900 B, so not ranked"]
 
     set_budget(window, "size", "90kB")
     assert readout(settle(window), 2, "max_abs") == "0 ★"
