@@ -15,7 +15,7 @@ from wavedesk.host.workers import messages
 from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import same_file
 from wavedesk.imaging.prepare import Preparation, parse_bands, parse_crop
-from wavedesk.model.budget import Budget, parse_budget
+from wavedesk.model.budget import Budget, further_metric, parse_budget
 from wavedesk.model.errors import FileError, UsageError
 from wavedesk.model.units import parse_quantity
 
@@ -94,7 +94,7 @@ def budgets_from(terms: Terms, size: Size, bpp: Bpp, max_error: MaxError, target
 
 def metrics_from(metrics: Metrics, budgets: Sequence[Budget]) -> list[str]:
     """With those of the targets, so that each row shows what it reached."""
-    return unique([*(metrics or ()), *(budget.further_metric for budget in budgets if budget.further_metric)])
+    return unique([*(metrics or ()), *filter(None, map(further_metric, budgets))])
 
 
 def check_solvers(pool: Pool, solvers: Sequence[str], metrics: Sequence[str] = ()) -> None:

@@ -14,6 +14,7 @@ from wavedesk.host.discovery.catalogue import Catalogue, MetricInfo
 from wavedesk.host.solving.wrapping import FILLED
 from wavedesk.host.workers import messages
 from wavedesk.imaging import display, metrics, traits
+from wavedesk.model.budget import further_metric
 from wavedesk.model.image import Image, tags_of
 from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
@@ -189,6 +190,6 @@ class Snapshot:
         return self._measured[key]
 
     def _target_score(self, key: Key, result: Result) -> Score | None:
-        if self.score and key.source.file is not None and (name := self.setup.budget.further_metric):
+        if self.score and key.source.file is not None and (name := further_metric(self.setup.budget)):
             return self.score(messages.Measure(self.original, result.image, name))
         return None

@@ -74,16 +74,6 @@ class Budget:
             raise UsageError(f"{subject} must be a whole number, not {self.value}. {remedy}")
         object.__setattr__(self, "value", (int if self.kind in _WHOLE_KINDS else float)(self.value))
 
-    @property
-    def seeks_size(self) -> bool:
-        """Whether it fixes a quality, so that the smallest file wins."""
-        return self.kind in ("max_error", "target")
-
-    @property
-    def further_metric(self) -> str:
-        """A target's metric, unless every result has that figure."""
-        return "" if self.metric in FIGURES else self.metric
-
     def __repr__(self) -> str:
         return f"Budget(kind={self.kind!r}, value={self.value!r}{f', metric={self.metric!r}' if self.metric else ''})"
 
@@ -97,6 +87,16 @@ class Budget:
         if self.kind == "terms":
             return f"{self.value:,} {'term' if self.value == 1 else 'terms'}"
         return f"{self.value:g} bpp" if self.kind == "bpp" else f"largest error {self.value:g}"
+
+
+def seeks_size(budget: Budget) -> bool:
+    """Whether it fixes a quality, so that the smallest file wins."""
+    return budget.kind in ("max_error", "target")
+
+
+def further_metric(budget: Budget) -> str:
+    """A target's metric, unless every result has that figure."""
+    return "" if budget.metric in FIGURES else budget.metric
 
 
 def parse_budget(kind: str, text: str) -> Budget:

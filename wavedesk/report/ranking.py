@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from wavedesk.host.discovery.catalogue import Catalogue, MetricInfo
-from wavedesk.model.budget import Budget, byte_limit
+from wavedesk.model.budget import Budget, byte_limit, seeks_size
 from wavedesk.model.target import Target
 from wavedesk.model.units import format_at_least, format_at_most, format_number, format_size
 from wavedesk.report.rows import NORMS, Row
@@ -68,9 +68,9 @@ def lowest(ranked: Iterable[Row], budget: Budget) -> dict[str, float]:
     Under weights it is about the marked pixels, so no error over the whole picture earns one.
     """
     rows = list(ranked)
-    if not budget.seeks_size and all(row.regions for row in rows):
+    if not seeks_size(budget) and all(row.regions for row in rows):
         return {}
-    keys = ["bytes"] if budget.seeks_size else [key for key, _, _ in NORMS]
+    keys = ["bytes"] if seeks_size(budget) else [key for key, _, _ in NORMS]
     return {key: min(getattr(row, key) for row in rows) for key in keys} if len(rows) > 1 else {}
 
 

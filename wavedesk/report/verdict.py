@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from wavedesk.host import defaults
 from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.host.solving.weights import IGNORES_WEIGHTS
-from wavedesk.model.budget import FIGURES, Budget
+from wavedesk.model.budget import FIGURES, Budget, seeks_size
 from wavedesk.model.spec import Spec
 from wavedesk.model.units import format_at_most, format_number, format_size, in_words
 from wavedesk.report.ranking import allowed_bytes
@@ -54,7 +54,7 @@ def _clauses(
     if not ranked:
         return "", ""
     part = f" in the {selection[0]}×{selection[1]} selection" if selection else ""
-    if budget.seeks_size:
+    if seeks_size(budget):
         ranked = sorted(ranked, key=lambda each: each[1].bytes or 0)
         others = [metric for metric in metrics if metric.name != budget.metric]
         errors = _AVERAGES | ({"max_abs": "worst-pixel"} if budget.metric else {})

@@ -11,6 +11,7 @@ from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.pane import Pane
 from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.imaging import display, metrics
+from wavedesk.model.budget import further_metric
 from wavedesk.report import shading
 
 _OF_ONE_PICTURE = ("selection", "levels", "colour_map", "threshold", "loupes", "loupe_side", "stretches_loupes")
@@ -64,7 +65,7 @@ class Inspection:
     def metric(self) -> str:
         """The further metric to measure: the one that was chosen, or else the target's, where a pane would show it."""
         comparison = self._comparison
-        return self.view.metric or ("" if comparison.is_shrinking else comparison.budget.further_metric)
+        return self.view.metric or ("" if comparison.is_shrinking else further_metric(comparison.budget))
 
     @property
     def mode(self) -> str:

@@ -15,6 +15,7 @@ from wavedesk.gui.state.panes.pane import Pane
 from wavedesk.host.discovery.catalogue import MetricInfo, PluginInfo
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.ticket import Ticket
+from wavedesk.model.budget import further_metric
 from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
 
@@ -60,7 +61,7 @@ class Scores:
         return self._score(result, self._inspection.metric)
 
     def against_target(self, pane: Pane) -> Score | None:
-        return None if pane.solver else self._score(pane.current, self._comparison.budget.further_metric)
+        return None if pane.solver else self._score(pane.current, further_metric(self._comparison.budget))
 
     def _score(self, result: Result | None, metric: str) -> Score | None:
         slot = self._slots.get((id(result.image), metric)) if result else None
@@ -74,7 +75,7 @@ class Scores:
         shown = {
             (id(pane.current.image), name): pane.current
             for pane in comparison.panes
-            for name in (metric, "" if pane.solver else comparison.budget.further_metric)
+            for name in (metric, "" if pane.solver else further_metric(comparison.budget))
             if name and pane.current and not pane.ticket
         }
         wanted = shown | {(id(result.image), metric): result for result in comparison.held.values() if metric}

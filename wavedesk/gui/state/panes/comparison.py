@@ -18,7 +18,7 @@ from wavedesk.host.solving.run import unsupported_budget
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.pool import Pool
 from wavedesk.host.workers.ticket import Ticket
-from wavedesk.model.budget import Budget
+from wavedesk.model.budget import Budget, further_metric
 from wavedesk.model.image import Image
 from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
@@ -107,7 +107,7 @@ class Comparison:
 
     def blames_metric(self, pane: Pane) -> bool:
         """Whether it has no result because the target's metric is missing, or cannot judge the picture."""
-        name = self.budget.further_metric
+        name = further_metric(self.budget)
         if not name or pane.status is not Status.FAILED or pane.failure is None:
             return False
         message = pane.failure.message
@@ -324,7 +324,7 @@ class Comparison:
         has_metrics = any(plugin.metrics for plugin in changed)
 
         def is_stale(solver: str, budget: Budget) -> bool:
-            return Spec.name_in(solver) in stale or (has_metrics and bool(budget.further_metric))
+            return Spec.name_in(solver) in stale or (has_metrics and bool(further_metric(budget)))
 
         self._cache.forget(lambda result: is_stale(result.solver, result.budget))
         self.held = {key: result for key, result in self.held.items() if not is_stale(result.solver, result.budget)}

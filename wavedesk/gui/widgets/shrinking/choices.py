@@ -10,7 +10,7 @@ from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.labels import Label, Paragraph, set_tip
 from wavedesk.gui.widgets.panes.budget_bar import BudgetField, BudgetSlider
 from wavedesk.host import defaults
-from wavedesk.model.budget import EYE, LOOKS, parse_budget
+from wavedesk.model.budget import EYE, LOOKS, parse_budget, seeks_size
 from wavedesk.model.image import tags_of
 from wavedesk.model.spec import Spec
 from wavedesk.model.units import format_number
@@ -69,7 +69,7 @@ class BudgetChoice(_Choice):
     def refresh(self) -> None:
         budget, image, target = self._comparison.budget, self._comparison.original, self._workspace.standings.target
         assert image is not None
-        self.kinds[budget.kind if budget.seeks_size else "size"].setChecked(True)
+        self.kinds[budget.kind if seeks_size(budget) else "size"].setChecked(True)
         words = qualities.in_plain_words(budget) if budget.metric == EYE else ""
         self.look.setPlaceholderText(words or " ")
         self.look.setCurrentIndex(self.look.findText(words))
