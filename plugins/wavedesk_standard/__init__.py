@@ -137,7 +137,7 @@ class Auto(wavedesk.NativeSolver):
         tuning = {"tune": "eye" if is_for_the_eye(job) else "error"}
         formats: dict[wavedesk.NativeSolver, wavedesk.Options] = {
             each: each.options.model_validate(tuning if "tune" in each.options.model_fields else {})
-            for each in (Avif(), Webp(), Jpeg(), Png())
+            for each in (Avif(), Jpeg(), Webp(), Png())
             if getattr(job.options, each.name)
         }
         return encode(self, job, formats)

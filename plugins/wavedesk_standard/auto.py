@@ -14,7 +14,7 @@ from wavedesk_standard.rounded_files import best_with_rounding, with_rounded_lad
 from wavedesk_standard.scaling import in_eight_bits
 
 Formats = Mapping[wavedesk.NativeSolver, wavedesk.Options]
-"""The formats to choose from, each with its options. The one that most often wins comes first."""
+"""The formats to choose from, each with its options. A good file rules others out, so the usual winner comes first."""
 
 _NEARLY_EXACT = 3  # where a lossless file takes under so many times the size, rounding the samples may win
 

@@ -71,9 +71,9 @@ def without_seams(decoded: np.ndarray, sample: Job) -> np.ndarray:
 
 
 def is_drawing(job: Job) -> bool:
-    """Whether most samples equal their neighbours. Sizes and errors then follow no rule that holds for photographs."""
+    """Whether most pixels equal their neighbours. Sizes and errors then follow no rule that holds for photographs."""
     rows = job.image.pixels[::7]
-    return 2 * int(np.count_nonzero(rows[:, 1:] == rows[:, :-1])) > rows.size
+    return 2 * int((rows[:, 1:] == rows[:, :-1]).all(axis=2).sum()) > rows[..., 0].size
 
 
 def fitted_by_sample(

@@ -10,8 +10,9 @@ from wavedesk.model.image import adopt
 from wavedesk.model.solver import Encoded, Job, Solver
 from wavedesk.model.target import Judge, Target
 from wavedesk.search.climbing import lowest_rung, start_on
-from wavedesk.search.rungs import Found, Ladder, LaddersFor, Rungs, decoded
+from wavedesk.search.rungs import Found, Ladder, LaddersFor, Rungs, decoded, encoded_at
 from wavedesk.search.sampled import fresh_beyond, glimpse_of, is_drawing, lossless_hopes, sample_of, without_seams
+from wavedesk.search.trend import Trend, Trial
 
 _BEHIND_ON_A_SAMPLE, _BEHIND_AT_A_GLIMPSE = 1.05, 2.2  # times the best size, from which a ladder is hopeless
 _HEADER_BYTES = 400  # by which two formats may differ, whatever the size of the picture
@@ -85,7 +86,14 @@ class _Scout:
             return False
         sample, ladders, factor = self._glimpse
         room = _BEHIND_AT_A_GLIMPSE * factor * best.size + _HEADER_BYTES + len(sample.image.profile or b"")
-        return not self._prospect(Rungs(sample, index, ladders[index]), start_on(ladders[index], None), room, True)
+        try:
+            made = encoded_at(ladders[index], start := start_on(ladders[index], None))
+            trial = Trial(start, len(made.payload) or 1, self._margin(sample, made))
+        except Error:
+            return False
+        return (
+            self.target.is_on_log_scale and Trend(self.target, sample.image.pixels.size, [trial]).needed_size() > room
+        )
 
     @functools.cached_property
     def _lossless_hopes(self) -> dict[int, float]:
@@ -99,11 +107,9 @@ class _Scout:
         share = sample.image.pixels.size / self.job.image.pixels.size
         return sample, self.ladders_for(sample), share / fresh_beyond(sample, self.job)
 
-    def _prospect(self, rungs: Rungs, start: int, room: float, any_will_do: bool = False) -> int:
+    def _prospect(self, rungs: Rungs, start: int, room: float) -> int:
         """A setting that may reach the target within the room, or 0. Seams can keep even the top one from it."""
         try:
-            if any_will_do and len(rungs(start).payload) < room:
-                return start
             setting = lowest_rung(rungs, functools.partial(self._margin, rungs.job), self.target, start, room)
         except Error:
             return start
