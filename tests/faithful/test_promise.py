@@ -155,9 +155,10 @@ def test_white_at_zero_looks_the_same(tif, dtype):
         assert after.mode == before.mode and np.array_equal(before, after)
 
 
-@pytest.mark.parametrize("dtype", ["uint8", "uint16", "int16", "float32"])
+@pytest.mark.parametrize("dtype", ["bool", "uint8", "uint16", "int16", "float32"])
 def test_white_at_zero_keeps_its_numbers_or_says_that_it_does_not(tif, dtype):
-    tifffile.imwrite(tif, values := numbers(dtype)[..., 0], photometric="miniswhite")
+    values = numbers("uint8")[..., 0] > 100 if dtype == "bool" else numbers(dtype)[..., 0]
+    tifffile.imwrite(tif, values, photometric="miniswhite")
     export, _, lost = there_and_back(tif, 0, ".tif")
     with tifffile.TiffFile(export) as file:
         assert lost or (file.pages[0].photometric, worst(values, file.asarray())) == (0, 0)

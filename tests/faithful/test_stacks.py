@@ -14,6 +14,7 @@ from astropy.io import fits
 import wavedesk
 import wavedesk.pillow
 from tests.faithful.judges import PLACE, SHAPE, by_gdal, gdal_reads, there_and_back
+from tests.support import command
 from wavedesk.host import defaults
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
@@ -286,7 +287,8 @@ def test_a_dicom_of_many_frames(tmp_path, export, bound):
     assert_within(values, np.load(export(data, ".npy")), bound)
     slopes = [0.5, 0.5, 1.25, 1.25, 2, 0.75]
     data = compressed(dicom_file(source, values, slopes), bound)
-    assert_within(values * np.reshape(slopes, (6, 1, 1)) - 3, np.load(export(data, ".npy")), bound)
+    for suffix, read in ((".npy", np.load), (".tif", tifffile.imread)):
+        assert_within(values * np.reshape(slopes, (6, 1, 1)) - 3, read(export(data, suffix)), bound)
 
 
 def test_one_picture_of_a_stack(tif, export):
@@ -300,3 +302,60 @@ def test_one_picture_of_a_stack(tif, export):
     assert np.array_equal(PIL.Image.open(export(data, ".png", 3, (4, 3, 2))), values[3][..., [3, 2, 1]])
     assert np.array_equal(tifffile.imread(export(data, ".tif", bands=(5,))), values[..., 4])
     assert np.array_equal(fits.getdata(export(data, ".fits")), np.moveaxis(values, 3, 1)[..., ::-1, :])
+
+
+def losses_of(source):
+    return list(read_whole(source, source.name, Preparation(), plugins=REGISTRY.formats).losses)
+
+
+STEPS = {
+    "imagej": {"unit": "nm", "spacing": 250, "finterval": 0.5},
+    "ome": {"PhysicalSizeX": 80, "PhysicalSizeXUnit": "nm", "PhysicalSizeZ": 0.25}
+    | {"TimeIncrement": 500, "TimeIncrementUnit": "ms"},
+}
+
+
+@pytest.mark.parametrize("kind", STEPS)
+def test_a_hyperstack_keeps_the_steps_between_its_frames(tif, export, kind):
+    tifffile.imwrite(tif, scene((2, 5, *SHAPE)), metadata={"axes": "TZYX", **STEPS[kind]}, **{kind: True})
+    with tifffile.TiffFile(path := export(data := compressed(tif), ".tif")) as file:
+        pixels = tifffile.xml2dict(file.ome_metadata)["OME"]["Image"]["Pixels"]
+    keys = ("PhysicalSizeZ", "PhysicalSizeZUnit", "TimeIncrement", "TimeIncrementUnit")
+    assert [pixels[key] for key in keys] == [250, "nm", 0.5, "s"]
+    assert losses_of(tif) == losses_of(path) == []
+    export(data, ".npy", told=["pixel size", "axes", "between slices", "between frames"])
+
+
+def test_steps_that_are_not_kept_are_named(tif, export):
+    tifffile.imwrite(tif, scene((5, *SHAPE)), imagej=True, metadata={"axes": "ZYX", "spacing": 2})  # with no unit
+    assert losses_of(tif) == ["its distance between slices"]
+    said = {"axes": "ZYX", "PhysicalSizeZ": 2}
+    tifffile.imwrite(tif, scene((5, *SHAPE)) > 1000, ome=True, metadata=said, **GREY)
+    export(compressed(tif), ".tif", told=["between slices"])
+
+
+@pytest.mark.parametrize("suffix", [".gif", ".png", ".webp", ".avif"])
+def test_an_animations_timing_is_named(tmp_path, suffix):
+    first, *others = map(PIL.Image.fromarray, scene((3, *SHAPE, 3), "uint8"))
+    first.save(source := tmp_path / f"a{suffix}", save_all=True, append_images=others, duration=70)
+    assert "its time between frames" in losses_of(source)
+
+
+@pytest.mark.parametrize("kind", ["masks", "white at zero", "labels"])
+def test_a_stack_of_masks_or_labels_keeps_its_numbers(tif, export, kind):
+    values, colours = scene((5, *SHAPE), "uint8"), np.random.default_rng(0).integers(0, 256, (3, 256), np.uint16) * 257
+    options = {"masks": {}, "white at zero": {"photometric": "miniswhite"}, "labels": {"colormap": colours}}[kind]
+    tifffile.imwrite(tif, values > 125 if kind == "masks" else values, **options)
+    assert_same_series(tif, export(compressed(tif), ".tif"))
+    assert losses_of(tif) == []
+
+
+@pytest.mark.slow
+def test_a_stack_of_one_frame_keeps_its_shape(tmp_path):
+    values = scene((1, 1, *SHAPE), "float32")
+    tifffile.imwrite(tmp_path / "a.tif", values)
+    fits.writeto(tmp_path / "b.fits", values[..., ::-1, :])
+    assert command("compress", tmp_path, "--max-error", 0, "-o", tmp_path / "small").returncode == 0
+    assert command("decompress", tmp_path / "small").returncode == 0
+    for name in "ab":
+        assert_within(values, tifffile.imread(tmp_path / "small" / f"{name}.tif"))

@@ -184,3 +184,15 @@ def test_what_is_no_chunk_is_refused():
             Codec().decode(data)
     with pytest.raises(wavedesk.FileError, match="no Zarr chunk"):
         Codec().decode(wavedesk.compress(picture, "wavelet-codec", max_error=0).data)
+
+
+@pytest.mark.parametrize(
+    ("name", "fill"), [("f4", -9999), ("f8", -999.9), ("f4", 9.96921e36), ("f8", 1e20), ("i2", -32767), ("u2", 65535)]
+)
+@pytest.mark.parametrize("holes", [np.s_[3, 4, 5], np.s_[:, 5:20, :12], np.s_[:]], ids=["one", "an area", "all"])
+def test_a_fill_value_stays_exact_and_costs_little(name, fill, holes):
+    array, codec = (2000 + 1500 * waves((8, 30, 40))).astype(name), Codec(2.5)
+    plain, array[holes] = len(codec.encode(array)), fill
+    assert_within(array, 2.5)
+    assert len(data := codec.encode(array)) < 1.1 * plain
+    assert np.array_equal(codec.decode(data) == array.dtype.type(fill), array == array.dtype.type(fill))

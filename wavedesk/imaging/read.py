@@ -37,7 +37,7 @@ Plugins = Callable[[], Iterable[Format]]
 class Opened(NamedTuple):
     """A picture, and how many frames and bands its file has.
 
-    Where bands `may_be_frames`, a whole reading takes them so.
+    Where bands `may_be_frames`, a whole reading takes them so. That also holds for a stack of one frame.
     """
 
     image: Image
@@ -99,7 +99,8 @@ def read_as(
         stored = as_stored(known, functools.partial(known.read, data), frame, path)
         count = stored.pixels.shape[2] if stored.pixels.ndim == 3 else 1
         image = standardised(stored, frame, bands, keep_metadata)
-        return Opened(scale.picture(image) if scale else image, stored.frames, count, stored.may_be_frames)
+        may_be_frames = stored.may_be_frames or (stored.frames == 1 and bool(stored.frames_shape))
+        return Opened(scale.picture(image) if scale else image, stored.frames, count, may_be_frames)
 
 
 @contextlib.contextmanager

@@ -1,7 +1,7 @@
 """Reading every frame and band of a file."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from wavedesk.imaging import exact, read
 from wavedesk.imaging.files import read_file
+from wavedesk.imaging.formats import leftovers
 from wavedesk.imaging.formats.stored import Stored
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.imaging.stack import Series, Stack
@@ -74,16 +75,21 @@ def _stack(frames: Iterator[Stored], how: Preparation) -> Stack:
         notices |= dict.fromkeys(stored.notices)
         if not (run and run.took(one)):
             series += [run.series()] if run else []
-            run = _Run(one, stored.frames_shape, stored.axes, stored.frames - at)
+            run = _Run(one, stored, stored.frames - at)
     assert run is not None
-    return Stack((*series, run.series()), losses, tuple(notices))
+    series.append(run.series())
+    for axis, words in leftovers.STEPS.items():
+        if all(axis in each.description.steps for each in series):
+            del losses[words]
+    return Stack(tuple(series), losses, tuple(notices))
 
 
 class _Run:
-    """Frames that are alike, gathered into one array. Where the file gives their `shape`, no more than that join."""
+    """Frames that are alike, gathered into one array. Where the file gives their shape, no more than that join."""
 
-    def __init__(self, first: Series, shape: Sequence[int] | None, axes: str, frames_left: int) -> None:
-        self._description, self._shape, self._axes, self._count = first.description, shape, axes, 0
+    def __init__(self, first: Series, stored: Stored, frames_left: int) -> None:
+        shape, self._axes, self._steps = stored.frames_shape, stored.axes, stored.steps
+        self._description, self._shape, self._count = first.description, shape, 0
         most = frames_left if shape is None else min(max(math.prod(shape), 1), frames_left)
         most = most if shape is not None else min(most, max(_MOST_AHEAD // first.numbers.nbytes, 1))
         self._numbers = np.empty((most, *first.description.frame_shape), first.description.number_type)
@@ -119,7 +125,7 @@ class _Run:
         is_whole = shape is not None and math.prod(shape) == count
         frames = tuple(map(int, shape or ())) if is_whole else (count,) if count > 1 else ()
         axes = self._axes if is_whole and len(self._axes) == len(frames) else ""
-        description = replace(self._description, frames=frames, axes=axes)
+        description = replace(self._description, frames=frames, axes=axes, steps=self._steps if axes else {})
         numbers = self._numbers if count == len(self._numbers) else self._numbers[:count].copy()
         return Series(description, numbers, None if self._marks is None else self._marks[:count])
 

@@ -1,7 +1,7 @@
 """All the frames and bands of a file."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -18,7 +18,7 @@ class Description:
     """Of a run of frames that are alike. `frames` is their shape, such as (times, depths), or () for a lone one.
 
     `axes` has a letter for each of those, if the file names them. `usual_bands`, counted from 1, make a frame's
-    picture.
+    picture. `steps` may have the µm between frames along "Z", and the seconds along "T".
     """
 
     frames: tuple[int, ...]
@@ -28,6 +28,7 @@ class Description:
     profile: bytes | None = None
     usual_bands: tuple[int, ...] = (1,)
     axes: str = ""
+    steps: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def count(self) -> int:
@@ -41,7 +42,7 @@ class Description:
         metadata = dict(self.tags.metadata)
         if "fits" in metadata:
             metadata["fits"] = fits_header.at_frame(metadata["fits"], self.frames, index)
-        return replace(self, frames=(), axes="", tags=replace(self.tags, metadata=metadata))
+        return replace(self, frames=(), axes="", steps={}, tags=replace(self.tags, metadata=metadata))
 
     def of_bands(self, bands: Sequence[int]) -> "Description":
         """Only the usual colours, in their order, keep their meaning."""

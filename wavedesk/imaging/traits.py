@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Flag, auto
 
 from wavedesk.imaging import exported, geo
+from wavedesk.imaging.formats import leftovers
 from wavedesk.imaging.stack import Series
 from wavedesk.model.image import Image
 from wavedesk.model.tags import METADATA_NAMES, Tags
@@ -43,6 +44,10 @@ def _metadata(key: str, holders: Holder) -> Trait:
     return Trait(("metadata",), lambda _, tags: key in tags.metadata, holders, f"its {METADATA_NAMES[key]}")
 
 
+def _step(axis: str) -> Trait:
+    return Trait((), lambda series, _: axis in series.description.steps, Holder.TIFF, leftovers.STEPS[axis])
+
+
 _ARRAYS = Holder.TIFF | Holder.NPY | Holder.FITS
 
 PROFILE = Trait(
@@ -72,6 +77,7 @@ REVERSAL = Trait(
     Holder.TIFF,
     "its reversed grey scale, so it will look like a negative",
 )
+STEPS = tuple(map(_step, leftovers.STEPS))
 TRAITS = (
     PROFILE,
     HOLES,
@@ -104,6 +110,7 @@ TRAITS = (
     Trait(("source_type", "scale"), lambda _, tags: tags.source_type, _ARRAYS),
     Trait(("band_axis",), lambda _, tags: tags.band_axis, Holder.TIFF | Holder.NPY),
     Trait((), lambda series, _: series.description.axes, Holder.TIFF, "its names for the axes"),
+    *STEPS,
     Trait(("nodata",), lambda _, tags: tags.nodata, Holder.TIFF),
     Trait(("unit",), lambda _, tags: tags.unit, Holder.TIFF | Holder.FITS),
     Trait(("window",), lambda _, tags: tags.window, Holder.NONE),

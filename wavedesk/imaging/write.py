@@ -128,4 +128,6 @@ def _takes(kind: ModuleType, every: Sequence[Series]) -> bool:
 
 
 def _losses(kind: ModuleType, every: Sequence[Series]) -> list[str]:
+    if kind is tiff_format:  # what it says of one series depends on the others
+        return list(dict.fromkeys(tiff_format.losses(every)))
     return list(dict.fromkeys(loss for each in every for loss in kind.losses(each)))

@@ -35,9 +35,9 @@ def further_losses(row: Row, shared: Sequence[str]) -> str:
     return not_kept(own, "Also not kept" if shared else "Not kept")
 
 
-def refusal(losses: Sequence[str], original: Image) -> str:
-    """Why `--strict` refuses a file, and what would help."""
-    on_reading = tags_of(original).losses
+def refusal(losses: Sequence[str], original: Image | None) -> str:
+    """Why `--strict` refuses a file, and what would help. A stack has no `original`, and loses only on reading."""
+    on_reading = tags_of(original).losses if original else losses
     sentences = [not_kept(losses, "Refused, as this would not be kept")]
     if metadata := [loss for loss in on_reading if loss in METADATA_LOSSES.values()]:
         sentences.append(f"Add --keep-metadata to keep {' and '.join(metadata)}.")

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from wavedesk.host.stacks import file, series
 from wavedesk.host.stacks.tiling import Tiling
 from wavedesk.host.wdz import container
 from wavedesk.host.wdz.extras import Extras
+from wavedesk.host.wdz.packing import outliers
 from wavedesk.imaging.stack import Description, Series, Stack
 from wavedesk.model.errors import FileError, UsageError
 from wavedesk.model.fields import Reader, pack
@@ -42,8 +44,9 @@ def encode(array: np.ndarray, bound: float, effort: str) -> bytes:
     flags = _FORTRAN * is_fortran | _BIG_ENDIAN * (array.dtype.str[0] == ">") | _BOOLEAN * is_boolean
     numbers = array.astype("uint8" if is_boolean else array.dtype.name, order="C", copy=False)
     whole, coder = _series(numbers if numbers.size else np.zeros(1, numbers.dtype)), _coder(effort)
-    tiling = Tiling.of(whole, coder.solver.planes, coder.most_samples)
-    coded = series.encode(whole, 0 if is_boolean else bound, coder, tiling)
+    bound = 0 if is_boolean else bound
+    whole = replace(whole, marks=_fill_marks(whole.numbers, bound))
+    coded = series.encode(whole, bound, coder, Tiling.of(whole, coder.solver.planes, coder.most_samples))
     height, width, _ = whole.description.frame_shape
     pixel_type = numbers.dtype if numbers.dtype.name in SAMPLE_TYPES else np.dtype(np.float32)
     header = Header(shape=(height, width, 1), dtype=pixel_type, payload_version=coder.solver.payload_version)
@@ -87,6 +90,16 @@ def _series(numbers: np.ndarray) -> Series:
     tags = Tags("" if name in SAMPLE_TYPES else name, are_bands=bands > 1)
     description = Description(frames, frame_shape, numbers.dtype, tags)
     return Series(description, numbers.reshape(-1, *frame_shape))
+
+
+def _fill_marks(numbers: np.ndarray, bound: float) -> np.ndarray | None:
+    """Xarray turns holes into its `_FillValue` without telling the codec, and finds them again only if it is exact."""
+    is_float = numbers.dtype.kind == "f"
+    if not (bound if is_float else bound >= 1):
+        return None
+    data = numbers[finite] if is_float and not (finite := np.isfinite(numbers)).all() else numbers
+    fills = outliers.fill_values(data, bound) if data.size else []
+    return functools.reduce(np.logical_or, (numbers == each for each in fills)) if fills else None
 
 
 def _layout(shape: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, int, int]]:

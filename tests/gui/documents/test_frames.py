@@ -115,3 +115,14 @@ def test_pages_of_other_kinds_and_a_file_that_changes_or_goes(open_window, stack
     assert window.notices.is_error
     assert "stack.tif" in window.notices.text
     assert slider.value() == 1
+
+
+def test_steps_get_past_blank_frames(open_window, stack):
+    values = STACK.astype(np.float32)
+    values[1:3] = np.nan
+    tifffile.imwrite(stack, values)
+    window = settle(open_window("png", file=stack))
+    for label, is_error in (("1 of 12", True), ("1 of 12", True), ("4 of 12", False)):
+        window.workspace.frames.step(1)
+        assert settle(window).frame_bar.label.text() == label
+        assert ("no data" in window.notices.text) == is_error

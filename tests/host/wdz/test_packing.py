@@ -111,6 +111,15 @@ def test_one_outlier_costs_a_few_bytes(name, factor, outlier, bound):
     assert size_of(numbers, bound) <= 1.03 * plain + 30
 
 
+@pytest.mark.parametrize(("name", "fill", "bound"), [("f4", 9.96921e36, 0.5), ("f8", -1e20, 0.5), ("i4", -(2**31), 2)])
+def test_an_area_of_an_undeclared_fill_value_costs_little(name, fill, bound):
+    numbers = HEIGHTS.astype(name)
+    plain, numbers[10:30, 20:60] = size_of(numbers, bound), fill
+    result = wavedesk.compress(image_of(numbers), "wavelet-codec", max_error=bound)
+    assert len(result.data) <= plain + 100
+    assert np.abs(exact.numbers_of(wavedesk.decompress(result.data))[..., 0] - numbers.astype(float)).max() <= bound
+
+
 @pytest.mark.parametrize(("name", "factor"), [("u1", 3), ("u2", 37.3), ("i4", 100_003), ("f4", 0.173), ("f8", 1e-3)])
 def test_unused_levels_cost_little(name, factor):
     levels = np.rint((HEIGHTS - HEIGHTS.min()) / np.ptp(HEIGHTS) * 80) + np.random.default_rng(0).integers(

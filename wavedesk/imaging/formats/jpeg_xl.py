@@ -27,6 +27,8 @@ def read_jpeg_xl(data: bytes, frame: int) -> Stored:
     frames = _frames(imagecodecs.jpegxl_decode(stream), header, colours + (jxl.ALPHA in kinds))  # already upright
     check_frame(frame, len(frames))
     stored = Stored(frames[frame], frames=len(frames), profile=header.profile, planes=planes_in(data))
+    if len(frames) > 1:
+        stored.note_step("T", None)
     if is_converted:
         _convert(stored, header, colours)
     elif stored.pixels.dtype.kind == "u":

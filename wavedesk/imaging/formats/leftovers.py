@@ -14,6 +14,7 @@ OTHER_PICTURES = "its other pictures"
 PALETTE_NUMBERS = "its palette's numbers"
 POSITION = "its position on the ground"
 PROFILE = "its colour profile"
+STEPS = {"Z": "its distance between slices", "T": "its time between frames"}
 TAIL = "the data after its picture"
 YCBCR = "its YCbCr numbers"
 

@@ -26,7 +26,10 @@ def describe(file: PIL.Image.Image, frame: int) -> Stored:
     check_frame(frame, frames)
     file.seek(frame)
     check_size(*file.size)
-    return described(file, frames)
+    stored = described(file, frames)
+    if frames > 1 and file.format in ("GIF", "PNG", "WEBP", "AVIF"):
+        stored.note_step("T", None)
+    return stored
 
 
 def described(file: PIL.Image.Image, frames: int) -> Stored:

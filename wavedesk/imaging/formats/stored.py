@@ -23,7 +23,8 @@ class Stored(Frame):
 
     `planes` is how many the picture had, where a file of ours says that its format changed that. `is_negative` is for
     numbers that are kept though their lowest is white. `band_axis` is as in `Tags`, and `axes` has a letter for each
-    side of `frames_shape`. Where bands `may_be_frames`, they are taken so when the whole file is read.
+    side of `frames_shape`. Where bands `may_be_frames`, they are taken so when the whole file is read. `steps` are as
+    in a stack's `Description`, and are losses too unless a whole stack keeps them.
     """
 
     frame_word: str = "frame"
@@ -36,6 +37,7 @@ class Stored(Frame):
     is_negative: bool = False
     band_axis: str = ""
     axes: str = ""
+    steps: dict[str, float] = field(default_factory=dict)
     may_be_frames: bool = False
     nodata: str = ""
     geo: dict[int, GeoValue] = field(default_factory=dict)
@@ -47,6 +49,12 @@ class Stored(Frame):
 
     def lose_other_frames(self) -> None:
         self.losses[f"{self.frames - 1:,} of its {self.frames:,} {self.frame_word}s"] = None
+
+    def note_step(self, axis: str, step: float | None) -> None:
+        """None is for one that cannot be kept, such as in an unknown unit."""
+        self.lose(leftovers.STEPS[axis])
+        if step and 0 < step < math.inf:
+            self.steps[axis] = step
 
     def lose_comment(self, text: bytes) -> None:
         if leftovers.says_something(text):

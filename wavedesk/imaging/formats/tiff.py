@@ -100,6 +100,8 @@ class Pages:
             nodata=str(page.tags.valueof(geo.NODATA, "")).strip().replace(",", "."),
             geo=tiff_tags.position(page),
         )
+        if stored.frames == 1 and page.shaped_description:  # it may be a stack of one
+            stored.may_be_frames = bool(self._arrays and self._arrays[0][0])
         stored.keeps_numbers = bool(stored.geo or stored.nodata)  # heights, classes and the like
         tiff_tags.note_tags(data, page, stored, self._of_stack if number else None)
         if stored.geo and stored.orientation != 1:
@@ -228,12 +230,11 @@ def _interpret(page: tifffile.TiffPage, pixels: np.ndarray, stored: Stored) -> N
         colours = 3  # array libraries often write RGB without saying so
     if isinstance(page.bitspersample, int) and pixels.dtype.kind == "u" and pixels.itemsize <= 2:
         stored.bits = page.bitspersample
-    if page.photometric == _WHITE_IS_ZERO and (stored.keeps_numbers or not stored.bits):
+    if page.photometric == _WHITE_IS_ZERO and (stored.keeps_numbers or not stored.bits or _is_array(page, stored)):
         stored.is_negative = True
     elif page.photometric == _WHITE_IS_ZERO:
         pixels = np.concatenate([2**page.bitspersample - 1 - pixels[..., :1], pixels[..., 1:]], axis=2)
-        if page.bitspersample > 1:
-            stored.lose("its numbers, which count from white")
+        stored.lose("its numbers, which count from white")
     elif tiff_tags.has_palette(page) and not alphas and _numbers_matter(page, pixels[..., 0], stored):
         stored.keeps_numbers = True
         if len(palette := _palette(page)) >= 2**page.bitspersample:
@@ -251,6 +252,11 @@ def _interpret(page: tifffile.TiffPage, pixels: np.ndarray, stored: Stored) -> N
     stored.premultiplied = _PREMULTIPLIED in extras
 
 
+def _is_array(page: tifffile.TiffPage, stored: Stored) -> bool:
+    """Whether its pages were saved as a stack of numbers, such as masks or labels, and not as a document's."""
+    return stored.frames > 1 and (page.parent.is_shaped or page.parent.is_imagej or page.parent.is_ome)
+
+
 def _palette(page: tifffile.TiffPage) -> np.ndarray:
     """Palettes are 16-bit by the standard, but some hold 8-bit colours that were never scaled."""
     palette: np.ndarray = page.colormap.T
@@ -261,6 +267,8 @@ def _numbers_matter(page: tifffile.TiffPage, numbers: np.ndarray, stored: Stored
     """Whether they are classes or intensities, and not just a short way to store colours."""
     is_plain = page.photometric == _PALETTE and page.bitspersample <= 8 and page.samplesperpixel == 1
     if not is_plain or stored.keeps_numbers or page.parent.is_imagej or page.parent.is_ome:
+        return True
+    if _is_array(page, stored):
         return True
     colours = (_palette(page) >> 8).astype(int)
     used = colours[np.unique(numbers)]

@@ -33,12 +33,13 @@ _NAMES |= dict.fromkeys((50838, 50839), "its ImageJ labels, overlays or colours"
 _NAMES |= dict.fromkeys(range(33628, 33632), "its MetaMorph description")
 
 _IMAGEJ_KEYS = {"ImageJ", "images", "channels", "slices", "frames", "hyperstack", "mode", "loop", "min", "max"}
-_IMAGEJ_KEYS |= {"unit", "yunit", "order"}
+_IMAGEJ_KEYS |= {"unit", "yunit", "order", "spacing", "zunit", "finterval", "tunit"}
 _OME_PLAIN = {
     "OME": "schemaLocation UUID Creator",
     "Image": "ID",
     "Pixels": "ID DimensionOrder Type SizeX SizeY SizeC SizeZ SizeT BigEndian Interleaved SignificantBits "
-    "PhysicalSizeX PhysicalSizeY PhysicalSizeXUnit PhysicalSizeYUnit",
+    "PhysicalSizeX PhysicalSizeY PhysicalSizeXUnit PhysicalSizeYUnit "
+    "PhysicalSizeZ PhysicalSizeZUnit TimeIncrement TimeIncrementUnit",
     "Channel": "ID SamplesPerPixel",
     "LightPath": "",
     "TiffData": "IFD PlaneCount FirstC FirstZ FirstT",
@@ -46,6 +47,11 @@ _OME_PLAIN = {
 }
 _UNITS = {unit: unit for unit in METRES} | {"in": "inch", "inches": "inch", "meter": "m", "pixel": "", "pixels": ""}
 _UNITS |= dict.fromkeys(("um", "\N{GREEK SMALL LETTER MU}m", "micron", "microns", "\\u00b5m"), "µm")
+_STEP_UNITS = {
+    "Z": {name: METRES[unit] / METRES["µm"] for name, unit in _UNITS.items() if unit},
+    "T": {"s": 1, "sec": 1, "ms": 1e-3, "msec": 1e-3, "µs": 1e-6, "min": 60, "h": 3600, "hr": 3600},
+}
+_OME_STEPS = {"Z": ("PhysicalSizeZ", "µm"), "T": ("TimeIncrement", "s")}
 
 
 def position(page: tifffile.TiffPage) -> dict[int, GeoValue]:
@@ -61,7 +67,7 @@ def has_palette(page: tifffile.TiffPage) -> bool:
 
 
 def said_of_stack(data: bytes, first: tifffile.TiffPage) -> Stored:
-    """The pixels' size and the losses that the first page's description gives for all the others."""
+    """The pixels' size, the steps and the losses that the first page's description gives for all the others."""
     said = Stored(np.empty(0))
     for tag in first.tags.getall(_DESCRIPTION, []):
         _note_description(
@@ -81,6 +87,7 @@ def note_tags(data: bytes, page: tifffile.TiffPage, stored: Stored, of_stack: St
     if of_stack:
         stored.pixel_size = of_stack.pixel_size or stored.pixel_size
         stored.losses |= of_stack.losses
+        stored.steps |= of_stack.steps
     for tag in page.tags:
         if tag.code in known:
             continue
@@ -148,6 +155,10 @@ def _note_imagej(text: bytes, page: tifffile.TiffPage, stored: Stored) -> None:
         across, down = (_UNITS.get(found.get(key, found["unit"]).lower(), "unknown") for key in ("unit", "yunit"))
         if size := _resolution(page, "m"):
             stored.pixel_size = _in_one_unit(size[0], across, size[1], down)
+    if "spacing" in found:
+        stored.note_step("Z", _step("Z", found["spacing"], found.get("zunit", found.get("unit", "")).lower()))
+    if "finterval" in found:
+        stored.note_step("T", _step("T", found["finterval"], found.get("tunit", "sec").lower()))
     others = found.keys() - _IMAGEJ_KEYS
     if calibration := {key for key in others if re.fullmatch(r"c[f\d]|vunit|zeroclip", key)}:
         stored.lose("the ImageJ calibration of its values")
@@ -155,13 +166,28 @@ def _note_imagej(text: bytes, page: tifffile.TiffPage, stored: Stored) -> None:
         stored.lose("its ImageJ description", len(text))
 
 
+def _step(axis: str, number: str, unit: str) -> float | None:
+    with contextlib.suppress(ValueError, KeyError):
+        return float(f"{float(number) * _STEP_UNITS[axis][unit]:.15g}")
+    return None
+
+
+def _note_ome_steps(images: list[ElementTree.Element], stored: Stored) -> None:
+    """They are kept only if all of the file's pictures agree."""
+    for axis, (name, unit) in _OME_STEPS.items():
+        if any(name in pixels.attrib for pixels in images):
+            steps = {_step(axis, pixels.get(name, ""), pixels.get(f"{name}Unit", unit)) for pixels in images}
+            stored.note_step(axis, steps.pop() if len(steps) == 1 else None)
+
+
 def _is_plain_ome(text: bytes, stored: Stored, is_first: bool) -> bool:
-    """Take the pixels' size from it, and say whether that leaves nothing but the layout."""
+    """Take the pixels' size and the steps from it, and say whether that leaves nothing but the layout."""
     try:
         root = ElementTree.fromstring(text)
         sizes = [_ome_size(pixels) for pixels in root.iterfind(".//{*}Pixels")]
     except (ElementTree.ParseError, ValueError, LookupError):
         return False
+    _note_ome_steps(root.findall(".//{*}Pixels"), stored)
     if len(set(sizes)) > 1:  # its pictures differ, and only the first page is surely of the first
         stored.pixel_size = sizes[0] if is_first else None
         return False

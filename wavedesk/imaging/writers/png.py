@@ -20,7 +20,9 @@ def encode(picture: Series) -> bytes:
     import imagecodecs
 
     if not takes(picture):
-        raise UsageError("PNG cannot hold float samples. Save as .tif or .npy.")
+        it = picture.description
+        kind = "scaled" if it.tags.scale else "float" if it.number_type.kind == "f" else it.number_type.name
+        raise UsageError(f"PNG cannot hold {kind} samples. Save as .tif or .npy.")
     tags, is_indexed, bits = picture.description.tags, _holds_palette(picture), _packed_bits(picture)
     pixels, planes = np.ascontiguousarray(picture.numbers[0]), picture.description.bands
     if is_indexed or bits:

@@ -5,6 +5,7 @@ import contextlib
 import itertools
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any, BinaryIO
 from xml.sax.saxutils import escape
 
@@ -26,8 +27,13 @@ _DIRECTORY_BYTES = 2048
 def write(every: Sequence[Series], file: BinaryIO, advance: exported.Advance) -> None:
     import tifffile
 
-    runs = [_Pages(each) for each in every]
-    texts = tiff_descriptions.texts([each.description for each in every], any(run.bits for run in runs))
+    if _differ_only_in_scale(every):
+        runs = [_Pages(_scaled(each)) for each in every]
+        whole = replace(runs[0].series.description, frames=(sum(each.description.count for each in every),))
+        texts = tiff_descriptions.texts([whole], False) + [None] * (len(every) - 1)
+    else:
+        runs = [_Pages(each) for each in every]
+        texts = tiff_descriptions.texts([each.description for each in every], any(run.bits for run in runs))
     is_alone = len(every) == 1 and every[0].description.count == 1
     with tifffile.TiffWriter(file, bigtiff=sum(run.most_bytes() for run in runs) > _MOST_CLASSIC_BYTES) as writer:
         for run, text in zip(runs, texts, strict=True):
@@ -40,8 +46,12 @@ def write(every: Sequence[Series], file: BinaryIO, advance: exported.Advance) ->
                     written.pages[at].aspage().tags[name].overwrite(value)
 
 
-def losses(series: Series) -> list[str]:
-    return traits.losses(series, traits.Holder.TIFF, unfit(series))
+def losses(every: Sequence[Series]) -> list[str]:
+    descriptions = [each.description for each in every]
+    has_steps = any(each.steps for each in descriptions)
+    lacks_steps = has_steps and not tiff_descriptions.is_ome(descriptions, any(map(exported.packed_bits, every)))
+    shared = traits.STEPS if lacks_steps else ()
+    return [loss for each in every for loss in traits.losses(each, traits.Holder.TIFF, [*unfit(each), *shared])]
 
 
 def unfit(series: Series) -> list[traits.Trait]:
@@ -49,6 +59,24 @@ def unfit(series: Series) -> list[traits.Trait]:
     found += [] if _is_white_at_zero(series) else [traits.REVERSAL]
     found += [traits.HOLES_OF_BANDS] if _needs_mask(series) else []
     return found + ([] if resolution.tiff_options(series.description.tags.pixel_size) else [traits.PIXEL_SIZE])
+
+
+def _differ_only_in_scale(every: Sequence[Series]) -> bool:
+    """As a scan's frames may. In physical values they are one array again."""
+    first, *others = (
+        replace(it, frames=(), tags=replace(it.tags, source_type="", scale=None, window=None, top=0))
+        for it in (each.description for each in every)
+    )
+    are_rows = all(len(each.description.frames) <= 1 and not each.description.axes for each in every)
+    are_numbers = not (first.tags.is_widened or first.tags.palette)
+    scales = {each.description.tags.scale for each in every}
+    return len(scales) > 1 and are_rows and are_numbers and all(each == first for each in others)
+
+
+def _scaled(series: Series) -> Series:
+    it = series.description
+    tags = replace(it.tags, source_type=it.number_type.name, scale=it.tags.scale or (1, 0), top=0)
+    return replace(series, description=replace(it, tags=tags))
 
 
 class _Pages:

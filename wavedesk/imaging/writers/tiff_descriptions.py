@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from wavedesk.imaging import exported
 from wavedesk.imaging.stack import Description
+from wavedesk.model.tags import METRES
 
 _OME_TYPES = {name: name for name in ("int8", "int16", "int32", "uint8", "uint16", "uint32")}
 _OME_TYPES |= {"float32": "float", "float64": "double"}
@@ -15,12 +16,17 @@ _OME_AXES = "CZT"
 
 
 def texts(every: Sequence[Description], any_is_packed: bool) -> list[str | None]:
-    """For the first page of each series. Programs for microscopy look in OME-XML for axes and for a pixel's size."""
-    is_wanted = any(each.axes or (each.tags.pixel_size or (1, 1, ""))[2] in _MICROSCOPIC for each in every)
-    if is_wanted and not any_is_packed and all(map(_fits_ome, every)):
+    """For the first page of each series."""
+    if is_ome(every, any_is_packed):
         return [_ome_xml(every), *[None] * (len(every) - 1)]
     is_plain = len(every) == 1 and not every[0].frames and every[0].tags.band_axis != "last"
     return [None] if is_plain else [_shape(each) for each in every]
+
+
+def is_ome(every: Sequence[Description], any_is_packed: bool) -> bool:
+    """Programs for microscopy look in OME-XML for axes, for their steps and for a pixel's size."""
+    is_wanted = any(each.axes or (each.tags.pixel_size or (1, 1, ""))[2] in _MICROSCOPIC for each in every)
+    return is_wanted and not any_is_packed and all(map(_fits_ome, every))
 
 
 def _shape(it: Description) -> str:
@@ -60,6 +66,11 @@ def _ome_image(it: Description, number: int, first_page: int) -> str:
     width, height, unit = it.tags.pixel_size or (1, 1, "")
     for axis, size in (("X", width), ("Y", height)) if unit else ():
         pixels |= {f"PhysicalSize{axis}": size, f"PhysicalSize{axis}Unit": _OME_UNITS[unit]}
+    if "Z" in it.steps:
+        depth = f"{it.steps['Z'] * METRES['µm'] / METRES[unit or 'µm']:.15g}"
+        pixels |= {"PhysicalSizeZ": depth, "PhysicalSizeZUnit": _OME_UNITS[unit or "µm"]}
+    if "T" in it.steps:
+        pixels |= {"TimeIncrement": it.steps["T"], "TimeIncrementUnit": "s"}
     attributes = " ".join(f'{name}="{value}"' for name, value in pixels.items())
     names = (f"Channel:{number}:{at}" for at in range(sides["C"]))
     channels = "".join(f'<Channel ID="{name}" SamplesPerPixel="{it.bands}"/>' for name in names)

@@ -29,6 +29,7 @@ class Frames:
         self._comparison, self._inspection, self._document = comparison, inspection, document
         self._notices, self._run = notices, run
         self._wanted: int | None = None
+        self._unreadable: set[int] = set()
         self._moving_from: Picture | None = None
         self.is_gliding = self._is_reading = self._is_held = self._holds_history = False
         self.changed: Signal[[]] = Signal()
@@ -55,7 +56,11 @@ class Frames:
             self._advance()
 
     def step(self, step: int) -> None:
-        self.go_to(self.wanted + step)
+        """A frame that has failed, such as a blank one, must not bar the way to those behind it."""
+        frame = self.wanted + step
+        while frame in self._unreadable:
+            frame += step
+        self.go_to(frame)
 
     def hold(self, held: bool) -> None:
         """A drag undoes as one step, which lasts until its last frame has come."""
@@ -68,6 +73,7 @@ class Frames:
         self._document.hold(held)
 
     def _on_picture(self) -> None:
+        self._unreadable.clear()
         if self._comparison.picture is not self._moving_from:
             self._wanted = self._moving_from = None
         self.changed.emit()
@@ -100,6 +106,7 @@ class Frames:
                 self._show(last, found)
             elif self._wanted == frame:
                 self._wanted = self._moving_from = None
+                self._unreadable.add(frame)
                 self._notices.report(found)
 
         def go_on() -> None:

@@ -1,4 +1,4 @@
-"""A few samples far from all the others. They are stored exactly, so that the solver's range is that of the rest."""
+"""Samples far from all the others. They are stored exactly, so that the solver's range is that of the rest."""
 
 import numpy as np
 
@@ -8,10 +8,39 @@ from wavedesk.model.fields import Reader, pack
 _FAR = 16  # times the spread of the rest
 _RAREST = 500  # at most one sample in so many
 _FEWEST_SAMPLES, _TRIAL_SAMPLES = 64, 1 << 15
+_FILL_GAP = 1 / 8  # of the spread of the rest
+_HUGE = 1 << 24  # beside it, single floats cannot tell whole numbers apart
 
 
 def found(numbers: np.ndarray, data: np.ndarray, bound: float) -> np.ndarray | None:
     """Marks them among the `numbers`, of which `data` are those that are no holes."""
+    few = _few(numbers, data, bound)
+    if few is not None or not bound or max(-float(data.min()), float(data.max())) < _HUGE:
+        return few
+    fills = [each for each in fill_values(data, bound) if abs(float(each)) >= _HUGE]
+    rest = data[~np.isin(data, fills)] if fills else data[:0]
+    if not rest.size or _FAR * max(-float(rest.min()), float(rest.max())) > min(abs(float(each)) for each in fills):
+        return None
+    few = _few(numbers, rest, bound)
+    return np.isin(numbers, fills) | (few is not None and few)
+
+
+def fill_values(data: np.ndarray, bound: float) -> list[np.generic]:
+    """The lowest and the highest of these finite numbers, if they look like a mark for no data, such as −9999.
+
+    Such a number is whole or repeated, and lies so far from the rest that none of those can be decoded as it.
+    """
+    low, high = data.min(), data.max()
+    ends = [each for each in (low, high) if float(each).is_integer() or np.count_nonzero(data == each) > 1]
+    if not ends or low == high:
+        return ends[:1]
+    inner = data[(data > low) & (data < high)]
+    first, last = map(float, (inner.min(), inner.max()) if inner.size else (high, low))
+    least = max(2 * bound, _FILL_GAP * (last - first))
+    return [each for each in ends if abs(float(each) - (first if each == low else last)) > least]
+
+
+def _few(numbers: np.ndarray, data: np.ndarray, bound: float) -> np.ndarray | None:
     if data.itemsize == 1 or data.size < _FEWEST_SAMPLES:
         return None
     trial = data[:: max(1, data.size // _TRIAL_SAMPLES) | 1]
