@@ -197,8 +197,8 @@ def standard_file(suffix, **settings):
 @pytest.mark.parametrize(("suffix", "added"), [(".jpg", 0), (".png", 21), (".jp2", 26)])
 def test_a_codecs_file_carries_dots_per_inch_before_our_trailer(suffix, added):
     image, plain, scale = image_of(pixel_size=DPI), standard_file(suffix), Scale(3, 2, "uint16", "uint8")
-    assert standard_files.describer(image_of(), suffix) == (0, bytes)
-    room, describe = standard_files.describer(image, suffix)
+    assert standard_files.describer(image_of(), [suffix]) == (0, bytes)
+    room, describe = standard_files.describer(image, [suffix])
     data = describe(scaled := trailer.with_scale(plain, scale))
     assert room == added == len(data) - len(scaled) and trailer.without_scale(data) == (describe(plain), scale)
     assert PIL.Image.open(io.BytesIO(data)).info["dpi"] == pytest.approx((300, 150), abs=0.013)
@@ -210,7 +210,7 @@ def test_a_codecs_file_carries_dots_per_inch_before_our_trailer(suffix, added):
 
 
 def test_a_resolution_that_the_codec_wrote_is_replaced():
-    data = standard_files.describer(image_of(pixel_size=DPI), ".png")[1](standard_file(".png", dpi=(72, 72)))
+    data = standard_files.describer(image_of(pixel_size=DPI), [".png"])[1](standard_file(".png", dpi=(72, 72)))
     assert data.count(b"pHYs") == 1 and b"pHYs" + struct.pack(">IIB", 11811, 5906, 1) in data
 
 
@@ -222,7 +222,7 @@ def test_a_resolution_that_the_codec_wrote_is_replaced():
 )
 def test_a_pixel_size_that_a_codecs_file_cannot_hold_is_named(suffix, size):
     plain = bytes(imagecodecs.jpegls_encode(numbers()[..., 0])) if suffix == ".jls" else standard_file(suffix)
-    room, describe = standard_files.describer(image := image_of(pixel_size=size), suffix)
+    room, describe = standard_files.describer(image := image_of(pixel_size=size), [suffix])
     assert (room, describe(plain), standard_files.losses(image, plain)) == (0, plain, ("its pixel size",))
 
 

@@ -112,11 +112,11 @@ def test_one_outlier_costs_a_few_bytes(name, factor, outlier, bound):
 
 
 @pytest.mark.parametrize(("name", "fill", "bound"), [("f4", 9.96921e36, 0.5), ("f8", -1e20, 0.5), ("i4", -(2**31), 2)])
-def test_an_area_of_an_undeclared_fill_value_costs_little(name, fill, bound):
+def test_an_area_of_an_undeclared_fill_value_costs_as_holes_do(name, fill, bound):
     numbers = HEIGHTS.astype(name)
-    plain, numbers[10:30, 20:60] = size_of(numbers, bound), fill
+    numbers[10:30, 20:60] = fill
     result = wavedesk.compress(image_of(numbers), "wavelet-codec", max_error=bound)
-    assert len(result.data) <= plain + 100
+    assert len(result.data) <= size_of(numbers, bound, nodata=str(fill)) + 100
     assert np.abs(exact.numbers_of(wavedesk.decompress(result.data))[..., 0] - numbers.astype(float)).max() <= bound
 
 

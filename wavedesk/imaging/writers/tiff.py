@@ -63,14 +63,17 @@ def unfit(series: Series) -> list[traits.Trait]:
 
 def _differ_only_in_scale(every: Sequence[Series]) -> bool:
     """As a scan's frames may. In physical values they are one array again."""
-    first, *others = (
-        replace(it, frames=(), tags=replace(it.tags, source_type="", scale=None, window=None, top=0))
-        for it in (each.description for each in every)
+    descriptions = [each.description for each in every]
+    if len({it.tags.scale for it in descriptions}) == 1:
+        return False
+    first = descriptions[0]
+    return all(
+        (it.frame_shape, it.tags.unit, it.tags.band_axis) == (first.frame_shape, first.tags.unit, first.tags.band_axis)
+        and len(it.frames) <= 1
+        and it.number_type.itemsize < 8
+        and not (it.axes or it.tags.is_widened or it.tags.palette or it.tags.metadata)
+        for it in descriptions
     )
-    are_rows = all(len(each.description.frames) <= 1 and not each.description.axes for each in every)
-    are_numbers = not (first.tags.is_widened or first.tags.palette)
-    scales = {each.description.tags.scale for each in every}
-    return len(scales) > 1 and are_rows and are_numbers and all(each == first for each in others)
 
 
 def _scaled(series: Series) -> Series:

@@ -28,16 +28,24 @@ def found(numbers: np.ndarray, data: np.ndarray, bound: float) -> np.ndarray | N
 def fill_values(data: np.ndarray, bound: float) -> list[np.generic]:
     """The lowest and the highest of these finite numbers, if they look like a mark for no data, such as −9999.
 
-    Such a number is whole or repeated, and lies so far from the rest that none of those can be decoded as it.
+    Such a number is round or repeated, and lies so far from the rest that none of those can be decoded as it.
     """
     low, high = data.min(), data.max()
-    ends = [each for each in (low, high) if float(each).is_integer() or np.count_nonzero(data == each) > 1]
+    ends = [each for each in (low, high) if _is_round(each) or np.count_nonzero(data == each) > 1]
     if not ends or low == high:
         return ends[:1]
-    inner = data[(data > low) & (data < high)]
-    first, last = map(float, (inner.min(), inner.max()) if inner.size else (high, low))
-    least = max(2 * bound, _FILL_GAP * (last - first))
-    return [each for each in ends if abs(float(each) - (first if each == low else last)) > least]
+    for part in (data.ravel()[:: max(1, data.size // _TRIAL_SAMPLES) | 1], data):  # a trial rules most out
+        inner = part[(part > low) & (part < high)]
+        first, last = map(float, (inner.min(), inner.max()) if inner.size else (high, low))
+        least = max(2 * bound, _FILL_GAP * (last - first))
+        ends = [each for each in ends if abs(float(each) - (first if each == low else last)) > least]
+        if not ends:
+            break
+    return ends
+
+
+def _is_round(number: np.generic) -> bool:
+    return float(number).is_integer() or float(f"{number:.5g}") == float(str(number))
 
 
 def _few(numbers: np.ndarray, data: np.ndarray, bound: float) -> np.ndarray | None:
