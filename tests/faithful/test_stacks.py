@@ -26,6 +26,7 @@ from wavedesk.imaging.stack import Description, Series
 from wavedesk.imaging.write import save_picture
 from wavedesk.model.budget import Budget
 from wavedesk.model.tags import Tags
+from wavedesk.report.losses import refusal
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 
@@ -359,3 +360,8 @@ def test_a_stack_of_one_frame_keeps_its_shape(tmp_path):
     assert command("decompress", tmp_path / "small").returncode == 0
     for name in "ab":
         assert_within(values, tifffile.imread(tmp_path / "small" / f"{name}.tif"))
+
+
+def test_the_refusal_of_a_stack_gives_its_losses_and_the_remedy(tmp_path):
+    fits.writeto(source := tmp_path / "source.fits", scene((5, *SHAPE)), cube_header())
+    assert "not be kept: its FITS header. Add --keep-metadata" in refusal(losses_of(source), None)
