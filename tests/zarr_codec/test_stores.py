@@ -84,6 +84,17 @@ with pytest.raises(ImportError, match="needs zarr 3.*extra"):
     wavedesk.zarr.Serializer
 """
 
+WITH_A_FILL_VALUE = """
+import numpy as np, xarray
+from wavedesk.zarr import Serializer
+
+air, store = 280 + 9 * np.sin(np.indices((8, 30, 40)).sum(axis=0) / 7), {}
+air[:, 5:9, :12] = air[4:, 20:] = np.nan
+encoding = {"serializer": Serializer(0.5), "compressors": None, "_FillValue": -9999.0, "chunks": (4, 10, 30)}
+xarray.Dataset({"air": (("t", "y", "x"), air)}).to_zarr(store, encoding={"air": encoding}, consolidated=False)
+np.testing.assert_allclose(xarray.open_zarr(store, consolidated=False, chunks=None).air, air, rtol=0, atol=0.5)
+"""
+
 
 def run(folder, script, *arguments):
     (folder / "script.py").write_text(script, encoding="utf-8")
@@ -133,10 +144,6 @@ def test_settings_survive_json_and_pickling():
 
 
 @pytest.mark.slow
-def test_xarray_finds_its_holes_again_under_a_fill_value():
-    xarray = pytest.importorskip("xarray")
-    air, store = 280 + 9 * np.sin(np.indices((8, 30, 40)).sum(axis=0) / 7), {}
-    air[:, 5:9, :12] = air[4:, 20:] = np.nan
-    encoding = {"serializer": Serializer(0.5), "compressors": None, "_FillValue": -9999.0, "chunks": (4, 10, 30)}
-    xarray.Dataset({"air": (("t", "y", "x"), air)}).to_zarr(store, encoding={"air": encoding}, consolidated=False)
-    np.testing.assert_allclose(xarray.open_zarr(store, consolidated=False, chunks=None).air, air, rtol=0, atol=0.5)
+def test_xarray_finds_its_holes_again_under_a_fill_value(tmp_path):
+    pytest.importorskip("xarray")
+    run(tmp_path, WITH_A_FILL_VALUE)
