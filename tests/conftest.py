@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support import FAULTY_PLUGIN, install_plugin
+from wavedesk.host import api
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile(
@@ -52,6 +53,8 @@ def _no_leaks():
     """A test fails if it leaves a process or one of our threads behind."""
     children, threads = set(psutil.Process().children(recursive=True)), set(threading.enumerate())
     yield
+    if api._isolation.cache_info().currsize:  # a script's decoder would stay until its end
+        api._isolation(api.default_registry(), os.getpid())._decoder.close()
     assert set(psutil.Process().children(recursive=True)) <= children
     left = [thread for thread in set(threading.enumerate()) - threads if not thread.name.startswith("wavedesk-kernel")]
     for thread in left:

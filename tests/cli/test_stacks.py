@@ -91,3 +91,9 @@ def test_a_third_partys_stack_is_written_by_a_worker_and_ctrl_c_leaves_no_file(s
                 time.sleep(0.02)
             process.send_signal(signal.SIGINT)
         assert (process.returncode, files()) == (130, ["a.npy", "a.wdz", "source.tif"])
+
+
+def test_strict_names_what_a_stack_would_lose():
+    tifffile.imwrite("source.tif", VALUES, photometric="rgb", extratags=[(700, "B", 4, b"<x/>", True)])
+    done = command("compress", "source.tif", "--max-error", 0, "--strict")
+    assert done.returncode == 1 and "would not be kept: its XMP" in done.stderr and files() == ["source.tif"]

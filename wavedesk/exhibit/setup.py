@@ -1,5 +1,6 @@
 """A comparison's settings as frozen values: what undo remembers, and what presets, scenes and files hold."""
 
+import dataclasses
 import hashlib
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, NamedTuple
@@ -33,6 +34,13 @@ def _get_blob(value: Any, info: pydantic.ValidationInfo) -> Any:
 
 Blob = Annotated[bytes, pydantic.BeforeValidator(_get_blob), pydantic.PlainSerializer(_put_blob)]
 """Bytes that JSON refers to by name. They travel in pydantic's context, so each is stored once."""
+
+
+def _without_empty_metric(budget: Budget) -> dict[str, Any]:
+    return {key: value for key, value in dataclasses.asdict(budget).items() if value != ""}
+
+
+StoredBudget = Annotated[Budget, pydantic.PlainSerializer(_without_empty_metric)]
 
 
 class Frozen(pydantic.BaseModel):
@@ -140,7 +148,7 @@ class Setup(Frozen):
     """
 
     panes: tuple[PaneSource, ...] = pydantic.Field(min_length=1, max_length=MOST_PANES)
-    budget: Budget
+    budget: StoredBudget
     weights: Blob | None = None
     is_shrinking: bool = False
     names: tuple[tuple[str, str], ...] = ()
@@ -237,7 +245,7 @@ class Preset(Frozen):
 
     name: str
     solvers: tuple[str, ...] = pydantic.Field(min_length=1, max_length=MOST_PANES)
-    budget: Budget
+    budget: StoredBudget
     sample: str = ""
     marked: tuple[int, int, int, int] | None = None
 

@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 import pydantic
 
-from wavedesk.exhibit.setup import Blob, Frozen, Key, PaneSource, Scene, Setup, View
+from wavedesk.exhibit.setup import Blob, Frozen, Key, PaneSource, Scene, Setup, StoredBudget, View
 from wavedesk.host.solving import proofs
 from wavedesk.host.solving.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.host.wdz.extras import Extras
 from wavedesk.imaging import exact, metrics, write
 from wavedesk.imaging.read import read_frame
-from wavedesk.model.budget import Budget
 from wavedesk.model.errors import Error, FileError
 from wavedesk.model.image import SAMPLE_TYPES, Image, adopt, held_numbers, tags_of, with_notices, with_tags
 from wavedesk.model.result import Certificate, Result
@@ -97,7 +96,7 @@ class _Certificate(Frozen):
 
 class _Result(Frozen):
     source: PaneSource
-    budget: Budget
+    budget: StoredBudget
     weights: Blob | None = None
     blocks: tuple[tuple[int, int, int, int], ...] = ()
     data: Blob

@@ -46,7 +46,8 @@ def filled_in(samples: np.ndarray, missing: np.ndarray | None) -> np.ndarray:
 
 def without_holes(image: Image, profile: bytes | None, tags: Tags) -> Image:
     """The `filled` picture with its own numbers, under this profile and these tags."""
-    if (numbers := held_numbers(image)) is None:
+    is_coarser = image.missing is not None and image.pixels.dtype.kind == "f" and tags.source_type
+    if (numbers := exact.numbers_in(image) if is_coarser else held_numbers(image)) is None:
         return adopt(filled(image), profile, tags=tags)
     return exact.picture(filled_in(numbers, image.missing), tags, profile)
 

@@ -189,3 +189,8 @@ def _as_samples(source: ArrayLike) -> np.ndarray:
     samples = samples.reshape(shape)
     samples.flags.writeable = False
     return samples
+
+
+def is_about_no_data(error: Exception) -> bool:
+    """It may have come from another process, and have a file's name in front."""
+    return NO_DATA[1:] in str(error)

@@ -18,7 +18,7 @@ from wavedesk.report.spreadsheet import to_csv
 def row_of(run: Run) -> Row:
     if run.result:
         return Row.of(str(run.picture), run.result).with_scores(run.scores)
-    error = refusal(run.refused, run.original) if run.refused and run.original else run.error
+    error = refusal(run.refused, run.original) if run.refused else run.error
     return Row(str(run.picture), run.solver, run.budget, error=error, losses=run.refused)
 
 

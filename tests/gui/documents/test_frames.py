@@ -126,3 +126,14 @@ def test_steps_get_past_blank_frames(open_window, stack):
         window.workspace.frames.step(1)
         assert settle(window).frame_bar.label.text() == label
         assert ("no data" in window.notices.text) == is_error
+
+
+@pytest.mark.parametrize("suffix", [".tif", ".wdz"])
+def test_a_stack_opens_on_its_first_frame_with_data(open_window, stack, suffix):
+    values = STACK.astype(np.float32)
+    values[:2] = np.nan
+    tifffile.imwrite(stack, values)
+    if suffix == ".wdz":
+        assert command("compress", stack, "--max-error", "0").returncode == 0
+    window = opened(open_window, stack.with_suffix(suffix))
+    assert np.array_equal(shown(window), STACK[2]) and window.frame_bar.label.text() == "3 of 12"

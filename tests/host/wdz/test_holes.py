@@ -137,6 +137,14 @@ def test_holes_cost_about_what_the_cheaper_way_to_fill_them_does(bound):
     assert size <= 1.05 * least + 600  # the mask
 
 
+@pytest.mark.parametrize("solver", ["jpeg-ls", "png", "jpeg2000"])
+def test_a_standard_codec_keeps_whole_numbers_around_holes_exactly(solver):
+    numbers = np.random.default_rng(0).integers(-900, 900, (20, 24)).astype(np.int16)
+    numbers[5:9, 3:11] = -9999
+    image = read(tiff(numbers, extratags=[(42113, "s", 0, "-9999")]))
+    assert image.missing.sum() == 32 and wavedesk.compress(image, solver, max_error=0).errors.max_abs == 0
+
+
 def test_a_bands_scale_follows_it_and_is_told():
     notes = "".join(f'<Item name="SCALE" sample="{at}" role="scale">{at + 1}</Item>' for at in range(4))
     data = tiff(picture(4, 5, 4).pixels, extratags=[(42112, "s", 0, f"<GDALMetadata>{notes}</GDALMetadata>")])

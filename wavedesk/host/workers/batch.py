@@ -13,7 +13,7 @@ from wavedesk.imaging.prepare import Preparation
 from wavedesk.imaging.read import Opened
 from wavedesk.model.budget import Budget
 from wavedesk.model.errors import Error, UsageError
-from wavedesk.model.image import NO_DATA, Image, tags_of, with_tags
+from wavedesk.model.image import Image, is_about_no_data, tags_of, with_tags
 from wavedesk.model.machine import cores
 from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
@@ -146,7 +146,7 @@ def run_batch(
                 if stopped():
                     break
                 is_wrong = isinstance(error, UsageError)
-                if whole and str(error).endswith(NO_DATA[1:]):  # its other frames may have some
+                if whole and is_about_no_data(error):  # its other frames may have some
                     for order, setting in numbered:
                         submit_whole(order, picture, *setting, source, whole)
                     continue

@@ -21,7 +21,7 @@ from wavedesk.imaging.prepare import Preparation
 from wavedesk.imaging.read import Opened, load_frame
 from wavedesk.model.errors import Error, FileError
 from wavedesk.model.format import SIGNATURE_BYTES
-from wavedesk.model.image import Image, tags_of, with_notices, with_tags
+from wavedesk.model.image import Image, is_about_no_data, tags_of, with_notices, with_tags
 from wavedesk.model.units import format_size
 from wavedesk.report.folders import find_pictures
 from wavedesk.report.savings import kept_size, size_on_disk
@@ -32,7 +32,7 @@ def origin_of(pool: Pool, path: Path) -> Origin:
 
 
 def read(origin: Origin, stopped: Callable[[], bool] = bool) -> Picture | storage.Saved:
-    found = origin.read(origin.preparation, stopped)
+    origin, found = _first_with_data(origin, stopped)
     if isinstance(found, storage.Saved):
         return found
     known = origin._replace(frames=found.frames, bands=found.bands, size=(found.image.width, found.image.height))
@@ -44,6 +44,19 @@ def read(origin: Origin, stopped: Callable[[], bool] = bool) -> Picture | storag
         return Picture(origin.name, image, known, known.kept_size if image is found.image else None)
     known = known._replace(size_on_disk=size_on_disk(path, found.image), kept_size=kept_size(path, found.image))
     return Picture(origin.name, image, known, kept_size(path, image))
+
+
+def _first_with_data(origin: Origin, stopped: Callable[[], bool]) -> tuple[Origin, Opened | storage.Saved]:
+    """A stack that is being opened may start with blank frames."""
+    blank: Error | None = None
+    while True:
+        try:
+            return origin, origin.read(origin.preparation, stopped)
+        except Error as error:
+            if origin.frames > 1 or not is_about_no_data(error) or stopped():
+                raise blank or error from None
+            blank = blank or error
+        origin = origin._replace(preparation=replace(origin.preparation, frame=origin.preparation.frame + 1))
 
 
 def read_again(picture: Picture, stopped: Callable[[], bool] = bool) -> Picture:
