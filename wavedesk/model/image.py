@@ -192,5 +192,5 @@ def _as_samples(source: ArrayLike) -> np.ndarray:
 
 
 def is_about_no_data(error: Exception) -> bool:
-    """It may have come from another process, and have a file's name in front."""
-    return NO_DATA[1:] in str(error)
+    """Of a picture or a frame. It may have come from another process, which keeps only its words."""
+    return " holds no data: " in str(error)
