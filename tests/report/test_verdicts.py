@@ -195,3 +195,14 @@ def test_under_weights_the_rival_is_named_and_a_ruined_outside_is_not_hidden(out
 def test_a_rival_that_wins_by_a_further_metric_is_named(scores, is_higher, ending):
     rows = [dataclasses.replace(each, metrics={"m": score}) for each, score in zip(three(ONE_BIT), scores, strict=True)]
     assert verdict(ONE_BIT, labelled(rows), metrics=[MetricInfo("m", "Looks", "", is_higher)]).endswith(ending)
+
+
+def test_a_bound_of_zero_is_called_exact():
+    exact = Budget("max_error", 0)
+    assert verdict(exact, labelled([row("A", exact, 900, (0, 0, 0))])) == "With every pixel exact, A takes 900 B."
+
+
+def test_a_larger_file_that_overshoots_a_psnr_wins_nothing_by_its_rms_error():
+    target = Budget("target", 30, "psnr")
+    rows = [row("A", target, 300, (3, 8, 11)), row("B", target, 900, (4, 5, 35))]
+    assert verdict(target, labelled(rows)) == "To reach PSNR 30 dB, A takes 300 B, against 900 B for B."

@@ -45,8 +45,7 @@ def exclusion(row: Row, budget: Budget) -> str:
     if budget.kind == "target":
         if math.isnan(value := row.figure(budget.metric)):
             return f"Not measured against {budget}, so not ranked"
-        reached = format_at_least(value) if value < budget.value else format_at_most(value)
-        return f"Misses {budget} with {reached}, so not ranked"
+        return f"Misses {budget} with {_short_of(budget.value, value)}, so not ranked"
     if (limit := allowed_bytes(row, budget)) is not None:
         is_over = (row.bytes or 0) > limit
         return f"Over the budget of {format_size(limit)}, so not ranked" if is_over else ""
@@ -56,6 +55,14 @@ def exclusion(row: Row, budget: Budget) -> str:
         worst, bound = format_at_most(row.max_abs or 0), format_number(budget.value)
         return f"Over the budget: off by {worst} where {bound} is allowed, so not ranked"
     return ""
+
+
+def _short_of(target: float, value: float) -> str:
+    """The figure as it is shown elsewhere, unless rounding would make it seem to reach the target."""
+    shown = format_number(value)
+    if math.isinf(value) or (float(shown) - target) * (value - target) > 0:
+        return shown
+    return format_at_least(value) if value < target else format_at_most(value)
 
 
 def is_ranked(row: Row, budget: Budget) -> bool:

@@ -58,7 +58,7 @@ def _clauses(
         ranked = sorted(ranked, key=lambda each: each[1].bytes or 0)
         others = [metric for metric in metrics if metric.name != budget.metric]
         errors = _AVERAGES | ({"max_abs": "worst-pixel"} if budget.metric else {})
-        errors.pop(FIGURES.get(budget.metric, ""), None)
+        errors.pop("rms" if budget.metric == "psnr" else FIGURES.get(budget.metric, ""), None)  # the target itself
         return _smallest(budget, ranked, stress), _concession(ranked, part, others, errors=errors)
     if selection or not all(row.regions for _, row in ranked):
         ranked = sorted(ranked, key=lambda each: each[1].max_abs or 0)
@@ -74,7 +74,8 @@ def _region(row: Row, name: str) -> Row:
 
 def _smallest(budget: Budget, ranked: Labelled, stress: Stress) -> str:
     (label, row), *others = ranked
-    goal = f"To reach {budget}" if budget.metric else f"With no pixel off by more than {_on_scale(budget.value, row)}"
+    bound = f"no pixel off by more than {_on_scale(budget.value, row)}" if budget.value else "every pixel exact"
+    goal = f"To reach {budget}" if budget.metric else f"With {bound}"
     opening = f"{goal}, {label} takes"
     if not others:
         return f"{opening} {stress(format_size(row.bytes or 0))}."
