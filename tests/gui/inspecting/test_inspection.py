@@ -261,3 +261,12 @@ def test_the_chosen_blocks_are_drawn_and_qptas_is_not_offered_for_a_photograph(o
     assert all(changed[top, left : left + width].all() for left, top, width, _ in blocks)
     window.commands["inspector"].trigger()
     assert window.inspector.solver.findData("qptas") == -1 < window.inspector.solver.findData("universal")
+
+
+def test_o_in_an_open_menu_does_not_leave_the_original_on_show(open_window):
+    window = settle(open_window("jpeg"))
+    menu = window.menuBar().actions()[0].menu()
+    menu.popup(window.pos())
+    QTest.keyPress(window, Qt.Key.Key_O)  # as a menu passes on a key that it has no use for, but not its release
+    menu.close()
+    assert not window.workspace.inspection.peeking

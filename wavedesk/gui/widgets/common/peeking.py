@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication
 
 from wavedesk.gui.state.inspecting.inspection import Inspection
 
@@ -20,7 +21,8 @@ class Peeking(QObject):
             and event.type() != QEvent.Type.ShortcutOverride
         ):
             if not event.isAutoRepeat():
-                self._inspection.peek(event.type() == QEvent.Type.KeyPress and not event.modifiers())
+                is_held = event.type() == QEvent.Type.KeyPress and not event.modifiers()
+                self._inspection.peek(is_held and not QApplication.activePopupWidget())  # a menu keeps the release
             return True
         if event.type() == QEvent.Type.WindowDeactivate:  # the key's release will go elsewhere
             self._inspection.peek(False)
