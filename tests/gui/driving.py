@@ -41,6 +41,13 @@ def type_into(line, text):
     QTest.keyClick(line, Qt.Key.Key_Return)
 
 
+def type_from(widget, text):
+    """Each key goes where the focus then is, and may be a shortcut."""
+    widget.setFocus()
+    for key in f"{text}\r":
+        QTest.keyClick(widget.window().focusWidget(), Qt.Key.Key_Return if key == "\r" else key)
+
+
 def choose(box, data):
     box.setCurrentIndex(box.findData(data))
     box.activated.emit(box.currentIndex())

@@ -6,11 +6,14 @@ import io
 import numpy as np
 import PIL.Image
 import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtTest import QTest
 
 import wavedesk
-from tests.gui.driving import answer_dialogs, card, choose, readout, settle, type_into, wait_until
+from tests.gui.driving import answer_dialogs, card, choose, readout, settle, type_from, type_into, wait_until
 from tests.support import picture
 from wavedesk import Budget
+from wavedesk.exhibit.layout import CardLayout, Rect
 from wavedesk.exhibit.setup import PaneSource, Preset
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.panes.budgets import typed_over
@@ -19,7 +22,8 @@ from wavedesk.gui.state.saving.exporting import Exporting
 from wavedesk.host.discovery.catalogue import MetricInfo
 from wavedesk.imaging.write import save_picture
 from wavedesk.model.errors import UsageError
-from wavedesk.report.ranking import FIGURE_METRICS
+from wavedesk.report.ranking import FIGURE_METRICS, exclusion
+from wavedesk.report.rows import Row
 
 PHOTO = wavedesk.Image(np.zeros((1000, 1500, 3), np.uint8))
 PSNR = Budget("target", 40, "psnr")
@@ -166,3 +170,56 @@ def test_scenes_presets_the_dial_and_reports_keep_a_target(open_window, tmp_path
     assert again.comparison.budget == target and all(pane.current for pane in again.comparison.panes)
     window.settings.set_preset("Mine", Preset(name="Mine", solvers=("auto",), budget=target))
     assert Settings.load().presets[0].budget == target
+
+
+@pytest.mark.parametrize(
+    ("metric", "target", "value", "shown"),
+    [("psnr", 80, 49.309, "49.31"), ("psnr", 40, 39.998, "39.99"), ("l2", 2, 3.412, "3.41"), ("l2", 2, 2.001, "2.01")],
+)
+def test_a_miss_reads_as_in_the_strip_unless_it_would_seem_a_hit(metric, target, value, shown):
+    row = Row("", "other.webp", Budget("size", 900), bytes=900, psnr=value, rms=value)
+    assert f" with {shown}, so" in exclusion(row, Budget("target", target, metric))
+
+
+@pytest.mark.slow
+def test_a_number_typed_after_choosing_a_metric_is_its_value(open_window):
+    window = settle(open_window("jpeg"))
+    choose(window.budget_bar.kind, "psnr=")
+    type_from(window.budget_bar.kind, "31")
+    assert (window.comparison.setup.solvers, window.comparison.budget) == (("jpeg",), Budget("target", 31, "psnr"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("metric", "title", "first", "clicked"), [("psnr", "PSNR, dB", 33, 30), ("ssimulacra2", "SSIMULACRA2", 70, 55)]
+)
+def test_the_plot_shows_the_quality_and_a_click_sets_another(open_window, metric, title, first, clicked):
+    window = settle(open_window("jpeg"))
+    window.commands["drawer"].trigger()
+    wait_until(lambda: window.drawer.plots)
+    curves = window.drawer.plots[0]
+    window.comparison.set_budget(Budget("target", first, metric))
+
+    def lines():
+        return [each.value() for each in curves.plot.getPlotItem().items if hasattr(each, "angle")]
+
+    wait_until(lambda: lines() == [first])
+    assert curves.choice.currentText() == title
+    box = curves.plot.getViewBox()
+    box.setRange(xRange=(-1, 1), yRange=(clicked - 5, clicked + 5))
+    at = curves.plot.mapFromScene(box.mapViewToScene(QPointF(0, clicked)))
+    QTest.mouseClick(curves.plot.viewport(), Qt.MouseButton.LeftButton, pos=at)
+    budget = window.comparison.budget
+    assert (budget.metric, budget.value) == (metric, pytest.approx(clicked, abs=0.2))
+
+
+@pytest.mark.slow
+def test_a_refusal_and_its_remedy_can_be_read_in_a_low_pane(open_window):
+    window = settle(open_window("jpeg"))
+    window.comparison.set_budget(Budget("target", 90, "psnr"))
+    low = card(settle(window), 0)
+    low.place(CardLayout(Rect(0, 0, 320, 140), Rect(0, 0, 100, 64), Rect(100, 0, 220, 64), Rect(0, 64, 320, 76), 1))
+    message, button = low.failure_panel.message, low.failure_panel.button
+    low.failure_panel.layout().activate()
+    assert message.height() >= message.heightForWidth(message.width())
+    assert button.size() == button.sizeHint()

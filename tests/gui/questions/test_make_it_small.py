@@ -6,7 +6,7 @@ import pytest
 import tifffile
 
 import wavedesk
-from tests.gui.driving import answer_dialogs, choose, settle, type_into, wait_until
+from tests.gui.driving import answer_dialogs, choose, settle, type_from, type_into, wait_until
 from tests.support import crop, picture
 from wavedesk import Budget
 from wavedesk.gui.state.questions.wishes import Wishes
@@ -199,3 +199,50 @@ def test_save_all_can_be_cancelled_and_stops_at_a_folder_that_it_cannot_make(sma
     wait_until(lambda: len(told) == 2)
     assert told[1] == ("Cancelled. Nothing was compressed.", False)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.slow
+def test_resizing_the_photographs_leaves_every_value_of_a_scan(small, album, tmp_path):
+    small.opening.open_all([album / "a.png", album / "scan.tif"])
+    panel, scan = settle(small).shrink_panel, tifffile.imread(album / "scan.tif")
+    panel.resizing.side.setValue(48)
+    (out := tmp_path / "out").mkdir()
+    answer_dialogs(settle(small).shrink_panel.save_all.click, out)
+    assert settle(small) and np.array_equal(wavedesk.decompress(contents(out)["scan.wdz"]).pixels[..., 0], scan)
+    assert "Measured data is not resized." in small.notices.text
+    assert go_to(small, "scan.tif") and np.array_equal(small.comparison.original.pixels[..., 0], scan)
+    assert (panel.resizing.is_on.isChecked(), panel.resizing.is_on.isEnabled()) == (False, False)
+    assert go_to(small, "a.png") and small.comparison.original.width == 48
+
+
+@pytest.mark.slow
+def test_it_never_takes_its_quality_from_another_question(open_window):
+    window = settle(open_window("jpeg"))
+    window.comparison.set_budget(Budget("target", 20, "psnr"))
+    window.commands["small"].trigger()
+    assert window.comparison.budget == VERY_HIGH
+    choose(window.shrink_panel.budget.look, "high")
+    window.commands["codec"].trigger()
+    window.comparison.set_budget(Budget("target", 30, "ssimulacra2"))
+    window.commands["small"].trigger()
+    assert window.comparison.budget == Budget("target", 70, "ssimulacra2")
+
+
+@pytest.mark.slow
+def test_save_all_counts_the_files_that_it_will_write(small, album, tmp_path):
+    small.opening.open_all([album / "a.png", album / "trip" / "b.png"])
+    settle(small).commands["add_scene"].trigger()
+    settle(small).shrink_panel.resizing.side.setValue(48)
+    assert len(settle(small).workspace.document.pictures) == 3  # the scene keeps its picture as it was
+    (out := tmp_path / "out").mkdir()
+    answer_dialogs(small.shrink_panel.save_all.click, out)
+    assert (settle(small).shrink_panel.save_all.text(), len(contents(out))) == ("Save all 2…", 2)
+
+
+@pytest.mark.slow
+def test_a_number_typed_after_choosing_a_size_is_the_size(small):
+    button = settle(small).shrink_panel.budget.kinds["size"]
+    button.click()
+    type_into(small.shrink_panel.budget.value, "3kB")
+    type_from(button, "12")
+    assert (small.comparison.is_shrinking, small.comparison.budget) == (True, Budget("size", 12_000))

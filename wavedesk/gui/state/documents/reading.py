@@ -10,6 +10,7 @@ from wavedesk.exhibit import storage
 from wavedesk.exhibit.setup import PaneSource
 from wavedesk.gui.state.common import assets
 from wavedesk.gui.state.panes.picture import Origin, Picture
+from wavedesk.gui.state.panes.qualities import holds_quantities
 from wavedesk.host.stacks import file as stack_file
 from wavedesk.host.wdz import container
 from wavedesk.host.workers import messages
@@ -36,7 +37,7 @@ def read(origin: Origin, stopped: Callable[[], bool] = bool) -> Picture | storag
     if isinstance(found, storage.Saved):
         return found
     known = origin._replace(frames=found.frames, bands=found.bands, size=(found.image.width, found.image.height))
-    if origin.longest_side:
+    if origin.longest_side and not holds_quantities(found.image):
         scale = float(f"{min(origin.longest_side / max(known.full_size), 1):g}")  # as a copied command will have it
         known = known._replace(preparation=replace(known.preparation, scale=scale))
     image = known.preparation.apply(found.image)

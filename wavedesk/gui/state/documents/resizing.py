@@ -24,6 +24,14 @@ class Resizing:
             return None
         return self._coming[1] if self._coming else origin.longest_side
 
+    @property
+    def distinct(self) -> list[Picture]:
+        """The strip's pictures, less any that holds scenes or weights and so stayed beside its resized copy."""
+        pictures, limit = self._document.pictures, self.limit
+        behind = (each for each in pictures if each.origin and each.origin.longest_side != limit)
+        doubled = {each for each in behind if any(_is_resized(other, each, limit) for other in pictures)}
+        return [each for each in pictures if each not in doubled]
+
     def set_limit(self, limit: int | None) -> None:
         shown = self._comparison.picture
         if shown is None or shown.origin is None or limit == self.limit:
@@ -44,6 +52,13 @@ class Resizing:
 
         self._browsing.wait_for(shown.name, lambda stopped: reading.read_again(resized, stopped), show, end)
         self.changed.emit()
+
+
+def _is_resized(other: Picture, picture: Picture, limit: int | None) -> bool:
+    ours, theirs = picture.origin, other.origin
+    if ours is None or theirs is None or ours.read is not theirs.read or theirs.longest_side != limit:
+        return False
+    return ours.within(None).preparation == theirs.within(None).preparation
 
 
 def _resized(picture: Picture, limit: int | None) -> Picture:

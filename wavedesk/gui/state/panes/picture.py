@@ -27,8 +27,8 @@ _serials = itertools.count()
 class Origin(NamedTuple):
     """How to read a picture again. `size` is that of the whole frame.
 
-    A `longest_side` sets the scale, once the size is known. `subfolder` is its place in the folder that was opened.
-    `kept_size` is the share of the file that stands for the whole frame, if that is known.
+    A `longest_side` sets the scale, once the size is known, unless it is measured data. `subfolder` is its place in
+    the folder that was opened. `kept_size` is the share of the file that stands for the whole frame, if that is known.
     """
 
     name: str

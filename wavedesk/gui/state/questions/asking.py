@@ -18,7 +18,7 @@ from wavedesk.model.spec import Spec
 
 NORM, SOLVER, CODEC, SMALL = "norm", "solver", "codec", "small"
 _FAIR = ("size", "bpp", "target")
-_KINDS = {NORM: ("terms",), SOLVER: _FAIR, CODEC: _FAIR, SMALL: ("target",)}
+_KINDS = {NORM: ("terms",), SOLVER: _FAIR, CODEC: _FAIR, SMALL: ()}
 _DIAL_PANE = 1  # the middle one, which then travels between ℓ1 on its left and ℓ∞ on its right
 
 
@@ -57,7 +57,7 @@ class Questions:
         return tuple(pane.solver for pane in self._comparison.panes) == defaults.NORM_SOLVERS
 
     def ask(self, question: str) -> None:
-        """A budget of the question's own kind stays, but for the quality of "Make it small".
+        """A budget of the question's own kind stays, but no quality passes into or out of "Make it small".
 
         Asked again, "Which norm?" puts its norms and its dial back.
         """

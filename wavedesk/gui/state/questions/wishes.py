@@ -14,6 +14,7 @@ from wavedesk.model.image import Image, depth_name, tags_of
 from wavedesk.model.spec import Spec
 
 ONLY_HERE = "A .wdz file opens only in WaveDesk."
+NOT_RESIZED = "Measured data is not resized."
 _FOR_THE_EYE = "for the eye"
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from wavedesk.exhibit.setup import Key
 from wavedesk.gui.state.documents import reading
 from wavedesk.gui.state.panes.picture import Picture
-from wavedesk.gui.state.questions.wishes import ONLY_HERE
+from wavedesk.gui.state.questions.wishes import NOT_RESIZED, ONLY_HERE
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.host.wdz import container
 from wavedesk.imaging.files import read_file, same_file, write_file
@@ -65,12 +65,10 @@ class SaveAll:
         self._workspace, self._folder = workspace, folder
         self._wishes, self._catalogue = workspace.questions.wishes, comparison.catalogue
         self._pictures: list[tuple[Picture, Result | None]] = []
-        for picture in workspace.document.pictures:
+        for picture in workspace.resizing.distinct:
             origin = picture.origin
             if origin and origin.longest_side != limit:
-                # One that holds scenes or weights was not resized, and may stand beside its resized copy.
-                if not any(_is_resized(other, picture, limit) for other in workspace.document.pictures):
-                    self._pictures.append((Picture(picture.name, None, origin.within(limit)), None))
+                self._pictures.append((Picture(picture.name, None, origin.within(limit)), None))
             else:
                 known = comparison.known(picture, self._key(picture)) if picture.is_loaded else None
                 self._pictures.append((picture.copy(), known))
@@ -147,17 +145,12 @@ class SaveAll:
         tally.saved.append(savings.Saving(Path(picture.name), on_disk, picture.size_of_source, size))
         if origin and origin.longest_side and origin.preparation.scale < 1:
             tally.remarks[f"Larger pictures were resized to fit {origin.longest_side:,} pixels."] = None
+        elif origin and origin.longest_side and max(origin.full_size) > origin.longest_side:
+            tally.remarks[NOT_RESIZED] = None
         if result.suffix == container.SUFFIX:
             tally.remarks[ONLY_HERE] = None
         for loss in picture.unasked(result.losses):
             tally.losses.setdefault(loss, []).append(picture.name)
-
-
-def _is_resized(other: Picture, picture: Picture, limit: int | None) -> bool:
-    ours, theirs = picture.origin, other.origin
-    if ours is None or theirs is None or ours.read is not theirs.read or theirs.longest_side != limit:
-        return False
-    return ours.within(None).preparation == theirs.within(None).preparation
 
 
 def _write_new(folder: Path, stem: str, suffix: str, data: bytes) -> None:

@@ -12,9 +12,10 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from wavedesk.gui import theme
 from wavedesk.gui.state.common.settings import Settings
-from wavedesk.gui.state.panes import budgets
+from wavedesk.gui.state.panes import budgets, qualities
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.labels import FittingLabel, Label, swatch
+from wavedesk.model.budget import FIGURES
 from wavedesk.report.maps import SERIES
 from wavedesk.report.rows import NORMS
 
@@ -117,7 +118,27 @@ class CurvesPlot(_Plot):
         workspace.curves.changed.connect(self.schedule)
         workspace.scores.changed.connect(self.schedule)
         workspace.inspection.changed.connect(self._offer_metric)
+        workspace.comparison.budget_changed.connect(self._follow_target)
+        workspace.comparison.setup_changed.connect(self._follow_target)
+        self._followed = ""
+        self._follow_target()
+
+    @property
+    def _target_key(self) -> str:
+        metric = self._workspace.comparison.budget.metric
+        return FIGURES.get(metric, metric)
+
+    @property
+    def _plots_target(self) -> bool:
+        return bool(self.choice.currentData() == self._target_key)
+
+    def _follow_target(self) -> None:
+        """A quality's metric is plotted once it is chosen. The user may then plot another."""
         self._offer_metric()
+        if self._followed != self._target_key and (at := self.choice.findData(self._target_key)) >= 0:
+            self.choice.setCurrentIndex(at)
+        self._followed = self._target_key
+        self.schedule()
 
     def _offer_metric(self) -> None:
         """The further metric is last in the list, and is plotted as soon as it is chosen."""
@@ -126,7 +147,8 @@ class CurvesPlot(_Plot):
             self.choice.removeItem(len(METRICS))
             if metric:
                 self.choice.addItem(metric.title, metric.name)
-            self.choice.setCurrentIndex(len(METRICS) if metric else max(0, self.choice.findData(self._settings.metric)))
+            wanted = (metric and metric.name, self._target_key, self._settings.metric)
+            self.choice.setCurrentIndex(next((at for at in map(self.choice.findData, wanted) if at >= 0), 0))
             self.schedule()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -147,14 +169,24 @@ class CurvesPlot(_Plot):
             and event.button() == Qt.MouseButton.LeftButton
             and box.sceneBoundingRect().contains(event.scenePos())
         ):
-            kind = "size" if comparison.budget.kind == "size" else "bpp"
-            bits, image = 10 ** box.mapSceneToView(event.scenePos()).x(), comparison.original
+            point, image = box.mapSceneToView(event.scenePos()), comparison.original
+            if self._plots_target and (target := self._workspace.standings.target):
+                scale = qualities.QualityScale(target, image, self._workspace.inspection.peak, comparison.budget.value)
+                comparison.set_budget(scale.near(point.y()))
+                return
+            kind, bits = "size" if comparison.budget.kind == "size" else "bpp", 10 ** point.x()
             value = bits if kind == "bpp" else bits * image.height * image.width / 8
             comparison.set_budget(budgets.Scale(kind, image, 1).near(value))
 
+    def _redraw(self) -> None:
+        super()._redraw()
+        if self._plots_target:
+            pen = pg.mkPen(self.palette().color(theme.MUTED), style=Qt.PenStyle.DashLine)
+            self.plot.addItem(pg.InfiniteLine(self._workspace.comparison.budget.value, angle=0, pen=pen))
+
     def _titles(self) -> tuple[str, str]:
-        waiting = len(self._workspace.curves.missing())
-        self.hint.setText(f"Whole picture. Click to set the budget.{f' {waiting} points to come.' if waiting else ''}")
+        waiting, what = len(self._workspace.curves.missing()), "quality" if self._plots_target else "size"
+        self.hint.setText(f"Whole picture. Click to set the {what}.{f' {waiting} points to come.' if waiting else ''}")
         return "bits per pixel", html.escape(self.choice.currentText())
 
     def _draw_pane(self, index: int) -> None:

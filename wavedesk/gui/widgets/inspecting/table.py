@@ -21,7 +21,7 @@ _HEADINGS = (
     "",  # the further metric
     "Errors cover",
     "Time",
-    "Probe",
+    "Probe or note",
 )
 
 

@@ -1,6 +1,6 @@
 """The one budget: its kind or its metric, a slider and a typed value."""
 
-from PySide6.QtCore import QEvent, QSignalBlocker, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QSizePolicy, QSlider, QWidget
 
@@ -13,6 +13,7 @@ from wavedesk.report.ranking import target_metric
 
 _NOTCHES = 400
 _DRAG_INTERVAL = 90  # ms: long enough for a quick solver to answer before its request is replaced
+_COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier | Qt.KeyboardModifier.MetaModifier
 _WIDEST_KIND = "SSIMULACRA2 too"
 
 
@@ -71,6 +72,21 @@ class BudgetField(QLineEdit):
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.editingFinished.connect(self._on_typed)
         workspace.comparison.budget_changed.connect(self._show_budget)
+
+    def take_digits_from(self, *neighbours: QWidget) -> None:
+        """After choosing "Size", one types a number. Its digits would otherwise be the questions' shortcuts."""
+        for each in neighbours:
+            each.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not (isinstance(event, QKeyEvent) and event.text().isdecimal()) or event.modifiers() & _COMMAND_KEYS:
+            return False
+        if event.type() == QEvent.Type.KeyPress:
+            self.setFocus()
+            self.selectAll()
+            self.keyPressEvent(event)
+        event.accept()
+        return True
 
     def event(self, event: QEvent) -> bool:
         """With nothing typed to undo, Undo is the window's."""
@@ -164,6 +180,7 @@ class BudgetBar(QWidget):
         super().__init__()
         self._comparison = workspace.comparison
         self.kind, self.slider, self.value = BudgetKind(workspace), BudgetSlider(workspace), BudgetField(workspace)
+        self.value.take_digits_from(self.kind, self.slider)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 2, 0)
         for widget in (self.kind, self.slider, self.value):

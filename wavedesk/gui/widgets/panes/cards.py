@@ -17,6 +17,7 @@ from wavedesk.gui.widgets.panes.strip import FigureStrip, StripSizes
 
 _BY_KEYBOARD = (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
 _INSET = 6
+_ROOMY = 7  # lines of text. Below that, a refusal needs the empty loupes' room too
 
 
 class Card(QWidget):
@@ -52,7 +53,8 @@ class Card(QWidget):
         self.setGeometry(*card.whole)
         picture = QRect(*card.picture)
         self.canvas.setGeometry(picture)
-        self.failure_panel.setGeometry(picture)
+        is_cramped = picture.height() < _ROOMY * self.fontMetrics().height()
+        self.failure_panel.setGeometry(picture.united(QRect(*card.loupes)) if is_cramped else picture)
         self.loupe_grid.setGeometry(*card.loupes)
         self.loupe_grid.setVisible(min(card.loupes.width, card.loupes.height) > 0)
         self.strip.setGeometry(*card.strip)

@@ -32,6 +32,8 @@ class FailurePanel(QWidget):
         row.addWidget(self.details)
         row.addStretch()
         column = QVBoxLayout(self)
+        column.setContentsMargins(6, 0, 6, 0)
+        column.setSpacing(3)
         column.addStretch()
         column.addWidget(self.message)
         column.addLayout(row)

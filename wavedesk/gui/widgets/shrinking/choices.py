@@ -55,11 +55,11 @@ class BudgetChoice(_Choice):
         for kind, button in self.kinds.items():
             button.clicked.connect(lambda _=False, kind=kind: comparison.set_budget_kind(kind))
         self.look = _narrow_box("Quality")
-        self.look.setPlaceholderText(" ")
         for words in LOOKS:
             self.look.addItem(words.capitalize(), words)
         self.look.activated.connect(lambda: comparison.set_budget(parse_budget("target", self.look.currentData())))
         self.slider, self.value, self._unit = BudgetSlider(workspace), BudgetField(workspace), Label(role=theme.MUTED)
+        self.value.take_digits_from(*self.kinds.values(), self.look, self.slider)
         self._add_row(Label("Keep to", bold=True))
         self._add_row(self.kinds["target"], self.look, widest=self.look)
         self._add_row(self.kinds["size"])
@@ -71,7 +71,7 @@ class BudgetChoice(_Choice):
         assert image is not None
         self.kinds[budget.kind if seeks_size(budget) else "size"].setChecked(True)
         words = qualities.in_plain_words(budget) if budget.metric == EYE else ""
-        self.look.setPlaceholderText(words or " ")
+        self.look.setPlaceholderText(words or "Choose…")
         self.look.setCurrentIndex(self.look.findText(words))
         self.look.setVisible(budget.metric == EYE or qualities.suits_the_eye(image))
         unit = target.title if target and budget.metric != EYE else ""
@@ -163,13 +163,16 @@ class ResizeChoice(_Choice):
     def refresh(self) -> None:
         image, origin, limit = self._comparison.original, self._comparison.origin, self._workspace.resizing.limit
         assert image is not None
-        self.setEnabled(origin is not None)
-        self.is_on.setChecked(limit is not None)
+        is_measured = qualities.holds_quantities(image)
+        self.setEnabled(origin is not None and not is_measured)
+        self.is_on.setChecked(limit is not None and not is_measured)
         size, now = origin.full_size if origin else (image.width, image.height), (image.width, image.height)
         if limit and limit != self.side.value():  # or it would wipe out what is being typed
             with QSignalBlocker(self.side):
                 self.side.setValue(limit)
-        fits = ", which fits already" if limit and max(size) <= limit else ""
+        remark = ", which fits already" if limit and max(size) <= limit else ""
+        if is_measured and size == now:
+            remark = f". {wishes.NOT_RESIZED}"
         self.pixels.setText(
-            ("{}×{} pixels" if size == now else "From {}×{} to {}×{} pixels").format(*size, *now) + fits
+            ("{}×{} pixels" if size == now else "From {}×{} to {}×{} pixels").format(*size, *now) + remark
         )

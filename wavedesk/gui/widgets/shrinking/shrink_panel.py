@@ -77,7 +77,7 @@ class ShrinkPanel(QWidget):
             return
         for choice in (self.budget, self.formats, self.resizing):
             choice.refresh()
-        pane, count = comparison.panes[0], len(self._workspace.document.pictures)
+        pane, count = comparison.panes[0], len(self._workspace.resizing.distinct)
         self.losses.show_result(pane.result, picture)
         self.save_all.setText(f"Save all {count:,}…")
         self.save_all.setVisible(count > 1)
