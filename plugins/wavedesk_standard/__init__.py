@@ -1,5 +1,6 @@
 """The standard codecs, each searching its own setting for the best result within the budget."""
 
+import dataclasses
 from types import MappingProxyType
 from typing import Literal
 
@@ -93,6 +94,14 @@ class Avif(_Standard):
     options = AvifOptions
     _may_round = True
     sample_types = ("uint8",)
+
+    def encode(self, job: wavedesk.Job) -> wavedesk.Encoded:
+        """Unless told otherwise, it enters a contest of looks with its tune for the eye."""
+        from wavedesk.search.judging import has_target, is_for_the_eye
+
+        if has_target(job) and is_for_the_eye(job) and "tune" not in job.options.model_fields_set:
+            job = dataclasses.replace(job, options=job.options.model_copy(update={"tune": "eye"}))
+        return super().encode(job)
 
 
 class JpegXl(_Standard):

@@ -20,9 +20,11 @@ _NEARLY_EXACT = 3  # where a lossless file takes under so many times the size, r
 
 
 def encode(auto: wavedesk.NativeSolver, job: Job, formats: Formats) -> Encoded:
+    if not formats:
+        raise wavedesk.SolverError("No format is allowed. Allow at least one.")
     formats = {solver: options for solver, options in formats.items() if job.image.planes in solver.planes}
     if not formats:
-        raise wavedesk.SolverError("None of the chosen formats can carry this picture. Allow PNG.")
+        raise wavedesk.SolverError("JPEG cannot keep this picture's transparency. Allow PNG, WebP or AVIF.")
     if job.budget.kind == "size" and not judging.has_target(job):
         return _best_looking(auto, job, formats)
     best = wavedesk.best_on_ladders(auto, job, functools.partial(_ladders, formats))

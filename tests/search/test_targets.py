@@ -162,6 +162,14 @@ def test_the_highest_quality_is_an_exact_file(text):
     assert wavedesk.compress(crop("coffee", 24, 32), "webp", target=text).errors.max_abs == 0
 
 
+def test_avif_is_tuned_for_the_eye_when_the_eye_judges():
+    tiny = crop("coffee", 48, 64)
+    plain, eye, error = (
+        wavedesk.compress(tiny, f"avif{how}", target="high") for how in ("", ":tune=eye", ":tune=error")
+    )
+    assert plain.data == eye.data != error.data
+
+
 def test_a_quality_beyond_the_lossy_files_is_reached_by_rounding():
     result = wavedesk.compress(PHOTO, "webp", target="psnr=48")
     assert "rounded" in result.breakdown and len(result.data) < 0.8 * len(

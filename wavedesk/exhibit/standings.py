@@ -54,7 +54,7 @@ def with_format(label: str, result: Result | None, catalogue: Catalogue, is_alon
         return label
     writers = (each for each in catalogue.solvers if each.native_suffix == result.suffix and not each.other_suffixes)
     title = next((each.title for each in writers), result.suffix)
-    return title if is_alone else f"{title} ({label.lower().replace(' (', ', ').removesuffix(')')})"
+    return title if is_alone else f"{title} ({label[0].lower()}{label[1:].replace(' (', ', ').removesuffix(')')})"
 
 
 class Standings:

@@ -80,7 +80,8 @@ class SolverInfo:
             elif value == option.default or option.name in without:
                 continue
             elif option.kind == "flag":
-                extras.append(option.title.lower() if value == "true" else f"not {option.title.lower()}")
+                word = option.title.lower() if option.title[1:].islower() else option.title  # a name such as WebP stays
+                extras.append(word if value == "true" else f"not {word}")
             else:
                 extras.append(value if option.kind == "choice" else f"{option.title.lower()} {value}")
         return _with_extras(title, extras)

@@ -83,8 +83,10 @@ class Decoder:
             ticket.cancel()
 
     def close(self) -> None:
-        if self._pool:
-            self._pool.close()
+        """The next request starts it again."""
+        pool, self._pool = self._pool, None
+        if pool:
+            pool.close()
 
     def _ending(self, events: queue.Queue[messages.Event]) -> Outcome:
         is_compiling = False
