@@ -141,7 +141,7 @@ def test_no_two_sources_share_an_output(tmp_path):
     outputs = Outputs([tmp_path], sources, None, False, [".fits", ".fits.gz"])
     assert [outputs.claim(source, ".wdz").stem for source in sources] == list(names.values())
     found = [tmp_path / "m31.fits.gz", tmp_path / "m31.png"]
-    assert earlier_outputs(found, [tmp_path], ".png", [".fits.gz"]) == {found[1]}
+    assert earlier_outputs(found, [tmp_path], [".png"], [".fits.gz"]) == {found[1]}
     twins = [tmp_path / "one" / "a.png", tmp_path / "two" / "a.png"]
     outputs = Outputs(twins, twins, str(tmp_path / "out"), True)
     outputs.claim(twins[0], ".wdz")

@@ -41,7 +41,7 @@ print([name for name in ("PySide6", "numba") if name in sys.modules])
         (None, {"terms": 5}, "Name the solver"),
         ("greedy", {}, "exactly one budget"),
         ("greedy", {"terms": 5, "bpp": 1}, "exactly one budget"),
-        ("greedy", {"max_error": 4}, "does not take a largest error budget. Choose terms, size or bits per pixel"),
+        ("greedy", {"max_error": 4}, "does not take a largest error budget. Choose terms, size, bits per pixel or"),
         ("greedy", {"size": 3}, r"nearest that it can is \d+ bytes"),
         ("svd", {"terms": 3}, "nearest that it can is 11 terms"),
     ],
