@@ -29,7 +29,7 @@ def show(window: Window, sample: str) -> None:
 def take(window: Window, name: str, widget: QWidget | None = None) -> None:
     settle(window)
     # The wheel holds them for the manual, and PNG would take it past its limit.
-    (widget or window).grab().save(str(FOLDER / f"{name}.jpg"), quality=92)
+    (widget or window).grab().save(str(FOLDER / f"{name}.jpg"), quality=86)
 
 
 def main() -> None:

@@ -18,11 +18,16 @@ def found(numbers: np.ndarray, data: np.ndarray, bound: float) -> np.ndarray | N
     if few is not None or not bound or max(-float(data.min()), float(data.max())) < _HUGE:
         return few
     fills = [each for each in fill_values(data, bound) if abs(float(each)) >= _HUGE]
-    rest = data[~np.isin(data, fills)] if fills else data[:0]
+    rest = data[~_among(data, fills)] if fills else data[:0]
     if not rest.size or _FAR * max(-float(rest.min()), float(rest.max())) > min(abs(float(each)) for each in fills):
         return None
     few = _few(numbers, rest, bound)
-    return np.isin(numbers, fills) | (few is not None and few)
+    return _among(numbers, fills) | (few is not None and few)
+
+
+def _among(numbers: np.ndarray, fills: list[np.generic]) -> np.ndarray:
+    """`np.isin` overflows on the largest 64-bit numbers in NumPy 2.0."""
+    return np.logical_or.reduce([numbers == each for each in fills])
 
 
 def fill_values(data: np.ndarray, bound: float) -> list[np.generic]:
