@@ -4,7 +4,7 @@ import numpy as np
 
 from wavedesk.imaging import holes
 
-_TRIAL_SAMPLES = 1 << 17
+_TRIAL_SAMPLES = 1 << 14
 _CLEARLY = 0.97
 
 
