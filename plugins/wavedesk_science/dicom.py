@@ -32,7 +32,8 @@ _SPACINGS = (
 class File:
     def __init__(self, data: bytes) -> None:
         preamble = bytes(128) if data.startswith(b"DICM") and data[128:132] != b"DICM" else b""
-        self._file = file = pydicom.dcmread(io.BytesIO(preamble + data), force=True)
+        with io.BytesIO(preamble + data) as stream:  # left open, it would hold the file beside its samples' copy
+            self._file = file = pydicom.dcmread(stream, force=True)
         if not any(name in file for name in _PIXEL_DATA):
             if "Rows" in file:
                 raise EOFError
