@@ -44,10 +44,11 @@ def mosaic(tiles: list[wavedesk.Image], height: int, width: int) -> wavedesk.Ima
 
 
 def phone_picture(data: Path) -> wavedesk.Image:
-    """12 megapixels, from squares of the training photographs."""
+    """12 megapixels, from squares of the training photographs. They are turned so that none repeats."""
     photos = [wavedesk.load(path).pixels for path in sorted((data / "training").iterdir()) if path.suffix != ".md"]
     squares = [photo[:500, :500, :3] for photo in photos if min(photo.shape[:2]) >= 500]
-    rows = [np.hstack([squares[(8 * row + at) % len(squares)] for at in range(8)]) for row in range(6)]
+    turned = [np.rot90(square, turns) for turns in range(4) for square in squares]
+    rows = [np.hstack([turned[(8 * row + at) % len(turned)] for at in range(8)]) for row in range(6)]
     return wavedesk.Image(np.vstack(rows))
 
 
