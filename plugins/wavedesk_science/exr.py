@@ -3,7 +3,9 @@
 import contextlib
 import io
 import re
+import tempfile
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import imagecodecs
@@ -33,7 +35,7 @@ _MOST_NAMED = 6
 
 class File:
     def __init__(self, data: bytes) -> None:
-        with OpenEXR.File(io.BytesIO(data), separate_channels=True) as file:
+        with _opened(data) as file:
             self._parts = [
                 (dict(part.header), {name: channel.pixels for name, channel in part.channels.items()})
                 for part in file.parts
@@ -130,6 +132,16 @@ def _linear_profile(points: Sequence[float]) -> bytes | None:
         profile[_PROFILE_DATE] = np.array([2026, 1, 1, 0, 0, 0], ">u2").tobytes()  # or no two runs would agree
         return bytes(profile)
     return None
+
+
+def _opened(data: bytes) -> OpenEXR.File:
+    try:
+        return OpenEXR.File(io.BytesIO(data), separate_channels=True)
+    except TypeError:  # OpenEXR 3.4 takes only a file's name. It reads all the pixels at once.
+        with tempfile.TemporaryDirectory(prefix="wavedesk-", ignore_cleanup_errors=True) as folder:
+            path = Path(folder, "picture.exr")
+            path.write_bytes(data)
+            return OpenEXR.File(str(path), separate_channels=True)
 
 
 def _usual(names: list[str]) -> list[str]:
