@@ -13,7 +13,7 @@ import math
 import wavedesk
 from wavedesk import Encoded, Job, Ladder
 from wavedesk.coding import fit_size, measured_error
-from wavedesk.search.judging import is_drawing
+from wavedesk.search.judging import decoded, is_drawing
 from wavedesk.search.tiles import Tiles
 from wavedesk_standard.rounding import ROUNDED, rounded, useful_bounds
 from wavedesk_standard.scaling import LaddersFor, as_whole_numbers
@@ -33,12 +33,10 @@ def best_with_rounding(solver: wavedesk.Solver, job: Job, ladders_for: LaddersFo
         with contextlib.suppress(wavedesk.SolverError):
             return _finest(rest, ladders_for, math.inf, refusal.smallest)
         raise
-    pixels = job.image.pixels
-    header = wavedesk.Header(shape=pixels.shape, dtype=pixels.dtype, payload_version=solver.payload_version)
 
     def errors(made: Encoded) -> list[float]:
-        decoded = solver.decode(made.payload, header).reshape(pixels.shape)
-        return [measured_error(job, decoded, norm) for norm in (job.options.norm, 2)]
+        samples = decoded(solver, job, made)
+        return [measured_error(job, samples, norm, rounded=False) for norm in (job.options.norm, 2)]
 
     error, rms = errors(found)
     with contextlib.suppress(wavedesk.BudgetTooSmall, wavedesk.SolverError):

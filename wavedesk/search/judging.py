@@ -9,11 +9,20 @@ from wavedesk.model.errors import SolverError
 from wavedesk.model.solver import Job
 from wavedesk.model.target import Scorer
 from wavedesk.search.ladders import fitted_to_size
-from wavedesk.search.rungs import encoded_at
+from wavedesk.search.rungs import decoded, encoded_at
 from wavedesk.search.sampled import is_drawing, lossless_hopes
 from wavedesk.search.scouting import judge_of
 
-__all__ = ["encoded_at", "fitted_to_size", "has_target", "is_drawing", "is_for_the_eye", "lossless_hopes", "scorer"]
+__all__ = [
+    "decoded",
+    "encoded_at",
+    "fitted_to_size",
+    "has_target",
+    "is_drawing",
+    "is_for_the_eye",
+    "lossless_hopes",
+    "scorer",
+]
 
 
 def has_target(job: Job) -> bool:
