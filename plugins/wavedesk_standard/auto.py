@@ -51,7 +51,7 @@ def _best_looking(auto: wavedesk.NativeSolver, job: Job, formats: Formats) -> En
             failure = refusal
     if not found:
         raise failure if failure and math.isinf(nearest) else wavedesk.BudgetTooSmall(nearest)
-    return _by_the_eye(job, found, "no other format fits" if len(formats) > 1 else "")
+    return _by_the_eye(job, found, "no other format is of use at this size" if len(formats) > 1 else "")
 
 
 def _exact(job: Job, ladders: list[Ladder]) -> Encoded | None:
