@@ -2,7 +2,7 @@
 
 import dataclasses
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
 import pydantic
@@ -228,13 +228,36 @@ class Key(NamedTuple):
 
 
 class Scene(Frozen):
-    """In a file, `picture` is a place among the pictures, from 0. In the window it is a picture's serial number."""
+    """In a file, `picture` is a place among the pictures, from 0. In the window it is a picture's serial number.
+
+    The caption may hold the fields of `captions`.
+    """
 
     name: str
     caption: str = ""
     setup: Setup
     view: View
     picture: pydantic.NonNegativeInt = 0
+
+
+class TextSlide(Frozen):
+    """Words alone. Each line of `text` is a paragraph, or a point of a list if it starts with "- "."""
+
+    name: str
+    text: str
+
+    @property
+    def paragraphs(self) -> list[tuple[str, bool]]:
+        """Each with whether it is a point."""
+        lines = filter(None, map(str.strip, self.text.splitlines()))
+        return [(line.removeprefix("- "), line.startswith("- ")) for line in lines]
+
+
+Slide = Scene | TextSlide
+
+
+def scenes_among(slides: Iterable[Slide]) -> list[Scene]:
+    return [slide for slide in slides if isinstance(slide, Scene)]
 
 
 class Preset(Frozen):

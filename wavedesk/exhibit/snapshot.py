@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wavedesk.exhibit import dial_face, layers
+from wavedesk.exhibit import captions, dial_face, layers
 from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.setup import Key, Setup, View
 from wavedesk.exhibit.standings import Entry, Standings, with_format
@@ -75,6 +75,11 @@ class Snapshot:
         budget = self.setup.budget
         target = target_metric(budget.metric, self.catalogue) if budget.metric else None
         return Standings(budget, entries, selection, self.metric, self._stops, target)
+
+    @cached_property
+    def said(self) -> str:
+        """The caption, with its live figures filled in."""
+        return captions.filled(self.caption, captions.Subject(self.original, self.view, self.standings))
 
     @cached_property
     def dial(self) -> dial_face.Face | None:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pydantic
 
-from wavedesk.exhibit.setup import Blob, Frozen, Key, PaneSource, Scene, Setup, StoredBudget, View
+from wavedesk.exhibit.setup import Blob, Frozen, Key, PaneSource, Setup, Slide, StoredBudget, View, scenes_among
 from wavedesk.host.solving import proofs
 from wavedesk.host.solving.weights import IGNORES_WEIGHTS, checked, region_errors
 from wavedesk.host.wdz.extras import Extras
@@ -48,7 +48,7 @@ class Saved:
     shown: int
     setup: Setup
     view: View
-    scenes: tuple[Scene, ...]
+    scenes: tuple[Slide, ...]
 
 
 class _Picture(Frozen):
@@ -128,7 +128,7 @@ class _Contents(_Leaf):
 
     setup: Setup
     view: View
-    scenes: tuple[Scene, ...]
+    scenes: tuple[Slide, ...]
     others: tuple[_Leaf, ...] = ()
     shown: pydantic.NonNegativeInt = 0
 
@@ -230,7 +230,8 @@ def _stored(key: Key, result: Result, compact: bool) -> _Result:
 
 def _restored(contents: _Contents, first_scene_only: bool) -> Saved:
     leaves: list[_Leaf] = [*contents.others[: contents.shown], contents, *contents.others[contents.shown :]]
-    shown, setup, view, scenes = contents.shown, contents.setup, contents.view, contents.scenes
+    shown, setup, view, slides = contents.shown, contents.setup, contents.view, contents.scenes
+    scenes = scenes_among(slides)
     for index, used in ((shown, setup), *((scene.picture, scene.setup) for scene in scenes)):
         leaves[index] = _with_files_under_weights(leaves[index], used)
     if first_scene_only:
@@ -238,11 +239,11 @@ def _restored(contents: _Contents, first_scene_only: bool) -> Saved:
         results = tuple(
             each for each in leaf.results if Key.of(each.source, each.budget, each.weights) in Key.all_of(setup)
         )
-        leaves, shown, scenes = [leaf.model_copy(update={"results": results})], 0, ()
+        leaves, shown, slides, scenes = [leaf.model_copy(update={"results": results})], 0, (), []
     pictures = tuple(map(_restored_picture, leaves))
     for index, weights in {(shown, setup.weights), *((scene.picture, scene.setup.weights) for scene in scenes)}:
         _mask(weights, pictures[index].original)
-    return Saved(pictures, shown, setup, view, scenes)
+    return Saved(pictures, shown, setup, view, slides)
 
 
 def _with_files_under_weights(leaf: _Leaf, setup: Setup) -> _Leaf:

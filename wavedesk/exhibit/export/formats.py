@@ -44,7 +44,7 @@ def report(snapshot: Snapshot, command: str, curves: Sequence[Row]) -> bytes:
     scores = {
         name: {metric.name: entry.score} for name, entry in zip(names, entries, strict=True) if metric and entry.score
     }
-    page = Page("WaveDesk comparison", command, snapshot.caption, labels, [metric] if metric else [])
+    page = Page("WaveDesk comparison", command, snapshot.said, labels, [metric] if metric else [])
     rows, places, side = snapshot.rows(), snapshot.loupes, snapshot.lens.side
     weights = weight_mask.as_picture(snapshot.setup.weights) if snapshot.setup.weights else None
     shown = Shading(snapshot.look.levels, snapshot.view.colour_map), snapshot.stretches_loupes

@@ -31,7 +31,7 @@ def draw(snapshot: Snapshot) -> TypstPage:
         (entry, _lines(snapshot, entry, source.name if source.file is None else ""))
         for source, entry in zip(snapshot.setup.panes, standings.entries, strict=True)
     ]
-    heading = list(filter(None, (snapshot.caption, standings.verdict(), standings.remark(), standings.metric_failure)))
+    heading = list(filter(None, (snapshot.said, standings.verdict(), standings.remark(), standings.metric_failure)))
 
     gap, tall = round(0.6 * line), height + loupes_height + line * max(len(lines) for _, lines in cells) + line // 2
     columns = min(range(1, len(cells) + 1), key=lambda count: _awkwardness(len(cells), count, width / tall))

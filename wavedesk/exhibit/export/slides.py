@@ -99,7 +99,7 @@ def in_view(slide: Snapshot) -> list[Entry | None]:
 
 
 def sentence(slide: Snapshot) -> str:
-    said = slide.caption or slide.standings.sentence(filter(None, in_view(slide)))
+    said = slide.said or slide.standings.sentence(filter(None, in_view(slide)))
     return " ".join(filter(None, (said, slide.standings.metric_failure)))
 
 
