@@ -22,6 +22,9 @@ def window(
     export: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a comparison's scenes as .html or .pdf, and exit.")
     ] = None,
+    theme: Annotated[
+        str | None, typer.Option(metavar="light|dark", help="The theme of --export. By default, the window's.")
+    ] = None,
 ) -> None:
     """Open the window. The word `window` may be left out."""
     from wavedesk.gui import preflight
@@ -30,12 +33,14 @@ def window(
     files = files or []
     if tour and files:
         raise UsageError("--tour opens a comparison of its own. Leave out the flag, or the files.")
+    if theme is not None and not export:
+        raise UsageError("--theme is for --export. Choose the window's theme in its View menu.")
     for output in filter(None, (screenshot, export)):
         common.check_output(output, *files)
     if export:
         from wavedesk.cli.export import export_scenes
 
-        export_scenes([assets.TOUR] if tour else files, export)
+        export_scenes([assets.TOUR] if tour else files, export, theme)
         if not screenshot:
             return
     preflight.check(needs_screen=screenshot is None)

@@ -19,6 +19,7 @@ from wavedesk.model.image import Image, tags_of
 from wavedesk.model.metric import Score
 from wavedesk.model.result import Result
 from wavedesk.report import losses, loupes, maps, shading
+from wavedesk.report.direction import isolated
 from wavedesk.report.loupes import Lens
 from wavedesk.report.ranking import target_metric
 from wavedesk.report.rows import Row
@@ -54,8 +55,8 @@ class Snapshot:
     @property
     def labels(self) -> Sequence[str]:
         if self.is_for_audience:
-            return self.setup.plain_labels(self.catalogue)
-        return [self.setup.label(source, self.catalogue) for source in self.setup.panes]
+            return list(map(isolated, self.setup.plain_labels(self.catalogue)))
+        return [isolated(self.setup.label(source, self.catalogue)) for source in self.setup.panes]
 
     @property
     def size(self) -> tuple[int, int]:
@@ -190,7 +191,7 @@ class Snapshot:
         if key not in self._measured:
             box = self.view.selection
             errors = metrics.compare_inside(self.original, outcome.image, box) if box else outcome.errors
-            score = self.score_of(outcome, with_map=True)
+            score = self.score_of(outcome, with_map=self.view.layer == "metric" or not self.is_for_audience)
             self._measured[key] = Entry("", outcome, errors, score=score, target_score=self._target_score(key, outcome))
         return self._measured[key]
 

@@ -45,7 +45,7 @@ class Gathering:
             from wavedesk.report.page import Page
 
             labels = {each: defaults.label(each, (), catalogue) for each in solvers}
-            self._page = Page("WaveDesk comparison", command, caption, labels, list(map(catalogue.metric, metrics)))
+            self._page = Page("WaveDesk comparison", command, "", labels, list(map(catalogue.metric, metrics)), caption)
 
     @property
     def rows(self) -> list[Row]:

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from wavedesk.model.budget import Budget, budget_text
+from wavedesk.report.paths import shortened, without_folders
 
 UNSAVED_WEIGHTS = "weights.png"
 """What a command calls weights that were painted, and are in no file yet."""
@@ -14,7 +15,12 @@ UNSAVED_WEIGHTS = "weights.png"
 def compare_command(
     pictures: Sequence[str], solvers: Sequence[str], budgets: Sequence[Budget], flags: Sequence[str] = ()
 ) -> str:
-    return _join(["compare", *map(_as_path, pictures), *_settings(solvers, budgets), *flags])
+    """For a report, which others will read, and so with no absolute paths."""
+    files = {at + 1 for at, flag in enumerate(flags[:-1]) if flag == "--weights" and flags[at + 1] != UNSAVED_WEIGHTS}
+    short = shortened([*pictures, *(flags[at] for at in files)])
+    flags = [_as_path(short[flag]) if at in files else flag for at, flag in enumerate(flags)]
+    settings = _settings(list(map(without_folders, solvers)), budgets)
+    return _join(["compare", *(_as_path(short[each]) for each in pictures), *settings, *flags])
 
 
 def compress_command(picture: str, output: str, solver: str, budget: Budget, flags: Sequence[str] = ()) -> str:

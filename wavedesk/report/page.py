@@ -19,7 +19,10 @@ from wavedesk.report import losses, loupes, maps, ranking, verdict, words
 from wavedesk.report.bjontegaard import rates
 from wavedesk.report.chart import Chart, chart
 from wavedesk.report.command import UNSAVED_WEIGHTS
+from wavedesk.report.direction import isolated
 from wavedesk.report.markup import png_uri, templates, uri
+from wavedesk.report.palette import DARK, LIGHT, Palette
+from wavedesk.report.paths import shortened, without_folders
 from wavedesk.report.rows import NORMS, Row, shared_failures
 from wavedesk.report.shading import Area, Shading, Stretch, is_measured, stretch, takes_colour_map
 from wavedesk.report.summary import curve_points, summarise
@@ -78,8 +81,10 @@ class Page:
         caption: str = "",
         labels: Mapping[str, str] | None = None,
         metrics: Sequence[MetricInfo] = (),
+        note: str = "",
     ) -> None:
-        self._metrics = metrics
+        """The `caption` is the user's own, and the `note` is ours."""
+        self._metrics, self._note = metrics, note
         self._title, self._command, self._caption, self._labels = title, command, caption, labels or {}
         self._sections: list[_Section] = []
         self._room = _PICTURE_BYTES
@@ -168,10 +173,17 @@ class Page:
             )
             self.add_view(f"Maps of {title}", "", maps.Legend.of_magnitudes("Brighter is worse:", top), screens)
 
-    def html(self, curve_rows: Sequence[Row] = (), files: Sequence[str] = (), mask: bytes | None = None) -> bytes:
+    def html(
+        self,
+        curve_rows: Sequence[Row] = (),
+        files: Sequence[str] = (),
+        mask: bytes | None = None,
+        palette: Palette | None = None,
+    ) -> bytes:
         """`curve_rows` are further runs on the same picture, at other budgets.
 
         `files` are the labels of results that the command does not make. `mask` is a PNG that it needs.
+        With no `palette`, the page is as light or dark as its reader's browser.
         """
         rows = [row for section in self._sections for row in section.rows]
         is_batch = len({section.picture for section in self._sections}) > 1
@@ -194,17 +206,22 @@ class Page:
             )
             for key, title in titles.items()
         ]
+        names = shortened(section.picture for section in self._sections)
         environment = templates("wavedesk.report")
         environment.filters.update(
             size=units.format_size,
             seconds=units.format_seconds,
             label=self._label,
+            message=lambda text: without_folders(text, names),
             headline=words.certificate_headline,
             detail=words.certificate_detail,
             regions=words.region_figures,
         )
         text = environment.get_template("report.html").render(
             title=self._title,
+            palettes=(palette or LIGHT, palette or DARK),
+            names=names,
+            note=self._note,
             caption=self._caption,
             command=self._command,
             files=files,
@@ -234,7 +251,7 @@ class Page:
         return [(self._label(row.solver), row) for row in section.rows if ranking.is_ranked(row, section.budget)]
 
     def _label(self, solver: str) -> str:
-        return self._labels.get(solver, solver)
+        return isolated(without_folders(self._labels.get(solver, solver)))
 
 
 def _cut_from(screen: np.ndarray, square: Area) -> tuple[np.ndarray, str]:

@@ -202,7 +202,7 @@ def test_a_report_brings_its_weights_and_names_the_files_that_its_command_leaves
     panes = (PaneSource(name="jpeg"), PaneSource(name="webp"), PaneSource(name="theirs.png", file=file))
     window.comparison.apply(Setup(panes=panes, budget=wavedesk.Budget("size", 2000)))
     mask = mark(settle(window), (8, 8, 16, 16))
-    Exporting(window.workspace, lambda _: None).report(path := tmp_path / "report.html")
+    Exporting(window.workspace, lambda *_: None).report(path := tmp_path / "report.html")
     wait_until(path.exists)
     page = path.read_text()
     assert f'download="weights.png" href="data:image/png;base64,{base64.b64encode(mask).decode()}"' in page

@@ -4,20 +4,23 @@ import math
 
 from wavedesk.exhibit import layout
 from wavedesk.exhibit.export import pane_drawing
+from wavedesk.exhibit.export.slides import lines_needed
 from wavedesk.exhibit.export.typst_page import TypstPage
 from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.snapshot import Snapshot
 from wavedesk.exhibit.standings import METRIC, Entry, Standings
 from wavedesk.model.image import describe
 from wavedesk.model.units import format_number, format_size
+from wavedesk.report.palette import DARK, Palette
+from wavedesk.report.paths import without_folders
 from wavedesk.report.rows import NORMS
 from wavedesk.report.words import certificate_headline, region_figures, with_star
 
 _NARROWEST, _LONGEST = 500, 2048  # pixels of one picture
-_INK = "#1b2027"
+_MOST_LINES = 10  # of the heading, beyond which it shrinks
 
 
-def draw(snapshot: Snapshot) -> TypstPage:
+def draw(snapshot: Snapshot, palette: Palette = DARK) -> TypstPage:
     """Of the selection, or else the part in view. A small one is enlarged by a whole factor, a huge one reduced."""
     standings, places = snapshot.standings, snapshot.loupes
     area = Rect(*(snapshot.view.selection or snapshot.area or (0, 0, *snapshot.size)))
@@ -31,15 +34,17 @@ def draw(snapshot: Snapshot) -> TypstPage:
         (entry, _lines(snapshot, entry, source.name if source.file is None else ""))
         for source, entry in zip(snapshot.setup.panes, standings.entries, strict=True)
     ]
-    heading = list(filter(None, (snapshot.said, standings.verdict(), standings.remark(), standings.metric_failure)))
+    failure = without_folders(standings.metric_failure)
+    heading = "\n".join(filter(None, (snapshot.said, standings.verdict(), standings.remark(), failure)))
 
     gap, tall = round(0.6 * line), height + loupes_height + line * max(len(lines) for _, lines in cells) + line // 2
     columns = min(range(1, len(cells) + 1), key=lambda count: _awkwardness(len(cells), count, width / tall))
-    top, foot = (2 + len(heading)) * line, 2 * line if snapshot.legend else 0
+    heading_lines = lines_needed(heading, 0.85 * line, columns * (width + gap) - gap)
+    top, foot = round((1.2 + 1.15 * min(heading_lines, _MOST_LINES)) * line), 2 * line if snapshot.legend else 0
     page = TypstPage(
-        columns * (width + gap) + gap, top + math.ceil(len(cells) / columns) * (tall + gap) + foot, "#ffffff"
+        columns * (width + gap) + gap, top + math.ceil(len(cells) / columns) * (tall + gap) + foot, palette.window
     )
-    page.write((gap, gap / 2, page.width - 2 * gap, top - gap), "\n".join(heading), 0.85 * line, _INK, bold=True)
+    page.write((gap, gap / 2, page.width - 2 * gap, top - gap), heading, 0.85 * line, palette.text, True, "start")
     for index, (entry, lines) in enumerate(cells):
         box = Rect(gap + index % columns * (width + gap), top + index // columns * (tall + gap), shown_width, height)
         if entry is None or entry.result:
@@ -53,9 +58,15 @@ def draw(snapshot: Snapshot) -> TypstPage:
             pane_drawing.mark_loupes(page, box, area, snapshot, 0.8 * line)
         for number, text in enumerate(lines):
             place = (box.left, box.top + height + loupes_height + (number + 0.25) * line, width, line)
-            page.write(place, text, (0.6 if number else 0.72) * line, _INK, bold=not number)
+            page.write(
+                place,
+                without_folders(text) if number else text,
+                (0.6 if number else 0.72) * line,
+                palette.text,
+                bold=not number,
+            )
     if legend := snapshot.legend:
-        pane_drawing.draw_legend(page, Rect(gap, page.height - foot, width, line), legend, _INK)
+        pane_drawing.draw_legend(page, Rect(gap, page.height - foot, width, line), legend, palette.text)
     return page
 
 

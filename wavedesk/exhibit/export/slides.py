@@ -2,31 +2,34 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from wavedesk.exhibit import dial_face, dial_stops, layout
 from wavedesk.exhibit.layers import Drawing
 from wavedesk.exhibit.layout import Rect
-from wavedesk.exhibit.setup import Scene
+from wavedesk.exhibit.setup import Scene, Slide, TextSlide, scenes_among
 from wavedesk.exhibit.snapshot import Snapshot
-from wavedesk.exhibit.standings import Entry
+from wavedesk.exhibit.standings import METRIC, Entry, Standings
 from wavedesk.exhibit.storage import Saved
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.pool import Pool
+from wavedesk.model.budget import further_metric
 from wavedesk.model.image import raw_size
 from wavedesk.model.units import format_number, format_size
 from wavedesk.report import loupes
+from wavedesk.report.paths import without_folders
 from wavedesk.report.rows import NORMS
 from wavedesk.report.savings import is_part_of_file
 from wavedesk.report.words import PLAIN_ERRORS
 
 WIDTH, HEIGHT = 1920, 1080
-STAGE = Rect(24, 172, WIDTH - 48, HEIGHT - 172 - 44)
-STRIP_ROW, DIAL_LINE = 44, 24
-_DIAL_HEIGHT = round(dial_face.LINES * DIAL_LINE)
-DIAL = Rect(0, STAGE.height - _DIAL_HEIGHT, STAGE.width, _DIAL_HEIGHT)  # within the stage
+TITLE_SIZE, CAPTION_SIZE, STRIP_ROW, DIAL_LINE = 46, 29, 44, 24
+_MARGIN, _FOOT, _DIAL_HEIGHT = 24, 44, round(dial_face.LINES * DIAL_LINE)
+_LETTER = 0.55  # the width of an average one, in ems
 _GAP, _NARROWEST = 10, 440
 _LONGEST_TITLE = 60  # characters
 
@@ -41,13 +44,23 @@ class SlideFigure(NamedTuple):
     is_best: bool = False
 
 
-def slides_of(saved: Saved, catalogue: Catalogue, pool: Pool) -> list[Snapshot]:
-    """One for each scene or, with none, one of the saved view."""
+class Frame(NamedTuple):
+    """Where a slide's parts go on the page. The `cards` and the `dial` share the stage."""
+
+    title: Rect
+    caption: Rect
+    stage: Rect
+    dial: Rect
+
+
+def slides_of(saved: Saved, catalogue: Catalogue, pool: Pool) -> list[Snapshot | TextSlide]:
+    """The talk's or, with none, one of the saved view."""
 
     def slide(scene: Scene) -> Snapshot:
         picture = saved.pictures[scene.picture]
         title, caption = heading(scene if saved.scenes else None, picture.name)
-        return Snapshot(
+        metric = scene.view.metric or ("" if scene.setup.is_shrinking else further_metric(scene.setup.budget))
+        snapshot = Snapshot(
             name=picture.name,
             original=picture.original,
             file_size=picture.file_size,
@@ -62,16 +75,28 @@ def slides_of(saved: Saved, catalogue: Catalogue, pool: Pool) -> list[Snapshot]:
             caption=caption,
             title=title,
             credit=picture.credit,
-            metric=catalogue.metric(scene.view.metric) if scene.view.layer == "metric" else None,
+            metric=catalogue.metric(metric) if metric else None,
             score=pool.score,
             is_for_audience=True,
         )
+        if title == scene.caption and not caption:
+            return replace(snapshot, title=replace(snapshot, caption=title).said)
+        return snapshot
 
-    return list(map(slide, scenes_of(saved)))
+    return [each if isinstance(each, TextSlide) else slide(each) for each in _talk(saved)]
 
 
 def scenes_of(saved: Saved) -> Sequence[Scene]:
+    return scenes_among(_talk(saved))
+
+
+def _talk(saved: Saved) -> Sequence[Slide]:
     return saved.scenes or [Scene(name="", setup=saved.setup, view=saved.view, picture=saved.shown)]
+
+
+def is_title_slide(slide: TextSlide) -> bool:
+    """Such a one is centred."""
+    return len(slide.paragraphs) <= 2 and not any(is_point for _, is_point in slide.paragraphs)
 
 
 def heading(scene: Scene | None, picture: str) -> tuple[str, str]:
@@ -100,26 +125,57 @@ def in_view(slide: Snapshot) -> list[Entry | None]:
 
 def sentence(slide: Snapshot) -> str:
     said = slide.said or slide.standings.sentence(filter(None, in_view(slide)))
-    return " ".join(filter(None, (said, slide.standings.metric_failure)))
+    return " ".join(filter(None, (said, without_folders(slide.standings.metric_failure))))
 
 
 def notes(slide: Snapshot, entry: Entry | None, drawing: Drawing) -> list[str]:
     """The lines that are written on a picture."""
     caveats = [*slide.besides_losses(entry, slide.standings.caveats(entry)), slide.dropped_by(entry)] if entry else []
-    return list(filter(None, (drawing.note, *caveats)))
+    return list(filter(None, (drawing.note, *map(without_folders, caveats))))
+
+
+def lines_needed(text: str, size: float, width: float) -> int:
+    """An estimate, made with no font at hand. Text that takes more room after all is made smaller."""
+
+    def ems(letter: str) -> float:
+        if unicodedata.category(letter) in ("Mn", "Cf"):
+            return 0
+        return 1 if unicodedata.east_asian_width(letter) in ("W", "F") else _LETTER
+
+    return sum(math.ceil(size * sum(map(ems, line.strip())) / width) for line in text.splitlines())
+
+
+def frame(slide: Snapshot) -> Frame:
+    """The pictures give way to a title of two lines, and to a caption of up to five."""
+    width = WIDTH - 2 * _MARGIN
+    title = Rect(_MARGIN, 18, width, 64 if lines_needed(slide.title, TITLE_SIZE, width) <= 1 else 116)
+    lines = min(max(lines_needed(sentence(slide), CAPTION_SIZE, width), 2), 5)
+    caption = Rect(_MARGIN, title.top + title.height + 2, width, 38 * lines + 4)
+    top = caption.top + caption.height + 8
+    stage = Rect(_MARGIN, top, width, HEIGHT - top - _FOOT)
+    return Frame(title, caption, stage, Rect(_MARGIN, HEIGHT - _FOOT - _DIAL_HEIGHT, width, _DIAL_HEIGHT))
+
+
+def strip_rows(slide: Snapshot, width: int) -> int:
+    has_all_errors = len(figures_in(slide.view.figure)) > 1
+    if not slide.standings.shown_metric:
+        return 1 if width >= (1000 if has_all_errors else 700) else 2
+    if width >= (1400 if has_all_errors else 1100):
+        return 1
+    return 3 if has_all_errors and width < 800 else 2
 
 
 def cards(slide: Snapshot) -> list[layout.CardLayout]:
-    """Within `STAGE`."""
-    one_row = 700 if len(figures_in(slide.view.figure)) == 1 else 1000
+    """Within the stage."""
+    stage = frame(slide).stage
 
     def strip_height(width: int) -> int:
-        return STRIP_ROW * (1 if width >= one_row else 2) + 14
+        return STRIP_ROW * strip_rows(slide, width) + 14
 
     needs = layout.Needs(
         len(in_view(slide)), slide.size[0] / slide.size[1], len(slide.loupes), strip_height, _NARROWEST, _GAP
     )
-    return layout.arrange(STAGE.width, DIAL.top - _GAP if slide.setup.dial else STAGE.height, needs)
+    return layout.arrange(stage.width, stage.height - (_DIAL_HEIGHT + _GAP if slide.setup.dial else 0), needs)
 
 
 def area_in(slide: Snapshot, room: Rect) -> tuple[Rect, float]:
@@ -131,7 +187,7 @@ def area_in(slide: Snapshot, room: Rect) -> tuple[Rect, float]:
 
 
 def figures(slide: Snapshot, entry: Entry | None) -> list[SlideFigure]:
-    """The size, and then every error."""
+    """The size, every error, and then any further metric."""
     if entry is None:
         kind = "Part of file" if is_part_of_file(slide.original) else "File"
         kind = kind if slide.file_size else "Uncompressed"
@@ -149,4 +205,13 @@ def figures(slide: Snapshot, entry: Entry | None) -> list[SlideFigure]:
     return [
         SlideFigure("bytes", "Size", format_size(len(result.data)), standings.meter(result), "bytes" in starred),
         *errors,
+        *_score(standings, entry),
     ]
+
+
+def _score(standings: Standings, entry: Entry) -> list[SlideFigure]:
+    if (metric := standings.shown_metric) is None:
+        return []
+    caption = f"{'↑' if metric.higher_is_better else '↓'} {metric.title}"
+    bar = [(standings.share(entry, METRIC), "")]
+    return [SlideFigure(METRIC, caption, standings.shown_figure(entry) or "–", bar, METRIC in standings.stars(entry))]

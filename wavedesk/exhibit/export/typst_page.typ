@@ -1,23 +1,36 @@
 // Draws the pages that typst_page.py describes. Every text arrives as a JSON string, and so is never read as markup.
 #set text(font: ("Inter", "Segoe UI", "Helvetica Neue", "DejaVu Sans", "Noto Sans", "Liberation Sans", "Arial"))
-#set par(leading: 0.5em)
+#set text(top-edge: 0.75em, bottom-edge: -0.2em)
+#set par(leading: 0.35em)
+
+#let paragraph(item, each) = {
+  set text(dir: if each.is_right_to_left { rtl } else { ltr })
+  set align((start: start, left: left, centre: center, right: right).at(item.side))
+  block(width: 100%, if each.bullet == none { each.text } else {
+    grid(columns: (1em, 1fr), text(fill: rgb(each.bullet), "•"), each.text)
+  })
+}
 
 #let words(item, width, height) = context {
-  let at(size) = text(size: size, fill: rgb(item.colour), weight: item.weight, top-edge: 0.75em, bottom-edge: -0.2em, item.text)
+  let at(size) = {
+    set text(size: size, fill: rgb(item.colour), weight: item.weight)
+    stack(spacing: item.spacing * size, ..item.paragraphs.map(each => paragraph(item, each)))
+  }
   let size = item.size * 1pt
-  let longest = item.text.split(" ").sorted(key: word => word.len()).last()
+  let indent = if item.paragraphs.any(each => each.bullet != none) { 1 } else { 0 }
   while size > 4pt and (
     measure(at(size), width: width).height > height
-      or measure(text(size: size, weight: item.weight, longest)).width > width
+      or item.unbroken.any(word => measure(text(size: size, weight: item.weight, word)).width + indent * size > width)
   ) { size *= 0.95 }
-  let side = (left: left, centre: center, right: right).at(item.side)
-  block(width: width, height: height, align(side + horizon, at(size)))
+  block(width: width, height: height, align((top: top, middle: horizon, bottom: bottom).at(item.level), at(size)))
 }
 
 #let draw(item) = {
   let (x, y, width, height) = item.box.map(number => number * 1pt)
   place(dx: x, dy: y, if item.kind == "text" {
     words(item, width, height)
+  } else if item.kind == "letter" {
+    box(width: width, height: height, clip: true, align(center + horizon, text(size: height / 2, item.text)))
   } else if item.kind == "picture" {
     image(item.file, width: width, height: height, fit: "stretch", scaling: "pixelated")
   } else if item.kind == "svg" {

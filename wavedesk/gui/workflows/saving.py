@@ -25,8 +25,14 @@ from wavedesk.model.errors import Error
 from wavedesk.model.result import Result
 from wavedesk.model.spec import Spec
 from wavedesk.report.folders import picture_suffixes
+from wavedesk.report.palette import DARK, LIGHT, Palette
 
 _PICTURE_KINDS = {".png": "PNG", ".tif": "TIFF", ".npy": "NumPy array", ".fits": "FITS"}
+
+
+def _palette() -> Palette:
+    """That of the theme on show, which may be the desktop's."""
+    return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
 
 
 class Saving:
@@ -34,9 +40,7 @@ class Saving:
         self._workspace, self._comparison = workspace, workspace.comparison
         self._dialogs, self._settings, self._panels = dialogs, settings, panels
         self._awaited: Task | None = None
-        self._exporting = Exporting(
-            workspace, lambda path: workspace.notices.notify(f"Wrote {path}", *offers_to_open(path))
-        )
+        self._exporting = Exporting(workspace, self._tell_exported)
 
     def pane_file(self) -> None:
         """A pane that is still being solved is saved when it is done, or named then, if its format is not yet known."""
@@ -122,7 +126,7 @@ class Saving:
 
     def png(self) -> None:
         if path := self._ask("Export as a labelled picture", {".png": "PNG"}, f"{self._exporting.stem}-comparison"):
-            self._exporting.png(path)
+            self._exporting.png(path, _palette())
 
     def csv(self) -> None:
         if path := self._ask("Export as CSV", {".csv": "CSV"}):
@@ -130,13 +134,13 @@ class Saving:
 
     def report(self) -> None:
         if path := self._ask("Export as a report", {".html": "Web page"}):
-            self._exporting.report(path)
+            self._exporting.report(path, _palette())
 
     def deck(self, suffix: str) -> None:
         if path := self._ask(
             "Export the scenes", {suffix: "PDF" if suffix == ".pdf" else "Web page"}, f"{self._exporting.stem}-slides"
         ):
-            self._exporting.deck(path, suffix)
+            self._exporting.deck(path, suffix, _palette())
 
     def comparison(self, ask: bool = False, then: Callable[[], object] = lambda: None) -> None:
         """Save at once, and again when the results still to come have come."""
@@ -165,6 +169,9 @@ class Saving:
             then()
 
         writer.write(path, make, done)
+
+    def _tell_exported(self, path: Path, warnings: Sequence[str]) -> None:
+        self._workspace.notices.notify(". ".join((f"Wrote {path}", *warnings)), *offers_to_open(path))
 
     def _tell_saved(self, path: Path, picture: Picture, result: Result, changes: Sequence[str] = ()) -> None:
         """Its losses stay on show, unless a panel already names them beside its Save button."""

@@ -17,13 +17,14 @@ from wavedesk.model.result import Result
 from wavedesk.report import command
 from wavedesk.report.command import UNSAVED_WEIGHTS
 from wavedesk.report.folders import picture_suffixes, stem_of
+from wavedesk.report.palette import Palette
 from wavedesk.report.rows import Row
 
 
 class Exporting:
-    """`on_written` hears of each export that another program can show."""
+    """`on_written` hears of each export that another program can show, and of anything amiss in it."""
 
-    def __init__(self, workspace: Workspace, on_written: Callable[[Path], object]) -> None:
+    def __init__(self, workspace: Workspace, on_written: Callable[[Path, Sequence[str]], object]) -> None:
         self._workspace, self._comparison, self._on_written = workspace, workspace.comparison, on_written
         self._weights_file: tuple[bytes, Path] | None = None
 
@@ -37,13 +38,14 @@ class Exporting:
         source = "small" if self._comparison.is_shrinking else self._comparison.selected.source.name
         return self.stem + "-" + re.sub(r"\W", "-", source)
 
-    def png(self, path: Path) -> None:
-        self._export(path, lambda snapshot, _: formats.png(snapshot))
+    def png(self, path: Path, palette: Palette) -> None:
+        warnings: list[str] = []
+        self._export(path, lambda snapshot, _: formats.png(snapshot, palette, warnings.append), warnings=warnings)
 
     def csv(self, path: Path) -> None:
         self._export(path, lambda snapshot, _: formats.csv(snapshot))
 
-    def report(self, path: Path) -> None:
+    def report(self, path: Path, palette: Palette | None = None) -> None:
         comparison, curves = self._comparison, self._workspace.curves
         solvers = comparison.setup.solvers
         flags = [*self._flags(), *self._workspace.scores.flags, "--report", "report.html"]
@@ -53,17 +55,19 @@ class Exporting:
             row for each in dict.fromkeys(solvers) for row in curves.rows(each) if (each, row.budget) not in missing
         ]
         points = [Key(PaneSource(name=solver), budget, comparison.weights) for solver, budget in missing]
-        self._export(path, lambda snapshot, rows: formats.report(snapshot, line, known + rows), points)
+        self._export(path, lambda snapshot, rows: formats.report(snapshot, line, known + rows, palette), points)
 
-    def deck(self, path: Path, suffix: str) -> None:
+    def deck(self, path: Path, suffix: str, palette: Palette) -> None:
         """All the scenes, or with none the present view, in the kind of file that `suffix` names."""
         workspace, catalogue = self._workspace, self._comparison.catalogue
         draft = ComparisonDraft(workspace, for_slides=True)
+        warnings: list[str] = []
 
         def make() -> bytes:
-            return formats.deck(slides_of(draft.saved(), catalogue, workspace.comparison.pool), suffix)
+            slides = slides_of(draft.saved(), catalogue, workspace.comparison.pool)
+            return formats.deck(slides, suffix, palette, warnings.append)
 
-        workspace.writer.write(path, make, lambda: self._on_written(path), draft.lacking, draft.take)
+        workspace.writer.write(path, make, lambda: self._on_written(path, warnings), draft.lacking, draft.take)
 
     def weights(self, path: Path) -> None:
         """As the mask that `--weights` takes."""
@@ -81,8 +85,17 @@ class Exporting:
             self._picture_path(), output, pane.solver, self._comparison.budget, self._flags()
         )
 
-    def _export(self, path: Path, make: Callable[[Snapshot, list[Row]], bytes], points: Sequence[Key] = ()) -> None:
-        """`points` are further runs, of which only the rows are kept, unless a metric is still to be measured."""
+    def _export(
+        self,
+        path: Path,
+        make: Callable[[Snapshot, list[Row]], bytes],
+        points: Sequence[Key] = (),
+        warnings: Sequence[str] = (),
+    ) -> None:
+        """`points` are further runs, of which only the rows are kept, unless a metric is still to be measured.
+
+        `warnings` is read once the file is made.
+        """
         comparison = self._comparison
         if (picture := comparison.picture) is None:
             return
@@ -111,7 +124,7 @@ class Exporting:
             lambda: make(
                 dataclasses.replace(snapshot, outcomes={**snapshot.outcomes, **outcomes}), list(map(row, further))
             ),
-            lambda: self._on_written(path),
+            lambda: self._on_written(path, warnings),
             [Wanted(picture, key) for key in dict.fromkeys((*unfinished, *points))],
             take,
         )
