@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wavedesk.exhibit import captions, dial_face, layers
+from wavedesk.exhibit import captions, dial_captions, dial_face, layers
 from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.setup import Key, Setup, View
 from wavedesk.exhibit.standings import Entry, Standings, with_format
@@ -80,7 +80,7 @@ class Snapshot:
     @cached_property
     def said(self) -> str:
         """The caption, with its live figures filled in."""
-        return captions.filled(self.caption, captions.Subject(self.original, self.view, self.standings))
+        return captions.filled(self.caption, self._subject)
 
     @cached_property
     def dial(self) -> dial_face.Face | None:
@@ -95,11 +95,13 @@ class Snapshot:
         )
 
     def turned(self, stop: int) -> "Snapshot":
-        """With the dial at another stop, and the loupes where they were. A caption holds only where it was written."""
-        if stop == self.setup.stop:
+        """With the dial at another stop, and the loupes where they were. The caption stays if it holds there."""
+        if self.setup.dial is None or stop == self.setup.stop:
             return self
         view = self.view.model_copy(update={"loupes": self.loupes})
-        return replace(self, setup=self.setup.turned(stop), view=view, caption="")
+        turned = replace(self, setup=self.setup.turned(stop), view=view)
+        holds = dial_captions.holds(self.caption, self._subject, turned._subject, self.setup.dial.pane + 1)
+        return turned if holds else replace(turned, caption="")
 
     @cached_property
     def loupes(self) -> tuple[loupes.Place, ...]:
@@ -175,6 +177,10 @@ class Snapshot:
     def besides_losses(self, entry: Entry, remarks: Iterable[str]) -> list[str]:
         """Those that do not repeat what was `dropped_by` the pane."""
         return [each for each in remarks if each != FILLED or traits.HOLES.words not in self.dropped_by(entry)]
+
+    @property
+    def _subject(self) -> captions.Subject:
+        return captions.Subject(self.original, self.view, self.standings)
 
     @cached_property
     def _is_measured(self) -> bool:

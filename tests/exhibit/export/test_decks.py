@@ -11,9 +11,12 @@ import numpy as np
 import pytest
 
 import wavedesk
+from tests.exhibit.export.examples import slide
 from tests.support import FIXTURES, command, crop, in_chromium, picture
 from wavedesk.exhibit import storage
-from wavedesk.exhibit.setup import PaneSource, Scene, Setup, View
+from wavedesk.exhibit.export import formats
+from wavedesk.exhibit.setup import PaneSource, Scene, Setup, TextSlide, View
+from wavedesk.gui.state.common.settings import Settings
 from wavedesk.imaging.read import read_frame
 
 AWKWARD = '#panic() </script><b>"it\'s" $x$ \\ 日本'
@@ -37,7 +40,20 @@ PROBE = """<script>addEventListener("load", () => {
   const input = seen("input")[0];
   input.value = 25; input.dispatchEvent(new Event("input"));
   found.line = (seen(".line")[0].offsetLeft / input.offsetWidth).toFixed(2);
-  document.title = JSON.stringify(found);
+  parent.found[name] = found;
+});</script>"""
+SIZES = ((900, 510), (1024, 768), (1366, 650), (2560, 1440))
+CLIPPED = """<script>addEventListener("load", () => {
+  parent.found[name] = [...document.querySelectorAll(".slide")].map(slide => {
+    const fits = [...slide.querySelectorAll(".title, .sentence, .lines")].map(box => {
+      const words = box.firstElementChild, inner = words.getBoundingClientRect(), outer = box.getBoundingClientRect();
+      const floor = slide.querySelector(".stage")?.getBoundingClientRect().top ?? innerHeight;
+      return inner.height > 0 && inner.top > outer.top - 1 && inner.bottom < Math.min(outer.bottom, floor) + 1
+        && words.scrollWidth <= box.clientWidth;
+    });
+    dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight" }));
+    return fits;
+  });
 });</script>"""
 
 
@@ -79,10 +95,37 @@ def test_the_deck_holds_the_very_pixels_and_needs_no_network(deck):
     assert not re.search(r"https?:|src=\"(?!data:)", deck)
 
 
+@pytest.fixture(scope="module")
+def browsed(deck, tmp_path_factory):
+    """What the probes find, in frames of several sizes, so that the browser starts only once."""
+    if not shutil.which("chromium"):
+        pytest.skip("chromium is not installed")
+    wordy = [
+        TextSlide(name="Title " * 60, text="One line"),
+        TextSlide(name="Title " * 60, text="- A point that is rather long.\n" * 25),
+        slide(title="Title " * 25, caption="One\nTwo\nThree"),
+        slide(title="T" * 400, caption="Many words. " * 120),
+        slide(title="題" * 70, caption="很长的句子。" * 40),
+    ]
+    pages = {"desk": (deck + PROBE, 1440, 810), "phone": (deck + PROBE, 360, 700)}
+    pages |= {str(size): (formats.deck(wordy, ".html").decode() + CLIPPED, *size) for size in SIZES}
+    frames = "".join(
+        f'<iframe name="{name}" style="width: {width}px; height: {height}px" srcdoc="{html.escape(page)}"></iframe>'
+        for name, (page, width, height) in pages.items()
+    )
+    gather = "<script>found = {}; onload = () => document.title = JSON.stringify(found)</script>"
+    return in_chromium(f"<title></title>{gather}{frames}", tmp_path_factory.mktemp("browser"))
+
+
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
-def test_the_deck_works_in_a_browser(deck, tmp_path):
-    found = in_chromium(deck + PROBE, tmp_path)
+@pytest.mark.parametrize("size", SIZES)
+def test_long_titles_and_captions_are_wholly_in_view(browsed, size):
+    assert browsed[str(size)] == [[True, True]] * 5
+
+
+@pytest.mark.slow
+def test_the_deck_works_in_a_browser(browsed):
+    found = browsed["desk"]
     assert found.pop("smallest") >= 15
     assert found == {
         "titles": [["Second"], [AWKWARD], ["Second"], [AWKWARD]],
@@ -97,19 +140,17 @@ def test_the_deck_works_in_a_browser(deck, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
-def test_on_a_phone_the_deck_is_one_readable_column(deck, tmp_path):
-    inner = html.escape(deck + PROBE.replace("document.title", "parent.document.title"))
-    found = in_chromium(
-        f'<title></title><iframe style="width: 360px; height: 700px" srcdoc="{inner}"></iframe>', tmp_path
-    )
+def test_on_a_phone_the_deck_is_one_readable_column(browsed):
+    found = browsed["phone"]
     assert (found["titles"][0], found["overflows"], found["smallest"]) == ([AWKWARD, "Second"], False, 16)
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
 def test_the_pdf_has_a_page_a_scene_and_its_words_stay_text(talk, tmp_path):
-    assert command(talk, "--export", tmp_path / "talk.pdf").returncode == 0
+    assert command(talk, "--export", tmp_path / "talk.pdf", "--theme", "light").returncode == 0
+    corner = subprocess.check_output(["pdftoppm", "-l", "1", "-r", "9", "-W", "1", "-H", "1", tmp_path / "talk.pdf"])
+    assert corner[-3:].hex() == "f3f3f4"
     *pages, _ = subprocess.check_output(["pdftotext", tmp_path / "talk.pdf", "-"], text=True).split("\f")
     worst = wavedesk.compress(PHOTO, "greedy", terms=900).errors.max_abs
     assert len(pages) == 2
@@ -118,8 +159,10 @@ def test_the_pdf_has_a_page_a_scene_and_its_words_stay_text(talk, tmp_path):
     assert "no pixel is off by more than" in pages[1]
 
 
-def test_a_released_comparison_exports(tmp_path):
+def test_a_released_comparison_exports_in_the_theme_of_the_settings(tmp_path):
+    assert Settings(theme="light").save()
     assert command(FIXTURES / "released" / "comparison-1.wavedesk", "--export", tmp_path / "old.html").returncode == 0
+    assert "color-scheme: light;" in (tmp_path / "old.html").read_text()
     assert re.findall("<h1>(.*)</h1>", (tmp_path / "old.html").read_text()) == ["Terms", "Bytes"]
 
 
@@ -128,6 +171,7 @@ def test_a_released_comparison_exports(tmp_path):
     ("arguments", "status", "words"),
     [
         (["--tour", "--export", "a.pptx"], 2, ".html or .pdf"),
+        (["--tour", "--export", "a.pdf", "--theme", "blue"], 2, "--theme light or"),
         (["--export", "a.pdf"], 2, "one saved comparison"),
         (["absent.wavedesk", "--export", "a.pdf"], 1, "does not exist"),
         (["--tour", "--export", "no/a.pdf"], 1, "folder does not exist"),

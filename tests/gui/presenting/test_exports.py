@@ -64,6 +64,19 @@ def test_a_view_of_the_errors_reaches_the_png_the_report_and_the_deck(window, ex
     assert enlarged_row.tobytes() in wavedesk.load(sheet).pixels[..., :3].tobytes()
 
 
+@pytest.mark.slow
+def test_exports_have_the_theme_on_show_and_tell_of_characters_with_no_font(window, export):
+    window.set_theme("dark")
+    deck = export("export_deck", "a.html")
+    settle(window).set_theme("light")
+    setup = window.comparison.setup
+    window.comparison.apply(setup.model_copy(update={"names": ((setup.panes[0].name, "\U000d0001"),)}))
+    sheet = export("export_png", "a.png")
+    assert "no installed font has them: \U000d0001 (U+D0001)" in settle(window).notices.text
+    assert "color-scheme: dark;" in deck.read_text()
+    assert wavedesk.load(sheet).pixels[0, 0].tobytes().hex() == "f3f3f4"
+
+
 def test_an_export_shows_progress_and_can_be_cancelled(faulty, open_window, tmp_path):
     window = open_window("faulty:fault=slow")
     wait_until(lambda: window.comparison.original)

@@ -75,6 +75,8 @@ def _draw_strip(page: TypstPage, strip: Rect, slide: Snapshot, entry: Entry | No
         name, rows = inner, [[], figures]
     elif strip.height < 3 * row:
         name, rows = 0.56 * inner, [figures[:1], figures[1:]]
+    elif len(keys) == 1:
+        name, rows = inner, [[], figures[:2], figures[2:]]
     else:
         name, rows = 0.56 * inner, [figures[:1], figures[1:-1], figures[1:][-1:]]
     page.fill(strip, palette.panel)

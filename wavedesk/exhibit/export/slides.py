@@ -162,7 +162,7 @@ def strip_rows(slide: Snapshot, width: int) -> int:
         return 1 if width >= (1000 if has_all_errors else 700) else 2
     if width >= (1400 if has_all_errors else 1100):
         return 1
-    return 3 if has_all_errors and width < 800 else 2
+    return 3 if width < (800 if has_all_errors else 600) else 2
 
 
 def cards(slide: Snapshot) -> list[layout.CardLayout]:

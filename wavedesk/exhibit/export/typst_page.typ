@@ -22,7 +22,13 @@
     measure(at(size), width: width).height > height
       or item.unbroken.any(word => measure(text(size: size, weight: item.weight, word)).width + indent * size > width)
   ) { size *= 0.95 }
-  block(width: width, height: height, align((top: top, middle: horizon, bottom: bottom).at(item.level), at(size)))
+  // Centred lines are evened out, so that the last is not a lone word.
+  let (narrowed, tall) = (width, measure(at(size), width: width).height)
+  if item.side == "centre" and item.paragraphs.len() == 1 and tall > 2 * size {
+    while narrowed > width / 2 and measure(at(size), width: 0.95 * narrowed).height <= tall { narrowed *= 0.95 }
+  }
+  let level = (top: top, middle: horizon, bottom: bottom).at(item.level)
+  block(width: width, height: height, align(center + level, block(width: narrowed, at(size))))
 }
 
 #let draw(item) = {
