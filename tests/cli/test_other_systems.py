@@ -30,8 +30,8 @@ def test_wildcards_are_expanded_on_windows_alone(tmp_path, monkeypatch):
 
 def test_a_copied_command_is_quoted_for_windows(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
-    line = compare_command([r"C:\R&D\a.png", r"C:\b.png"], ["greedy:norm=1,refine=true"], [Budget("bpp", 1)])
-    assert line == r'wavedesk compare "C:\R&D\a.png" C:\b.png --solver "greedy:norm=1,refine=true" --bpp 1'
+    line = compare_command([r"R&D\a.png", r"old\b.png"], ["greedy:norm=1,refine=true"], [Budget("bpp", 1)])
+    assert line == r'wavedesk compare "R&D\a.png" old\b.png --solver "greedy:norm=1,refine=true" --bpp 1'
     for word in ("C:\\my folder\\", 'say \\"so" twice', "a b"):
         assert quoted(word) == subprocess.list2cmdline([word])
 

@@ -30,7 +30,7 @@ def pdf():
         "long": TextSlide(name="Choose", text="".join(f"- Point{number}\n" for number in range(30))),
         "hebrew": slide(f"{HEBREW} Title", f"JPEG {HEBREW} {HEBREW} 12 kB {HEBREW} WebP"),
         "arabic": TextSlide(name=UNASSIGNED, text=f"- JPEG {ARABIC} {ARABIC} WebP"),
-        "name": slide("Title", "Start {name of 1} {worst of 1} End", names=(("rival", f"{ARABIC} " * 5 + ARABIC),)),
+        "name": slide("Title", "Start at {name of 1} {worst of 1} End", names=(("rival", f"{ARABIC} {ARABIC}"),)),
         "chinese": slide("Title", f"Start {'很长的句子' * 30} End"),
         "thai": slide("Title", f"Start {'ภาษาไทย' * 30} End"),
     }
@@ -41,7 +41,9 @@ def pdf():
     for name, page in zip(talk, pages, strict=True):
         words = re.findall(r'xMin="(\S+)" yMin="(\S+)" xMax="(\S+)" yMax="(\S+)">([^<]*)', page)
         by_height = sorted(words, key=lambda word: -float(word[1]))  # so that the highest of two alike is kept
-        found[name] = {re.sub("[\u2066-\u2069]", "", text): Word(*map(float, box)) for *box, text in by_height}
+        found[name] = {  # Poppler joins the words on either side of an isolate
+            part: Word(*map(float, box)) for *box, text in by_height for part in re.split("[ \u2066-\u2069]+", text)
+        }
     return found
 
 

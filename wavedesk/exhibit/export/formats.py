@@ -59,14 +59,16 @@ def _check_fonts(text: str, warn: Warn) -> None:
 
     if missing := without_font(text):
         # They may well be boxes in this notice too, so their names are given.
-        names = [
-            f"{each} ({unicodedata.name(each, '').lower() or f'U+{ord(each):04X}'})" for each in missing[:_MOST_NAMED]
-        ]
+        names = [f"{each} ({_name_of(each)})" for each in missing[:_MOST_NAMED]]
         more = f" and {len(missing) - _MOST_NAMED} more" if len(missing) > _MOST_NAMED else ""
         warn(
             f"Some characters show as boxes, since no installed font has them: {', '.join(names)}{more}. "
             "Install a font for their script, such as one of the Noto fonts, and export again."
         )
+
+
+def _name_of(character: str) -> str:
+    return unicodedata.name(character, "").lower() or f"U+{ord(character):04X}"
 
 
 def csv(snapshot: Snapshot) -> bytes:
