@@ -7,6 +7,7 @@ import re
 
 from wavedesk.exhibit import captions
 from wavedesk.exhibit.captions import Subject
+from wavedesk.exhibit.setup import Setup
 
 _OF_ONE_STOP = re.compile(  # amounts, degrees, changes and superlatives
     r"[\d∞ℓ%×½⅓¼]|\b(half|halve[sd]|twice|doubles?|times|third|quarter|fifth|tenth|same|equals?|match(es)?"
@@ -17,31 +18,32 @@ _OF_ONE_STOP = re.compile(  # amounts, degrees, changes and superlatives
 _COMPARING = re.compile(r"\b(better|worse|(low|high|small|larg|few)er|less|beats?|wins?|loses?)\b", re.IGNORECASE)
 
 
-def holds(caption: str, written: Subject, turned: Subject, pane: int) -> bool:
-    """`pane` is the dial's, counted from 1.
-
-    The caption must quote a live figure of that pane, and no amount in typed words. The pane must also stand, in what
-    is quoted, on the same side of those that it is compared with.
+def holds(caption: str, setup: Setup, written: Subject, turned: Subject) -> bool:
+    """It may have no amount in typed words. Then it holds if it is about the panes that stay at fixed stops, or else
+    if it quotes the dial's pane, and that is still on the same side of those that it is compared with.
     """
-    quoted = [figure for figure in captions.OF_PANE if figure != "name" and captions.field(figure, pane) in caption]
-    values = [captions.filled(captions.field(figure, pane), turned) for figure in quoted]
-    if not quoted or captions.MISSING in values or captions.PENDING in values:
-        return False
+    assert setup.dial is not None
+    pane, words = setup.dial.pane + 1, captions.typed(caption)
     labels = {place: entry.label for place, entry in enumerate(written.standings.entries, 1)}
-    own, words = labels.pop(pane), captions.typed(caption)
-    if own != turned.standings.entries[pane - 1].label and own.casefold() in words.casefold():
-        return False
-    rivals = [place for place, label in labels.items() if label in words or f" of {place}}}" in caption]
-    for label in sorted((own, *labels.values()), key=len, reverse=True):
+    named = {place for place, label in labels.items() if label.casefold() in words.casefold()}
+    mentioned = named | {place for place in labels if f" of {place}}}" in caption}
+    for label in sorted(labels.values(), key=len, reverse=True):
         words = words.replace(label, " ")  # "JPEG 2000" is no amount
     if _OF_ONE_STOP.search(words):
+        return False
+    if pane not in mentioned:
+        return sum(setup.panes[place - 1] in setup.dial.sources for place in mentioned) >= 2
+    if pane in named and labels[pane] != turned.standings.entries[pane - 1].label:
+        return False
+    quoted = [figure for figure in captions.OF_PANE if figure != "name" and captions.field(figure, pane) in caption]
+    if not quoted or any(_amount(turned, figure, pane) is None for figure in quoted):
         return False
     if written.standings.byte_limit is not None and quoted != ["size"]:  # all fill the budget, within a few bytes
         quoted = [figure for figure in quoted if figure != "size"]
     return all(
         _side(written, figure, pane, rival) == _side(turned, figure, pane, rival)
         for figure in quoted
-        for rival in (labels if _COMPARING.search(words) else rivals)
+        for rival in (labels if _COMPARING.search(words) else mentioned)
     )
 
 

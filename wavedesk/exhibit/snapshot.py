@@ -96,11 +96,11 @@ class Snapshot:
 
     def turned(self, stop: int) -> "Snapshot":
         """With the dial at another stop, and the loupes where they were. The caption stays if it holds there."""
-        if self.setup.dial is None or stop == self.setup.stop:
+        if stop == self.setup.stop:
             return self
         view = self.view.model_copy(update={"loupes": self.loupes})
         turned = replace(self, setup=self.setup.turned(stop), view=view)
-        holds = dial_captions.holds(self.caption, self._subject, turned._subject, self.setup.dial.pane + 1)
+        holds = dial_captions.holds(self.caption, self.setup, self._subject, turned._subject)
         return turned if holds else replace(turned, caption="")
 
     @cached_property

@@ -32,12 +32,12 @@ def _result(name, budget):
     return dataclasses.replace(made, solver=name, budget=budget, image=decoded, errors=metrics.compare(GREY, decoded))
 
 
-def slide(title="", caption="", has_dial=False, names=(("rival", "JPEG 2000"),), budget=BUDGET, **view):
-    """Its panes are "rival" and "first". The dial turns the latter."""
+def slide(title="", caption="", has_dial=False, names=(("rival", "JPEG 2000"),), budget=BUDGET, ends=False, **view):
+    """Its panes are "rival" and "first". The dial turns the latter. With `ends`, its end stops stand on either side."""
     sources = [PaneSource(name=name) for name in WORST]
     stops = tuple(Stop(norm=norm, source=source) for norm, source in zip("123", sources[1:], strict=True))
     dial = DialSetup(pane=1, stops=stops) if has_dial else None
-    setup = Setup(panes=sources[:2], budget=budget, names=names, dial=dial)
+    setup = Setup(panes=sources[1:] if ends else sources[:2], budget=budget, names=names, dial=dial)
     results = {Key.of(source, budget, None): _result(source.name, budget) for source in sources}
     scene = Scene(name=title, caption=caption, setup=setup, view=View(shows_loupes=False, **view))
     saved = storage.Saved((storage.SavedPicture("grey.png", GREY, results),), 0, setup, View(), (scene,))

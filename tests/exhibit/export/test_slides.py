@@ -119,6 +119,11 @@ def test_a_caption_follows_the_dial_only_while_it_is_true(caption, at_other_stop
     assert found == [shown.said, *expected]
 
 
+def test_a_caption_about_the_dials_ends_stays_at_every_stop():
+    shown = slide("Title", "It goes from {worst of 1} to {worst of 3}.", has_dial=True, ends=True)
+    assert {shown.turned(stop).said for stop in range(3)} == {"It goes from 10 to 30."}
+
+
 @pytest.mark.parametrize(
     ("settings", "figure"),
     [
