@@ -146,9 +146,12 @@ def lines_needed(text: str, size: float, width: float) -> int:
 
 
 def frame(slide: Snapshot) -> Frame:
-    """The pictures give way to a title of two lines, and to a caption of up to five."""
+    """The pictures give way to a title of two lines, and to a caption of up to five.
+
+    A title that only just overflows one line is made smaller instead.
+    """
     width = WIDTH - 2 * _MARGIN
-    title = Rect(_MARGIN, 18, width, 64 if lines_needed(slide.title, TITLE_SIZE, width) <= 1 else 116)
+    title = Rect(_MARGIN, 18, width, 64 if lines_needed(slide.title, 0.85 * TITLE_SIZE, width) <= 1 else 116)
     lines = min(max(lines_needed(sentence(slide), CAPTION_SIZE, width), 2), 5)
     caption = Rect(_MARGIN, title.top + title.height + 2, width, 38 * lines + 4)
     top = caption.top + caption.height + 8

@@ -24,6 +24,7 @@ _TEMPLATE = Path(__file__).with_suffix(".typ")
 _BREAKS = re.compile(
     "[ \t\n\u200b\u0e00-\u109f\u1780-\u17ff\u2e80-\ua4cf\uac00-\ud7af\uf900-\ufaff\uff00-\uffef\U00020000-\U0003ffff]"
 )
+_BEFORE_UNIT = re.compile(r"(?<=[0-9]) (?=[kMG]?B\b)")
 _IN_NO_FONT = "\U000dfff0"  # unassigned
 _UNSEEN = ("Z", "Cf", "Cc")  # Unicode's categories of spaces and controls
 _CELL, _CELLS_ACROSS = 40, 50
@@ -76,7 +77,11 @@ class TypstPage:
             return
         text = "\n".join(line for line, _ in kept)
         paragraphs = [
-            {"text": direction.ordered(line), "is_right_to_left": direction.is_right_to_left(line), "bullet": bullet}
+            {
+                "text": _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", direction.ordered(line)),
+                "is_right_to_left": direction.is_right_to_left(line),
+                "bullet": bullet,
+            }
             for line, bullet in kept
         ]
         style |= {"weight": "bold" if bold else "regular", "unbroken": sorted(_BREAKS.split(text), key=len)[-2:]}
