@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from wavedesk.exhibit import layers
-from wavedesk.exhibit.setup import View
-from wavedesk.exhibit.standings import Entry, Standings
+from wavedesk.exhibit.setup import Scene, Slide, View
+from wavedesk.exhibit.standings import Standings
 from wavedesk.imaging import metrics
 from wavedesk.model.image import Image
 from wavedesk.model.units import format_number, format_size
@@ -33,11 +33,15 @@ _FIELD = re.compile(
 
 
 class Subject(NamedTuple):
-    """What a caption is about."""
+    """What a caption is about.
+
+    Given a pane's place and the arguments of `lit_pixels`, `count_lit` gives their count, or None until it is known.
+    """
 
     original: Image
     view: View
     standings: Standings
+    count_lit: Callable[..., int | None] = lambda _, *inputs: lit_pixels(*inputs)
 
     @property
     def threshold(self) -> float:
@@ -51,6 +55,32 @@ def field(figure: str, pane: int | None = None) -> str:
 def filled(caption: str, subject: Subject) -> str:
     """Anything else in braces stays as it is, and so does a pane's name that looks like a field."""
     return _FIELD.sub(lambda found: _value(found, subject), caption)
+
+
+def values(subject: Subject) -> dict[str, str]:
+    """What each field that is a figure now reads. The budget comes first. A threshold counts only while it is shown."""
+    unseen = {"name"} if subject.view.layer == "threshold" else {"name", "threshold", "lit"}
+    places = range(1, len(subject.standings.entries) + 1)
+    fields = [field(figure) for figure in OF_SCENE if figure not in unseen]
+    fields += [field(figure, place) for place in places for figure in OF_PANE if figure not in unseen]
+    return {each: filled(each, subject) for each in fields}
+
+
+def has_fields(caption: str) -> bool:
+    return _FIELD.search(caption) is not None
+
+
+def has_lost_a_pane(caption: str) -> bool:
+    return any(found["pane"] and not int(found["pane"]) for found in _FIELD.finditer(caption))
+
+
+def outdated(slide: Slide) -> bool:
+    """Whether it has a figure that was typed for other results, or a live one whose pane is gone."""
+    return isinstance(slide, Scene) and (any(doubt.figure for doubt in slide.doubts) or has_lost_a_pane(slide.caption))
+
+
+def lit_pixels(original: Image, decoded: Image, plane: int | None, threshold: float) -> int:
+    return int((maps.pixel_errors(original, decoded, plane) > threshold).sum())
 
 
 def typed(caption: str) -> str:
@@ -74,10 +104,11 @@ def _value(found: re.Match[str], subject: Subject) -> str:
     place = int(found["pane"])
     if not 1 <= place <= len(standings.entries):
         return MISSING
-    return _of_pane(found["figure"], standings.entries[place - 1], subject)
+    return _of_pane(found["figure"], place, subject)
 
 
-def _of_pane(figure: str, entry: Entry, subject: Subject) -> str:
+def _of_pane(figure: str, place: int, subject: Subject) -> str:
+    entry = subject.standings.entries[place - 1]
     if figure == "name":
         return entry.label
     if entry.is_solving or entry.is_stale:
@@ -90,6 +121,6 @@ def _of_pane(figure: str, entry: Entry, subject: Subject) -> str:
         is_coming = subject.standings.metric and entry.score is None
         return subject.standings.shown_figure(entry) or (PENDING if is_coming else MISSING)
     if figure == "lit":
-        errors = maps.pixel_errors(subject.original, entry.result.image, subject.view.plane)
-        return f"{int((errors > subject.threshold).sum()):,}"
+        count = subject.count_lit(place, subject.original, entry.result.image, subject.view.plane, subject.threshold)
+        return PENDING if count is None else f"{count:,}"
     return format_number(getattr(entry.errors, _ERRORS[figure])) if entry.errors else PENDING

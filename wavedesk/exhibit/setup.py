@@ -227,6 +227,17 @@ class Key(NamedTuple):
         )
 
 
+class Doubt(Frozen):
+    """A typed `figure` that was written for other results or, with none, a claim in words.
+
+    `field` is the live figure that it then matched, if any. `settings` is a digest of those that it was written for.
+    """
+
+    figure: str
+    field: str = ""
+    settings: str = ""
+
+
 class Scene(Frozen):
     """In a file, `picture` is a place among the pictures, from 0. In the window it is a picture's serial number.
 
@@ -238,6 +249,7 @@ class Scene(Frozen):
     setup: Setup
     view: View
     picture: pydantic.NonNegativeInt = 0
+    doubts: tuple[Doubt, ...] = ()
 
 
 class TextSlide(Frozen):

@@ -6,6 +6,7 @@ import functools
 import hashlib
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +26,9 @@ from wavedesk.model.tags import Tags
 
 SUFFIX = ".wavedesk"
 FORMAT, VERSION = "wavedesk-comparison", 3
+
+SetAside = Callable[[Image, Callable[[], bytes]], bytes]
+"""Given a picture and a way to encode its samples, it gives the blob that is to stand for them."""
 
 
 @dataclass(frozen=True)
@@ -63,15 +67,19 @@ class _Picture(Frozen):
     has_numbers: bool = False
 
     @classmethod
-    def of(cls, image: Image, compact: bool) -> "_Picture":
+    def of(cls, image: Image, compact: bool, set_aside: SetAside | None) -> "_Picture":
         held = held_numbers(image)
-        values = image.pixels if held is None else held
-        values = values if image.missing is None else np.where(image.missing, 0, values)
-        plain = exact.picture(values, Tags("" if values.dtype.name in SAMPLE_TYPES else values.dtype.name))
-        fits_webp = compact and plain.planes == 3 and plain.pixels.dtype == np.uint8
-        encode = _webp if fits_webp else write.writer_for(f"picture{write.lossless_suffix(plain)}")
+
+        def encode() -> bytes:
+            values = image.pixels if held is None else held
+            values = values if image.missing is None else np.where(image.missing, 0, values)
+            plain = exact.picture(values, Tags("" if values.dtype.name in SAMPLE_TYPES else values.dtype.name))
+            fits_webp = compact and plain.planes == 3 and plain.pixels.dtype == np.uint8
+            return (_webp if fits_webp else write.writer_for(f"picture{write.lossless_suffix(plain)}"))(plain)
+
+        samples = set_aside(image, encode) if set_aside else encode()
         extras = Extras.of(image).packed() or None
-        return cls(samples=encode(plain), profile=image.profile, extras=extras, has_numbers=held is not None)
+        return cls(samples=samples, profile=image.profile, extras=extras, has_numbers=held is not None)
 
     def image(self) -> Image:
         plain = read_frame(self.samples, "a picture").image
@@ -137,9 +145,10 @@ def is_comparison(start: bytes) -> bool:
     return start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
 
 
-def to_bytes(saved: Saved, compact: bool = False) -> bytes:
+def to_bytes(saved: Saved, compact: bool = False, set_aside: SetAside | None = None) -> bytes:
     """A `compact` file is about a third smaller, and far slower to write."""
-    leaves = [_leaf(picture, compact) for picture in saved.pictures]
+    store = functools.partial(_Picture.of, compact=compact, set_aside=set_aside)
+    leaves = [_leaf(picture, store) for picture in saved.pictures]
     shown = dict(leaves.pop(saved.shown))
     contents = _Contents(
         **shown, setup=saved.setup, view=saved.view, scenes=saved.scenes, others=tuple(leaves), shown=saved.shown
@@ -154,10 +163,13 @@ def to_bytes(saved: Saved, compact: bool = False) -> bytes:
     )
 
 
-def from_bytes(data: bytes, name: str, first_scene_only: bool = False) -> Saved:
+def from_bytes(
+    data: bytes, name: str, first_scene_only: bool = False, take_back: Callable[[bytes], bytes] = bytes
+) -> Saved:
     """Nothing in the file is run or unpickled. Errors are measured again from the stored pictures.
 
     With `first_scene_only`, the comparison is that scene's, under the usual names, and nothing else is decoded.
+    `take_back` gives the bytes that a blob stands for, if they were set aside.
     """
     try:
         file = json.loads(data)
@@ -168,6 +180,7 @@ def from_bytes(data: bytes, name: str, first_scene_only: bool = False) -> Saved:
             blobs = {key: base64.b64decode(text, validate=True) for key, text in file["blobs"].items()}
             if file["checksum"] != _checksum(file["comparison"], blobs) or file["version"] not in range(1, VERSION + 1):
                 raise ValueError("the checksum does not match")
+            blobs = {key: take_back(blob) for key, blob in blobs.items()}
             return _restored(_Contents.model_validate(file["comparison"], context=blobs), first_scene_only)
     except (Error, ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
         raise FileError(
@@ -191,12 +204,12 @@ def _checksum(body: Any, blobs: dict[str, bytes]) -> str:
     return hashlib.sha256(json.dumps([body, digests], sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def _leaf(picture: SavedPicture, compact: bool) -> _Leaf:
+def _leaf(picture: SavedPicture, store: Callable[[Image], _Picture]) -> _Leaf:
     return _Leaf(
         name=picture.name,
-        picture=_Picture.of(picture.original, compact),
+        picture=store(picture.original),
         notices=picture.original.notices,
-        results=tuple(_stored(key, result, compact) for key, result in picture.results.items()),
+        results=tuple(_stored(key, result, store) for key, result in picture.results.items()),
         file_size=picture.file_size,
         weights=picture.weights,
         credit=picture.credit,
@@ -204,7 +217,7 @@ def _leaf(picture: SavedPicture, compact: bool) -> _Leaf:
     )
 
 
-def _stored(key: Key, result: Result, compact: bool) -> _Result:
+def _stored(key: Key, result: Result, store: Callable[[Image], _Picture]) -> _Result:
     certificate = None
     if (proof := result.certificate) and math.isfinite(proof.achieved + proof.lower_bound):
         norm = proof.norm if math.isfinite(proof.norm) else None
@@ -215,7 +228,7 @@ def _stored(key: Key, result: Result, compact: bool) -> _Result:
         weights=key.weights,
         blocks=result.blocks,
         data=result.data,
-        picture=_Picture.of(result.image, compact),
+        picture=store(result.image),
         ssim=None if math.isnan(result.errors.ssim) else result.errors.ssim,
         terms=result.terms,
         certificate=certificate,

@@ -70,6 +70,7 @@ def launch(files: Sequence[Path], screenshot: Path | None, tour: bool) -> int:
         gc.freeze()  # a search for garbage among all that is loaded by now would hold the window for 50 ms
         if not screenshot:
             Precompiler(window.comparison, window.workspace.dial)
+            window.recovering.offer()
         if files:
             window.opening.open_all(files)
         elif tour:

@@ -75,8 +75,8 @@ def apply(theme: str) -> None:
         application.setStyleSheet(sheet)
 
 
-def icon(name: str) -> QIcon:
+def icon(name: str, role: QPalette.ColorRole = TEXT) -> QIcon:
     """One of the Material Design icons, in the present theme's colours."""
     palette = QApplication.palette()
     disabled = palette.color(QPalette.ColorGroup.Disabled, TEXT)
-    return qtawesome.icon(f"mdi6.{name}", color=palette.color(TEXT), color_disabled=disabled)
+    return qtawesome.icon(f"mdi6.{name}", color=palette.color(role), color_disabled=disabled)

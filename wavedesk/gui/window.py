@@ -1,9 +1,10 @@
 """The main window: it builds the parts, and hands each the others that it needs. None of them knows of it."""
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QSplitter, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QSplitter, QStackedWidget, QToolButton, QVBoxLayout, QWidget
 
+from wavedesk.exhibit.setup import TextSlide
 from wavedesk.gui import theme
 from wavedesk.gui.bridge import Bridge
 from wavedesk.gui.commands import edit, file, help, pane, questions, scenes, view
@@ -18,6 +19,7 @@ from wavedesk.gui.widgets.chrome.banner import Banner
 from wavedesk.gui.widgets.chrome.drawer import Drawer
 from wavedesk.gui.widgets.chrome.headline import Headline
 from wavedesk.gui.widgets.chrome.toast import Toast
+from wavedesk.gui.widgets.common.dragging import Dragging
 from wavedesk.gui.widgets.common.peeking import Peeking
 from wavedesk.gui.widgets.inspecting.blind_test import start_blind_test
 from wavedesk.gui.widgets.inspecting.inspector import Inspector
@@ -26,14 +28,18 @@ from wavedesk.gui.widgets.panes.frame_bar import FrameBar
 from wavedesk.gui.widgets.panes.stage import PictureStage
 from wavedesk.gui.widgets.presenting.filmstrip import Filmstrip
 from wavedesk.gui.widgets.presenting.presentation import Presentation
+from wavedesk.gui.widgets.presenting.scene_bar import SceneBar
+from wavedesk.gui.widgets.presenting.text_slide import TextSlideView
 from wavedesk.gui.widgets.shrinking.shrink_panel import ShrinkPanel
 from wavedesk.gui.workflows.batch import Batch
 from wavedesk.gui.workflows.dialogs import Dialogs
 from wavedesk.gui.workflows.leaving import Leaving
 from wavedesk.gui.workflows.opening import Opening
+from wavedesk.gui.workflows.recovering import Recovering
 from wavedesk.gui.workflows.saving import Saving
 from wavedesk.host.workers.pool import Pool
 
+_FRAME = QSize(8, 40)  # what a desktop adds around a window
 _BUDGET = "budget"
 _TOOLBAR = (
     *("open", None),
@@ -68,7 +74,7 @@ class Window(QMainWindow):
     def __init__(self, pool: Pool, settings: Settings) -> None:
         super().__init__()
         theme.apply(settings.theme)
-        self.settings, self._may_close = settings, False
+        self.settings, self._may_close, self._is_quitting = settings, False, False
         self.notices, self.panels = Notices(), Panels(settings)
         self.bridge = Bridge(self.notices.report)
         self.workspace = workspace = Workspace(pool, settings, self.notices, self.bridge.post, self.bridge.run)
@@ -79,12 +85,17 @@ class Window(QMainWindow):
         self.opening = Opening(workspace, self.dialogs, settings, self._leaving)
         self.commands = commands = self._declare_commands()
 
-        self.banner = Banner(self.notices)
+        self.recovering = Recovering(workspace, self._leaving, self)
+        self.banner, self.recovery_banner = Banner(self.notices), Banner(self.recovering.notices)
+        self.scene_bar = SceneBar(workspace, self._add_scene)
         self.budget_bar = BudgetBar(workspace)
         self.headline = Headline(workspace, commands.menus["zoom"], commands.menus["colour_maps"])
         self.stage = PictureStage(workspace, lambda menu: commands.fill(menu, pane.of_selected(self.comparison)))
         self.frame_bar = FrameBar(workspace)
-        self.toast = Toast(self.notices, self.stage)
+        self.text_slide, self._pages = TextSlideView(workspace.document, is_framed=True), QStackedWidget()
+        self._pages.addWidget(self.stage)
+        self._pages.addWidget(self.text_slide)
+        self.toast = Toast(self.notices, self._pages)
         self.filmstrip = Filmstrip(workspace, lambda menu, of_scenes: commands.fill(menu, scenes.of_strip(of_scenes)))
         self.drawer = Drawer(workspace, settings, self.panels)
         self.shrink_panel = ShrinkPanel(workspace, commands["save_file"], commands["save_all"])
@@ -100,6 +111,8 @@ class Window(QMainWindow):
         self.installEventFilter(Peeking(workspace.inspection, self))
         for signal in (workspace.changed, workspace.document.changed, self.panels.changed, self.notices.tasks_changed):
             signal.connect(commands.refresh)
+        self._dragging = Dragging(workspace.document.hold, self)
+        workspace.document.changed.connect(self._show_slide)
         workspace.document.changed.connect(self._show_title)
         self._show_title()
         self._plugin_watcher, self._watch = (
@@ -130,6 +143,8 @@ class Window(QMainWindow):
         self.opening.open_tour(self.present)
 
     def present(self, from_start: bool = True) -> None:
+        if not self.dialogs.accepts_figures(self.workspace.document, "Present"):
+            return
         if self.presentation is None:
             self.presentation = Presentation(self.workspace, self, self.commands["rename_pane"].trigger)
             self.presentation.addActions([self.commands[name] for name in _WHILE_PRESENTING])
@@ -143,14 +158,25 @@ class Window(QMainWindow):
             questions.menu(workspace, opening, self.dialogs, settings, lambda: start_blind_test(workspace, self)),
             pane.menu(workspace, opening, saving, self.dialogs),
             view.menu(workspace, self.panels, self.dialogs, settings, self.set_theme),
-            scenes.menu(workspace, self.dialogs, self._add_scene, self.present),
+            scenes.menu(workspace, self.dialogs, self._add_scene, self._add_text, self.present),
         ]
         return Actions(self, [*menus, help.menu(self, workspace.comparison, self.notices, menus, self.take_tour)])
 
     def _add_scene(self) -> None:
-        self.workspace.document.add_scene()
         self.panels.show_tab(SCENES)
-        self.drawer.scenes.caption.setFocus()
+        self.drawer.scenes.add_scene()
+
+    def _add_text(self) -> None:
+        self.panels.show_tab(SCENES)
+        self.drawer.scenes.add_text()
+
+    def _show_slide(self) -> None:
+        is_text = isinstance(self.workspace.document.slide, TextSlide)
+        if is_text == self.headline.isHidden():
+            return
+        self.headline.setVisible(not is_text)
+        self._pages.setCurrentWidget(self.text_slide if is_text else self.stage)
+        self.toast.raise_()
 
     def _lay_out(self) -> None:
         for menu in self.commands.declared:
@@ -168,7 +194,7 @@ class Window(QMainWindow):
                 button.setIconSize(QSize(1, 1) * round(1.3 * self.fontMetrics().height()))
                 button.setProperty("primary", name == "present")
                 toolbar.addWidget(button)
-        self._splitter.addWidget(self.stage)
+        self._splitter.addWidget(self._pages)
         self._splitter.addWidget(self.drawer)
         self._splitter.setChildrenCollapsible(False)
         self._splitter.setStretchFactor(0, 1)
@@ -180,7 +206,9 @@ class Window(QMainWindow):
         column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
+        column.addWidget(self.recovery_banner)
         column.addWidget(self.banner)
+        column.addWidget(self.scene_bar)
         column.addWidget(self.headline)
         column.addLayout(row, 1)
         column.addWidget(self.frame_bar)
@@ -197,7 +225,8 @@ class Window(QMainWindow):
         settings = self.settings
         if not self.restoreGeometry(QByteArray.fromBase64(settings.geometry.encode("ascii", "ignore"))):
             room = self.screen().availableSize()
-            self.resize(min(1500, max(1280, room.width() * 9 // 10)), min(940, max(720, room.height() * 9 // 10)))
+            wanted = (room * 0.9).expandedTo(QSize(1280, 720)).boundedTo(QSize(1500, 940))
+            self.resize(wanted.boundedTo(room - _FRAME))
         self._splitter.setSizes([max(1, self.height() - settings.drawer_height), settings.drawer_height])
         self.workspace.inspection.set(checkerboard=settings.checkerboard, shows_loupes=settings.loupes)
         self.commands.refresh()
@@ -216,6 +245,9 @@ class Window(QMainWindow):
             title = f"• {title}"
         self.setWindowTitle(title.replace("[*]", "[*][*]"))
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self.windowHandle().installEventFilter(self._dragging)
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if event.mimeData().hasUrls() or event.mimeData().hasImage():
             event.acceptProposedAction()
@@ -226,7 +258,7 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._may_close and self._leaving.would_lose_work:
             event.ignore()
-            self._leaving.before_quitting(lambda: self.bridge.post(self.close_now))
+            self._leaving.before_quitting(lambda: self.bridge.post(self._quit))
             return
         self._remember_layout()
         self._watch.stop()
@@ -236,9 +268,14 @@ class Window(QMainWindow):
             self.notices.cancel(task)
         self.comparison.pool.close()
         self.bridge.close()
+        self.recovering.close(keeps=self.workspace.document.has_unsaved_work and not self._is_quitting)
         super().closeEvent(event)
 
     def close_now(self) -> None:
-        """Close with no questions."""
+        """Close with no questions. Unsaved work can then be recovered."""
         self._may_close = True
         self.close()
+
+    def _quit(self) -> None:
+        self._is_quitting = True
+        self.close_now()

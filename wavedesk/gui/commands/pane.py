@@ -28,7 +28,7 @@ def menu(workspace: Workspace, opening: Opening, saving: Saving, dialogs: Dialog
         if (
             name := dialogs.text("Rename the pane", "Its name, or nothing for the usual one:", workspace.label(pane))
         ) is not None:
-            workspace.document.rename_pane(pane.source, name)
+            workspace.slides.rename_pane(pane.source, name)
 
     def turn(name: str, title: str, key: str, way: int) -> Command:
         return Command(

@@ -14,9 +14,11 @@ from wavedesk.gui.state.common.notices import Notices
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.documents.browsing import Browsing
+from wavedesk.gui.state.documents.captioning import Captioning
 from wavedesk.gui.state.documents.document import Document
 from wavedesk.gui.state.documents.frames import Frames
 from wavedesk.gui.state.documents.resizing import Resizing
+from wavedesk.gui.state.documents.slide_editing import SlideEditing
 from wavedesk.gui.state.documents.writer import BackgroundWriter
 from wavedesk.gui.state.inspecting import probed
 from wavedesk.gui.state.inspecting.audience import Audience
@@ -53,12 +55,16 @@ class Workspace:
         self.loupes = Loupes(comparison, inspection, run)
         self.targeting = Targeting(comparison, notices)
         self.questions = Questions(comparison, inspection, settings, run)
-        self.document = Document(comparison, inspection, self.loupes, self.questions.carried_to)
+        self.audience = Audience(inspection)
+        self.document = Document(comparison, inspection, self.loupes, self.audience, self.questions.carried_to)
+        self.questions.replacing_panes.connect(self.document.leave_scene)
+        self.slides = SlideEditing(comparison, self.document, notices)
+        self.captioning = Captioning(comparison, inspection, self.document, lambda: self.standings, run)
         self.browsing = Browsing(comparison, self.document, notices, run)
         self.resizing = Resizing(comparison, self.document, self.browsing)
         self.frames = Frames(comparison, inspection, self.document, notices, run)
-        self.audience = Audience(inspection)
         self.dial = Dial(comparison, inspection, self.audience, run, self.document.hold)
+        self.dial.is_in_a_scene = lambda: self.document.is_editing
         comparison.attention = self._attention
         self.writer = BackgroundWriter(comparison, notices, run)
         self.curves = Curves(comparison, inspection)
@@ -87,8 +93,11 @@ class Workspace:
             self._selections.changed,
             self.scores.changed,
             self.dial.changed,
+            self.captioning.changed,
         ):
             signal.connect(self._on_change)
+        for signal in (self.changed, self.document.changed):
+            signal.connect(self.captioning.note_results)
 
     def label(self, pane: Pane | None) -> str:
         """A plain one, while there is an audience."""

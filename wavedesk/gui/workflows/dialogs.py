@@ -8,14 +8,16 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox, QWidget
 
+from wavedesk.exhibit import captions
 from wavedesk.gui.state.common.notices import Offer
 from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.state.documents.document import Document
 from wavedesk.gui.state.panes.picture import Origin
 from wavedesk.gui.widgets.dialogs.prepare import PrepareDialog
 from wavedesk.imaging.prepare import Preparation
 
 Button = QMessageBox.StandardButton
-_SPELLINGS = {".jpeg": ".jpg", ".jpe": ".jpg", ".tiff": ".tif"}
+_SPELLINGS = {".jpeg": ".jpg", ".jpe": ".jpg", ".tiff": ".tif", ".htm": ".html"}
 
 
 class Dialogs:
@@ -34,26 +36,33 @@ class Dialogs:
         dialog.setFileMode(QFileDialog.FileMode.Directory)
         return _chosen(dialog)
 
-    def file_to_save(self, title: str, stem: str, kinds: dict[str, str]) -> Path | None:
-        """`kinds` maps suffixes to names. The dialog adds the suffix, so it asks about the right file."""
-        suffixes = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
-        first = next(iter(kinds))
-        dialog = QFileDialog(self._parent, title, str(self._folder() / f"{stem}{first}"), ";;".join(suffixes))
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(first)
-        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes.get(chosen, first)))
-        return _chosen(dialog)
+    def file_to_save(self, title: str, stem: str, kinds: dict[str, str], also: Sequence[str] = ()) -> Path | None:
+        """`kinds` maps suffixes to names. The name ends in one of them, or in one that is `also` allowed."""
+        path, suffix = self._typed_name(title, stem, kinds)
+        if path is None or _spelt(path.suffix) in map(_spelt, (*kinds, *also)):
+            return path
+        return self._renamed(path, path.name + suffix)
 
     def file_in_format(self, title: str, stem: str, suffix: str, others: Sequence[str]) -> Path | None:
         """The name ends in `suffix`, whatever was typed. That takes the place of any of the `others`."""
-        if (path := self.file_to_save(title, stem, {suffix: "Compressed file"})) is None:
-            return None
-        typed, real = (_SPELLINGS.get(each.lower(), each.lower()) for each in (path.suffix, suffix))
-        if typed == real or not real:
+        path = self.file_to_save(title, stem, {suffix: "Compressed file"}, others)
+        if path is None or not suffix or _spelt(path.suffix) == _spelt(suffix):
             return path
-        path = path.with_name((path.stem if typed in others else path.name) + suffix)
-        question = f"This is a {suffix} file, so its name is {path.name}. That already exists."
-        return path if not path.exists() or self.choose(question, {Button.Yes: "Replace it"}) == Button.Yes else None
+        return self._renamed(path, path.stem + suffix)
+
+    def accepts_figures(self, document: Document, doing: str, only_selected: bool = False) -> bool:
+        """Whether to go on, though figures may be out of date. If the user would see them, the first is selected."""
+        places = [at for at, slide in enumerate(document.scenes) if captions.outdated(slide)]
+        if not (places := [at for at in places if at == document.scene_index or not only_selected]):
+            return True
+        which = f"scene{'s' if places[1:] else ''} {', '.join(str(at + 1) for at in places)}"
+        answer = self.choose(
+            f"The figures in the words of {which} were written for other results, and may be false.",
+            {Button.Yes: "Show me", Button.Ignore: f"{doing} anyway"},
+        )
+        if answer == Button.Yes:
+            document.show_scene(places[0])
+        return answer == Button.Ignore
 
     def text(self, title: str, question: str, start: str = "") -> str | None:
         """It opens over the presentation, if that is in front."""
@@ -78,6 +87,23 @@ class Dialogs:
         box.deleteLater()
         return answer
 
+    def _typed_name(self, title: str, stem: str, kinds: dict[str, str]) -> tuple[Path | None, str]:
+        """With the suffix of the chosen kind, which the dialog adds only to a name that has no dot."""
+        suffixes = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
+        first = next(iter(kinds))
+        dialog = QFileDialog(self._parent, title, str(self._folder() / f"{stem}{first}"), ";;".join(suffixes))
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(first)
+        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes.get(chosen, first)))
+        return _chosen(dialog), suffixes.get(dialog.selectedNameFilter(), first)
+
+    def _renamed(self, typed: Path, name: str) -> Path | None:
+        """The dialog asked only about replacing the `typed` one."""
+        path = typed.with_name(name)
+        question = f"This is a {path.suffix} file, so its name is {name}. That already exists."
+        is_free = path == typed or not path.exists()
+        return path if is_free or self.choose(question, {Button.Yes: "Replace it"}) == Button.Yes else None
+
     def _folder(self) -> Path:
         return Path(self._settings.recent[0]).parent if self._settings.recent else Path.home()
 
@@ -90,6 +116,10 @@ def offers_to_open(*paths: Path) -> list[Offer]:
 
 def offer_to_show(folder: Path) -> Offer:
     return _offer("Show the folder", folder)
+
+
+def _spelt(suffix: str) -> str:
+    return _SPELLINGS.get(suffix.lower(), suffix.lower())
 
 
 def _offer(title: str, path: Path) -> Offer:

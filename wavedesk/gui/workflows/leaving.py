@@ -14,12 +14,12 @@ class Leaving:
 
     @property
     def would_lose_work(self) -> bool:
-        return self._document.has_unsaved_scenes or self._document.has_unsaved_weights or bool(self._unwritten())
+        return self._document.has_unsaved_work or bool(self._unwritten())
 
     def before_discarding(self, discard: Callable[[], object]) -> None:
         """Go on once the user has had the chance to save, and any save has succeeded."""
         document, answer = self._document, Button.Discard
-        if document.has_unsaved_scenes or document.has_unsaved_weights:
+        if document.has_unsaved_work:
             what = "scenes" if document.has_unsaved_scenes else "painted weights"
             answer = self._dialogs.choose(
                 f"This comparison has {what} that are not saved.", {Button.Save: "Save", Button.Discard: "Discard"}

@@ -56,7 +56,7 @@ class Opening:
         """It has no path, so that saving it asks for one."""
 
         def show(saved: storage.Saved) -> None:
-            self._restore(saved, None)
+            self._restore(saved, None, is_tour=True)
             then()
 
         self._workspace.browsing.wait_for(
@@ -140,8 +140,9 @@ class Opening:
         if first.origin and first.origin.path:
             self._settings.note_recent(first.origin.path)
 
-    def _restore(self, saved: storage.Saved, path: Path | None) -> None:
-        self._workspace.document.restore(tuple(map(reading.from_saved, saved.pictures)), saved, path)
+    def _restore(self, saved: storage.Saved, path: Path | None, is_tour: bool = False) -> None:
+        pictures = tuple(map(reading.from_saved, saved.pictures))
+        self._workspace.document.restore(pictures, saved, path, is_tour, is_saved=is_tour or path is not None)
         self._workspace.notices.notify(" ".join(saved.pictures[saved.shown].original.notices))
 
 

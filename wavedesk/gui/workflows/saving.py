@@ -108,9 +108,8 @@ class Saving:
         if (result := self._comparison.selected.current) is None or (picture := self._comparison.picture) is None:
             return
         first, notices = lossless_suffix(result.image), self._workspace.notices
-        if path := self._ask(
-            "Save as picture", {first: _PICTURE_KINDS[first]} | _PICTURE_KINDS, self._exporting.pane_stem
-        ):
+        kinds, others = {first: _PICTURE_KINDS[first]} | _PICTURE_KINDS, picture_suffixes(self._comparison.catalogue)
+        if path := self._dialogs.file_to_save("Save as picture", self._exporting.pane_stem, kinds, others):
             task = notices.begin(f"Saving {path.name}…", path.name, can_cancel=False)
 
             saved = functools.partial(self._tell_saved, path, picture, result)
@@ -125,6 +124,8 @@ class Saving:
         self._workspace.notices.say("Copied the command.")
 
     def png(self) -> None:
+        if not self._dialogs.accepts_figures(self._workspace.document, "Export", only_selected=True):
+            return
         if path := self._ask("Export as a labelled picture", {".png": "PNG"}, f"{self._exporting.stem}-comparison"):
             self._exporting.png(path, _palette())
 
@@ -133,10 +134,14 @@ class Saving:
             self._exporting.csv(path)
 
     def report(self) -> None:
+        if not self._dialogs.accepts_figures(self._workspace.document, "Export", only_selected=True):
+            return
         if path := self._ask("Export as a report", {".html": "Web page"}):
             self._exporting.report(path, _palette())
 
     def deck(self, suffix: str) -> None:
+        if not self._dialogs.accepts_figures(self._workspace.document, "Export"):
+            return
         if path := self._ask(
             "Export the scenes", {suffix: "PDF" if suffix == ".pdf" else "Web page"}, f"{self._exporting.stem}-slides"
         ):

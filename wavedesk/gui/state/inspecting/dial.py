@@ -17,9 +17,9 @@ from wavedesk.report import maps
 
 
 class Dial:
-    """It follows the selected pane, except before an audience. `on_hold` hears when a drag starts and ends.
+    """It follows the selected pane, except before an audience or while it `is_in_a_scene`.
 
-    `keys` are those of its stops. `changed` follows any news of them.
+    `on_hold` hears when a drag starts and ends. `keys` are those of its stops. `changed` follows any news of them.
     """
 
     def __init__(
@@ -33,6 +33,7 @@ class Dial:
         self._comparison, self._inspection, self._audience, self._on_hold = comparison, inspection, audience, on_hold
         self.keys: list[Key] = []
         self.is_held = False
+        self.is_in_a_scene: Callable[[], bool] = bool
         self._refusals: dict[Key, str] = {}
         self._fetch: Fetch | None = None
         self._histograms: BackgroundCache[maps.Histogram] = BackgroundCache(maps.histogram, run)
@@ -118,7 +119,10 @@ class Dial:
         comparison.apply(dial_stops.with_dial(comparison.setup, index, comparison.catalogue, comparison.original))
 
     def _follow_selection(self) -> None:
-        pane, may_move = self._comparison.selected, self.pane and not self._audience.is_present
+        pane, may_move = (
+            self._comparison.selected,
+            self.pane and not (self._audience.is_present or self.is_in_a_scene()),
+        )
         if may_move and pane is not self.pane and dial_stops.has_norm(pane.source, self._comparison.catalogue):
             self._put_on(pane)
 

@@ -7,6 +7,7 @@ from wavedesk.exhibit import dial_stops, weight_mask
 from wavedesk.exhibit.setup import PaneSource, Preset, Setup
 from wavedesk.gui.state.common.background_cache import RunInBackground
 from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.inspecting.inspection import Inspection
 from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.picture import Picture
@@ -30,6 +31,7 @@ class Questions:
     ) -> None:
         self._comparison, self._inspection, self._settings, self._run = comparison, inspection, settings, run
         self._wishes = Wishes()
+        self.replacing_panes: Signal[[]] = Signal()  # just before it does
 
     @property
     def wishes(self) -> Wishes:
@@ -145,6 +147,7 @@ class Questions:
         return presets.which_codec(picture.image, catalogue) if question == CODEC else presets.which_norm(picture.image)
 
     def _apply(self, setup: Setup, weights: bytes | None) -> None:
+        self.replacing_panes.emit()
         self._comparison.apply(setup.model_copy(update={"weights": weights}))
         if setup.is_shrinking:
             self._inspection.set(layer="picture", wipe=0.5)

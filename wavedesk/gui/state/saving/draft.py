@@ -3,6 +3,7 @@
 import dataclasses
 
 from wavedesk.exhibit import dial_stops
+from wavedesk.exhibit.setup import Scene
 from wavedesk.exhibit.snapshot import Outcome
 from wavedesk.exhibit.storage import Saved, SavedPicture
 from wavedesk.gui.state.documents import reading
@@ -51,19 +52,22 @@ class ComparisonDraft:
             else:
                 saved.results[wanted.key] = outcome
 
-    def saved(self) -> Saved:
-        """It reads the pictures that are not in memory, so call it off the window's thread."""
+    def saved(self, reads: bool = True) -> Saved:
+        """If it `reads` the pictures that are not in memory, call it off the window's thread."""
         room = _MOST_BYTES - sum(saved.original.pixels.nbytes for saved in self._pictures.values() if saved)
         pictures, self.left_out = {}, []
         for picture, saved in self._pictures.items():
-            if saved is None and room > 0 and (saved := _read(picture)):
+            if saved is None and reads and room > 0 and (saved := _read(picture)):
                 room -= saved.original.pixels.nbytes
             if saved:
                 pictures[picture] = dataclasses.replace(saved, results=dict(saved.results))
             else:
                 self.left_out.append(picture.name)
         places = {picture.serial: place for place, picture in enumerate(pictures)}
-        scenes = tuple(scene.model_copy(update={"picture": places[scene.picture]}) for scene in self.scenes)
+        scenes = tuple(
+            each.model_copy(update={"picture": places[each.picture]}) if isinstance(each, Scene) else each
+            for each in self.scenes
+        )
         return Saved(tuple(pictures.values()), list(pictures).index(self._shown), self._setup, self._view, scenes)
 
 

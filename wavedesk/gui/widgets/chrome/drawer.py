@@ -24,7 +24,7 @@ class Drawer(QTabWidget):
         self._workspace, self._settings, self._panels = workspace, settings, panels
         self._asked = False
         self.plots: tuple[CurvesPlot, TailPlot] | None = None
-        self.table, self.scenes = Table(workspace), Scenes(workspace.document)
+        self.table, self.scenes = Table(workspace), Scenes(workspace)
         self._frames = QWidget(), QWidget()
         for page, title in zip((*self._frames, self.table, self.scenes), TABS, strict=True):
             self.addTab(page, title)

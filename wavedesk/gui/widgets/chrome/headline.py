@@ -20,6 +20,7 @@ class Headline(QWidget):
     def __init__(self, workspace: Workspace, zoom_menu: QMenu, colour_menu: QMenu) -> None:
         super().__init__()
         self._workspace, self._metric_failure = workspace, ""
+        self._remarks: tuple[str, ...] = ()
         self.verdict = Sentence(1.2, 1.8)
         self.remark = Paragraph(role=theme.MUTED)
         self.remark.setContentsMargins(0, 0, 0, 5)
@@ -73,7 +74,7 @@ class Headline(QWidget):
 
     def _show_remark(self) -> None:
         """It stays while panes are solved, and keeps its room in a drag of the dial, or the pictures would jump."""
-        workspace, scene, is_held = self._workspace, self._workspace.document.scene, self._workspace.dial.is_held
+        workspace, is_held = self._workspace, self._workspace.dial.is_held
         if is_held:
             self.remark.setFixedHeight(self.remark.height())
         else:
@@ -86,7 +87,7 @@ class Headline(QWidget):
         if workspace.comparison.is_settled or is_held:
             proofs = standings.proofs(workspace.in_view) if workspace.questions.shows_haar else []
             failure = "" if self._metric_failure == workspace.comparison.target_problem else self._metric_failure
-            parts = (scene.caption if scene else "", failure, standings.remark(workspace.in_view), *proofs)
-            self.remark.setText(" ".join(filter(None, parts)))
-            if not is_held:
-                self.remark.setVisible(bool(self.remark.text()))
+            self._remarks = (failure, standings.remark(workspace.in_view), *proofs)
+        self.remark.setText(" ".join(filter(None, (workspace.captioning.caption, *self._remarks))))
+        if not is_held:
+            self.remark.setVisible(bool(self.remark.text()))

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QKeySequence, QMouseEvent, QResizeEvent, QShortcut
-from PySide6.QtWidgets import QAbstractSlider, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractSlider, QHBoxLayout, QStackedLayout, QVBoxLayout, QWidget
 
-from wavedesk.exhibit.export.slides import heading
+from wavedesk.exhibit.setup import TextSlide
 from wavedesk.gui import theme
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.labels import FittingLabel, Label, scaled_font
@@ -17,6 +17,7 @@ from wavedesk.gui.widgets.common.sentence import Sentence
 from wavedesk.gui.widgets.inspecting.view_bar import ColourScale
 from wavedesk.gui.widgets.panes.budget_bar import BudgetSlider
 from wavedesk.gui.widgets.panes.stage import PictureStage
+from wavedesk.gui.widgets.presenting.text_slide import TextSlideView
 from wavedesk.model.budget import byte_limit
 from wavedesk.model.units import format_size
 
@@ -49,6 +50,7 @@ class Presentation(QWidget):
         self.slider.setFixedWidth(round(150 * scale))
         self.stage = PictureStage(workspace, None, scale)
         self.stage.dial_bar.slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.text_slide = TextSlideView(workspace.document, is_framed=False)
         self._lay_out(scale)
         self.blank = QWidget(self)
         self.blank.setStyleSheet("background: black")
@@ -61,8 +63,8 @@ class Presentation(QWidget):
     def start(self, from_start: bool) -> None:
         document = self._workspace.document
         self._workspace.audience.set(is_present=True)
-        if from_start or document.last_scene:
-            document.show_scene(0 if from_start else document.scene_index or 0)
+        if from_start:
+            document.show_scene(0)
         self.blank.hide()
         self.setGeometry(self.screen().geometry())  # for a desktop that ignores the request for the full screen
         self.showFullScreen()
@@ -92,7 +94,14 @@ class Presentation(QWidget):
         for part in (colour_scale, self.budget, self.slider):
             foot.addSpacing(10)
             foot.addWidget(part)
-        column = QVBoxLayout(self)
+        self._scene, self._pages = QWidget(), QStackedLayout(self)
+        self._pages.addWidget(self._scene)
+        self._pages.addWidget(self.text_slide)
+        self.text_place = Label(scale=0.7 * scale, role=theme.MUTED)
+        corner = QVBoxLayout(self.text_slide)
+        corner.setContentsMargins(16, 0, 16, 8)
+        corner.addWidget(self.text_place, 0, Qt.AlignmentFlag.AlignBottom)
+        column = QVBoxLayout(self._scene)
         column.setContentsMargins(8, round(8 * scale), 8, 4)
         column.setSpacing(2)
         column.addLayout(words)
@@ -109,12 +118,16 @@ class Presentation(QWidget):
             ("D",): lambda: audience.set(is_present=True, sees_all=not audience.sees_all),
             ("+", "="): lambda: self.slider.triggerAction(action.SliderSingleStepAdd),
             ("-",): lambda: self.slider.triggerAction(action.SliderSingleStepSub),
-            ("R",): lambda: document.step_scene(0) if document.last_scene else None,
-            ("B", "."): lambda: self.blank.setVisible(self.blank.isHidden()),
+            ("R",): lambda: document.step_scene(0),
+            ("B", "."): self._toggle_blank,
         }
         for keys, run in commands.items():
             for key in keys:
                 QShortcut(QKeySequence(key), self).activated.connect(run)
+
+    def _toggle_blank(self) -> None:
+        self.blank.setVisible(self.blank.isHidden())
+        self.blank.raise_()
 
     def _step(self, step: int) -> None:
         document = self._workspace.document
@@ -131,27 +144,26 @@ class Presentation(QWidget):
         if not self.isVisible() or picture is None:
             return
         document, standings, budget = workspace.document, workspace.standings, workspace.comparison.budget
-        title, caption = heading(document.last_scene, picture.name)
+        where = "" if document.scene_index is None else f"{document.scene_index + 1} of {len(document.scenes)}"
+        self._pages.setCurrentWidget(self.text_slide if isinstance(document.slide, TextSlide) else self._scene)
+        self.text_place.setText(where)
+        title, caption = workspace.captioning.heading
         self.title.show_markup(f"<b>{html.escape(title)}</b>")
-        # A caption may quote figures, which hold only under the scene's own settings.
-        if caption and document.scene:
+        if caption:
             self.sentence.show_text(caption)
         elif any(entry.is_solving for entry in workspace.in_view):
             self.sentence.show_text("Solving…")
         else:
             self.sentence.show_markup(standings.verdict_html(workspace.in_view, for_audience=True))
         proofs = standings.proofs(workspace.in_view)
-        verdict = standings.verdict(workspace.in_view) if caption and document.scene else ""
+        verdict = standings.verdict(workspace.in_view) if caption else ""
         details = (verdict, standings.remark(workspace.in_view), *proofs) if workspace.audience.sees_all else ()
         self.details.setText(" ".join(filter(None, (standings.metric_failure, *details))))
         self.details.setVisible(bool(self.details.text()))
         limit = byte_limit(budget, picture.image.height * picture.image.width)
         self.budget.setText(f"Budget: {budget if limit is None else format_size(limit)}")
-        if document.last_scene:
-            where = f"{(document.scene_index or 0) + 1} of {len(document.scenes)}"
-        elif len(document.pictures) > 1:
+        if not where and len(document.pictures) > 1:
             where = f"{document.pictures.index(picture) + 1} of {len(document.pictures)}"
-        else:
-            where = ""
-        parts = list(filter(None, (where, picture.credit, "[ ]: norm" if workspace.dial.pane else "", *_HINTS)))
+        back = "R: back to the scene as written" if document.last_scene and not document.scene else ""
+        parts = list(filter(None, (where, picture.credit, back, "[ ]: norm" if workspace.dial.pane else "", *_HINTS)))
         self.place.show_text(*("   ·   ".join(parts[:count]) for count in range(len(parts), 0, -1)))

@@ -1,98 +1,167 @@
-"""The list of scenes, with each one's name and caption."""
+"""The list of slides, with the words of the one that is selected."""
 
-from collections.abc import Callable
+import functools
 
 from PySide6.QtCore import QSignalBlocker
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QComboBox,
     QFormLayout,
     QHBoxLayout,
     QLineEdit,
     QListWidget,
+    QMenu,
+    QPlainTextEdit,
     QPushButton,
     QVBoxLayout,
     QWidget,
 )
 
+from wavedesk.exhibit import captions
+from wavedesk.exhibit.setup import TextSlide
 from wavedesk.gui import theme
-from wavedesk.gui.state.documents.document import Document
-from wavedesk.gui.widgets.common.labels import Label
+from wavedesk.gui.state.workspace import Workspace
+from wavedesk.gui.widgets.common.labels import Label, menu_text
 from wavedesk.report.words import PLAIN_ERRORS
 
 
 class Scenes(QWidget):
-    def __init__(self, document: Document) -> None:
+    """Words count as they are typed."""
+
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._document = document
+        self._workspace, self._document, slides = workspace, workspace.document, workspace.slides
+        self._listed: list[tuple[str, bool]] = []
         self.list = QListWidget()
         self.list.setAccessibleName("Scenes")
         self.list.setMaximumWidth(self.fontMetrics().horizontalAdvance("n" * 36))
-        self.list.currentRowChanged.connect(document.show_scene)
-        self.list.clicked.connect(lambda index: document.show_scene(index.row()))
-        self.name, self.caption = QLineEdit(), QLineEdit()
+        self.list.currentRowChanged.connect(self._document.show_scene)
+        commands = {
+            "Add scene": self.add_scene,
+            "Add text slide": self.add_text,
+            "Duplicate": slides.duplicate,
+            "Move up": lambda: slides.move(-1),
+            "Move down": lambda: slides.move(1),
+            "Remove": slides.remove,
+        }
+        self.buttons = {text: QPushButton(text) for text in commands}
+        buttons = QHBoxLayout()
+        for text, button in self.buttons.items():
+            button.clicked.connect(lambda _=False, command=commands[text]: command())
+            buttons.addWidget(button)
+        buttons.addStretch()
+        column = QVBoxLayout()
+        column.addLayout(buttons)
+        column.addLayout(self._make_form(), 1)
+        row = QHBoxLayout(self)
+        row.addWidget(self.list, 1)
+        row.addLayout(column, 2)
+        for signal in (self._document.changed, workspace.changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def add_scene(self) -> None:
+        self._workspace.slides.add_scene()
+        self.caption.setFocus()
+
+    def add_text(self) -> None:
+        self._workspace.slides.add_text()
+        self.name.setFocus()
+
+    def _make_form(self) -> QFormLayout:
+        reword = self._workspace.slides.reword
+        self.name, self.caption, self.text = QLineEdit(), QLineEdit(), QPlainTextEdit()
         self.caption.setPlaceholderText("One sentence under the title. With none, it is computed from the figures")
+        self.text.setPlaceholderText("Each line is a paragraph. Start a line with “- ” to make it a point.")
+        self.text.setTabChangesFocus(True)
+        self.text.setMinimumHeight(3 * self.fontMetrics().height())
+        for widget, title in ((self.name, "Scene name"), (self.caption, "Scene caption"), (self.text, "Slide's text")):
+            widget.setAccessibleName(title)
+        self.name.textChanged.connect(lambda name: reword(name=name))
+        self.caption.textChanged.connect(lambda caption: reword(caption=caption))
+        self.text.textChanged.connect(lambda: reword(text=self.text.toPlainText()))
+        self.insert, self.fields = QPushButton("Insert live figure"), QMenu(self)
+        self.insert.setToolTip("A live figure follows the results, in the window and in exports")
+        self.insert.setMenu(self.fields)
+        self.fields.aboutToShow.connect(self._list_fields)
         self.figure = QComboBox()
         self.figure.setAccessibleName("The error that the audience sees")
         for key, title in {**PLAIN_ERRORS, "all": "All three errors"}.items():
             self.figure.addItem(title, key)
-        self.figure.activated.connect(lambda: document.set_figure(self.figure.currentData()))
-        form = QFormLayout()
-        for line, field in ((self.name, "name"), (self.caption, "caption")):
-            line.setAccessibleName(f"Scene {field}")
-            line.editingFinished.connect(self._on_edit)
-            form.addRow(Label("Title" if line is self.name else "Caption"), line)
+        self.figure.activated.connect(lambda: self._workspace.inspection.set(figure=self.figure.currentData()))
+        self._caption_row = QHBoxLayout()
+        self._caption_row.addWidget(self.caption, 1)
+        self._caption_row.addWidget(self.insert)
+        self._form = form = QFormLayout()
+        form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        form.addRow(Label("Title"), self.name)
+        form.addRow(Label("Caption"), self._caption_row)
         form.addRow(Label("Figure"), self.figure)
+        form.addRow(Label("Text"), self.text)
+        return form
 
-        add = QPushButton("Add scene")
-        add.clicked.connect(document.add_scene)
-        commands: dict[str, Callable[[int], None]] = {
-            "Update to this view": document.retake_scene,
-            "Duplicate": document.duplicate_scene,
-            "Move up": lambda index: document.move_scene(index, -1),
-            "Move down": lambda index: document.move_scene(index, 1),
-            "Remove scene": document.remove_scene,
-        }
-        self.buttons = {text: QPushButton(text) for text in commands}
-        buttons = QHBoxLayout()
-        buttons.addWidget(add)
-        for text, button in self.buttons.items():
-            button.clicked.connect(lambda _=False, command=commands[text]: command(self.list.currentRow()))
-            buttons.addWidget(button)
-        buttons.addStretch()
+    def _list_fields(self) -> None:
+        workspace = self._workspace
+        self.fields.clear()
+        for child in self.fields.findChildren(QMenu):
+            child.deleteLater()
+        for figure, title in captions.OF_SCENE.items():
+            self._offer(self.fields, title, captions.field(figure))
+        self.fields.addSeparator()
+        for place, entry in enumerate(workspace.standings.entries, 1):
+            menu = self.fields.addMenu(menu_text(f"{place}. {entry.label}"))
+            for figure, title in captions.OF_PANE.items():
+                if figure != "metric" or workspace.standings.shown_metric:
+                    self._offer(menu, title, captions.field(figure, place))
 
-        column = QVBoxLayout()
-        column.addLayout(buttons)
-        column.addLayout(form)
-        hint = (
-            "A scene keeps the picture, panes, budget, view and results. F2 renames the selected pane, and F5 presents."
-        )
-        column.addWidget(Label(hint, 0.92, role=theme.MUTED, wrap=True))
-        column.addStretch()
-        row = QHBoxLayout(self)
-        row.addWidget(self.list, 1)
-        row.addLayout(column, 2)
-        self._shown: object = None
-        document.changed.connect(self._refresh)
-        self._refresh()
+    def _offer(self, menu: QMenu, title: str, field: str) -> None:
+        action, captioning = menu.addAction(title), self._workspace.captioning
+        action.triggered.connect(functools.partial(self._insert, field))
 
-    def _on_edit(self) -> None:
-        if self._document.scene_index is not None:
-            self._document.edit_scene(self._document.scene_index, name=self.name.text(), caption=self.caption.text())
+        def show_value() -> None:
+            action.setText(menu_text(f"{title}\t{captioning.filled(field)}"))
+
+        show_value()
+        if menu is not self.fields:  # a count of pixels comes a moment later
+            menu.aboutToShow.connect(show_value)
+
+    def _insert(self, field: str, _: bool = False) -> None:
+        self.caption.insert(field)
+        self.caption.setFocus()
 
     def _refresh(self) -> None:
+        slide, scene = self._document.slide, self._document.last_scene
+        self._refresh_list()
+        for line, words in ((self.name, slide.name if slide else ""), (self.caption, scene.caption if scene else "")):
+            if line.text() != words:
+                with QSignalBlocker(line):
+                    line.setText(words)
+                    line.setCursorPosition(len(words) if line.hasFocus() else 0)
+        if isinstance(slide, TextSlide) and self.text.toPlainText() != slide.text:
+            with QSignalBlocker(self.text):
+                self.text.setPlainText(slide.text)
+        is_text = isinstance(slide, TextSlide)
+        if self._form.isRowVisible(self.text) != is_text:
+            self._form.setRowVisible(self._caption_row, not is_text)
+            self._form.setRowVisible(self.figure, not is_text)
+            self._form.setRowVisible(self.text, is_text)
+        self.figure.setCurrentIndex(self.figure.findData(scene.view.figure if scene else "max_abs"))
+        on_a_slide = (button for text, button in self.buttons.items() if not text.startswith("Add"))
+        for widget in (self.name, self.caption, self.insert, self.figure, *on_a_slide):
+            widget.setEnabled(slide is not None)
+
+    def _refresh_list(self) -> None:
         scenes, index = self._document.scenes, self._document.scene_index
-        if (scenes, index) == self._shown:
-            return  # leaves alone what is being typed
-        self._shown = (scenes, index)
+        title_of = self._workspace.captioning.title_of
+        listed = [(f"{at + 1}. {title_of(at)}", captions.outdated(slide)) for at, slide in enumerate(scenes)]
         with QSignalBlocker(self.list):
-            while self.list.count() > len(scenes):
-                self.list.takeItem(self.list.count() - 1)
-            self.list.addItems([""] * (len(scenes) - self.list.count()))
-            for row, scene in enumerate(scenes):
-                self.list.item(row).setText(scene.name)
-            self.list.setCurrentRow(-1 if index is None else index)
-        self.name.setText("" if index is None else scenes[index].name)
-        self.caption.setText("" if index is None else scenes[index].caption)
-        self.figure.setCurrentIndex(self.figure.findData("max_abs" if index is None else scenes[index].view.figure))
-        for widget in (self.name, self.caption, self.figure, *self.buttons.values()):
-            widget.setEnabled(index is not None)
+            if listed != self._listed:
+                self._listed = listed
+                while self.list.count() > len(listed):
+                    self.list.takeItem(self.list.count() - 1)
+                self.list.addItems([""] * (len(listed) - self.list.count()))
+                for row, (title, is_outdated) in enumerate(listed):
+                    self.list.item(row).setText(title)
+                    self.list.item(row).setIcon(theme.icon("alert-outline") if is_outdated else QIcon())
+            if self.list.currentRow() != (row := -1 if index is None else index):
+                self.list.setCurrentRow(row)
