@@ -40,6 +40,7 @@ from wavedesk.gui.workflows.saving import Saving
 from wavedesk.host.workers.pool import Pool
 
 _FRAME = QSize(8, 40)  # what a desktop adds around a window
+_LEAST_STAGE = QSize(320, 80)  # whatever the panes ask for, so that the window fits a small screen
 _BUDGET = "budget"
 _TOOLBAR = (
     *("open", None),
@@ -194,6 +195,7 @@ class Window(QMainWindow):
                 button.setIconSize(QSize(1, 1) * round(1.3 * self.fontMetrics().height()))
                 button.setProperty("primary", name == "present")
                 toolbar.addWidget(button)
+        self._pages.setMinimumSize(_LEAST_STAGE)
         self._splitter.addWidget(self._pages)
         self._splitter.addWidget(self.drawer)
         self._splitter.setChildrenCollapsible(False)

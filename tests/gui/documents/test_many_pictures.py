@@ -103,8 +103,8 @@ def test_a_new_picture_costs_no_scene_and_replaces_only_an_idle_one(window, fold
 def test_the_audience_sees_plain_names_and_one_figure_and_a_clicker_works(many):
     document = many.workspace.document
     for title, size in (("One", "900"), ("Two", "700"), ("Three", "500")):
-        set_budget(many, "size", size)
         document.add_scene()
+        set_budget(many, "size", size)
         document.edit_scene(document.scene_index, name=title, caption=f"About {title}")
     settle(many).commands["present"].trigger()
     show = many.presentation

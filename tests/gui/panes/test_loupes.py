@@ -126,6 +126,7 @@ def test_loupes_are_dragged_added_and_removed_and_then_stay(window):
 def test_scenes_and_exports_keep_the_loupes(window, tmp_path):
     found = window.workspace.loupes.places
     window.workspace.document.add_scene()
+    window.workspace.document.explore()
     window.workspace.inspection.set(loupes=((20, 20), (70, 40)))
     answer_dialogs(window.commands["save"].trigger, tmp_path / "kept.wavedesk")
     window.opening.open(settle(window) and tmp_path / "kept.wavedesk")

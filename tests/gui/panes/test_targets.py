@@ -159,6 +159,7 @@ def test_scenes_presets_the_dial_and_reports_keep_a_target(open_window, tmp_path
     stops = settle(window).workspace.dial.results.values()
     assert len(stops) > 2 and all(each.errors.psnr >= 30 for each in stops)
     window.workspace.document.add_scene()
+    window.workspace.document.explore()
     window.commands["dial"].trigger()
     window.comparison.set_budget(Budget("target", 50, "ssimulacra2"))
     answer_dialogs(settle(window).saving.comparison, tmp_path / "talk.wavedesk")

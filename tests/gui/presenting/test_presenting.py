@@ -48,6 +48,7 @@ def test_undo_and_redo_take_a_drag_of_the_slider_as_one_step(window):
 def test_a_saved_comparison_presents_at_once_even_without_its_plugin(faulty, open_window, site, tmp_path):
     first = settle(open_window("greedy", "faulty"))
     add_scene(first, "Terms <b>first</b>")
+    first.commands["explore"].trigger()
     set_budget(first, "size", "700")
     first.commands["wipe"].trigger()
     first.workspace.inspection.set(pair=(1, 2))

@@ -195,11 +195,11 @@ class Document:
 
     def add_scene(self) -> None:
         if self._comparison.picture:
-            self.insert(Scene(name=f"Scene {len(self.scenes) + 1}", **self.as_scene()))
+            self.insert(Scene(name=f"Scene {self._next_place() + 1}", **self.as_scene()))
 
     def insert(self, slide: Slide) -> None:
         """After the selected one, or else at the end. It is then selected."""
-        at = len(self.scenes) if self.scene_index is None else self.scene_index + 1
+        at = self._next_place()
         self.set_scenes((*self.scenes[:at], slide, *self.scenes[at:]), at)
 
     def edit_scene(self, index: int, gesture: str = "", **words: str) -> None:
@@ -269,6 +269,9 @@ class Document:
         file = File(path, scenes, weights, is_tour and bool(scenes)) if is_saved else File(path)
         index = following.selected_in(saved)
         self._become(State(pictures, pictures[saved.shown], saved.setup, scenes, file, selected=index), view=saved.view)
+
+    def _next_place(self) -> int:
+        return len(self.scenes) if self.scene_index is None else self.scene_index + 1
 
     def _has_scenes(self, picture: Picture) -> bool:
         return any(scene.picture == picture.serial for scene in scenes_among(self.scenes))

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from wavedesk.gui.widgets.inspecting.plots import CurvesPlot, TailPlot
 
 _READABLE, _LEAST = 20, 13  # lines of text: the least height of a plot, and of the other tabs
+_OF_THE_SCREEN = 0.34  # that least height is never more than this share
 
 
 class Drawer(QTabWidget):
@@ -41,9 +42,9 @@ class Drawer(QTabWidget):
     def _refresh(self) -> None:
         if self._panels.tab is not None:
             self.setCurrentIndex(self._panels.tab)
-            self.setMinimumHeight(
-                (_READABLE if self.currentWidget() in self._frames else _LEAST) * self.fontMetrics().height()
-            )
+            lines = _READABLE if self.currentWidget() in self._frames else _LEAST
+            most = round(_OF_THE_SCREEN * self.screen().availableSize().height())
+            self.setMinimumHeight(min(lines * self.fontMetrics().height(), most))
         if self._panels.tab is None or self.parentWidget():  # with no parent yet, it would be a window of its own
             self.setVisible(self._panels.tab is not None)
 

@@ -74,6 +74,7 @@ class Scenes(QWidget):
         self.caption.setPlaceholderText("One sentence under the title. With none, it is computed from the figures")
         self.text.setPlaceholderText("Each line is a paragraph. Start a line with “- ” to make it a point.")
         self.text.setTabChangesFocus(True)
+        self.text.setProperty("field", True)
         self.text.setMinimumHeight(3 * self.fontMetrics().height())
         for widget, title in ((self.name, "Scene name"), (self.caption, "Scene caption"), (self.text, "Slide's text")):
             widget.setAccessibleName(title)

@@ -1,0 +1,143 @@
+"""What you see is the slide. One window goes through each story, as opening one takes most of a test's time."""
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QMessageBox
+
+from tests.gui.driving import answer_dialogs, on_screen, settle, show, wait_until
+from tests.support import picture
+from wavedesk import Budget
+from wavedesk.exhibit import captions, storage
+from wavedesk.exhibit.setup import TextSlide
+from wavedesk.gui.state.common import assets
+
+Button = QMessageBox.StandardButton
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def window(open_window):
+    return settle(open_window("greedy", "svd"))
+
+
+def test_changes_belong_to_the_selected_scene_and_undo_selects_it(window):
+    workspace, comparison, document = window.workspace, window.comparison, window.workspace.document
+    for _ in range(2):
+        window.commands["add_scene"].trigger()
+    first, second = document.scenes
+    document.hold(True)
+    for terms in (100, 200, 300):
+        comparison.set_budget(Budget("terms", terms))
+    document.hold(True)
+    for _ in range(3):
+        window.commands["zoom_in"].trigger()
+    document.hold(False)
+    workspace.slides.rename_pane(comparison.panes[0].source, "Ours")
+    edited = document.scenes[1]
+    assert (edited.setup.budget.value, edited.view.zoom) == (300, workspace.viewport.zoom)
+    assert (edited.setup.names, document.scenes[0]) == ((("greedy", "Ours"),), first)
+    document.show_scene(0)
+    for _ in range(3):
+        document.step(-1)
+    assert (document.scenes, document.scene_index) == ((first, second), 1)
+    assert (comparison.setup, workspace.viewport.zoom) == (second.setup, None)
+
+    window.commands["error"].trigger()  # the view first and the scene afterwards, which is the wrong way round
+    window.commands["add_scene"].trigger()
+    window.banner.buttons[0].click()
+    assert [scene.view.layer for scene in document.scenes] == ["picture", "picture", "error"]
+
+    kept = document.scenes
+    for leave in (lambda: workspace.questions.ask("small"), lambda: show(window, picture(20, 20)), document.explore):
+        document.show_scene(1)
+        leave()
+        comparison.set_budget(Budget("size", 400))
+        assert (document.scenes, document.scene_index) == (kept, None)
+    document.show_scene(1)
+    show(window, picture(20, 20))
+    window.scene_bar.use.click()
+    assert (document.scene_index, document.picture_of(document.scene)) == (1, comparison.picture)
+
+
+def test_live_figures_follow_their_panes_and_typed_ones_are_questioned(window, tmp_path):
+    comparison, document, panel = window.comparison, window.workspace.document, window.drawer.scenes
+
+    def worst():
+        return f"{settle(window).comparison.panes[-1].result.errors.max_abs:.0f}"
+
+    window.commands["add_scene"].trigger()
+    panel.fields.aboutToShow.emit()
+    action = next(each for each in panel.fields.actions()[-1].menu().actions() if each.text().startswith("Worst"))
+    assert action.text() == f"Worst pixel\t{worst()}"
+    action.trigger()
+    QTest.keyClicks(panel.caption, f" was {(before := worst())}")
+    comparison.set_budget(Budget("terms", 200))
+    assert window.headline.remark.text().startswith("…")
+    assert (worst() != before, window.headline.remark.text()) == (True, f"{worst()} was {before}")
+    for command in ("present", "export_pdf"):
+        answer_dialogs(window.commands[command].trigger, Button.Yes)
+    assert window.presentation is None
+    window.scene_bar.make_live.click()
+    comparison.remove_pane(comparison.panes[0])
+    assert (document.scene.caption, captions.outdated(document.scene)) == ("{worst of 1} was {worst of 1}", False)
+
+    answer_dialogs(window.commands["save"].trigger, tmp_path / "talk v1.2")
+    assert settle(window) and (tmp_path / "talk v1.2.wavedesk").exists()
+    before, budget = worst(), comparison.budget
+    window.present()
+    comparison.set_budget(Budget("terms", 2000))
+    window.commands["error"].trigger()
+    assert (worst() != before, window.presentation.title.text()) == (True, f"{worst()} was {worst()}")
+    assert window.filmstrip.list.item(0).text() == f"1. {before} was {before}"
+    window.presentation.close()
+    assert (comparison.budget, document.has_unsaved_work) == (budget, False)
+    comparison.add_another()
+    comparison.remove_pane(comparison.panes[0])
+    assert captions.outdated(document.scene)
+
+
+def test_slides_of_text_need_no_scene_and_stay_on_their_page(window, tmp_path):
+    document, panel = window.workspace.document, window.drawer.scenes
+    window.commands["add_text"].trigger()
+    QTest.keyClicks(panel.name, "Hello <b>")
+    window.commands["add_scene"].trigger()
+    window.commands["add_text"].trigger()
+    panel.text.setPlainText("\n".join(["- " + "many words " * 30] * 12))
+    show(window, picture(20, 20))
+    window.workspace.browsing.close(document.pictures[0])
+    assert [type(slide) for slide in document.scenes] == [TextSlide] * 2
+    answer_dialogs(window.commands["save"].trigger, tmp_path / "talk")
+    settle(window).opening.open(tmp_path / "talk.wavedesk")
+    assert (settle(window).text_slide.isVisible(), window.stage.isVisible()) == (True, False)
+    window.present()
+    wait_until(window.presentation.isActiveWindow)
+    page = window.presentation.text_slide
+    assert (page.isVisible(), page.accessibleName()) == (True, "Hello <b>")
+    QTest.keyClick(window.presentation, Qt.Key.Key_Space)
+    window.presentation.text_place.hide()
+    shot = on_screen(page)
+    rows = (shot != shot[0, 0]).any(axis=(1, 2)).nonzero()[0]
+    scale = min(page.width() / 1920, page.height() / 1080)
+    assert 800 < (rows[-1] - page.height() / 2) / scale + 540 < 1000
+
+
+def test_playing_in_the_tour_is_no_work_and_a_picture_starts_anew(window, photo, tmp_path, monkeypatch):
+    document = window.workspace.document
+    for _ in range(2):
+        window.commands["add_scene"].trigger()
+        window.commands["zoom_in"].trigger()
+    answer_dialogs(window.commands["save"].trigger, tour := tmp_path / f"tour{storage.SUFFIX}")
+    monkeypatch.setattr(assets, "TOUR", tour)
+    settle(window).opening.open_tour()
+    for index in (1, 0):
+        settle(window).workspace.document.show_scene(index)
+        window.resize(1000 + index, 700)
+    assert settle(window) and document.scenes == document.file.scenes
+    window.comparison.set_budget(Budget("terms", 50))
+    assert not document.has_unsaved_work
+    document.edit_scene(0, caption="Mine")
+    assert document.has_unsaved_work
+    document.step(-1)
+    window.opening.open(photo)
+    assert (len(settle(window).workspace.document.pictures), document.scenes, document.file.is_tour) == (1, (), False)
