@@ -15,7 +15,7 @@ _NO_FIGURES = (
     r"\b(?:close-up|loupe|pane|scene|slide|step|part|figure)s? \d\d?(?:(?:, | to | and |–)\d\d?)*\b(?!\.\d| ?[kM]?B)",
     r"\d+(?:[ -]bits?|D|st|nd|rd|th)\b",
     r"\d+ ?[×x] ?\d+",
-    r"[A-Za-zℓ][A-Za-z_]*\d[\d.]*",  # a name, such as ℓ1.5 or SZ3
+    r"(?<![A-Za-z_])[A-Za-zℓ][A-Za-z_]*\d[\d.]*",  # a name, such as ℓ1.5 or SZ3
 )
 _FIGURE = re.compile("|".join((*_NO_FIGURES, _NUMBER)), re.IGNORECASE)
 _CLAIM = re.compile(

@@ -16,7 +16,7 @@ from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.plugins import watching
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.chrome.banner import Banner
-from wavedesk.gui.widgets.chrome.drawer import Drawer
+from wavedesk.gui.widgets.chrome.drawer import Drawer, is_on_a_low_screen
 from wavedesk.gui.widgets.chrome.headline import Headline
 from wavedesk.gui.widgets.chrome.toast import Toast
 from wavedesk.gui.widgets.common.dragging import Dragging
@@ -40,7 +40,7 @@ from wavedesk.gui.workflows.saving import Saving
 from wavedesk.host.workers.pool import Pool
 
 _FRAME = QSize(8, 40)  # what a desktop adds around a window
-_LEAST_STAGE = QSize(320, 80)  # whatever the panes ask for, so that the window fits a small screen
+_LEAST_STAGE = QSize(320, 80)  # whatever the panes ask for, so that the window fits a low screen
 _BUDGET = "budget"
 _TOOLBAR = (
     *("open", None),
@@ -195,7 +195,8 @@ class Window(QMainWindow):
                 button.setIconSize(QSize(1, 1) * round(1.3 * self.fontMetrics().height()))
                 button.setProperty("primary", name == "present")
                 toolbar.addWidget(button)
-        self._pages.setMinimumSize(_LEAST_STAGE)
+        if is_on_a_low_screen(self):
+            self._pages.setMinimumSize(_LEAST_STAGE)
         self._splitter.addWidget(self._pages)
         self._splitter.addWidget(self.drawer)
         self._splitter.setChildrenCollapsible(False)

@@ -27,7 +27,7 @@ def work():
 
 application = QApplication([])
 window = Window(Pool(1, 1), Settings())
-window.comparison.apply(Preset(name="", solvers=("svd",), budget=Budget("terms", 500)).setup)
+window.comparison.apply(Preset(name="", solvers=("jpeg",), budget=Budget("size", 900)).setup)
 window.opening.open(Path(sys.argv[1]), work)
 application.exec()
 """
@@ -42,7 +42,7 @@ def test_a_killed_windows_work_is_offered_until_it_is_saved(open_window, photo, 
     talk = tmp_path / "talk.wavedesk"
     with subprocess.Popen([sys.executable, "-c", DOOMED, photo, talk]) as doomed:
         try:
-            window = settle(open_window("svd"))
+            window = settle(open_window("jpeg"))
             wait_until(lambda: copies() or doomed.poll() is not None)
             window.recovering.offer()
             assert (doomed.poll(), window.recovery_banner.isVisible()) == (None, False)

@@ -1,7 +1,8 @@
 """What you see is the slide. One window goes through each story, as opening one takes most of a test's time."""
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QScreen
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
@@ -11,6 +12,9 @@ from wavedesk import Budget
 from wavedesk.exhibit import captions, storage
 from wavedesk.exhibit.setup import TextSlide
 from wavedesk.gui.state.common import assets
+from wavedesk.gui.state.common.settings import Settings
+from wavedesk.gui.window import Window
+from wavedesk.host.workers.pool import Pool
 
 Button = QMessageBox.StandardButton
 pytestmark = pytest.mark.slow
@@ -18,7 +22,10 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture
 def window(open_window):
-    return settle(open_window("greedy", "svd"))
+    """With solvers that have no kernels to load."""
+    window = settle(open_window("webp", "jpeg"))
+    window.comparison.set_budget(Budget("size", 900))
+    return settle(window)
 
 
 def test_changes_belong_to_the_selected_scene_and_undo_selects_it(window):
@@ -27,16 +34,16 @@ def test_changes_belong_to_the_selected_scene_and_undo_selects_it(window):
         window.commands["add_scene"].trigger()
     first, second = document.scenes
     document.hold(True)
-    for terms in (100, 200, 300):
-        comparison.set_budget(Budget("terms", terms))
+    for size in (500, 600, 700):
+        comparison.set_budget(Budget("size", size))
     document.hold(True)
     for _ in range(3):
         window.commands["zoom_in"].trigger()
     document.hold(False)
     workspace.slides.rename_pane(comparison.panes[0].source, "Ours")
     edited = document.scenes[1]
-    assert (edited.setup.budget.value, edited.view.zoom) == (300, workspace.viewport.zoom)
-    assert (edited.setup.names, document.scenes[0]) == ((("greedy", "Ours"),), first)
+    assert (edited.setup.budget.value, edited.view.zoom) == (700, workspace.viewport.zoom)
+    assert (edited.setup.names, document.scenes[0]) == ((("webp", "Ours"),), first)
     document.show_scene(0)
     for _ in range(3):
         document.step(-1)
@@ -72,7 +79,7 @@ def test_live_figures_follow_their_panes_and_typed_ones_are_questioned(window, t
     assert action.text() == f"Worst pixel\t{worst()}"
     action.trigger()
     QTest.keyClicks(panel.caption, f" was {(before := worst())}")
-    comparison.set_budget(Budget("terms", 200))
+    comparison.set_budget(Budget("size", 600))
     assert window.headline.remark.text().startswith("…")
     assert (worst() != before, window.headline.remark.text()) == (True, f"{worst()} was {before}")
     for command in ("present", "export_pdf"):
@@ -86,13 +93,13 @@ def test_live_figures_follow_their_panes_and_typed_ones_are_questioned(window, t
     assert settle(window) and (tmp_path / "talk v1.2.wavedesk").exists()
     before, budget = worst(), comparison.budget
     window.present()
-    comparison.set_budget(Budget("terms", 2000))
+    comparison.set_budget(Budget("size", 4000))
     window.commands["error"].trigger()
     assert (worst() != before, window.presentation.title.text()) == (True, f"{worst()} was {worst()}")
     assert window.filmstrip.list.item(0).text() == f"1. {before} was {before}"
     window.presentation.close()
     assert (comparison.budget, document.has_unsaved_work) == (budget, False)
-    comparison.add_another()
+    comparison.toggle_pane("png")
     comparison.remove_pane(comparison.panes[0])
     assert captions.outdated(document.scene)
 
@@ -134,10 +141,20 @@ def test_playing_in_the_tour_is_no_work_and_a_picture_starts_anew(window, photo,
         settle(window).workspace.document.show_scene(index)
         window.resize(1000 + index, 700)
     assert settle(window) and document.scenes == document.file.scenes
-    window.comparison.set_budget(Budget("terms", 50))
+    window.comparison.set_budget(Budget("size", 500))
     assert not document.has_unsaved_work
     document.edit_scene(0, caption="Mine")
     assert document.has_unsaved_work
     document.step(-1)
     window.opening.open(photo)
     assert (len(settle(window).workspace.document.pictures), document.scenes, document.file.is_tour) == (1, (), False)
+
+
+def test_a_new_window_fits_a_screen_that_is_scaled_twice(open_window, monkeypatch):
+    monkeypatch.setattr(QScreen, "availableSize", lambda _: QSize(960, 540))
+    small = Window(Pool(1, 1), Settings(drawer_tab=0))
+    small.show()
+    size = small.size()
+    small.close_now()
+    small.deleteLater()
+    assert size.width() <= 960 and size.height() <= 510

@@ -34,7 +34,8 @@ def selected_in(saved: Saved) -> int | None:
     """The scene that was on show when it was saved. In place of the first, it is any slide of text before that."""
 
     def plain(view: View) -> View:
-        return comparable(view).model_copy(update={"loupes": ()})
+        """Loupes that followed the results were kept in the scene at the places that they had found."""
+        return comparable(view if saved.view.loupes else view.model_copy(update={"loupes": ()}))
 
     scenes = scenes_among(saved.scenes)
     shown = saved.shown, saved.setup, plain(saved.view)

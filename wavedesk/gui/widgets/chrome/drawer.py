@@ -16,7 +16,12 @@ if TYPE_CHECKING:
     from wavedesk.gui.widgets.inspecting.plots import CurvesPlot, TailPlot
 
 _READABLE, _LEAST = 20, 13  # lines of text: the least height of a plot, and of the other tabs
-_OF_THE_SCREEN = 0.34  # that least height is never more than this share
+_CRAMPED = 12  # and of any tab, on a screen that is lower than `_LOW_SCREEN` pixels
+_LOW_SCREEN = 680
+
+
+def is_on_a_low_screen(widget: QWidget) -> bool:
+    return widget.screen().availableSize().height() < _LOW_SCREEN
 
 
 class Drawer(QTabWidget):
@@ -43,8 +48,7 @@ class Drawer(QTabWidget):
         if self._panels.tab is not None:
             self.setCurrentIndex(self._panels.tab)
             lines = _READABLE if self.currentWidget() in self._frames else _LEAST
-            most = round(_OF_THE_SCREEN * self.screen().availableSize().height())
-            self.setMinimumHeight(min(lines * self.fontMetrics().height(), most))
+            self.setMinimumHeight((_CRAMPED if is_on_a_low_screen(self) else lines) * self.fontMetrics().height())
         if self._panels.tab is None or self.parentWidget():  # with no parent yet, it would be a window of its own
             self.setVisible(self._panels.tab is not None)
 

@@ -2,7 +2,7 @@
 
 import functools
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, QSize
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QComboBox,
@@ -34,6 +34,7 @@ class Scenes(QWidget):
         self._listed: list[tuple[str, bool]] = []
         self.list = QListWidget()
         self.list.setAccessibleName("Scenes")
+        self.list.setIconSize(QSize(1, 1) * self.fontMetrics().height())
         self.list.setMaximumWidth(self.fontMetrics().horizontalAdvance("n" * 36))
         self.list.currentRowChanged.connect(self._document.show_scene)
         commands = {
