@@ -79,7 +79,7 @@ def test_live_figures_follow_their_panes_and_typed_ones_are_questioned(window, t
     assert action.text() == f"Worst pixel\t{worst()}"
     action.trigger()
     QTest.keyClicks(panel.caption, f" was {(before := worst())}")
-    comparison.set_budget(Budget("size", 600))
+    comparison.set_budget(Budget("size", 1600))
     assert window.headline.remark.text().startswith("…")
     assert (worst() != before, window.headline.remark.text()) == (True, f"{worst()} was {before}")
     for command in ("present", "export_pdf"):
@@ -108,7 +108,11 @@ def test_slides_of_text_need_no_scene_and_stay_on_their_page(window, tmp_path):
     document, panel = window.workspace.document, window.drawer.scenes
     window.commands["add_text"].trigger()
     QTest.keyClicks(panel.name, "Hello <b>")
-    window.commands["add_scene"].trigger()
+    for title in ("", "Hello <b>"):  # all the typing is one step, of the window's own undo
+        QTest.keyClick(panel.name, Qt.Key.Key_Z if not title else Qt.Key.Key_Y, Qt.KeyboardModifier.ControlModifier)
+        assert (document.slide.name, document.can_step(1)) == (title, not title)
+    QTest.keyClick(panel.name, Qt.Key.Key_K, Qt.KeyboardModifier.ControlModifier)
+    assert document.scene
     window.commands["add_text"].trigger()
     panel.text.setPlainText("\n".join(["- " + "many words " * 30] * 12))
     show(window, picture(20, 20))

@@ -2,8 +2,8 @@
 
 import functools
 
-from PySide6.QtCore import QSignalBlocker, QSize
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize
+from PySide6.QtGui import QIcon, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -23,6 +23,8 @@ from wavedesk.gui import theme
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.common.labels import Label, menu_text
 from wavedesk.report.words import PLAIN_ERRORS
+
+_UNDOING = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 
 
 class Scenes(QWidget):
@@ -69,6 +71,11 @@ class Scenes(QWidget):
         self._workspace.slides.add_text()
         self.name.setFocus()
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Undo is the window's even in a field, so that it takes back the last change of any kind."""
+        is_asking = event.type() == QEvent.Type.ShortcutOverride
+        return is_asking and isinstance(event, QKeyEvent) and any(map(event.matches, _UNDOING))
+
     def _make_form(self) -> QFormLayout:
         reword = self._workspace.slides.reword
         self.name, self.caption, self.text = QLineEdit(), QLineEdit(), QPlainTextEdit()
@@ -79,6 +86,7 @@ class Scenes(QWidget):
         self.text.setMinimumHeight(3 * self.fontMetrics().height())
         for widget, title in ((self.name, "Scene name"), (self.caption, "Scene caption"), (self.text, "Slide's text")):
             widget.setAccessibleName(title)
+            widget.installEventFilter(self)
         self.name.textChanged.connect(lambda name: reword(name=name))
         self.caption.textChanged.connect(lambda caption: reword(caption=caption))
         self.text.textChanged.connect(lambda: reword(text=self.text.toPlainText()))
