@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QMessageBox
 from tests.gui.driving import answer_dialogs, on_screen, settle, show, wait_until
 from tests.support import picture
 from wavedesk import Budget
-from wavedesk.exhibit import captions, storage
-from wavedesk.exhibit.setup import TextSlide
+from wavedesk.exhibit import captions
+from wavedesk.exhibit.setup import TextSlide, scenes_among
 from wavedesk.gui.state.common import assets
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.window import Window
@@ -104,7 +104,10 @@ def test_live_figures_follow_their_panes_and_typed_ones_are_questioned(window, t
     assert captions.outdated(document.scene)
 
 
-def test_slides_of_text_need_no_scene_and_stay_on_their_page(window, tmp_path):
+def test_slides_of_text_need_no_scene_and_stay_on_their_page(open_window, tmp_path):
+    window = open_window("jpeg", file=assets.SAMPLES["Cameraman"])  # which is read with no worker
+    window.comparison.pause(True)
+    wait_until(lambda: window.comparison.picture and window.isActiveWindow())
     document, panel = window.workspace.document, window.drawer.scenes
     window.commands["add_text"].trigger()
     QTest.keyClicks(panel.name, "Hello <b>")
@@ -119,8 +122,11 @@ def test_slides_of_text_need_no_scene_and_stay_on_their_page(window, tmp_path):
     window.workspace.browsing.close(document.pictures[0])
     assert [type(slide) for slide in document.scenes] == [TextSlide] * 2
     answer_dialogs(window.commands["save"].trigger, tmp_path / "talk")
-    settle(window).opening.open(tmp_path / "talk.wavedesk")
-    assert (settle(window).text_slide.isVisible(), window.stage.isVisible()) == (True, False)
+    wait_until(lambda: document.file.path)
+    document.explore()
+    window.opening.open(tmp_path / "talk.wavedesk")
+    wait_until(lambda: document.slide)
+    assert (window.text_slide.isVisible(), window.stage.isVisible()) == (True, False)
     window.present()
     wait_until(window.presentation.isActiveWindow)
     page = window.presentation.text_slide
@@ -133,25 +139,23 @@ def test_slides_of_text_need_no_scene_and_stay_on_their_page(window, tmp_path):
     assert 800 < (rows[-1] - page.height() / 2) / scale + 540 < 1000
 
 
-def test_playing_in_the_tour_is_no_work_and_a_picture_starts_anew(window, photo, tmp_path, monkeypatch):
+def test_playing_in_the_tour_is_no_work_and_a_picture_starts_anew(open_window):
+    window = open_window("jpeg")
     document = window.workspace.document
-    for _ in range(2):
-        window.commands["add_scene"].trigger()
-        window.commands["zoom_in"].trigger()
-    answer_dialogs(window.commands["save"].trigger, tour := tmp_path / f"tour{storage.SUFFIX}")
-    monkeypatch.setattr(assets, "TOUR", tour)
-    settle(window).opening.open_tour()
-    for index in (1, 0):
-        settle(window).workspace.document.show_scene(index)
+    window.opening.open_tour()
+    wait_until(lambda: document.scenes)
+    for index in reversed(range(len(document.scenes))):
+        document.show_scene(index)
         window.resize(1000 + index, 700)
-    assert settle(window) and document.scenes == document.file.scenes
-    window.comparison.set_budget(Budget("size", 500))
-    assert not document.has_unsaved_work
-    document.edit_scene(0, caption="Mine")
+    assert (document.scenes, document.can_step(-1)) == (document.file.scenes, False)
+    document.show_scene(index := document.scenes.index(scenes_among(document.scenes)[0]))
+    window.commands["zoom_in"].trigger()
+    assert (document.scenes != document.file.scenes, document.has_unsaved_work) == (True, False)
+    document.edit_scene(index, caption="Mine")
     assert document.has_unsaved_work
     document.step(-1)
-    window.opening.open(photo)
-    assert (len(settle(window).workspace.document.pictures), document.scenes, document.file.is_tour) == (1, (), False)
+    show(window, picture(20, 20))
+    assert (len(document.pictures), document.scenes, window.comparison.names) == (1, (), ())
 
 
 def test_a_new_window_fits_a_screen_that_is_scaled_twice(open_window, monkeypatch):
