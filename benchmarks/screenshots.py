@@ -40,7 +40,7 @@ def main() -> None:
         window.opening.open_tour()
         settle(window)
         window.present()
-        workspace.document.show_scene(1)
+        workspace.document.show_scene(0)
         assert window.presentation
         take(window, "tour", window.presentation)
         window.presentation.close()

@@ -19,6 +19,7 @@ COMMANDS_WITHOUT_WINDOW = (
     "compress",
     "decompress",
     "compare",
+    "demo",
     "solvers",
     "plugin",
     "stream",

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from wavedesk.cli import common, compare, compress, decompress, plugin, prepare, solvers, stream, terminal, window
+from wavedesk.cli import common, compare, compress, decompress, demo, plugin, prepare, solvers, stream, terminal, window
 from wavedesk.host import memory
 from wavedesk.host.discovery.sources import DISTRIBUTION
 from wavedesk.model.errors import Error, UsageError
@@ -26,6 +26,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "compress": compress.compress,
     "decompress": decompress.decompress,
     "compare": compare.compare,
+    "demo": demo.demo,
     "solvers": solvers.solvers,
     "stream": stream.stream,
     "prepare": prepare.prepare,

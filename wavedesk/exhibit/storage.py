@@ -163,12 +163,9 @@ def to_bytes(saved: Saved, compact: bool = False, set_aside: SetAside | None = N
     )
 
 
-def from_bytes(
-    data: bytes, name: str, first_scene_only: bool = False, take_back: Callable[[bytes], bytes] = bytes
-) -> Saved:
+def from_bytes(data: bytes, name: str, take_back: Callable[[bytes], bytes] = bytes) -> Saved:
     """Nothing in the file is run or unpickled. Errors are measured again from the stored pictures.
 
-    With `first_scene_only`, the comparison is that scene's, under the usual names, and nothing else is decoded.
     `take_back` gives the bytes that a blob stands for, if they were set aside.
     """
     try:
@@ -181,7 +178,7 @@ def from_bytes(
             if file["checksum"] != _checksum(file["comparison"], blobs) or file["version"] not in range(1, VERSION + 1):
                 raise ValueError("the checksum does not match")
             blobs = {key: take_back(blob) for key, blob in blobs.items()}
-            return _restored(_Contents.model_validate(file["comparison"], context=blobs), first_scene_only)
+            return _restored(_Contents.model_validate(file["comparison"], context=blobs))
     except (Error, ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as error:
         raise FileError(
             f"Cannot open {name}: it is damaged, or is no saved comparison. Get another copy of it."
@@ -241,18 +238,12 @@ def _stored(key: Key, result: Result, store: Callable[[Image], _Picture]) -> _Re
     )
 
 
-def _restored(contents: _Contents, first_scene_only: bool) -> Saved:
+def _restored(contents: _Contents) -> Saved:
     leaves: list[_Leaf] = [*contents.others[: contents.shown], contents, *contents.others[contents.shown :]]
     shown, setup, view, slides = contents.shown, contents.setup, contents.view, contents.scenes
     scenes = scenes_among(slides)
     for index, used in ((shown, setup), *((scene.picture, scene.setup) for scene in scenes)):
         leaves[index] = _with_files_under_weights(leaves[index], used)
-    if first_scene_only:
-        leaf, setup, view = leaves[scenes[0].picture], scenes[0].setup.model_copy(update={"names": ()}), scenes[0].view
-        results = tuple(
-            each for each in leaf.results if Key.of(each.source, each.budget, each.weights) in Key.all_of(setup)
-        )
-        leaves, shown, slides, scenes = [leaf.model_copy(update={"results": results})], 0, (), []
     pictures = tuple(map(_restored_picture, leaves))
     for index, weights in {(shown, setup.weights), *((scene.picture, scene.setup.weights) for scene in scenes)}:
         _mask(weights, pictures[index].original)

@@ -12,6 +12,7 @@ from PySide6.QtGui import QFileOpenEvent, QImageWriter
 from PySide6.QtWidgets import QApplication
 
 from wavedesk.exhibit.setup import MOST_PANES
+from wavedesk.gui.state.common import assets
 from wavedesk.gui.state.common.notices import Offer
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.panes.pane import Status
@@ -22,8 +23,8 @@ from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import Error, UsageError
 
 _WELCOME = (
-    "New here? These three files are all the same size. Only the first kept the faint galaxies in close-ups 1 to 3. "
-    "Drop a picture of your own here, or:"
+    "New here? Each pane aims at a different norm: the average error, the typical (RMS) error or the worst pixel. "
+    "Turn the dial below, click “Which solver?”, drop a picture of your own, or:"
 )
 _WARM_WORKERS = 3
 _SETTLING = 100  # ms between looks at whether a screenshot can be taken
@@ -76,7 +77,7 @@ def launch(files: Sequence[Path], screenshot: Path | None, tour: bool) -> int:
         elif tour:
             window.opening.open_tour(lambda: None if screenshot else window.present())
         else:
-            window.opening.open_tour(lambda: None if screenshot else _offer_tour(window), first_scene_only=True)
+            window.opening.open_tour(lambda: None if screenshot else _offer_tour(window), assets.WELCOME)
         # Python handles a signal only while it runs, so a timer wakes it.
         signal.signal(signal.SIGINT, lambda *_: application.exit(130))
         ticker = QTimer(window, interval=_SETTLING)

@@ -32,6 +32,7 @@ from wavedesk.gui.widgets.presenting.scene_bar import SceneBar
 from wavedesk.gui.widgets.presenting.text_slide import TextSlideView
 from wavedesk.gui.widgets.shrinking.shrink_panel import ShrinkPanel
 from wavedesk.gui.workflows.batch import Batch
+from wavedesk.gui.workflows.demo import Demo
 from wavedesk.gui.workflows.dialogs import Dialogs
 from wavedesk.gui.workflows.leaving import Leaving
 from wavedesk.gui.workflows.opening import Opening
@@ -153,8 +154,9 @@ class Window(QMainWindow):
 
     def _declare_commands(self) -> Actions:
         workspace, opening, saving, settings = self.workspace, self.opening, self.saving, self.settings
+        demo = Demo(workspace, self.dialogs, opening)
         menus = [
-            file.menu(opening, saving, Batch(workspace, self.dialogs), settings, self.close),
+            file.menu(opening, saving, Batch(workspace, self.dialogs), demo, settings, self.close),
             edit.menu(workspace, opening, saving),
             questions.menu(workspace, opening, self.dialogs, settings, lambda: start_blind_test(workspace, self)),
             pane.menu(workspace, opening, saving, self.dialogs),

@@ -31,6 +31,19 @@ STREAMING = "greedy or haar-fptas"
 _RIVALS_AT_A_SIZE = ("jpeg", "avif", "jpeg-xl", "jpeg2000")
 _RIVALS_AT_A_BOUND = ("jpeg-xl", "jpeg-ls", "png")
 _RIVALS_ON_MEASUREMENTS = ("sz3", "sperr:norm=inf", "zfp", "lerc")
+# A demo's rivals on each kind of picture: those that come nearest to us in docs/benchmarks.md, the slowest first.
+DEMO_RIVALS_AT_A_BOUND = {
+    "photograph": ("jpeg2000", "jpeg", "jpeg-xl", "webp", "png", "jpeg-ls"),
+    "drawing": ("jpeg-xl", "webp", "png", "jpeg2000", "jpeg-ls"),
+    "measurements": ("jpeg-xl", "jpeg2000", "sperr", "sz3", "jpeg-ls", "zfp", "lerc"),
+}
+DEMO_LONG_SHOTS = ("avif",)  # within a limit, it takes longer than all those together, and seldom leads
+# Some are set for the worst pixel and some for the average, since a demo compares both.
+DEMO_RIVALS_AT_A_SIZE = {
+    "photograph": ("avif:norm=inf", "avif", "jpeg2000:norm=inf", "jpeg2000", "jpeg-xl"),
+    "drawing": ("avif:norm=inf", "avif", "webp:norm=inf", "jpeg-xl:norm=inf", "png"),
+    "measurements": ("jpeg-xl:norm=inf", "jpeg2000:norm=inf", "jpeg2000", "sperr:norm=inf", "sperr", "sz3", "jpeg-ls"),
+}
 
 
 def label(solver: str, among: Sequence[str], catalogue: Catalogue) -> str:

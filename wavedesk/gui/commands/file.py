@@ -8,11 +8,14 @@ from wavedesk.gui.commands.declared import Command, Item, Menu, entry
 from wavedesk.gui.state.common import assets
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.workflows.batch import Batch
+from wavedesk.gui.workflows.demo import Demo
 from wavedesk.gui.workflows.opening import Opening
 from wavedesk.gui.workflows.saving import Saving
 
 
-def menu(opening: Opening, saving: Saving, batch: Batch, settings: Settings, close: Callable[[], object]) -> Menu:
+def menu(
+    opening: Opening, saving: Saving, batch: Batch, demo: Demo, settings: Settings, close: Callable[[], object]
+) -> Menu:
     def recent() -> list[Item]:
         found: list[Item] = [entry(name, functools.partial(opening.open, Path(name))) for name in settings.recent]
         return found or [entry("Nothing yet", lambda: None, enabled=False)]
@@ -44,6 +47,7 @@ def menu(opening: Opening, saving: Saving, batch: Batch, settings: Settings, clo
             Command("save_as", "Save Comparison &As…", lambda: saving.comparison(ask=True), ["Ctrl+Shift+S"]),
             Menu("export", "&Export", exports, "export-variant"),
             Command("batch", "Compare a &Folder…", batch.start, ["Ctrl+B"], enabled=lambda: batch.can_start),
+            Command("demo", "Make a Demo from My &Pictures…", demo.start, enabled=lambda: not demo.is_running),
             None,
             Command("quit", "&Quit", close, ["Ctrl+Q"]),
         ],

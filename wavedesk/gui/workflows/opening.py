@@ -52,16 +52,16 @@ class Opening:
                 "the pictures", lambda stopped: reading.read_first(self._pool, paths, stopped, limit), self._show_all
             )
 
-    def open_tour(self, then: Callable[[], object] = lambda: None, first_scene_only: bool = False) -> None:
-        """It has no path, so that saving it asks for one."""
+    def open_tour(self, then: Callable[[], object] = lambda: None, file: Path = assets.TOUR) -> None:
+        """Or the first start's comparison. It has no path, so that saving it asks for one."""
 
         def show(saved: storage.Saved) -> None:
             self._restore(saved, None, is_tour=True)
             then()
 
         self._workspace.browsing.wait_for(
-            "the sample" if first_scene_only else "the tour",
-            lambda _: storage.from_bytes(read_file(assets.TOUR), assets.TOUR.name, first_scene_only),
+            "the tour" if file == assets.TOUR else "the sample",
+            lambda _: storage.from_bytes(read_file(file), file.name),
             lambda saved: self._leaving.before_discarding(lambda: show(saved)),
         )
 

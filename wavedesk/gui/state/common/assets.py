@@ -14,3 +14,4 @@ SAMPLES = {
     "Emblem with transparency": FOLDER / "samples" / "emblem.png",
 }
 TOUR = FOLDER / "tour.wavedesk"
+WELCOME = FOLDER / "welcome.wavedesk"
