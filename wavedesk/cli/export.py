@@ -6,7 +6,7 @@ from pathlib import Path
 import typer
 
 from wavedesk.cli import common
-from wavedesk.exhibit import dial_stops, storage
+from wavedesk.exhibit import captions, dial_stops, storage
 from wavedesk.exhibit.export import formats, slides
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.host.workers import messages
@@ -43,7 +43,11 @@ def export_scenes(files: Sequence[Path], output: Path, theme: str | None = None)
                 else:
                     picture.failures[key] = catalogue.reworded(key.source.name, event.message)
         deck = slides.slides_of(saved, catalogue, pool)
-        warnings: list[str] = []
+        warnings = [
+            f"A figure in the caption of slide {number} was written for other results. Check it in the window."
+            for number, slide in enumerate(saved.scenes, 1)
+            if captions.outdated(slide)
+        ]
         write_file(output, formats.deck(deck, suffix, palette, warnings.append))
     failures = [message for picture in saved.pictures for message in picture.failures.values()]
     for message in (*warnings, *failures):
