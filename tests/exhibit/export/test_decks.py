@@ -15,7 +15,7 @@ from tests.exhibit.export.examples import slide
 from tests.support import FIXTURES, command, crop, in_chromium, picture
 from wavedesk.exhibit import storage
 from wavedesk.exhibit.export import formats
-from wavedesk.exhibit.setup import PaneSource, Scene, Setup, TextSlide, View
+from wavedesk.exhibit.setup import Doubt, PaneSource, Scene, Setup, TextSlide, View
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.imaging.read import read_frame
 
@@ -157,6 +157,18 @@ def test_the_pdf_has_a_page_a_scene_and_its_words_stay_text(talk, tmp_path):
     assert f"Caption {AWKWARD[:-3]}" in pages[0]
     assert f"{worst:.0f}" in pages[0]
     assert "no pixel is off by more than" in pages[1]
+
+
+@pytest.mark.slow
+def test_an_export_names_the_slide_whose_typed_figure_is_outdated(tmp_path):
+    setup = Setup(panes=(PaneSource(name="svd"),), budget=wavedesk.Budget("terms", 900))
+    sound = Scene(name="Sound", caption="It takes {size of 1}.", setup=setup, view=View())
+    doubted = sound.model_copy(update={"caption": "It takes 3 kB.", "doubts": (Doubt(figure="3 kB"),)})
+    saved = storage.Saved((storage.SavedPicture("a", PHOTO, {}),), 0, setup, View(), (sound, doubted))
+    (talk := tmp_path / "talk.wavedesk").write_bytes(storage.to_bytes(saved))
+    done = command(talk, "--export", tmp_path / "talk.html")
+    assert done.returncode == 0
+    assert re.findall(r"slide (\d) was written for other results", done.stderr) == ["2"]
 
 
 def test_a_released_comparison_exports_in_the_theme_of_the_settings(tmp_path):
