@@ -31,12 +31,7 @@ def demo(
     from wavedesk.exhibit.demo import running, sources, talk
 
     common.check_output(output, *pictures)
-    if output.suffix.lower() != storage.SUFFIX:
-        raise UsageError(
-            f"A talk's name ends with {storage.SUFFIX}, as in -o talk{storage.SUFFIX}. Choose such a name."
-        )
-    if output.is_dir():
-        raise FileError(f"Cannot write {output}: it is a folder. Choose another name.")
+    output = _with_suffix(output, storage.SUFFIX)
     with Pool(1, cores()) as pool, _progress() as on_progress:
         found = find_pictures(pictures, pool.catalogue.result())
         common.check_output(output, *found.files)
@@ -50,6 +45,19 @@ def demo(
     print(f"Wrote {output}. Open it in WaveDesk, and press F5 to present it.")
     if left_out:
         raise typer.Exit(1)
+
+
+def _with_suffix(output: Path, suffix: str) -> Path:
+    """The ".2" of "talk v1.2" is part of the name, but ".pdf" asks for another kind of file."""
+    if output.is_dir():
+        raise FileError(f"Cannot write {output}: it is a folder. Choose another name.")
+    if output.suffix.lower() == suffix:
+        return output
+    if output.suffix[1:2].isalpha():
+        raise UsageError(
+            f"A talk's name ends with {suffix}, as in -o talk{suffix}. For slides, use --export on the talk."
+        )
+    return _with_suffix(output.with_name(output.name + suffix), suffix)
 
 
 @contextlib.contextmanager

@@ -22,9 +22,9 @@ from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import Error, UsageError
 
-_WELCOME = (
-    "New here? Each pane aims at a different norm: the average error, the typical (RMS) error or the worst pixel. "
-    "Turn the dial below, click “Which solver?”, drop a picture of your own, or:"
+_WELCOME = (  # it stays while the questions change, so it must hold under each of them
+    "New here? “Which norm?” trades the average error for the worst. “Which solver?” compares methods. "
+    "Drop in a picture, or:"
 )
 _WARM_WORKERS = 3
 _SETTLING = 100  # ms between looks at whether a screenshot can be taken

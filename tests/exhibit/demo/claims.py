@@ -40,6 +40,9 @@ def check_scene(scene, picture, results):
     worst, average = [each.max() for each in errors], [each.mean() for each in errors]
     assert max(worst if budget.kind == "max_error" else sizes) <= budget.value
     assert len(re.findall(r"\{(?!name)", caption)) <= 2
+    assert ("{budget}" in caption) == (budget.kind == "max_error")
+    assert ("slowest setting" in caption) == ("effort=max" in scene.setup.panes[0].name)
+    assert not any(result.notices or result.losses for result in results)
     assert not re.search(
         r"\d|terms|SVD|RMS|norm", re.sub(r"\{.*?\}|of 255|\(“RMS”\)|or “norm”|JPEG 2000|SZ3", "", title + caption)
     )
@@ -59,7 +62,8 @@ def check_scene(scene, picture, results):
         figures = {"size": sizes, "worst": worst, "average": average}[re.search(r"\{(\w+) of 1\}", caption)[1]]
         assert figures[1] == min(figures[1:])
         check_verdict(title, figures[0], figures[1], dict(scene.setup.names)[scene.setup.panes[1].name])
-        assert ("only {" in caption) == (figures[1] < 0.98 * figures[0])
+        assert bool(re.search(r"only \{|needs less", caption)) == (figures[1] < 0.98 * figures[0])
+        assert ("needs more" in caption) == (figures is sizes and figures[0] < 0.98 * figures[1])
 
 
 def check_verdict(title, ours, theirs, rival):

@@ -33,6 +33,7 @@ def made_up(size=100, worst=100, rest=10):
     pixels[3, 4] = worst
     image = Image(pixels)
     known = {"terms": None, "certificate": None, "breakdown": {}, "seconds": 0, "suffix": ""}
+    known |= {"notices": ("It is slow.",), "losses": ("its pixel size",)}
     errors = metrics.compare(BLACK.image, image)
     return Result(solver="", budget=Budget("size", 999), data=bytes(size), image=image, errors=errors, **known)
 
@@ -83,6 +84,15 @@ def test_a_summary_of_twenty_is_short_and_counts_the_losses():
     assert "choose WaveDesk" not in summary.advice(scores[15:], None).text
 
 
+def test_a_lone_rival_that_wins_twice_is_named_once():
+    squeezed = contest(Budget("size", 100), made_up(), made_up(worst=50, rest=5))
+    scores = [summary.Score.of(squeezed)]
+    assert summary.advice(scores, squeezed).text.count("When the size is fixed, choose PNG. It led") == 1
+    assert "size is fixed and" not in summary.advice(scores, squeezed).text
+    assert "only PNG could fit" in summary.method(scores, squeezed, [], False).text
+    assert "average error may be lower" in summary.overall(scores).text
+
+
 def test_an_original_file_that_beats_everyone_is_not_passed_over():
     beaten = contest(Budget("max_error", 100), made_up(size=60), made_up(), subject=BLACK._replace(file_size=50))
     assert "original file" in checked(scenes.promise(beaten, True))
@@ -127,10 +137,10 @@ def test_the_command_makes_a_true_talk_of_awkward_pictures(tmp_path):
     frames = [PIL.Image.fromarray(picture(8, 8, seed=seed).pixels[..., 0]) for seed in range(3)]
     frames[0].save(tmp_path / "stack.tif", save_all=True, append_images=frames[1:])
     (tmp_path / "broken.png").write_bytes(b"not a picture")
-    done = command("demo", *pictures, "broken.png", "stack.tif", "-o", "talk.wavedesk", cwd=tmp_path)
+    done = command("demo", *pictures, "broken.png", "stack.tif", "-o", "talk v1.2", cwd=tmp_path)
     assert done.returncode == 1 and "broken.png" in done.stderr and "0% noise.tif" in done.stderr
 
-    made = storage.from_bytes((tmp_path / "talk.wavedesk").read_bytes(), "the talk")
+    made = storage.from_bytes((tmp_path / "talk v1.2.wavedesk").read_bytes(), "the talk")
     claims.check(made)
     overall, method, _ = made.scenes[-3:]
     assert "stack.tif (frame 1 of 3)" in method.text and "broken.png" in method.text

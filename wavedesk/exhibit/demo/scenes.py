@@ -22,17 +22,24 @@ class Staged(NamedTuple):
 
 
 def promise(contest: Contest, is_first: bool, aside: str = "") -> Staged:
-    """The first says what "bounded" means. A later one may say in an `aside` why its picture was chosen."""
+    """The first says what "bounded" means. A later one says in an `aside` why its picture was chosen.
+
+    The limit is one of the caption's two figures, since an exported slide shows it nowhere else.
+    """
     rivals = contest.ranked(size)
     ours, theirs = contest.figures(size)
     best = words.best_of(len(rivals))
     title, finding = {
-        "win": (f"The same promise in {words.smaller(ours / theirs)}", f"{best} needs {{size of 2}}"),
-        "tie": (f"The same promise: a tie with {rivals[0].title}", f"{best} needs about the same, {{size of 2}}"),
-        "loss": (f"The same promise: here {rivals[0].title} is smaller", f"{best} needs only {{size of 2}}"),
+        "win": (f"The same promise in {words.smaller(ours / theirs)}", "needs more"),
+        "tie": (f"The same promise: a tie with {rivals[0].title}", "needs about the same"),
+        "loss": (f"The same promise: here {rivals[0].title} is smaller", "needs less"),
     }[contest.outcome(size)]
-    opening = "“Bounded” is a promise that no pixel is off by more than a set limit." if is_first else aside
-    caption = f"{opening} {US} keeps the promise in {{size of 1}}; {finding}."
+    opening = "“Bounded” is a promise that no" if is_first else f"{aside} No"
+    limit = f"{{budget}}{words.scale(contest.subject.image)}"
+    us = f"{US}, at its slowest setting," if "effort=max" in contest.ours.solver else US
+    caption = (
+        f"{opening} pixel is off by more than a limit ({limit}). {us} keeps to it in {{size of 1}}; {best} {finding}."
+    )
     if contest.smaller_source:
         title, caption = "Here the original file is already the smallest", f"{caption} The original is smaller still."
     places = close_ups.detailed(contest.subject.image, contest.ours.result.image)
@@ -99,7 +106,7 @@ def dial(turned: Dial) -> Staged:
     )
     view = _view(subject, figure="all", loupes=close_ups.telling(subject.image, usual.image, bounded.image))
     scene = Scene(name=title, caption=caption, setup=setup, view=view)
-    return Staged(subject, scene, turned.results)
+    return Staged(subject, scene, {key: _bare(result) for key, result in turned.results.items()})
 
 
 def _staged(contest: Contest, rivals: Sequence[Entrant], title: str, caption: str, **view: Any) -> Staged:
@@ -109,10 +116,14 @@ def _staged(contest: Contest, rivals: Sequence[Entrant], title: str, caption: st
         budget=contest.budget,
         names=tuple((each.solver, each.title) for each in shown),
     )
-    # A rival's notices are about using its file, and would only cover its picture.
-    results = [contest.ours.result, *(replace(rival.result, notices=()) for rival in rivals)]
+    results = [_bare(each.result) for each in shown]
     scene = Scene(name=title, caption=caption, setup=setup, view=_view(contest.subject, **view))
     return Staged(contest.subject, scene, dict(zip(Key.all_of(setup), results, strict=True)))
+
+
+def _bare(result: Result) -> Result:
+    """Notices and losses are about using a file. On a slide about its pixels, they would only cover the picture."""
+    return replace(result, notices=(), losses=())
 
 
 def _view(subject: Subject, **settings: Any) -> View:

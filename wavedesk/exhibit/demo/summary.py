@@ -61,7 +61,7 @@ def overall(scores: Sequence[Score]) -> TextSlide:
         title = f"{US} is the smallest on {words.count(counts['win'])} of {words.count(total)} pictures"
     else:
         title = f"A rival is {'smaller' if counts['loss'] == total else 'as small or smaller'} on {every}"
-    lines = [f"{US}'s bounded file, against the best rival for each picture at the same limit:"]
+    lines = [f"{US}'s file, against the smallest rival at the same limit. A rival's average error may be lower."]
     if total <= _MOST_LINES:
         lines += [f"- {score}" for score in scores]
     else:
@@ -88,8 +88,9 @@ def method(scores: Sequence[Score], squeezed: Contest | None, left_out: Sequence
         f"Within a limit, the rivals were {tried}, where they suit the picture. {effort}",
     ]
     if squeezed:
-        rivals = in_words(sorted({rival.title for rival in squeezed.rivals}))
-        lines.append(f"At one size, on {_short(squeezed.subject.name)} alone, they were {rivals}, at normal effort.")
+        titles = sorted({rival.title for rival in squeezed.rivals})
+        rivals = f"they were {in_words(titles)}" if titles[1:] else f"only {titles[0]} could fit"
+        lines.append(f"At one size, on {_short(squeezed.subject.name)} alone, {rivals}, at normal effort.")
         if squeezed.ranked(contests.worst)[0].solver.endswith("norm=inf"):
             lines[-1] += " The best on the worst pixel was set to aim at it."
     else:
@@ -112,14 +113,18 @@ def advice(scores: Sequence[Score], squeezed: Contest | None) -> TextSlide:
             names = _some([score.name for score in others])
             lines.append(f"For a limit on pictures like {names}, choose {rivals}, which was {verb}.")
     if squeezed:
+        needs = collections.defaultdict[tuple[str, str], list[str]](list)
         for measure, need in (
             (contests.worst, "no detail may go far wrong"),
             (contests.average, "only the average matters"),
         ):
             choice = US if squeezed.outcome(measure) == "win" else squeezed.ranked(measure)[0].title
             verb = "tied" if squeezed.outcome(measure) == "tie" else "led"
+            needs[choice, verb].append(need)
+        for (choice, verb), met in needs.items():
+            when, both = ("", ", by both the worst and the average error") if met[1:] else (f" and {met[0]}", "")
             name = _short(squeezed.subject.name)
-            lines.append(f"When the size is fixed and {need}, choose {choice}. It {verb} on {name}.")
+            lines.append(f"When the size is fixed{when}, choose {choice}. It {verb} on {name}{both}.")
     lines.append(f"For the web, choose a standard format. Browsers cannot open {US}'s files.")
     return TextSlide(name="When to choose what", text="\n".join(f"- {line}" for line in reversed(lines)))
 
