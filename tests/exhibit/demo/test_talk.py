@@ -93,6 +93,16 @@ def test_a_lone_rival_that_wins_twice_is_named_once():
     assert "average error may be lower" in summary.overall(scores).text
 
 
+@pytest.mark.parametrize(
+    ("rest", "size", "choice"), [(4, 100, "WaveDesk's usual aim"), (6, 100, "PNG"), (4, 200, "PNG")]
+)
+def test_the_advice_does_not_contradict_the_dial(rest, size, choice):
+    squeezed = contest(Budget("size", 100), made_up(worst=50), made_up(rest=5))
+    setup = choices.dial_for(Budget("size", size), default_registry().catalogue())
+    turned = Dial(BLACK, setup, dict.fromkeys(Key.all_of(setup), made_up(rest=rest)))
+    assert f"average matters, choose {choice}." in summary.advice([], squeezed, turned).text
+
+
 def test_an_original_file_that_beats_everyone_is_not_passed_over():
     beaten = contest(Budget("max_error", 100), made_up(size=60), made_up(), subject=BLACK._replace(file_size=50))
     assert "original file" in checked(scenes.promise(beaten, True))

@@ -78,6 +78,12 @@ class Dial(NamedTuple):
     setup: Setup
     results: dict[Key, Result]
 
+    def leads_on_average(self, contest: Contest) -> bool:
+        """Whether our usual aim, if it had that contest's picture and size, beats every rival's average error."""
+        usual = self.results[Key.all_of(self.setup)[0]]
+        is_comparable = self.subject is contest.subject and self.setup.budget == contest.budget
+        return is_comparable and outcome(average(usual), contest.figures(average)[1]) == "win"
+
 
 def hold(
     runner: Runner, subject: Subject, budget: Budget, shares: tuple[float, float], max_effort: bool = False

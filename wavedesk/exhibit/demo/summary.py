@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from wavedesk.exhibit.demo import contests, words
-from wavedesk.exhibit.demo.contests import Contest
+from wavedesk.exhibit.demo.contests import Contest, Dial
 from wavedesk.exhibit.demo.words import US
 from wavedesk.exhibit.setup import TextSlide
 from wavedesk.imaging.display import natural_range
@@ -102,7 +102,7 @@ def method(scores: Sequence[Score], squeezed: Contest | None, left_out: Sequence
     return TextSlide(name="How this was measured", text="\n".join(f"- {line}" for line in lines))
 
 
-def advice(scores: Sequence[Score], squeezed: Contest | None) -> TextSlide:
+def advice(scores: Sequence[Score], squeezed: Contest | None, turned: Dial | None = None) -> TextSlide:
     """It ends on the talk's own subject, the limit, and so is told in reverse."""
     lines = []
     if won := [score.name for score in scores if score.outcome == "win"]:
@@ -120,6 +120,8 @@ def advice(scores: Sequence[Score], squeezed: Contest | None) -> TextSlide:
         ):
             choice = US if squeezed.outcome(measure) == "win" else squeezed.ranked(measure)[0].title
             verb = "tied" if squeezed.outcome(measure) == "tie" else "led"
+            if measure is contests.average and choice != US and turned and turned.leads_on_average(squeezed):
+                choice, verb = f"{US}'s usual aim", "led"
             needs[choice, verb].append(need)
         for (choice, verb), met in needs.items():
             when, both = ("", ", by both the worst and the average error") if met[1:] else (f" and {met[0]}", "")

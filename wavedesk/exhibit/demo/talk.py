@@ -64,7 +64,7 @@ def build(pictures: Sequence[Source], runner: Runner, max_effort: bool = False) 
     if cast is None:
         raise Error("No demo was made, as none of the pictures could be used. Choose others.")
 
-    staged, squeezed = cast.promises(), None
+    staged, squeezed, turned = cast.promises(), None, None
     if roomy := cast.roomy:
         second, third = roomy[1 % len(roomy)], roomy[2 % len(roomy)]
         start, middle = len(pictures) / total, 1 - _DIALLING / total
@@ -80,7 +80,7 @@ def build(pictures: Sequence[Source], runner: Runner, max_effort: bool = False) 
     closing = (
         summary.overall(cast.scores),
         summary.method(cast.scores, squeezed, left_out, max_effort),
-        summary.advice(cast.scores, squeezed),
+        summary.advice(cast.scores, squeezed, turned),
     )
     return _assembled(staged, closing), left_out
 
