@@ -20,6 +20,7 @@ from wavedesk.gui.widgets.chrome.drawer import Drawer, is_on_a_low_screen
 from wavedesk.gui.widgets.chrome.headline import Headline
 from wavedesk.gui.widgets.chrome.toast import Toast
 from wavedesk.gui.widgets.common.dragging import Dragging
+from wavedesk.gui.widgets.common.labels import Label
 from wavedesk.gui.widgets.common.peeking import Peeking
 from wavedesk.gui.widgets.inspecting.blind_test import start_blind_test
 from wavedesk.gui.widgets.inspecting.inspector import Inspector
@@ -42,6 +43,7 @@ from wavedesk.host.workers.pool import Pool
 
 _FRAME = QSize(8, 40)  # what a desktop adds around a window
 _LEAST_STAGE = QSize(320, 80)  # whatever the panes ask for, so that the window fits a low screen
+_INVITATION = "Open, drop or paste a picture, or take one from File > Samples."
 _BUDGET = "budget"
 _TOOLBAR = (
     *("open", None),
@@ -97,6 +99,9 @@ class Window(QMainWindow):
         self.text_slide, self._pages = TextSlideView(workspace.document, is_framed=True), QStackedWidget()
         self._pages.addWidget(self.stage)
         self._pages.addWidget(self.text_slide)
+        self._invitation = Label(_INVITATION, 1.3, role=theme.MUTED, wrap=True)
+        self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._pages.addWidget(self._invitation)
         self.toast = Toast(self.notices, self._pages)
         self.filmstrip = Filmstrip(workspace, lambda menu, of_scenes: commands.fill(menu, scenes.of_strip(of_scenes)))
         self.drawer = Drawer(workspace, settings, self.panels)
@@ -114,7 +119,8 @@ class Window(QMainWindow):
         for signal in (workspace.changed, workspace.document.changed, self.panels.changed, self.notices.tasks_changed):
             signal.connect(commands.refresh)
         self._dragging = Dragging(workspace.document.hold, self)
-        workspace.document.changed.connect(self._show_slide)
+        workspace.document.changed.connect(self._show_page)
+        self.notices.tasks_changed.connect(lambda: self.bridge.post(self._show_page))  # once what was read is on show
         workspace.document.changed.connect(self._show_title)
         self._show_title()
         self._plugin_watcher, self._watch = (
@@ -173,12 +179,14 @@ class Window(QMainWindow):
         self.panels.show_tab(SCENES)
         self.drawer.scenes.add_text()
 
-    def _show_slide(self) -> None:
-        is_text = isinstance(self.workspace.document.slide, TextSlide)
-        if is_text == self.headline.isHidden():
+    def _show_page(self) -> None:
+        page: QWidget = self.text_slide if isinstance(self.workspace.document.slide, TextSlide) else self.stage
+        if self.comparison.picture is None and not self.notices.tasks:  # the first file failed, or was cancelled
+            page = self._invitation
+        if page is self._pages.currentWidget():
             return
-        self.headline.setVisible(not is_text)
-        self._pages.setCurrentWidget(self.text_slide if is_text else self.stage)
+        self.headline.setVisible(page is self.stage)
+        self._pages.setCurrentWidget(page)
         self.toast.raise_()
 
     def _lay_out(self) -> None:

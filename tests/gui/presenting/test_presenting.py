@@ -147,3 +147,21 @@ def test_the_window_starts_a_batch_on_a_folder(window, photo, tmp_path, monkeypa
     assert "<td>Greedy ℓ1<" in (tmp_path / "batch.html").read_text()
     assert len((tmp_path / "batch.csv").read_text().splitlines()) == 7
     assert 'id="summary"' in (tmp_path / "batch.html").read_text()
+
+
+@pytest.mark.slow
+def test_a_folder_can_be_compared_again_after_cancelling(window, photo, tmp_path):
+    answer_dialogs(window.commands["batch"].trigger, photo.parent, tmp_path / "batch.html")
+    assert not window.commands["batch"].isEnabled()
+    window.notices.cancel(window.notices.tasks[-1])
+    assert settle(window).commands["batch"].isEnabled()
+
+
+@pytest.mark.slow
+def test_a_window_whose_first_file_fails_asks_for_another(open_window, photo, tmp_path):
+    (bad := tmp_path / "bad.png").write_bytes(b"no")
+    window = open_window("jpeg", file=bad)
+    wait_until(lambda: not window.stage.isVisible(), 60)
+    assert (window.notices.is_error, window.headline.isVisible()) == (True, False)
+    window.opening.open(photo)
+    assert settle(window).stage.isVisible()

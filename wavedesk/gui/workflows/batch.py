@@ -36,6 +36,7 @@ class Batch:
             return
         if comparison.weights:
             notices.notify("The weights belong to this picture, so the folder is compared without them.")
+        self.is_running = True
         task = notices.begin(
             f"Comparing the pictures in {folder.name}. Cancelling keeps the finished rows.", report.name
         )
@@ -44,7 +45,6 @@ class Batch:
             self.is_running = False
             notices.end(task)
 
-        self.is_running = True
         self._workspace.run(
             lambda: self._run(task, folder, solvers, budget, flags, csv, report),
             lambda text: notices.notify(text, *offers_to_open(report, csv)),

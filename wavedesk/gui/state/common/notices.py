@@ -63,9 +63,10 @@ class Notices:
         self.tasks_changed.emit()
 
     def end(self, task: Task) -> None:
+        """A cancelled task ends a second time when its work has stopped, which may let a command run again."""
         if task in self.tasks:
             self.tasks.remove(task)
-            self.tasks_changed.emit()
+        self.tasks_changed.emit()
 
     def cancel(self, task: Task) -> None:
         task.is_cancelled = True
