@@ -96,6 +96,29 @@ def test_a_claim_in_words_is_in_doubt_but_not_outdated():
     assert (len(claim.doubts), captions.outdated(claim), plain.doubts) == (1, False, ())
 
 
+@pytest.mark.parametrize(
+    ("caption", "is_claim"),
+    [
+        ("At {budget}, no pixel is off by more than {worst of 1}", False),
+        ("See the close-up: at most {worst of 1}", False),
+        ("{worst of 1} is more than {worst of 2}", True),
+        ("{size of 1} is almost the same as {size of 2}", True),
+        ("{worst of 1} < {worst of 2}", True),
+    ],
+)
+def test_the_words_that_are_questioned_in_editing_give_way_in_presenting(caption, is_claim):
+    assert (bool(rebudgeted(scene(caption), 1).doubts), typed_figures.follows_results(caption)) == (
+        is_claim,
+        not is_claim,
+    )
+
+
+def test_a_live_figure_in_a_title_stays_with_its_pane():
+    titled = scene("", "Off by {worst of 2}")
+    assert typed_figures.renumbered(titled, lambda _: 1).name == "Off by {worst of 1}"
+    assert captions.outdated(typed_figures.renumbered(titled, lambda _: 0))
+
+
 def test_a_title_is_in_doubt_only_for_a_figure_of_the_results():
     assert [captions.outdated(rebudgeted(scene("", name), 1)) for name in ("In 10.2 kB", "Scene 4", "2026")] == [
         True,

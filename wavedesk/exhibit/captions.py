@@ -76,7 +76,9 @@ def has_lost_a_pane(caption: str) -> bool:
 
 def outdated(slide: Slide) -> bool:
     """Whether it has a figure that was typed for other results, or a live one whose pane is gone."""
-    return isinstance(slide, Scene) and (any(doubt.figure for doubt in slide.doubts) or has_lost_a_pane(slide.caption))
+    if not isinstance(slide, Scene):
+        return False
+    return any(doubt.figure for doubt in slide.doubts) or has_lost_a_pane(f"{slide.name} {slide.caption}")
 
 
 def lit_pixels(original: Image, decoded: Image, plane: int | None, threshold: float) -> int:

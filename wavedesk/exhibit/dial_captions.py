@@ -5,17 +5,11 @@ Its live figures are true anywhere, but the words about them may not be. In doub
 
 import re
 
-from wavedesk.exhibit import captions
+from wavedesk.exhibit import captions, claims
 from wavedesk.exhibit.captions import Subject
 from wavedesk.exhibit.setup import Setup
 
-_OF_ONE_STOP = re.compile(  # amounts, degrees, changes and superlatives
-    r"[\d∞ℓ%×½⅓¼]|\b(half|halve[sd]|twice|doubles?|times|third|quarter|fifth|tenth|same|equals?|match(es)?"
-    r"|almost|nearly|close|far|much|little|slightly|barely|hardly|only|just|none"
-    r"|falls?|drops?|rises?|grows?|cuts?|down|up|best|least|most|(low|high|small|larg|few)est)\b",
-    re.IGNORECASE,
-)
-_COMPARING = re.compile(r"\b(better|worse|(low|high|small|larg|few)er|less|beats?|wins?|loses?)\b", re.IGNORECASE)
+_OF_ONE_STOP = re.compile(r"[\d∞ℓ%×]")  # a typed number, or the name of a norm
 
 
 def holds(caption: str, setup: Setup, written: Subject, turned: Subject) -> bool:
@@ -27,9 +21,10 @@ def holds(caption: str, setup: Setup, written: Subject, turned: Subject) -> bool
     labels = {place: entry.label for place, entry in enumerate(written.standings.entries, 1)}
     named = {place for place, label in labels.items() if label.casefold() in words.casefold()}
     mentioned = named | {place for place in labels if f" of {place}}}" in caption}
+    unnamed = caption
     for label in sorted(labels.values(), key=len, reverse=True):
-        words = words.replace(label, " ")  # "JPEG 2000" is no amount
-    if _OF_ONE_STOP.search(words):
+        unnamed = re.sub(rf"(?<![{{\w]){re.escape(label)}(?![}}\w])", " ", unnamed)  # "JPEG 2000" is no amount
+    if _OF_ONE_STOP.search(captions.typed(unnamed)) or claims.says_how_much(unnamed):
         return False
     if pane not in mentioned:
         return sum(setup.panes[place - 1] in setup.dial.sources for place in mentioned) >= 2
@@ -43,7 +38,7 @@ def holds(caption: str, setup: Setup, written: Subject, turned: Subject) -> bool
     return all(
         _side(written, figure, pane, rival) == _side(turned, figure, pane, rival)
         for figure in quoted
-        for rival in (labels if _COMPARING.search(words) else mentioned)
+        for rival in (labels if claims.compares(unnamed) else mentioned)
     )
 
 

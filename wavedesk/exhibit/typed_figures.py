@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections.abc import Callable, Mapping
 
-from wavedesk.exhibit import captions
+from wavedesk.exhibit import captions, claims
 from wavedesk.exhibit.setup import Doubt, Scene
 
 _NUMBER = r"(?P<number>\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?)(?: ?(?P<unit>[kKMG]?B\b|terms\b|bpp\b|dB\b|%))?"
@@ -18,11 +18,6 @@ _NO_FIGURES = (
     r"(?<![A-Za-z_])[A-Za-zℓ][A-Za-z_]*\d[\d.]*",  # a name, such as ℓ1.5 or SZ3
 )
 _FIGURE = re.compile("|".join((*_NO_FIGURES, _NUMBER)), re.IGNORECASE)
-_CLAIM = re.compile(
-    r"\b(wins?|beats?|loses?|best|better|worse|only|than|half|twice|third|quarter|times"
-    r"|(small|larg|low|high)(er|est)|fewe(r|st))\b",
-    re.IGNORECASE,
-)
 
 
 def found_in(words: str) -> list[str]:
@@ -30,9 +25,14 @@ def found_in(words: str) -> list[str]:
     return list(dict.fromkeys(found[0] for found in _FIGURE.finditer(words) if found["number"]))
 
 
+def may_turn_false(words: str) -> bool:
+    """Under another budget, because they hold a typed figure or a claim."""
+    return bool(found_in(words)) or claims.are_in(words)
+
+
 def follows_results(caption: str) -> bool:
-    """Whether it has figures, and all of them are live."""
-    return captions.has_fields(caption) and not found_in(caption)
+    """Whether it has live figures, and says nothing else of the results."""
+    return captions.has_fields(caption) and not may_turn_false(caption)
 
 
 def after_change(before: Scene, after: Scene, subject: captions.Subject | None) -> Scene:
@@ -57,7 +57,7 @@ def after_change(before: Scene, after: Scene, subject: captions.Subject | None) 
         if matches or figure in in_caption:
             field = matches[0] if len(matches) == 1 or captions.field("budget") in matches else ""
             doubts.append(Doubt(figure=figure, field=field, settings=old))
-    if "" not in known and _CLAIM.search(f"{before.name} {captions.typed(before.caption)}"):
+    if "" not in known and claims.are_in(f"{before.name} {before.caption}"):
         doubts.append(Doubt(figure="", settings=old))
     return after.model_copy(update={"doubts": tuple(doubt for doubt in doubts if doubt.settings != new)})
 
@@ -85,7 +85,8 @@ def renumbered(scene: Scene, place_of: Callable[[int], int]) -> Scene:
         doubt.model_copy(update={"field": "" if captions.has_lost_a_pane(field) else field})
         for doubt, field in zip(scene.doubts, fields, strict=True)
     )
-    return scene.model_copy(update={"caption": captions.renumbered(scene.caption, place_of), "doubts": doubts})
+    name, caption = (captions.renumbered(words, place_of) for words in (scene.name, scene.caption))
+    return scene.model_copy(update={"name": name, "caption": caption, "doubts": doubts})
 
 
 def _matches(figure: str, values: Mapping[str, str]) -> list[str]:

@@ -30,6 +30,13 @@ def ordered(line: str) -> str:
     return _QUANTITY.sub(rf"{_LEFT_TO_RIGHT}\g<0>{_END}", line) if is_right_to_left(line) else line
 
 
+def directed(text: str) -> str:
+    """For a widget that takes its direction from the first letter. Text that needs no help is left as it is."""
+    if not any(_ways(text)):
+        return text
+    return "\N{RIGHT-TO-LEFT MARK}" + ordered(text) if is_right_to_left(text) else "\N{LEFT-TO-RIGHT MARK}" + text
+
+
 def _ways(text: str) -> list[bool]:
     """For each word with a letter, whether it runs right to left."""
     kinds = ({unicodedata.bidirectional(letter) for letter in word} & {"L", "R", "AL"} for word in text.split())

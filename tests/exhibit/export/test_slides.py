@@ -89,7 +89,7 @@ def test_characters_with_no_font_are_named_with_the_remedy(pdf):
 
 
 def test_live_figures_are_filled_in_every_export():
-    assert slide(caption="Off by {worst of 1}").title == "Off by 20"
+    assert slide(caption="Off by {worst of 1}").title == slide("Off by {worst of 1}", "Words").title == "Off by 20"
     shown = slide("Title", "Off by {worst of 1}")
     texts = (formats.deck([shown], ".html").decode(), formats.report(shown, "", []).decode())
     for text in (*texts, slide_page.draw(shown).characters, labelled_sheet.draw(shown).characters):

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from wavedesk.exhibit import dial_face, dial_stops, layout
+from wavedesk.exhibit.captions import has_fields
 from wavedesk.exhibit.layers import Drawing
 from wavedesk.exhibit.layout import Rect
 from wavedesk.exhibit.setup import Scene, Slide, TextSlide, scenes_among
@@ -79,9 +80,7 @@ def slides_of(saved: Saved, catalogue: Catalogue, pool: Pool) -> list[Snapshot |
             score=pool.score,
             is_for_audience=True,
         )
-        if title == scene.caption and not caption:
-            return replace(snapshot, title=replace(snapshot, caption=title).said)
-        return snapshot
+        return replace(snapshot, title=replace(snapshot, caption=title).said) if has_fields(title) else snapshot
 
     return [each if isinstance(each, TextSlide) else slide(each) for each in _talk(saved)]
 
@@ -99,12 +98,17 @@ def is_title_slide(slide: TextSlide) -> bool:
     return len(slide.paragraphs) <= 2 and not any(is_point for _, is_point in slide.paragraphs)
 
 
+def own_title(scene: Scene) -> str:
+    """Its name, unless that is only the number that it was given."""
+    return "" if re.fullmatch(r"Scene \d+(, again)*", scene.name) else scene.name
+
+
 def heading(scene: Scene | None, picture: str) -> tuple[str, str]:
     """The title and caption. A scene that was never named has a short caption for a title, or else its picture's.
 
     Not so under a dial, whose turning can make the caption untrue.
     """
-    if scene and not re.fullmatch(r"(Scene \d+(, again)*)?", scene.name):
+    if scene and own_title(scene):
         return scene.name, scene.caption
     caption = scene.caption if scene else ""
     is_title = scene and not scene.setup.dial and 0 < len(caption) <= _LONGEST_TITLE

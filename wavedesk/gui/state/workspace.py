@@ -59,7 +59,9 @@ class Workspace:
         self.document = Document(comparison, inspection, self.loupes, self.audience, self.questions.carried_to)
         self.questions.replacing_panes.connect(self.document.leave_scene)
         self.slides = SlideEditing(comparison, self.document, notices)
-        self.captioning = Captioning(comparison, inspection, self.document, lambda: self.standings, run)
+        self.captioning = Captioning(
+            comparison, inspection, self.document, lambda: self.standings, lambda result: self.scores.of(result), run
+        )
         self.browsing = Browsing(comparison, self.document, notices, run)
         self.resizing = Resizing(comparison, self.document, self.browsing)
         self.frames = Frames(comparison, inspection, self.document, notices, run)

@@ -11,6 +11,7 @@ from wavedesk.gui.widgets.common.labels import Paragraph, set_tip
 from wavedesk.gui.widgets.common.sentence import Sentence
 from wavedesk.gui.widgets.inspecting.view_bar import ViewBar
 from wavedesk.model.budget import EYE
+from wavedesk.report.direction import directed
 
 _COMPILING_ONCE = "Compiling a solver for this computer. It is kept, and will be quick the next time."
 _COMPILING = "Compiling a solver. Its code cannot be kept on disk, so this happens at every start."
@@ -88,6 +89,6 @@ class Headline(QWidget):
             proofs = standings.proofs(workspace.in_view) if workspace.questions.shows_haar else []
             failure = "" if self._metric_failure == workspace.comparison.target_problem else self._metric_failure
             self._remarks = (failure, standings.remark(workspace.in_view), *proofs)
-        self.remark.setText(" ".join(filter(None, (workspace.captioning.caption, *self._remarks))))
+        self.remark.setText(" ".join(filter(None, (directed(workspace.captioning.caption), *self._remarks))))
         if not is_held:
             self.remark.setVisible(bool(self.remark.text()))

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from wavedesk.gui import theme
 from wavedesk.gui.widgets.common.labels import scaled_font, set_tip
+from wavedesk.report.direction import is_right_to_left, ordered
 
 _SHRINKING = (1, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.62)  # it is tried at each of these sizes until it fits
 _WRAPS_BELOW, _WRAPS_BELOW_IF_LOW = 0.88, 0.78  # one line of smaller print reads better than two, up to a point
@@ -27,8 +28,11 @@ class Sentence(QWidget):
     def text(self) -> str:
         return self._document.toPlainText()
 
-    def show_text(self, text: str) -> None:
-        self.show_markup(html.escape(text))
+    def show_text(self, text: str, bold: bool = False) -> None:
+        """Arabic and Hebrew run from the right, as in exports."""
+        markup = html.escape(ordered(text))
+        markup = f"<b>{markup}</b>" if bold else markup
+        self.show_markup(f'<p dir="rtl" align="right">{markup}</p>' if is_right_to_left(text) else markup)
 
     def show_markup(self, markup: str) -> None:
         """Any names in it must be escaped."""

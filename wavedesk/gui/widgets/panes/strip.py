@@ -49,18 +49,26 @@ class StripSizes:
         self._error_width = width_for("RMS ℓ2", _WIDE_VALUE, scale)
 
     @property
+    def errors(self) -> Sequence[str]:
+        return self._workspace.audience.figures if self._for_audience else tuple(_ERRORS)
+
+    @property
+    def is_brief(self) -> bool:
+        """With one error, which then shares a row with the meter."""
+        return len(self.errors) == 1
+
+    @property
     def keys(self) -> Sequence[str]:
-        keys = self._workspace.audience.figures if self._for_audience else tuple(_ERRORS)
-        return (*keys, METRIC) if len(keys) > 1 and self._workspace.standings.shown_metric else keys
+        return (*self.errors, METRIC) if self._workspace.standings.shown_metric else self.errors
 
     @property
     def narrowest(self) -> int:
-        return (13 if len(self.keys) == 1 else 19) * self.line
+        return (13 if self.is_brief else 19) * self.line
 
     @property
     def score_width(self) -> int:
         """What the further metric needs for its whole title, or 0 if none is shown."""
-        metric = self._workspace.standings.shown_metric if METRIC in self.keys else None
+        metric = self._workspace.standings.shown_metric
         return width_for(_score_captions(metric)[0], f"0{_WIDE_VALUE}", self.scale) if metric else 0
 
     @property
@@ -71,9 +79,10 @@ class StripSizes:
 
     def rows(self, width: int) -> int:
         """A further metric takes a row of its own, where it would squeeze the errors' captions."""
+        one_row = (_ONE_ROW_BRIEF if self.is_brief else _ONE_ROW) * self.line
         if not (score := self.score_width):
-            return 1 if width >= (_ONE_ROW_BRIEF if len(self.keys) == 1 else _ONE_ROW) * self.line else 2
-        if width >= (_ONE_ROW + _BESIDE_SCORE) * self.line + score:
+            return 1 if width >= one_row else 2
+        if width >= one_row + _BESIDE_SCORE * self.line + score:
             return 1
         return 2 if width >= len(_ERRORS) * (self._error_width + self.pad) + score + 2 * self.pad else 3
 
@@ -122,12 +131,12 @@ class FigureStrip(QWidget):
                 figure.show_reading(
                     _score(standings, entry)
                     if key == METRIC
-                    else _error(standings, entry, key, is_alone=len(keys) == 1)
+                    else _error(standings, entry, key, is_alone=self._sizes.is_brief)
                 )
         elif picture:
             kind = "of its file" if picture.is_part_of_file else "file" if picture.file_size else "uncompressed"
             size = f"{format_size(picture.size_before)} {kind}"
-            facts = (size,) if len(keys) == 1 else (picture.name, describe(picture.image), size)
+            facts = (size,) if self._sizes.is_brief else (picture.name, describe(picture.image), size)
             self.facts.show_text(*(" · ".join(facts[start:]) for start in range(len(facts))))
         name = workspace.label(pane)
         if (needs := (name, keys, self._sizes.has_short_names, self._sizes.score_width)) != self._placed_for:
@@ -154,8 +163,8 @@ class FigureStrip(QWidget):
         line, row, pad = self._sizes.line, self._sizes.row, self._sizes.pad
         inner, is_one_row = self.width() - 2 * pad, self.height() < 2 * row
         top = (self.height() - row) // 2 - 1 if is_one_row else pad // 3
-        figures = [self.errors[key] for key in self._sizes.keys if key != METRIC]
-        is_brief, gap = len(figures) == 1, line if is_one_row else pad
+        figures = [self.errors[key] for key in self._sizes.errors]
+        is_brief, gap = self._sizes.is_brief, line if is_one_row else pad
         errors_top, right = top if is_one_row else top + row + _ROW_GAP, pad + inner
         if self.height() > 3 * row:
             self.errors[METRIC].setGeometry(pad, errors_top + row + _ROW_GAP, inner, row)
@@ -163,7 +172,7 @@ class FigureStrip(QWidget):
             self.errors[METRIC].setGeometry(right - score, errors_top, score, row)
             right -= score + gap
         if is_brief:  # the meter and the one error share a row equally
-            name = round(0.4 * inner) if is_one_row else inner
+            name = round(0.4 * (right - pad)) if is_one_row else inner
             figures, errors_left = [self.meter, *figures], pad + name if is_one_row else pad
         elif is_one_row:
             lines, share = (_SHORT_NAME, 0.21) if self._sizes.has_short_names else (_NAME, 0.27)

@@ -140,7 +140,7 @@ class Filmstrip(QWidget):
         self._ask_for_thumbnails()
 
     def _slide_item(self, index: int) -> _Item:
-        slide, text = self._document.scenes[index], f"{index + 1}. {self._workspace.captioning.title_of(index)}"
+        slide, text = self._document.scenes[index], self._workspace.captioning.listed(index)
         if not isinstance(slide, Scene):
             return _Item(text, slide)
         picture = self._document.picture_of(slide)

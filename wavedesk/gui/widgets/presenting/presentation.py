@@ -1,7 +1,6 @@
 """The comparison for a room: a title, one sentence, and the pictures as large as the screen allows."""
 
 import functools
-import html
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
@@ -148,7 +147,7 @@ class Presentation(QWidget):
         self._pages.setCurrentWidget(self.text_slide if isinstance(document.slide, TextSlide) else self._scene)
         self.text_place.setText(where)
         title, caption = workspace.captioning.heading
-        self.title.show_markup(f"<b>{html.escape(title)}</b>")
+        self.title.show_text(title, bold=True)
         if caption:
             self.sentence.show_text(caption)
         elif any(entry.is_solving for entry in workspace.in_view):

@@ -95,6 +95,6 @@ def _warning(scene: Scene) -> str:
     if figures := [doubt.figure for doubt in scene.doubts if doubt.figure]:
         listed = ", ".join(f"“{figure}”" for figure in figures)
         return f"The results have changed since {listed} {'was' if len(figures) == 1 else 'were'} typed."
-    if captions.has_lost_a_pane(scene.caption):
-        return "Its caption has a figure of a pane that is gone. Rewrite it, or undo."
+    if captions.has_lost_a_pane(f"{scene.name} {scene.caption}"):
+        return "It has a figure of a pane that is gone. Rewrite it, or undo."
     return "The results have changed. Do its words still hold?" if scene.doubts else ""

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from wavedesk.exhibit import captions
+from wavedesk.exhibit.export.slides import own_title
 from wavedesk.exhibit.setup import TextSlide
 from wavedesk.gui import theme
 from wavedesk.gui.state.workspace import Workspace
@@ -142,7 +143,11 @@ class Scenes(QWidget):
     def _refresh(self) -> None:
         slide, scene = self._document.slide, self._document.last_scene
         self._refresh_list()
-        for line, words in ((self.name, slide.name if slide else ""), (self.caption, scene.caption if scene else "")):
+        title = slide.name if slide else ""
+        if scene and title != self.name.text():  # "Scene 1" is no title, unless it is being typed
+            title = own_title(scene)
+        self.name.setPlaceholderText("With none, a short caption or the picture's name is the title" if scene else "")
+        for line, words in ((self.name, title), (self.caption, scene.caption if scene else "")):
             if line.text() != words:
                 with QSignalBlocker(line):
                     line.setText(words)
@@ -162,8 +167,8 @@ class Scenes(QWidget):
 
     def _refresh_list(self) -> None:
         scenes, index = self._document.scenes, self._document.scene_index
-        title_of = self._workspace.captioning.title_of
-        listed = [(f"{at + 1}. {title_of(at)}", captions.outdated(slide)) for at, slide in enumerate(scenes)]
+        line_of = self._workspace.captioning.listed
+        listed = [(line_of(at), captions.outdated(slide)) for at, slide in enumerate(scenes)]
         with QSignalBlocker(self.list):
             if listed != self._listed:
                 self._listed = listed

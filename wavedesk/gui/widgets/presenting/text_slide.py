@@ -1,7 +1,6 @@
 """A slide of words alone. It has the measures of the exported ones, on a page that is scaled to fit."""
 
 import html
-import unicodedata
 
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import (
@@ -16,11 +15,12 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QWidget
 
-from wavedesk.exhibit.export.slides import HEIGHT, WIDTH
+from wavedesk.exhibit.export.slides import HEIGHT, WIDTH, is_title_slide
 from wavedesk.exhibit.setup import TextSlide
 from wavedesk.gui import theme
 from wavedesk.gui.state.documents.document import Document
 from wavedesk.gui.theme import GAP
+from wavedesk.report.direction import is_right_to_left, ordered
 
 _MARGIN, _RULE_WIDTH, _RULE_HEIGHT = 144, 144, 6
 _ROOM = WIDTH - 2 * _MARGIN
@@ -68,12 +68,12 @@ def paint_slide(painter: QPainter, room: QRectF, slide: TextSlide, palette: QPal
         painter.setPen(palette.color(theme.BORDER))
         painter.drawRect(page)
     text, accent, lines = palette.color(theme.TEXT), palette.color(theme.ACCENT), slide.paragraphs
-    if len(lines) <= 2 and not any(is_point for _, is_point in lines):
+    if is_title_slide(slide):
         rule, left = 564 if lines else 636, (WIDTH - _RULE_WIDTH) // 2
         _write(painter, QRectF(_MARGIN, 96, _ROOM, rule - 144), [(slide.name, False)], 96, text, accent, True, True)
         _write(painter, QRectF(_MARGIN, rule + 54, _ROOM, 366), lines, 44, palette.color(theme.MUTED), accent, True)
     else:
-        rule, left = 216, _MARGIN + _ROOM - _RULE_WIDTH if _runs_leftwards(slide.name) else _MARGIN
+        rule, left = 216, _MARGIN + _ROOM - _RULE_WIDTH if is_right_to_left(slide.name) else _MARGIN
         _write(painter, QRectF(_MARGIN, 48, _ROOM, 144), [(slide.name, False)], 68, text, accent, False, True)
         _write(painter, QRectF(_MARGIN, 288, _ROOM, 708), lines, 48, text, accent, False)
     painter.fillRect(left, rule, _RULE_WIDTH, _RULE_HEIGHT, accent)
@@ -116,9 +116,11 @@ def _write(
 def _markup(paragraphs: list[tuple[str, bool]], size: int, accent: QColor, is_centred: bool) -> str:
     parts = []
     for at, (words, is_point) in enumerate(paragraphs):
-        is_mirrored, gap = _runs_leftwards(words), round(0.55 * size) if at else 0
+        is_mirrored, gap = is_right_to_left(words), round(0.55 * size) if at else 0
         align = "center" if is_centred else "right" if is_mirrored else "left"
-        cells = [f'<td align="{align}"><p dir="{"rtl" if is_mirrored else "ltr"}">{html.escape(words)}</p></td>']
+        cells = [
+            f'<td align="{align}"><p dir="{"rtl" if is_mirrored else "ltr"}">{html.escape(ordered(words))}</p></td>'
+        ]
         if is_point:
             dot = f'<td width="{size}" align="{align}" style="color: {accent.name()}">•</td>'
             cells.insert(len(cells) if is_mirrored else 0, dot)
@@ -126,8 +128,3 @@ def _markup(paragraphs: list[tuple[str, bool]], size: int, accent: QColor, is_ce
             f'<table width="100%" cellspacing="0" style="margin-top: {gap}px"><tr>{"".join(cells)}</tr></table>'
         )
     return "".join(parts)
-
-
-def _runs_leftwards(words: str) -> bool:
-    kinds = (kind for kind in map(unicodedata.bidirectional, words) if kind in ("L", "R", "AL"))
-    return next(kinds, "L") != "L"
