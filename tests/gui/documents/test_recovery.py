@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMessageBox
 
 import wavedesk
 from tests.gui.driving import answer_dialogs, settle, wait_until
+from wavedesk.gui.state.saving import recovery
 from wavedesk.model.machine import config_folder
 
 DOOMED = """
@@ -35,6 +36,19 @@ application.exec()
 
 def copies():
     return list((config_folder() / "recovery").glob("*/work.json"))
+
+
+@pytest.mark.slow
+def test_the_scenes_are_safe_before_any_result_is_written(open_window, monkeypatch):
+    written, write_file = [], recovery.write_file
+    monkeypatch.setattr(recovery, "write_file", lambda path, data: (write_file(path, data), written.append(path.name)))
+    window = settle(open_window("greedy", "svd"))
+    window.workspace.document.add_scene()
+    wait_until(lambda: written.count("work.json") == 2, 60)
+    assert ["picture" if len(name) == 16 else name for name in written[2:7]] == [
+        *("picture", "work.json"),
+        *("picture", "picture", "work.json"),
+    ]
 
 
 @pytest.mark.slow

@@ -169,9 +169,11 @@ class Recovery:
         self._folder.mkdir(exist_ok=True)
         used = set()
 
+        def file_of(image: Image) -> str | None:
+            return next((file for file, pixels in self._aside.items() if pixels() is image.pixels), None)
+
         def set_aside(image: Image, encode: Callable[[], bytes]) -> bytes:
-            file = next((file for file, pixels in self._aside.items() if pixels() is image.pixels), None)
-            if file is None:
+            if (file := file_of(image)) is None:
                 write_file(self._folder / (file := secrets.token_hex(8)), encode())
                 self._aside[file] = weakref.ref(image.pixels)
             used.add(file)
@@ -180,10 +182,15 @@ class Recovery:
         pictures = tuple(
             replace(each, results={}) if each.original.pixels.size > _MOST_SAMPLES else each for each in saved.pictures
         )
-        data = storage.to_bytes(replace(saved, pictures=pictures), set_aside=set_aside)
+        at_hand = tuple(
+            replace(each, results={key: result for key, result in each.results.items() if file_of(result.image)})
+            for each in pictures
+        )
+        is_all = all(len(some.results) == len(each.results) for some, each in zip(at_hand, pictures, strict=True))
         write_file(self._folder / _PATH, os.fsencode(path.absolute() if path else ""))
         write_file(self._folder / _NAME, os.fsencode(name))
-        write_file(self._folder / _WORK, data)
+        for held in [pictures] if is_all else [at_hand, pictures]:  # new results take seconds, and can be solved again
+            write_file(self._folder / _WORK, storage.to_bytes(replace(saved, pictures=held), set_aside=set_aside))
         for file in set(self._aside) - used:
             del self._aside[file]
             (self._folder / file).unlink(missing_ok=True)
