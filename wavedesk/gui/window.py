@@ -99,7 +99,7 @@ class Window(QMainWindow):
         self.text_slide, self._pages = TextSlideView(workspace.document, is_framed=True), QStackedWidget()
         self._pages.addWidget(self.stage)
         self._pages.addWidget(self.text_slide)
-        self._invitation = Label(_INVITATION, 1.3, role=theme.MUTED, wrap=True)
+        self._invitation = Label(_INVITATION, 1.3, role=theme.MUTED)
         self._invitation.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._pages.addWidget(self._invitation)
         self.toast = Toast(self.notices, self._pages)
