@@ -52,7 +52,6 @@ class Demo:
         def end() -> None:
             self.is_running = False
             notices.end(task)
-            notices.tasks_changed.emit()  # a cancelled task ended earlier, while the command was still disabled
 
         self.is_running = True
         self._workspace.run(lambda: self._make(task, pictures, output), offer, end)
