@@ -80,7 +80,9 @@ def test_processes_take_turns_and_damaged_code_is_replaced(site, kernels):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("names", ["_cache|_nrt|no_cfunc_wrapper|global_compiler_lock", "_load_overload"])
+@pytest.mark.parametrize(
+    "names", ["_cache|_nrt|no_cfunc_wrapper|global_compiler_lock", "_load_overload|_optimize_final_module"]
+)
 def test_kernels_run_and_are_kept_by_a_numba_whose_private_names_have_changed(site, kernels, names):
     lay_out(site)
     assert [outcome(start("mine.loops", RENAMING.format(names))) for _ in range(2)] == [(22, 1), (22, 0)]

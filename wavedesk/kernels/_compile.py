@@ -13,7 +13,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
-from wavedesk.kernels import _stamps, _turns
+from wavedesk.kernels import _linking, _stamps, _turns
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,16 +33,17 @@ def _if_known(**options: bool) -> dict[str, bool]:
 
 
 _OPTIONS = {"error_model": "numpy", **_if_known(_nrt=False, no_cfunc_wrapper=True)}
+_HELPER_OPTIONS = _OPTIONS | _linking.helper_options()
 
 
 def helper(function: Function) -> Function:
     """Let kernels call a function, which is compiled with them. It is far quicker to compile than a kernel."""
-    return _marked(register_jitable(**_OPTIONS)(function))
+    return _marked(register_jitable(**_HELPER_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """A `helper` that is always folded into its callers."""
-    return _marked(register_jitable(forceinline=True, **_OPTIONS)(function))
+    return _marked(register_jitable(forceinline=True, **_HELPER_OPTIONS)(function))
 
 
 def _marked(function: Any) -> Any:
