@@ -28,9 +28,11 @@ def main() -> None:
             compress = ("compress", picture, "-o", file, "-s", solver, "--bpp", 1)
             decompress = ("decompress", file, "-o", back)
             report(f"New machine: compress with {solver}", cold(*compress), unit="s")
-            report("  decompress", cold(*decompress), unit="s")
+            report("  decompress", first := cold(*decompress), unit="s")
+            command_seconds(*decompress)
             decoding = seconds(functools.partial(wavedesk.decompress, file.read_bytes()))
             warm = seconds(functools.partial(command_seconds, *decompress))
+            report("  the first, over a later one", first / warm, at_most=6)
             report("  warm, over bare imports and the decoding", warm / (imports + decoding), at_most=1.5)
     report("New machine: prepare", cold("prepare"), unit="s")
 

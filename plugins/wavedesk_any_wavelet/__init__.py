@@ -58,6 +58,12 @@ class _OfTerms(wavedesk.Solver):
 
         return decode_synopsis(payload, header)
 
+    def _rehearse(self, payload: bytes, header: wavedesk.Header) -> None:
+        from wavedesk.wavelets import Basis
+
+        for wavelet in ("haar", "db2"):  # all the others share the latter's kernel
+            Basis(wavelet, 8, 8).synthesise(np.zeros((1, 8, 8)))
+
 
 class Greedy(_OfTerms):
     """Keeps the coefficients with the largest |c| / ‖ψ‖_q, where 1/p + 1/q = 1.

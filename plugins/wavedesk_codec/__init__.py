@@ -56,6 +56,11 @@ class WaveletCodec(wavedesk.Solver):
 
         return decode(payload, header)
 
+    def _rehearse(self, payload: bytes, header: wavedesk.Header) -> None:
+        from wavedesk_codec.payload import rehearse
+
+        rehearse(payload, header)
+
 
 @wavedesk.hookimpl
 def wavedesk_solvers() -> list[wavedesk.Solver]:

@@ -58,6 +58,11 @@ class Layer:
         return _whole_step(self.code)
 
     @classmethod
+    def blank(cls, shape: tuple[int, ...]) -> "Layer":
+        height, width, planes = shape
+        return cls(_mixing(_USUAL_COLOURS.ravel(), planes), 0, 0, (0, 0), np.zeros((planes, height, width), np.int32))
+
+    @classmethod
     def read(cls, reader: Reader, shape: tuple[int, int, int], decode: DecodeBands = decode_bands) -> "Layer":
         height, width, planes = shape
         colours = [reader.number(-_COLOUR_ONE, _COLOUR_ONE) for _ in range(9)] if planes > 2 else []

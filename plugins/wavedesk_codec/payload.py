@@ -147,6 +147,16 @@ def decode(payload: bytes, header: wavedesk.Header) -> np.ndarray:
     return grid.from_whole(picture, header.dtype)
 
 
+def rehearse(payload: bytes, header: wavedesk.Header) -> None:
+    """The steps that follow the band coder, from the last."""
+    grid, _, kind = _read_front(Reader(payload), header)
+    blank = np.zeros((8, 8, header.shape[2]), storage_type(header.dtype))
+    if kind == Kind.CORRECTED:
+        corrections.encode(blank, blank.copy(), np.ones((1, 1), np.int64), grid.top, 1)
+    if kind < Kind.PREDICTED:
+        Layer.blank(blank.shape).render(grid.top, blank.dtype)
+
+
 def _read_front(reader: Reader, header: wavedesk.Header) -> tuple[Grid, int, int]:
     """The grid, whether the mode is a learned one, and its kind."""
     grid = Grid.read(reader, header)

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from wavedesk.cli import common
+from wavedesk.cli import common, first_use
 from wavedesk.cli.outputs import Outputs
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
@@ -120,11 +120,13 @@ def _carry_out(
 ) -> Any:
     """With our own decoder, starting a worker would double the time. Other decoders need one, as they may crash."""
     if ours and isinstance(request, messages.Export):
-        return exporting.export(ours, *request.arguments(), lambda share, _: on_progress(share))
+        with first_use.watched():
+            return exporting.export(ours, *request.arguments(), lambda share, _: on_progress(share))
     if ours and isinstance(request, messages.Decompress):
-        with contextlib.suppress(MemoryError):
+        with contextlib.suppress(MemoryError), first_use.watched(request.data):
             return decoding.decode(ours, request.data, request.frame)
     with Pool(1, 1) as pool:
+        pool.on_compiling = first_use.announce
         return pool.ask(request, on_progress=on_progress)
 
 
@@ -152,6 +154,7 @@ def _many(files: list[Path], restorer: _Restorer, skipped: str) -> None:
         common.progress_bar("Decompressing", len(files)) as advance,
         ThreadPoolExecutor(cores() + 1) as threads,
     ):
+        pool.on_compiling = first_use.announce
         tasks = {threads.submit(restore, file): file for file in files}
         for task in as_completed(tasks):
             advance(tasks[task])

@@ -132,6 +132,9 @@ class Solver(ABC):
         """Summarise a signal in one pass. The chunks are rows of finite doubles, and there is at least one."""
         raise UsageError(f"{self.name} cannot read a stream. `wavedesk stream --help` names those that can.")
 
+    def _rehearse(self, payload: bytes, header: Header) -> None:  # noqa: B027
+        """Run the last steps of `decode` on a blank picture, to compile them while another process does the first."""
+
     @abstractmethod
     def encode(self, job: Job) -> Encoded | bytes:
         """Compress `job.image` within `job.budget`, or raise `BudgetTooSmall`."""

@@ -139,6 +139,12 @@ def decode_with_values(registry: Registry, data: bytes, maker: Solver | None = N
     return front.extras.restored(metrics.to_samples(values, front.header.dtype), front.profile), values
 
 
+def rehearse(registry: Registry, data: bytes) -> None:
+    """For a `.wdz` of one picture."""
+    front, payload = container.unwrap(data)
+    _solver_of(registry, front)._rehearse(payload, front.header)
+
+
 def may_crash(registry: Registry, data: bytes) -> bool:
     """Whether a file that was damaged under a sound checksum could crash its decoder's library."""
     solver = registry.find(container.unwrap(data)[0].solver) if data.startswith(container.MAGIC) else None

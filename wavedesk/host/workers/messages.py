@@ -163,6 +163,13 @@ class Precompile:
 
 
 @dataclass(frozen=True)
+class Rehearse:
+    """Compile the last steps of this file's decoder."""
+
+    data: bytes
+
+
+@dataclass(frozen=True)
 class Cancel:
     pass
 
@@ -257,6 +264,7 @@ Request = (
     | Check
     | Examine
     | Precompile
+    | Rehearse
 )
 Event = Compiling | Progress | Preview | Measured | Finished | Failed
 

@@ -51,6 +51,7 @@ class Pool:
         self._waiting: list[Ticket] = []
         self.deadly: dict[str, str] = {}
         self.problem = ""
+        self.on_compiling: Callable[[], object] = bool  # called from a thread, whenever a worker starts to
         self._open = True
         self._inbox: queue.Queue[Callable[[], object]] = queue.Queue()
         self._thread = threading.Thread(target=self._serve, name="wavedesk-pool", daemon=True)
@@ -247,6 +248,8 @@ class Pool:
                 slot.enter(State.RUNNING)
             case messages.Compiling(active):
                 slot.compiling = message if active else None
+                if active:
+                    self.on_compiling()
                 self._tell(slot.ticket, message)
             case messages.Progress() | messages.Preview():
                 self._tell(slot.ticket, message)

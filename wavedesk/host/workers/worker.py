@@ -178,6 +178,8 @@ class _Worker:
                 checks.CHECKS[request.check](subject(request.solver))
             case messages.Precompile():
                 precompile.precompile(subject, request)
+            case messages.Rehearse():
+                decoding.rehearse(registry, request.data)
             case messages.Measure():
                 progress(0, _STARTING)
                 outcome = scoring.measure(registry, request.metric, image, request.decoded, request.with_map)
