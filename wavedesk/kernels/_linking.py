@@ -16,7 +16,7 @@ def helper_options() -> dict[str, Any]:
     if not all(hasattr(JITCodeLibrary, name) for name in ("_optimize_final_module", "_get_module_for_linking")):
         return {}
 
-    class LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
+    class LinkedOnly(JITCodeLibrary):
         def _optimize_final_module(self) -> None:
             module = self._final_module
             self._shared_module = module.clone()
@@ -26,7 +26,7 @@ def helper_options() -> dict[str, Any]:
                         shared.linkage = "linkonce_odr"
                     own.linkage = "available_externally"  # which gets no machine code
 
-    class HelperCompiler(Compiler):  # type: ignore[misc]
+    class HelperCompiler(Compiler):
         def define_pipelines(self) -> Any:
             self.state.library = LinkedOnly(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
             return super().define_pipelines()
