@@ -84,13 +84,14 @@ def check(solver: Annotated[str, typer.Argument(metavar="SOLVER")], timeout: com
     """Test a solver against the contract."""
     failures = 0
     with Pool(1, 1, timeout) as pool:
-        common.check_solvers(pool, [solver])
-        for name, function in checks.CHECKS.items():
-            outcome = pool.wait_for(messages.Examine(solver, name))
+        requests = checks.requests_for(pool.catalogue.result(), solver)
+        common.check_solvers(pool, [request.solver for _, request in requests])
+        for name, request in requests:
+            outcome = pool.wait_for(request)
             failures += isinstance(outcome, messages.Failed)
             if isinstance(outcome, messages.Failed):
                 print(f"FAILED  {name}: {outcome.message}", flush=True)
             else:
-                print(f"passed  {name}: {function.__doc__}", flush=True)
+                print(f"passed  {name}: {outcome.outcome}", flush=True)
     if failures:
         raise typer.Exit(1)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from wavedesk.host.discovery.catalogue import OptionInfo, budget_kinds, describe_solver
+from wavedesk.host.discovery.catalogue import Catalogue, OptionInfo, budget_kinds, describe_solver
 from wavedesk.host.discovery.program import Program
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import proofs, run
@@ -192,3 +192,19 @@ CHECKS: dict[str, Callable[[Subject], None]] = {
     check.__name__: check
     for check in (round_trip, budgets, certificates, determinism, odd_sizes, planes_and_types, options, progress)
 }
+
+
+def requests_for(catalogue: Catalogue, name: str) -> list[tuple[str, messages.Examine]]:
+    """The checks of a solver string, or of all that the plugin with this name or key offers, each with its label.
+
+    One that passes has a sentence as its outcome. Raises `UsageError` if there is nothing to check, and says why.
+    """
+    plugins = [plugin for plugin in catalogue.plugins if name in (plugin.name, plugin.key)]
+    solvers = [solver for plugin in plugins for solver in plugin.solvers] or [name]
+    if not catalogue.get(Spec.name_in(solvers[0])):
+        raise catalogue.unknown(Spec.name_in(name))
+    return [
+        (f"{solver} {check}" if solvers[1:] else check, messages.Examine(solver, check))
+        for solver in solvers
+        for check in CHECKS
+    ]

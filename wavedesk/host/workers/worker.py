@@ -176,6 +176,7 @@ class _Worker:
                 outcome = decoding.locate(registry, request.data)
             case messages.Examine():
                 checks.CHECKS[request.check](subject(request.solver))
+                outcome = checks.CHECKS[request.check].__doc__
             case messages.Precompile():
                 precompile.precompile(subject, request)
             case messages.Rehearse():
