@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from wavedesk.cli import common, compare, compress, decompress, demo, plugin, prepare, solvers, stream, terminal, window
-from wavedesk.host import memory
+from wavedesk.host import bundled, memory
 from wavedesk.host.discovery.sources import DISTRIBUTION
 from wavedesk.model.errors import Error, UsageError
 
@@ -58,6 +58,7 @@ def _overview(
 def main() -> None:
     """Exit with 0, with 1 if anything failed, or with 2 after a wrong call."""
     atexit.register(gc.freeze)  # or leaving would search all of Numba's objects for garbage
+    bundled.shed_environment(keeping=["PATH"])  # by which Qt's plugins find their libraries on Windows
     terminal.spell_plainly()
     arguments = terminal.expand_wildcards(sys.argv[1:])
     try:

@@ -18,6 +18,7 @@ from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.panes.pane import Status
 from wavedesk.gui.state.plugins.precompiling import Precompiler
 from wavedesk.gui.window import Window
+from wavedesk.host import bundled
 from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import Error, UsageError
@@ -34,6 +35,8 @@ class Application(QApplication):
     """macOS hands over files as events, one each, whether or not the program is already running."""
 
     def __init__(self) -> None:
+        for folder in bundled.shed_from("QT_PLUGIN_PATH"):
+            QApplication.addLibraryPath(folder)
         super().__init__(["wavedesk"])
         self.setApplicationName("WaveDesk")
         self.setDesktopFileName("wavedesk")

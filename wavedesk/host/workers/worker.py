@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from wavedesk.host import memory
+from wavedesk.host import bundled, memory
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import decoding, exporting, external_files, run, scoring, stacks
@@ -319,6 +319,7 @@ def _mend_standard_error() -> None:
 
 
 def main() -> None:
+    bundled.shed_environment()
     if sys.platform == "linux":
         # The closed pipe ends a worker too, but only if its solver lets go of the GIL.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
