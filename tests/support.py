@@ -1,5 +1,6 @@
 """Pictures and helpers that several test files use."""
 
+import contextlib
 import html
 import json
 import os
@@ -9,6 +10,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import psutil
 from hypothesis import strategies as st
 
 import wavedesk
@@ -66,6 +68,16 @@ def command(*arguments, traceback=False, **options):
     done = subprocess.run(line, capture_output=True, encoding="utf-8", **{"timeout": 300, **options})
     assert ("Traceback" in done.stderr) == traceback
     return done
+
+
+def worker_processes(recursive=False):
+    """This process's children, but for the shells that guard their temporary folders."""
+    found = []
+    for child in psutil.Process().children(recursive):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if "wavedesk-guard" not in child.cmdline():
+                found.append(child)
+    return found
 
 
 def install_plugin(site, name, source):

@@ -21,7 +21,7 @@ from tests.gui.driving import (
     type_into,
     wait_until,
 )
-from tests.support import FAULTY_PLUGIN, picture
+from tests.support import FAULTY_PLUGIN, picture, worker_processes
 from wavedesk.gui.state.panes.pane import Status
 from wavedesk.gui.widgets.dialogs.plugins import PluginsDialog
 from wavedesk.imaging.write import save_picture
@@ -173,7 +173,7 @@ def test_a_pane_shows_progress_cancels_and_retries_while_the_others_finish(fault
 def test_closing_in_mid_solve_leaves_no_process(faulty, open_window):
     window = open_window("faulty:fault=spin", "faulty:fault=slow", workers=2)
     wait_until(lambda: window.comparison.panes[1].progress)
-    assert len(psutil.Process().children()) == 2
+    assert len(worker_processes()) == 2
     window.close()
     assert psutil.Process().children(recursive=True) == []
 

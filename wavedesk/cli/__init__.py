@@ -10,7 +10,20 @@ from typing import Annotated
 
 import typer
 
-from wavedesk.cli import common, compare, compress, decompress, demo, plugin, prepare, solvers, stream, terminal, window
+from wavedesk.cli import (
+    common,
+    compare,
+    compress,
+    decompress,
+    demo,
+    plugin,
+    prepare,
+    solvers,
+    stopping,
+    stream,
+    terminal,
+    window,
+)
 from wavedesk.host import bundled, memory
 from wavedesk.host.discovery.sources import DISTRIBUTION
 from wavedesk.model.errors import Error, UsageError
@@ -65,7 +78,7 @@ def main() -> None:
         if not arguments or arguments[0] not in (*COMMANDS, "plugin", "-h", "--help", "--version"):
             window.reject_misspelt_command(arguments, [*COMMANDS, "plugin"])
             arguments.insert(0, "window")
-        with memory.explained():
+        with stopping.like_ctrl_c(), memory.explained():
             app(common.spread_budgets(arguments), prog_name="wavedesk")
     except Error as error:
         print(f"wavedesk: {error}", file=sys.stderr)

@@ -81,8 +81,8 @@ def launch(files: Sequence[Path], screenshot: Path | None, tour: bool) -> int:
             window.opening.open_tour(lambda: None if screenshot else window.present())
         else:
             window.opening.open_tour(lambda: None if screenshot else _offer_tour(window), assets.WELCOME)
-        # Python handles a signal only while it runs, so a timer wakes it.
-        signal.signal(signal.SIGINT, lambda *_: application.exit(130))
+        # Python handles a signal only while it runs, so a timer wakes it. SIGTERM and SIGHUP come here too.
+        signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, lambda: application.exit(130)))
         ticker = QTimer(window, interval=_SETTLING)
         ticker.timeout.connect(lambda: _finish_when_idle(window, screenshot) if screenshot else None)
         ticker.start()

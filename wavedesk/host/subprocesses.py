@@ -1,7 +1,9 @@
 """How a worker or a program ended, and ending what it started."""
 
 import contextlib
+import os
 import signal
+import sys
 from dataclasses import dataclass
 
 _KILLED = -9
@@ -46,3 +48,10 @@ def kill_descendants(process_id: int) -> None:
         for child in psutil.Process(process_id).children(recursive=True):
             with contextlib.suppress(psutil.Error):
                 child.kill()
+
+
+def kill_group(leader: int) -> None:
+    """It may outlive its leader. Windows has no such groups."""
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.killpg(leader, signal.SIGKILL)

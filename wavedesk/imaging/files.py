@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
+from wavedesk.imaging.temporary import Temporary
 from wavedesk.model.errors import FileError, UsageError
 
 PathLike = str | os.PathLike[str]
@@ -66,7 +67,7 @@ def drafted(path: PathLike) -> Iterator[Draft]:
         if not is_stream and target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(13, "The file is read-only")
         draft = Path(tempfile.gettempdir() if is_stream else target.parent, f".wavedesk-{secrets.token_hex(6)}.part")
-    try:
+    with Temporary(draft):
         with _explained(path, OSError, ValueError):
             draft.touch(0o600 if is_stream else 0o666, exist_ok=False)
         yield Draft(draft, path)
@@ -78,9 +79,6 @@ def drafted(path: PathLike) -> Iterator[Draft]:
                 if target.is_file():
                     shutil.copymode(target, draft)
                 draft.replace(target)
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
 
 
 def same_file(first: PathLike, second: PathLike) -> bool:

@@ -11,7 +11,7 @@ import pytest
 import wavedesk
 import wavedesk.testing
 from tests.fixtures import cheating_plugin
-from tests.support import FIXTURES, command, install_plugin, picture, registry_of
+from tests.support import FIXTURES, command, install_plugin, picture, registry_of, worker_processes
 from wavedesk.host import api
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.host.solving import run
@@ -50,7 +50,7 @@ def request(solver, image=IMAGE):
 
 
 def processes():
-    return psutil.Process().children(recursive=True)
+    return worker_processes(recursive=True)
 
 
 def until(condition):

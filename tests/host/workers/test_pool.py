@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import wavedesk
-from tests.support import install_plugin, picture
+from tests.support import install_plugin, picture, worker_processes
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.pool import Pool
 
@@ -55,7 +55,7 @@ def test_a_run_that_never_ends_times_out_and_the_pool_goes_on(faulty):
 def test_a_picture_too_large_for_two_runs_at_once_keeps_two_workers(monkeypatch):
     def until_there_are(count):
         deadline = time.monotonic() + 120
-        while len(psutil.Process().children()) != count:
+        while len(worker_processes()) != count:
             assert time.monotonic() < deadline
             time.sleep(0.02)
 

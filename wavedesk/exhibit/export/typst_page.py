@@ -3,7 +3,6 @@
 import io
 import json
 import re
-import tempfile
 import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any, Literal
 
 import PIL.Image
 
+from wavedesk.imaging.temporary import temporary_folder
 from wavedesk.report import direction
 
 Rectangle = tuple[float, float, float, float]
@@ -106,7 +106,7 @@ class TypstPage:
 
 def pdf(pages: Iterable[TypstPage]) -> bytes:
     """Words stay text, and pictures lose nothing."""
-    with tempfile.TemporaryDirectory(prefix="wavedesk-") as folder:
+    with temporary_folder() as folder:
         described = []
         for number, page in enumerate(pages):
             pictures = []
@@ -115,7 +115,7 @@ def pdf(pages: Iterable[TypstPage]) -> bytes:
                 pictures.append({"kind": "picture", "box": box, "file": name})
             items = [*pictures, *page.items]
             described.append({"width": page.width, "height": page.height, "colour": page.colour, "items": items})
-        return _typeset(Path(folder), described, "pdf")
+        return _typeset(folder, described, "pdf")
 
 
 def without_font(text: str) -> list[str]:
@@ -140,9 +140,9 @@ def without_font(text: str) -> list[str]:
 
 def _rendered(width: int, height: int, items: Sequence[dict[str, Any]]) -> PIL.Image.Image:
     """On a clear ground."""
-    with tempfile.TemporaryDirectory(prefix="wavedesk-") as folder:
+    with temporary_folder() as folder:
         described = {"width": width, "height": height, "colour": None, "items": items}
-        return PIL.Image.open(io.BytesIO(_typeset(Path(folder), [described], "png"))).convert("RGBA")
+        return PIL.Image.open(io.BytesIO(_typeset(folder, [described], "png"))).convert("RGBA")
 
 
 def _typeset(folder: Path, pages: Sequence[dict[str, Any]], kind: Literal["png", "pdf"]) -> bytes:

@@ -8,7 +8,7 @@ import re
 import shlex
 import shutil
 import subprocess
-import tempfile
+import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -18,10 +18,11 @@ import numpy as np
 from wavedesk.host.discovery.hookspecs import hookimpl
 from wavedesk.host.discovery.native import NativeSolver, read_own
 from wavedesk.host.discovery.recipe import Recipe
-from wavedesk.host.subprocesses import Exited, kill_descendants
+from wavedesk.host.subprocesses import Exited, kill_descendants, kill_group
 from wavedesk.imaging import write
 from wavedesk.imaging.read import read_frame
 from wavedesk.imaging.standardise import with_planes
+from wavedesk.imaging.temporary import VARIABLES, Temporary
 from wavedesk.model.errors import BudgetTooSmall, FileError, SolverError
 from wavedesk.model.format import Format, Frame
 from wavedesk.model.options import Norm, Options
@@ -106,12 +107,13 @@ class Program(NativeSolver):
 
     def _run(self, words: Sequence[str], data: bytes, given: str, wanted: str, setting: str = "") -> bytes:
         """`given` and `wanted` are the suffixes of the files that go in and come out."""
-        with tempfile.TemporaryDirectory(prefix="wavedesk-", ignore_cleanup_errors=True) as folder:
+        with Temporary.folder() as private:
+            folder = str(private.path)
             source, target, log = Path(folder, f"input{given}"), Path(folder, f"output{wanted}"), Path(folder, "log")
             source.write_bytes(data)
             blanks = {"input": str(source), "output": str(target), "setting": setting}
             line = [re.sub(r"\{(input|output|setting)\}", lambda found: blanks[found[1]], word) for word in words[1:]]
-            how = self._wait([self._located(words[0]), *line], log)
+            how = self._wait([self._located(words[0]), *line], log, private)
             if not how and target.is_file() and (made := target.read_bytes()):
                 return made
             said = _gist(log.read_bytes().decode(errors="replace"))
@@ -133,14 +135,21 @@ class Program(NativeSolver):
                     return found
         raise SolverError(f"The program {program} was not found. Install it, or give its path in {self._file.name}.")
 
-    def _wait(self, line: list[str], log: Path) -> str:
-        """What went wrong, or "". However the wait ends, so do the program and its children."""
+    def _wait(self, line: list[str], log: Path, private: Temporary) -> str:
+        """What went wrong, or "". However the wait or this process ends, so do the program and its children."""
         with log.open("wb") as said:
             try:
-                flags = getattr(subprocess, "CREATE_NO_WINDOW", 0)
                 process = subprocess.Popen(
-                    line, stdin=subprocess.DEVNULL, stdout=said, stderr=said, cwd=log.parent, creationflags=flags
+                    line,
+                    stdin=subprocess.DEVNULL,
+                    stdout=said,
+                    stderr=said,
+                    cwd=private.path,
+                    env=os.environ | dict.fromkeys(VARIABLES, str(private.path)),
+                    process_group=None if sys.platform == "win32" else 0,
+                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
                 )
+                private.used_by(process.pid)
             except (OSError, ValueError) as error:
                 return f"could not be started ({error})"
         deadline = time.monotonic() + self._recipe.timeout
@@ -154,7 +163,8 @@ class Program(NativeSolver):
             if process.poll() is None:
                 kill_descendants(process.pid)
                 process.kill()
-                process.wait()
+            kill_group(process.pid)
+            process.wait()
 
 
 def _gist(output: str) -> str:

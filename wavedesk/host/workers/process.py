@@ -3,7 +3,6 @@
 import contextlib
 import os
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -11,8 +10,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from wavedesk.host.subprocesses import Exited, kill_descendants
+from wavedesk.host.subprocesses import Exited, kill_descendants, kill_group
 from wavedesk.host.workers import messages
+from wavedesk.imaging.temporary import VARIABLES, Temporary
 from wavedesk.model.machine import cores
 
 BUNDLE_FLAG = "--as-worker"
@@ -31,20 +31,30 @@ class WorkerProcess:
     """Each has pipes of its own, so killing one cannot disturb another. `report` is called from a thread.
 
     A decoder stays in its parent's process group, so that both are killed together, and computes as its parent does.
+    Each has a temporary folder of its own, which goes when it does, since a killed solver cannot clear up.
     """
 
     def __init__(self, report: Callable[["WorkerProcess", object], None], is_decoder: bool = False) -> None:
         self._leads_group = sys.platform != "win32" and not is_decoder
-        self._process = subprocess.Popen(
-            _command(),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL if sys.stderr is None else None,  # a windowed program has none to hand on
-            # BLAS threads spin while they wait, so several workers that each use every core slow to a crawl.
-            env=None if is_decoder else {"OPENBLAS_NUM_THREADS": str(max(1, cores() // 4)), **os.environ},
-            process_group=0 if self._leads_group else None,  # Ctrl-C is for the program to handle
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        # BLAS threads spin while they wait, so several workers that each use every core slow to a crawl.
+        variables = ({} if is_decoder else {"OPENBLAS_NUM_THREADS": str(max(1, cores() // 4))}) | dict(os.environ)
+        with contextlib.ExitStack() as leftovers:
+            folder = None
+            with contextlib.suppress(OSError):  # most solvers need none
+                folder = leftovers.enter_context(Temporary.folder())
+                variables |= dict.fromkeys(VARIABLES, str(folder.path))
+            self._process = subprocess.Popen(
+                _command(),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL if sys.stderr is None else None,  # a windowed program has none to hand on
+                env=variables,
+                process_group=0 if self._leads_group else None,  # Ctrl-C is for the program to handle
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+            if folder and self._leads_group:
+                folder.used_by(self._process.pid)
+            self._leftovers = leftovers.pop_all()
         if sys.platform == "linux":  # a picture crosses a wide pipe in far fewer turns
             import fcntl
 
@@ -70,7 +80,7 @@ class WorkerProcess:
                     kill_descendants(self._process.pid)
                     self._process.kill()
                 else:
-                    os.killpg(self._process.pid, signal.SIGKILL)
+                    kill_group(self._process.pid)
 
     def join(self) -> None:
         for thread in self._threads:
@@ -84,7 +94,11 @@ class WorkerProcess:
             self._process.wait(timeout=1)  # let it end by itself, to learn why
         self.kill()
         self._outgoing.put(None)
-        report(self, Exited(self._process.wait()))
+        with self._leftovers:
+            status = self._process.wait()
+            if self._leads_group:  # one that crashed has left its solver's programs running
+                kill_group(self._process.pid)
+        report(self, Exited(status))
 
     def _write(self) -> None:
         with contextlib.suppress(OSError), cast(BinaryIO, self._process.stdin) as pipe:

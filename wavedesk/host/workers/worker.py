@@ -18,6 +18,7 @@ from wavedesk.host import bundled, memory
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import decoding, exporting, external_files, run, scoring, stacks
+from wavedesk.host.subprocesses import kill_descendants
 from wavedesk.host.workers import checks, messages, precompile
 from wavedesk.host.workers.decoder import Decoder
 from wavedesk.host.workers.isolation import Isolation
@@ -92,14 +93,14 @@ class _Worker:
                     cancelled = threading.Event()
                     self._requests.put((message, cancelled))
                 del message
-        os._exit(0)  # the program has gone, however it ended
+        _leave()
 
     def _send(self, message: object) -> None:
         with self._sending:
             try:
                 messages.send(self._outbox, message)
             except OSError:
-                os._exit(0)
+                _leave()
 
     def _warm_up(self) -> None:
         if self._warm:
@@ -251,6 +252,13 @@ class _Worker:
         """The result goes ahead of its SSIM, which is slow."""
         self._send(messages.Measured(result))
         return messages.Scored(run.with_ssim(image, result).errors.ssim)
+
+
+def _leave() -> None:
+    """The program has gone, however it ended."""
+    if sys.platform == "win32":  # elsewhere the guard of this worker's temporary folder ends them
+        kill_descendants(os.getpid())
+    os._exit(0)
 
 
 def _explaining_memory(request: messages.Request) -> contextlib.AbstractContextManager[None]:

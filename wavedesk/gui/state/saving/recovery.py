@@ -104,7 +104,13 @@ class Recovery:
         self._workspace.run(write, done, go_on)
 
     def close(self, keeps: bool) -> None:
-        """Once nothing runs in the background any more."""
+        """Once nothing runs in the background any more. A copy that it `keeps` gets the last edits first."""
+        if keeps and self._work() != self._written:
+            with contextlib.suppress(Error, OSError):
+                saved = ComparisonDraft(self._workspace).saved(reads=False)
+                self._write(saved, self._document.file.path, self._workspace.comparison.name, is_hurried=True)
+                for folder in self._recovered:
+                    self._remove(folder)
         for folder, unlock in list(self._locks.items()):
             if keeps:
                 unlock()
@@ -162,7 +168,7 @@ class Recovery:
         if folder == self._folder:
             self._aside = {}
 
-    def _write(self, saved: storage.Saved, path: Path | None, name: str) -> None:
+    def _write(self, saved: storage.Saved, path: Path | None, name: str, is_hurried: bool = False) -> None:
         self._root.mkdir(0o700, parents=True, exist_ok=True)
         if not self._lock(self._folder):
             raise FileError(f"Cannot write in {self._root}. Check its permissions.")
@@ -189,7 +195,8 @@ class Recovery:
         is_all = all(len(some.results) == len(each.results) for some, each in zip(at_hand, pictures, strict=True))
         write_file(self._folder / _PATH, os.fsencode(path.absolute() if path else ""))
         write_file(self._folder / _NAME, os.fsencode(name))
-        for held in [pictures] if is_all else [at_hand, pictures]:  # new results take seconds, and can be solved again
+        # New results take seconds, and can be solved again.
+        for held in [at_hand] if is_all or is_hurried else [at_hand, pictures]:
             write_file(self._folder / _WORK, storage.to_bytes(replace(saved, pictures=held), set_aside=set_aside))
         for file in set(self._aside) - used:
             del self._aside[file]
