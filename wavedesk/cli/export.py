@@ -6,7 +6,7 @@ from pathlib import Path
 import typer
 
 from wavedesk.cli import common
-from wavedesk.exhibit import captions, dial_stops, storage
+from wavedesk.exhibit import captions, dial_stops, needs, storage
 from wavedesk.exhibit.export import formats, slides
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.host.workers import messages
@@ -48,6 +48,7 @@ def export_scenes(files: Sequence[Path], output: Path, theme: str | None = None)
             for number, slide in enumerate(saved.scenes, 1)
             if captions.outdated(slide)
         ]
+        warnings += filter(None, [needs.unmet(catalogue, slides.scenes_of(saved))])
         write_file(output, formats.deck(deck, suffix, palette, warnings.append))
     failures = [message for picture in saved.pictures for message in picture.failures.values()]
     for message in (*warnings, *failures):

@@ -80,18 +80,28 @@ def _write(template: str, file: Path, **words: str) -> None:
 
 
 @app.command()
-def check(solver: Annotated[str, typer.Argument(metavar="SOLVER")], timeout: common.Timeout = None) -> None:
-    """Test a solver against the contract."""
+def check(
+    name: Annotated[str, typer.Argument(metavar="NAME")],
+    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", readable=False)] = None,
+    timeout: common.Timeout = None,
+) -> None:
+    """Test a solver, a metric, a format or a whole plugin. A format is tried on the files that you name."""
     failures = 0
     with Pool(1, 1, timeout) as pool:
-        requests = checks.requests_for(pool.catalogue.result(), solver)
-        common.check_solvers(pool, [request.solver for _, request in requests])
-        for name, request in requests:
+        requests = checks.requests_for(pool.catalogue.result(), name, files or ())
+        if files and not any(request.kind in ("format", "plugin") for _, request in requests):
+            raise UsageError(f"Files are for checking a format, and {name} is none. Leave them out.")
+        common.check_solvers(pool, [request.solver for _, request in requests if request.kind == "solver"])
+        for label, request in requests:
             outcome = pool.wait_for(request)
             failures += isinstance(outcome, messages.Failed)
             if isinstance(outcome, messages.Failed):
-                print(f"FAILED  {name}: {outcome.message}", flush=True)
+                print(f"FAILED  {label}: {outcome.message}", flush=True)
             else:
-                print(f"passed  {name}: {outcome.outcome}", flush=True)
+                print(f"passed  {label}: {outcome.outcome}", flush=True)
+    if unread := common.unique([each.solver for _, each in requests if each.kind == "format" and not each.samples]):
+        common.tell(
+            f"No file was read as {' or '.join(unread)}. To try some: wavedesk plugin check {quoted(name)} FILE..."
+        )
     if failures:
         raise typer.Exit(1)

@@ -10,10 +10,11 @@ from wavedesk.gui.bridge import Bridge
 from wavedesk.gui.commands import edit, file, help, pane, questions, scenes, view
 from wavedesk.gui.commands.actions import Actions
 from wavedesk.gui.state.common import assets
-from wavedesk.gui.state.common.notices import Notices
+from wavedesk.gui.state.common.notices import Notices, Offer
 from wavedesk.gui.state.common.panels import SCENES, Panels
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.plugins import watching
+from wavedesk.gui.state.plugins.missing import MissingPlugins
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.widgets.chrome.banner import Banner
 from wavedesk.gui.widgets.chrome.drawer import Drawer, is_on_a_low_screen
@@ -34,7 +35,7 @@ from wavedesk.gui.widgets.presenting.text_slide import TextSlideView
 from wavedesk.gui.widgets.shrinking.shrink_panel import ShrinkPanel
 from wavedesk.gui.workflows.batch import Batch
 from wavedesk.gui.workflows.demo import Demo
-from wavedesk.gui.workflows.dialogs import Dialogs
+from wavedesk.gui.workflows.dialogs import Button, Dialogs
 from wavedesk.gui.workflows.leaving import Leaving
 from wavedesk.gui.workflows.opening import Opening
 from wavedesk.gui.workflows.recovering import Recovering
@@ -91,6 +92,8 @@ class Window(QMainWindow):
 
         self.recovering = Recovering(workspace, self._leaving, self)
         self.banner, self.recovery_banner = Banner(self.notices), Banner(self.recovering.notices)
+        self._missing = MissingPlugins(self.comparison, Offer("Plugins…", commands["plugins"].trigger))
+        self.plugin_banner, self._presents_unchecked = Banner(self._missing.notices), False
         self.scene_bar = SceneBar(workspace, self._add_scene)
         self.budget_bar = BudgetBar(workspace)
         self.headline = Headline(workspace, commands.menus["zoom"], commands.menus["colour_maps"])
@@ -122,6 +125,8 @@ class Window(QMainWindow):
         workspace.document.changed.connect(self._show_page)
         self.notices.tasks_changed.connect(lambda: self.bridge.post(self._show_page))  # once what was read is on show
         workspace.document.changed.connect(self._show_title)
+        for signal in (workspace.document.changed, self.comparison.catalogue_changed):
+            signal.connect(self._look_for_plugins)
         self._show_title()
         self._plugin_watcher, self._watch = (
             watching.PluginWatcher(workspace.comparison),
@@ -151,12 +156,26 @@ class Window(QMainWindow):
         self.opening.open_tour(self.present)
 
     def present(self, from_start: bool = True) -> None:
-        if not self.dialogs.accepts_figures(self.workspace.document, "Present"):
+        if not (self._accepts_missing_plugins() and self.dialogs.accepts_figures(self.workspace.document, "Present")):
             return
+        self._presents_unchecked = not self.comparison.catalogue.plugins
         if self.presentation is None:
             self.presentation = Presentation(self.workspace, self, self.commands["rename_pane"].trigger)
             self.presentation.addActions([self.commands[name] for name in _WHILE_PRESENTING])
         self.presentation.start(from_start)
+
+    def _accepts_missing_plugins(self) -> bool:
+        text = self._missing.text
+        return not text or self.dialogs.choose(text, {Button.Ignore: "Present anyway"}) == Button.Ignore
+
+    def _look_for_plugins(self) -> None:
+        """A talk that began before the plugins were listed gets its question as soon as they are."""
+        self._missing.look(self.workspace.document.scenes, self.workspace.document.file)
+        if self._presents_unchecked and self.comparison.catalogue.plugins:
+            self._presents_unchecked = False
+            if self._missing.text and self.presentation and self.presentation.isVisible():
+                self.presentation.close()
+                self.bridge.post(lambda: self.present(from_start=False))
 
     def _declare_commands(self) -> Actions:
         workspace, opening, saving, settings = self.workspace, self.opening, self.saving, self.settings
@@ -220,6 +239,7 @@ class Window(QMainWindow):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addWidget(self.recovery_banner)
+        column.addWidget(self.plugin_banner)
         column.addWidget(self.banner)
         column.addWidget(self.scene_bar)
         column.addWidget(self.headline)

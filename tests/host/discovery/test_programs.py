@@ -136,3 +136,11 @@ def test_the_new_recipe_works_as_written_and_is_never_overwritten(tmp_path):
     assert done.returncode == 0 and wavedesk.load(tmp_path / "photo.webp").width == 96
     assert command("plugin", "new", "--command", "my-webp", cwd=tmp_path).returncode == 2
     assert command("plugin", "check", "my-webp").returncode == 0
+
+
+@needs_cwebp
+@pytest.mark.parametrize("budget", [Budget("size", 9000), Budget("max_error", 250)])
+def test_swapped_ends_are_refused_even_where_they_would_meet_the_budget(install, budget):
+    registry = install(CWEBP.replace("smallest = 0, largest = 100", "smallest = 100, largest = 0"))
+    with pytest.raises(wavedesk.SolverError, match=r"In mine\.toml, largest gives the smaller file"):
+        run.run(registry, crop("coffee", 20, 30), "mine", budget)

@@ -25,6 +25,7 @@ from wavedesk.imaging.standardise import with_planes
 from wavedesk.imaging.temporary import VARIABLES, Temporary
 from wavedesk.model.errors import BudgetTooSmall, FileError, SolverError
 from wavedesk.model.format import Format, Frame
+from wavedesk.model.image import Image
 from wavedesk.model.options import Norm, Options
 from wavedesk.model.solver import Encoded, Header, Job
 from wavedesk.search.ladders import best_on_ladders
@@ -33,6 +34,8 @@ from wavedesk.search.rungs import Ladder, encoded_at
 _POLL = 0.05
 _MOST_SAID = 400  # characters
 _WORDS_SAID = 25  # from each end of a program's output
+_TRIAL_SIDE = 96
+_CLEARLY_SMALLER = 0.9
 _NO_FILE = "(?!)"  # a signature that nothing matches
 
 
@@ -54,6 +57,7 @@ class Program(NativeSolver):
         self.planes, self.sample_types = recipe.planes, [f"uint{bits}" for bits in recipe.bits]
         self.file_format = _Decoder(recipe, self._decoded) if recipe.decode else None
         self._tick: Callable[[], object] = bool
+        self._is_order_checked = False
 
     @hookimpl
     def wavedesk_solvers(self) -> list["Program"]:
@@ -68,17 +72,14 @@ class Program(NativeSolver):
 
         self._tick = lambda: job.progress(*latest[0])
         try:
+            self._check_order_once(job)
             best = best_on_ladders(self, dataclasses.replace(job, _on_progress=note), self._ladders)
             self.decode(
                 best.payload, Header(shape=job.image.pixels.shape, dtype=job.image.pixels.dtype)
             )  # or say why not
             return best
         except BudgetTooSmall:
-            ladder = self._ladders(job)[0]
-            if ladder.top > 1 and len(encoded_at(ladder, ladder.top).payload) < len(encoded_at(ladder, 1).payload) / 2:
-                raise SolverError(
-                    f"In {self._file.name}, largest gives the smaller file. Swap it with smallest."
-                ) from None
+            self._check_order(self._ladders(job)[0])
             raise
         finally:
             self._tick = bool
@@ -91,6 +92,26 @@ class Program(NativeSolver):
         if (image.pixels.shape[:2], image.pixels.dtype) != (header.shape[:2], header.dtype):
             raise SolverError(f"{self.name} changed the picture's size or depth. Check {self._file.name}.")
         return with_planes(image.pixels, header.shape[2])
+
+    def _check_order_once(self, job: Job) -> None:
+        """A search on swapped ends may still meet the budget, with a poor file. A small picture shows that cheaply."""
+        if self._is_order_checked or not self._recipe.setting:
+            return
+        size, kind = (_TRIAL_SIDE, _TRIAL_SIDE, job.image.planes), job.image.pixels.dtype
+        values = 0.7 * np.indices(size).sum(axis=0) / sum(size) + 0.3 * np.random.default_rng(0).random(size)
+        trial = Image((values * np.iinfo(kind).max).astype(kind))
+        self._check_order(self._ladders(dataclasses.replace(job, image=trial))[0])
+        self._is_order_checked = True
+
+    def _check_order(self, ladder: Ladder) -> None:
+        if ladder.top == 1:
+            return
+        try:
+            smallest, largest = (len(encoded_at(ladder, rung).payload) for rung in (1, ladder.top))
+        except SolverError:  # it may refuse this picture, or a setting that no search would reach
+            return
+        if largest < _CLEARLY_SMALLER * smallest:
+            raise SolverError(f"In {self._file.name}, largest gives the smaller file. Swap it with smallest.") from None
 
     def _ladders(self, job: Job) -> list[Ladder]:
         source, values = write.png(job.image), self._recipe.setting.values() if self._recipe.setting else [""]

@@ -1,22 +1,37 @@
-"""What every solver must get right, as checks that run inside a worker. Each raises an `Error` if it fails."""
+"""What every solver must get right, as checks that run inside a worker, and which checks a name stands for.
+
+Each raises an `Error` if it fails. Those of metrics and formats have modules of their own.
+"""
 
 import contextlib
 import itertools
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from wavedesk.host.discovery.catalogue import Catalogue, OptionInfo, budget_kinds, describe_solver
+from wavedesk.host.discovery.catalogue import (
+    DISABLED,
+    Catalogue,
+    OptionInfo,
+    budget_kinds,
+    describe_solver,
+    is_relative,
+)
 from wavedesk.host.discovery.program import Program
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.solving import proofs, run
-from wavedesk.host.workers import messages
+from wavedesk.host.workers import format_checks, messages, metric_checks
 from wavedesk.host.workers.isolation import NeedsItsEncoder
 from wavedesk.host.workers.pool import Pool
+from wavedesk.imaging import formats
+from wavedesk.imaging.files import read_file
 from wavedesk.model.budget import Budget
-from wavedesk.model.errors import BudgetTooSmall, Error, SolverError, UsageError
+from wavedesk.model.errors import BudgetTooSmall, Error, SolverError, UsageError, suggestion
+from wavedesk.model.format import SIGNATURE_BYTES
 from wavedesk.model.image import Image, describe
 from wavedesk.model.result import Result
 from wavedesk.model.solver import Cancelled
@@ -194,17 +209,92 @@ CHECKS: dict[str, Callable[[Subject], None]] = {
 }
 
 
-def requests_for(catalogue: Catalogue, name: str) -> list[tuple[str, messages.Examine]]:
-    """The checks of a solver string, or of all that the plugin with this name or key offers, each with its label.
+def loading(subject: tuple[Registry, str]) -> None:
+    """It loads whole, and its presets name solvers that exist."""
+    registry, key = subject
+    plugin = next(plugin for plugin in registry.catalogue().plugins if plugin.key == key)
+    if plugin.problem:
+        remedy = " Enable it first." if plugin.problem == DISABLED else ""
+        raise SolverError(plugin.problem + remedy)
+    for preset in plugin.presets:
+        for solver in preset.solvers:
+            try:
+                registry.resolve(solver)
+            except UsageError as error:
+                raise SolverError(f"In the preset {preset.name!r}: {error}") from None
 
-    One that passes has a sentence as its outcome. Raises `UsageError` if there is nothing to check, and says why.
+
+def examine(registry: Registry, request: messages.Examine, tick: Callable[[], None], clock: Callable[[], float]) -> str:
+    """Run one check, and say what holds."""
+    check: Callable[[Any], None]
+    subject: object
+    name = request.solver
+    match request.kind:
+        case "metric":
+            check, subject = metric_checks.CHECKS[request.check], metric_checks.Subject(registry, name, tick)
+        case "format":
+            check = format_checks.CHECKS[request.check]
+            subject = format_checks.Subject(registry, name, request.samples, tick)
+        case "plugin":
+            check, subject = loading, (registry, name)
+        case _:
+            check, subject = CHECKS[request.check], Subject(registry, name, tick, clock)
+    check(subject)
+    return check.__doc__ or ""
+
+
+def requests_for(catalogue: Catalogue, name: str, samples: Sequence[Path] = ()) -> list[tuple[str, messages.Examine]]:
+    """The checks of a solver string, a metric, a format, or all that the plugin with this name or key offers.
+
+    Each comes with its label. One that passes has a sentence as its outcome, and a plugin that did not load fails its
+    first. `samples` are files for the formats to read. Raises `UsageError` if nothing has this name.
     """
     plugins = [plugin for plugin in catalogue.plugins if name in (plugin.name, plugin.key)]
-    solvers = [solver for plugin in plugins for solver in plugin.solvers] or [name]
-    if not catalogue.get(Spec.name_in(solvers[0])):
-        raise catalogue.unknown(Spec.name_in(name))
-    return [
-        (f"{solver} {check}" if solvers[1:] else check, messages.Examine(solver, check))
-        for solver in solvers
-        for check in CHECKS
+    solvers = [solver for plugin in plugins for solver in plugin.solvers]
+    metrics = [metric.name for plugin in plugins for metric in plugin.metrics]
+    readers: list[Any] = [known for plugin in plugins for known in plugin.formats]
+    if catalogue.get(Spec.name_in(name)):
+        solvers.append(name)
+    if any(name == metric.name or is_relative(metric.other_names, name) for metric in catalogue.metrics):
+        metrics.append(name)
+    readers += [known for known in catalogue.formats if known.name.lower() == name.lower()]
+    if not (plugins or metrics or readers) and (samples or not solvers):
+        readers += [known for known in format_checks.BUILT_IN if known.name.lower() == name.lower()]
+    if not (plugins or solvers or metrics or readers):
+        raise _unknown(catalogue, name)
+    requests = [messages.Examine(solver, check) for solver in dict.fromkeys(solvers) for check in CHECKS]
+    requests += [
+        messages.Examine(metric, check, "metric") for metric in dict.fromkeys(metrics) for check in metric_checks.CHECKS
     ]
+    requests += [
+        messages.Examine(reader, check, "format", files)
+        for reader, files in _shared_out(samples, readers).items()
+        for check in (format_checks.CHECKS if files else format_checks.WITHOUT_SAMPLES)
+    ]
+    is_one = len({(request.kind, request.solver) for request in requests}) == 1
+    return [
+        *(("loading", messages.Examine(plugin.key, "loading", "plugin")) for plugin in plugins),
+        *((request.check if is_one else f"{request.solver} {request.check}", request) for request in requests),
+    ]
+
+
+def _shared_out(samples: Sequence[Path], readers: Sequence[Any]) -> dict[str, tuple[Path, ...]]:
+    """A file goes to the formats with its signature, or else to those with its suffix, or else to all."""
+    shares: dict[str, tuple[Path, ...]] = {known.name: () for known in readers}
+    for path in samples:
+        start = read_file(path, SIGNATURE_BYTES)
+        signed = [known.name for known in readers if formats.matches(known, start)]
+        suffixed = [known.name for known in readers if path.name.lower().endswith(tuple(known.suffixes))]
+        for name in dict.fromkeys(signed or suffixed or shares):
+            shares[name] += (path.resolve(),)
+    return shares
+
+
+def _unknown(catalogue: Catalogue, name: str) -> UsageError:
+    """It may be what a plugin that did not load would offer."""
+    offers = (*catalogue.solvers, *catalogue.metrics, *catalogue.formats, *catalogue.plugins)
+    known = dict.fromkeys(each.name for each in offers)  # type: ignore[attr-defined]
+    name = Spec.name_in(name)
+    problems = [f"The plugin {each.name} has a problem: {each.problem}" for each in catalogue.plugins if each.problem]
+    absent = f"There is no solver, metric, format or plugin called {name!r}."
+    return UsageError(" ".join([absent, *problems, suggestion(name, known)]))

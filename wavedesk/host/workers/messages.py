@@ -148,10 +148,15 @@ class Check:
 
 @dataclass(frozen=True)
 class Examine:
-    """Run one of the `checks` on a solver."""
+    """Run one of the `checks`. The outcome is a sentence on what holds.
+
+    If `kind` is "metric", "format" or "plugin", then `solver` names one of those. `samples` are files for a format.
+    """
 
     solver: str
     check: str
+    kind: str = "solver"
+    samples: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True)

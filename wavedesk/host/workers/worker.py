@@ -176,8 +176,7 @@ class _Worker:
             case messages.Locate():
                 outcome = decoding.locate(registry, request.data)
             case messages.Examine():
-                checks.CHECKS[request.check](subject(request.solver))
-                outcome = checks.CHECKS[request.check].__doc__
+                outcome = checks.examine(registry, request, lambda: progress(0, ""), self._clock)
             case messages.Precompile():
                 precompile.precompile(subject, request)
             case messages.Rehearse():
