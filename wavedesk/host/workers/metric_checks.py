@@ -14,7 +14,7 @@ from wavedesk.model.errors import Error, SolverError
 from wavedesk.model.image import Image, describe
 from wavedesk.model.metric import Measurement, Metric
 
-_SHAPE = (180, 200)  # large enough for a metric of five scales
+_SMALL, _LARGE = (36, 48), (180, 200)  # the second is for a metric that needs it, such as one of five scales
 _ODD_SHAPES = ((1, 1), (1, 13), (11, 1), (3, 5), (17, 29))
 _SHIFTS = (1, 16, 40)  # in 255ths. The square of 16 is 0 in eight bits.
 
@@ -24,13 +24,18 @@ class Subject:
 
     def __init__(self, registry: Registry, name: str, tick: Callable[[], None]) -> None:
         self.name, self.metric, self._tick = name, registry.metric(name), tick
+        self.shape = _SMALL
+        try:
+            self.measure(*self.pair())
+        except Error:
+            self.shape = _LARGE
 
     def pair(
-        self, shape: tuple[int, int] = _SHAPE, planes: int = 0, sample_type: str = "", shift: float | None = None
+        self, shape: tuple[int, ...] = (), planes: int = 0, sample_type: str = "", shift: float | None = None
     ) -> tuple[Image, Image]:
         """A noisy slope in the middle tones, and a copy with heavy noise or, given `shift`, that much lighter."""
         planes = planes or (3 if 3 in self.metric.planes else min(self.metric.planes))
-        size = (*shape, planes)
+        size = (*(shape or self.shape), planes)
         chance = np.random.default_rng(size)
         levels = np.rint(70 + 80 * np.indices(size).sum(axis=0) / sum(size) + 30 * chance.random(size))
         errors = chance.integers(-60, 30, size) if shift is None else shift
@@ -113,7 +118,7 @@ def odd_sizes(subject: Subject) -> None:
     """It measures tiny, black and white pictures, or refuses them with a message."""
     for shape in _ODD_SHAPES:
         subject.measure(*subject.pair(shape), may_refuse=True)
-    black, white = (subject.picture(np.full((*_SHAPE, max(subject.metric.planes)), level)) for level in (0, 255))
+    black, white = (subject.picture(np.full((*subject.shape, max(subject.metric.planes)), level)) for level in (0, 255))
     for pair in itertools.product((black, white), repeat=2):
         subject.measure(*pair, may_refuse=True)
 
@@ -126,13 +131,15 @@ def planes_and_types(subject: Subject) -> None:
 
 def error_map(subject: Subject) -> None:
     """Its map, if it has one, is height × width numbers from 0 up, which are higher where the picture is worse."""
-    (original, damaged), third = subject.pair(), _SHAPE[1] // 3
+    (original, damaged), third = subject.pair(), subject.shape[1] // 3
     partly = np.concatenate([damaged.pixels[:, :third], original.pixels[:, third:]], axis=1)
     if (found := subject.measure(original, Image(partly))) is None or found.map is None:
         return
     spread = np.asarray(found.map)
-    if spread.shape != _SHAPE:
-        raise SolverError(f"Its map has the shape {spread.shape}. Make it height × width, which is {_SHAPE} here.")
+    if spread.shape != subject.shape:
+        raise SolverError(
+            f"Its map has the shape {spread.shape}. Make it height × width, which is {subject.shape} here."
+        )
     if spread.dtype.kind not in "buif" or not (np.isfinite(spread) & (spread >= 0)).all():
         raise SolverError("Its map has values that are negative or not finite. Give numbers from 0 up.")
     if spread[:, :third].mean() < spread[:, -third:].mean():
