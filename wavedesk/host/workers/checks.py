@@ -227,7 +227,7 @@ def loading(subject: tuple[Registry, str]) -> None:
 def examine(registry: Registry, request: messages.Examine, tick: Callable[[], None], clock: Callable[[], float]) -> str:
     """Run one check, and say what holds."""
     check: Callable[[Any], None]
-    subject: object
+    subject: Any
     name = request.solver
     match request.kind:
         case "metric":

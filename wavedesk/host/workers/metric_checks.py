@@ -119,8 +119,8 @@ def odd_sizes(subject: Subject) -> None:
     for shape in _ODD_SHAPES:
         subject.measure(*subject.pair(shape), may_refuse=True)
     black, white = (subject.picture(np.full((*subject.shape, max(subject.metric.planes)), level)) for level in (0, 255))
-    for pair in itertools.product((black, white), repeat=2):
-        subject.measure(*pair, may_refuse=True)
+    for original, decoded in itertools.product((black, white), repeat=2):
+        subject.measure(original, decoded, may_refuse=True)
 
 
 def planes_and_types(subject: Subject) -> None:
