@@ -1,4 +1,4 @@
-"""`wavedesk plugin new` and `wavedesk plugin check`."""
+"""`wavedesk plugin new` and `wavedesk plugin check`. The other forms are in `installing`."""
 
 import re
 import string
@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from wavedesk.cli import common
+from wavedesk.cli import common, installing
 from wavedesk.host.discovery import sources
 from wavedesk.host.workers import checks, messages
 from wavedesk.host.workers.pool import Pool
@@ -17,7 +17,9 @@ from wavedesk.imaging.files import write_file
 from wavedesk.model.errors import FileError, UsageError
 from wavedesk.report.command import quoted
 
-app = typer.Typer(help="Start a plugin, or check a solver.", no_args_is_help=True)
+app = typer.Typer(help="Install and manage plugins, start one, or check one.", no_args_is_help=True)
+for _name, _command in installing.COMMANDS.items():
+    app.command(_name)(_command)
 
 
 @app.command()
@@ -62,7 +64,7 @@ def new(
     if command:
         print("  edit it: as written, it runs cwebp")
     if not command:
-        print(f"  pip install --editable {quoted(str(folder.absolute()))}")
+        print(f"  wavedesk plugin install {quoted(str(folder.absolute()))}")
     elif main_file.resolve() not in sources.loose_files():
         print(f"  move it to {sources.plugin_folder()}, or name its folder in WAVEDESK_PLUGIN_PATH")
     print(f"  wavedesk compare PICTURE --solver {name} --bpp 2")

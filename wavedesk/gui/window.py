@@ -38,6 +38,7 @@ from wavedesk.gui.workflows.demo import Demo
 from wavedesk.gui.workflows.dialogs import Button, Dialogs
 from wavedesk.gui.workflows.leaving import Leaving
 from wavedesk.gui.workflows.opening import Opening
+from wavedesk.gui.workflows.plugins import Plugins
 from wavedesk.gui.workflows.recovering import Recovering
 from wavedesk.gui.workflows.saving import Saving
 from wavedesk.host.workers.pool import Pool
@@ -87,7 +88,8 @@ class Window(QMainWindow):
         self.dialogs = Dialogs(self, settings)
         self.saving = Saving(workspace, self.dialogs, settings, self.panels)
         self._leaving = Leaving(workspace.document, self.notices, self.dialogs, self.saving)
-        self.opening = Opening(workspace, self.dialogs, settings, self._leaving)
+        self.plugins = Plugins(workspace, self.dialogs)
+        self.opening = Opening(workspace, self.dialogs, settings, self._leaving, self.plugins)
         self.commands = commands = self._declare_commands()
 
         self.recovering = Recovering(workspace, self._leaving, self)
@@ -188,7 +190,7 @@ class Window(QMainWindow):
             view.menu(workspace, self.panels, self.dialogs, settings, self.set_theme),
             scenes.menu(workspace, self.dialogs, self._add_scene, self._add_text, self.present),
         ]
-        return Actions(self, [*menus, help.menu(self, workspace.comparison, self.notices, menus, self.take_tour)])
+        return Actions(self, [*menus, help.menu(self, self.plugins, menus, self.take_tour)])
 
     def _add_scene(self) -> None:
         self.panels.show_tab(SCENES)

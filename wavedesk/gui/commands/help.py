@@ -6,15 +6,12 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog, QWidget
 
 from wavedesk.gui.commands.declared import Command, Menu, plain, within
-from wavedesk.gui.state.common.notices import Notices
-from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.widgets.dialogs.help import About, Manual, Shortcuts
 from wavedesk.gui.widgets.dialogs.plugins import PluginsDialog
+from wavedesk.gui.workflows.plugins import Plugins
 
 
-def menu(
-    parent: QWidget, comparison: Comparison, notices: Notices, others: Sequence[Menu], take_tour: Callable[[], object]
-) -> Menu:
+def menu(parent: QWidget, plugins: Plugins, others: Sequence[Menu], take_tour: Callable[[], object]) -> Menu:
     """`others` are the menus whose shortcuts it lists, before its own."""
 
     def shown(kind: type[QDialog], *arguments: object) -> Callable[[], None]:
@@ -26,13 +23,18 @@ def menu(
         return show
 
     keyed: dict[str, dict[str, str]] = {}
+    ways = {
+        "From a &File…": plugins.install_file,
+        "From a F&older…": plugins.install_folder,
+        "By &Name or Address…": plugins.install_by_name,
+    }
     items = [
         Command("tour", "Take the &Tour", take_tour),
         Command("manual", "&Manual", shown(Manual), ["F1"]),
         Command("shortcuts", "&Shortcuts", shown(Shortcuts, keyed), ["Ctrl+/"]),
         None,
-        Command("plugins", "&Plugins…", shown(PluginsDialog, comparison, notices.complain)),
-        Command("reload", "&Reload Plugins", comparison.reload_plugins, ["Ctrl+Shift+R"]),
+        Command("plugins", "&Plugins…", shown(PluginsDialog, plugins.manager, ways, plugins.remove)),
+        Command("reload", "&Reload Plugins", plugins.manager.comparison.reload_plugins, ["Ctrl+Shift+R"]),
         None,
         Command("about", "&About WaveDesk", shown(About)),
     ]

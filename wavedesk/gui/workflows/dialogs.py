@@ -77,11 +77,14 @@ class Dialogs:
         dialog.deleteLater()
         return chosen
 
-    def choose(self, question: str, answers: dict[Button, str]) -> Button:
-        """Cancel is always one of the answers."""
+    def choose(self, question: str, answers: dict[Button, str], is_risky: bool = False) -> Button:
+        """Cancel is always one of the answers. If the others are risky, it is the one that Enter gives."""
         box = QMessageBox(QMessageBox.Icon.Question, "WaveDesk", question, Button.Cancel, self._parent)
         for button, title in answers.items():
             box.addButton(button).setText(title)
+        if is_risky:
+            box.setIcon(QMessageBox.Icon.Warning)
+            box.setDefaultButton(Button.Cancel)
         box.setTextFormat(Qt.TextFormat.PlainText)
         answer = Button(box.exec())
         box.deleteLater()

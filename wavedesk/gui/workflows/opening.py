@@ -17,6 +17,7 @@ from wavedesk.gui.state.panes.picture import Origin, Picture
 from wavedesk.gui.state.workspace import Workspace
 from wavedesk.gui.workflows.dialogs import Dialogs
 from wavedesk.gui.workflows.leaving import Leaving
+from wavedesk.gui.workflows.plugins import Plugins
 from wavedesk.host.wdz import container
 from wavedesk.host.workers.loading import load_apart
 from wavedesk.imaging.files import read_file
@@ -26,9 +27,11 @@ from wavedesk.report.folders import picture_suffixes
 
 
 class Opening:
-    def __init__(self, workspace: Workspace, dialogs: Dialogs, settings: Settings, leaving: Leaving) -> None:
+    def __init__(
+        self, workspace: Workspace, dialogs: Dialogs, settings: Settings, leaving: Leaving, plugins: Plugins
+    ) -> None:
         self._workspace, self._dialogs, self._settings, self._leaving = workspace, dialogs, settings, leaving
-        self._pool = workspace.comparison.pool
+        self._pool, self._plugins = workspace.comparison.pool, plugins
 
     def choose_and_open(self) -> None:
         self.open_all(
@@ -72,9 +75,9 @@ class Opening:
         self.take(QGuiApplication.clipboard().mimeData())
 
     def take(self, offered: QMimeData) -> None:
-        """Open what was dropped or pasted."""
+        """Open what was dropped or pasted, or offer to install it."""
         if paths := [url.toLocalFile() for url in offered.urls() if url.isLocalFile()]:
-            self.open_all(list(map(Path, paths)))
+            self._plugins.take(list(map(Path, paths)), self.open_all)
         elif offered.hasFormat("image/png"):  # the file itself keeps its depth and profile
             data = bytes(offered.data("image/png").data())
             self._show(

@@ -109,6 +109,7 @@ class PluginInfo:
     """`problem` says why a plugin, or some of what it offers, was left out.
 
     `stamps` pairs each of its files that an author may be editing with when it had last been changed.
+    `installation` is the name that `wavedesk plugin install` gave it, if that is how it came.
     """
 
     key: str
@@ -122,10 +123,24 @@ class PluginInfo:
     metrics: tuple[MetricInfo, ...] = ()
     presets: tuple[Preset, ...] = ()
     stamps: tuple[tuple[str, int], ...] = ()
+    installation: str = ""
 
     @property
     def is_built_in(self) -> bool:
         return self.origin == DISTRIBUTION
+
+    @property
+    def state(self) -> str:
+        if self.problem == DISABLED:
+            return "Disabled"
+        return "Loaded" if not self.problem else "Partly loaded" if self.offers else "Failed"
+
+    @property
+    def provenance(self) -> str:
+        """Where it comes from, for people."""
+        if self.installation:
+            return "Installed" if self.installation == self.name else f"Installed as {self.installation}"
+        return "Built in" if self.is_built_in else self.origin
 
     @property
     def offers(self) -> dict[str, list[str]]:

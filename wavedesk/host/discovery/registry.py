@@ -12,9 +12,10 @@ import pydantic
 from wavedesk.host import memory
 from wavedesk.host.discovery import hookspecs, validation
 from wavedesk.host.discovery.catalogue import Catalogue, PluginInfo, SolverInfo, describe_solver, is_relative
+from wavedesk.host.discovery.helpers import stamp
 from wavedesk.host.discovery.native import NativeSolver
 from wavedesk.host.discovery.plugin_errors import place
-from wavedesk.host.discovery.sources import Source, stamp
+from wavedesk.host.discovery.sources import Source
 from wavedesk.model.errors import Error, UsageError, suggestion
 from wavedesk.model.format import Format
 from wavedesk.model.metric import Metric
@@ -82,8 +83,10 @@ class Registry:
 
     def _load(self, source: Source) -> PluginInfo:
         stamps = tuple((str(file), stamp(file)) for file in source.files())  # first, so that no edit is missed
-        info = PluginInfo(source.key, source.name, source.origin, source.version, stamps=stamps)
-        if reason := self.skip.get(source.key):
+        info = PluginInfo(
+            source.key, source.name, source.origin, source.version, stamps=stamps, installation=source.installation
+        )
+        if reason := self.skip.get(source.key) or source.problem:
             return replace(info, problem=reason)
         problems: list[str] = []
 
@@ -110,7 +113,7 @@ class Registry:
             sound = [validation.plain_preset(each) for each in presets if is_sound(validation.preset_objection(each))]
             info = replace(info, presets=tuple(sound))
         except (Exception, SystemExit) as error:
-            is_ours = isinstance(error, Error) and source.origin.endswith(".toml")
+            is_ours = isinstance(error, Error) and source.place is not None and source.place.suffix == ".toml"
             where = "" if isinstance(error, SyntaxError) else place(error, lambda file: str(file) in dict(stamps))
             if memory.ran_out(error):
                 problems.append(f"There was not enough memory to load it. {memory.REMEDY_FOR_A_FILE}")

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from wavedesk.host.discovery.catalogue import Catalogue
+from wavedesk.host.discovery.installed import Installation
 from wavedesk.imaging.files import Draft, read_file
 from wavedesk.imaging.prepare import Preparation
 from wavedesk.model.budget import Budget
@@ -26,11 +27,13 @@ _LARGE_FILE = 1 << 20
 class Start:
     """The first message to a worker. `skip` maps the plugins not to load to the reason.
 
-    A worker that decodes for the process which started it is given that one's `import_path`.
+    A worker that decodes for the process which started it is given that one's `import_path`. One that is to try a
+    plugin before it is installed is given that as `on_trial`.
     """
 
     skip: dict[str, str]
     import_path: list[str] | None = None
+    on_trial: Installation | None = None
 
 
 @dataclass(frozen=True)

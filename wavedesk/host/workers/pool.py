@@ -17,6 +17,7 @@ from typing import Any
 
 from wavedesk.host import memory
 from wavedesk.host.discovery.catalogue import Catalogue
+from wavedesk.host.discovery.installed import Installation
 from wavedesk.host.subprocesses import Exited
 from wavedesk.host.workers import messages
 from wavedesk.host.workers.process import OUT_OF_MEMORY, WorkerProcess
@@ -38,14 +39,20 @@ class Pool:
     plugins that killed a worker on import to what happened, and `problem` says why no worker can start.
 
     With `decodes_without`, which maps plugins to the reason for leaving them out, it is the pool of a `Decoder`.
+    With `on_trial`, its workers also load a plugin that is not yet installed.
     """
 
     def __init__(
-        self, warm: int, most: int, timeout: float | None = None, decodes_without: Mapping[str, str] | None = None
+        self,
+        warm: int,
+        most: int,
+        timeout: float | None = None,
+        decodes_without: Mapping[str, str] | None = None,
+        on_trial: Installation | None = None,
     ) -> None:
         self.catalogue: Future[Catalogue] = Future()
         self._warm, self._most, self._timeout = warm, most, timeout
-        self._decodes_without = decodes_without
+        self._decodes_without, self._on_trial = decodes_without, on_trial
         self._is_crowded = False
         self._slots: list[Slot] = []
         self._waiting: list[Ticket] = []
@@ -203,7 +210,7 @@ class Pool:
         is_decoder = self._decodes_without is not None
         self._slots.append(Slot(process := WorkerProcess(self._post, is_decoder), self.catalogue))
         skip = {**(self._decodes_without or {}), **self.deadly}
-        process.send(messages.Start(skip, list(sys.path) if is_decoder else None))
+        process.send(messages.Start(skip, list(sys.path) if is_decoder else None, self._on_trial))
 
     def _has_quick_run(self) -> bool:
         unfinished = [*self._waiting, *(slot.ticket for slot in self._slots if slot.ticket and slot.result is None)]

@@ -78,7 +78,7 @@ class _Worker:
             del request
 
     def _announced(self) -> Iterator[sources.Source]:
-        for source in sources.find_sources():
+        for source in sources.find_sources(self._start.on_trial):
             self._send(messages.Loading(source.key))
             yield source
 

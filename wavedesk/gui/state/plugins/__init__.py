@@ -1,1 +1,1 @@
-"""Keeping solvers ready: compiling them ahead, and reloading those whose files change."""
+"""Installing plugins, and keeping solvers ready: compiling them ahead, and reloading those whose files change."""

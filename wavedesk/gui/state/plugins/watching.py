@@ -1,7 +1,7 @@
-"""Reloading plugins when their author saves one."""
+"""Reloading plugins when their author saves one, or when the command line installs one."""
 
 from wavedesk.gui.state.panes.comparison import Comparison
-from wavedesk.host.discovery import sources
+from wavedesk.host.discovery import helpers, sources
 
 INTERVAL = 150  # ms between looks
 
@@ -18,8 +18,8 @@ class PluginWatcher:
         """A change counts once it has stood for two looks, so that no half-written file is loaded."""
         if not self._comparison.catalogue.plugins:
             return
-        files = {*self._loaded, *map(str, sources.loose_files())}
-        now = {file: stamp for file in files if (stamp := sources.stamp(file))}
+        files = {*self._loaded, *map(str, sources.files_to_watch())}
+        now = {file: stamp for file in files if (stamp := helpers.stamp(file))}
         if now == self._seen != self._loaded:
             self._loaded = now
             self._comparison.reload_plugins(only_changed=True)
