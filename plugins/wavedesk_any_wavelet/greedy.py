@@ -10,13 +10,10 @@ from wavedesk.wavelets import Basis, Ranking
 def encode(job: wavedesk.Job) -> wavedesk.Encoded:
     image, options = job.image, job.options
     basis = Basis(options.wavelet, image.height, image.width, joint=options.colours == "joint" and image.planes >= 3)
-    refined = None
     if options.refine:
-        refined = encode_refined(job, basis, options.norm, balanced=options.balance, start=job.start)
-    if refined and (job.budget.kind == "size" or job.weights is not None):
-        return refined
+        return encode_refined(job, basis, options.norm, balanced=options.balance, start=job.start, certified=True)
     ranking = Ranking(basis, basis.analyse(image.pixels), options.norm)
-    encoded = refined or encode_ranked(ranking, job)
+    encoded = encode_ranked(ranking, job)
     if job.budget.kind == "size":
         return encoded
     return dataclasses.replace(encoded, certificate=ranking.certificate(int(job.budget.value)))

@@ -12,6 +12,7 @@ from wavedesk.model.solver import Encoded, Header, Job
 from wavedesk.search.sizes import measured_error
 from wavedesk.wavelets import Basis, Terms
 
+_TOLERANCE = 0.0045
 _AIM = 0.5  # of the tolerance
 _NEGLIGIBLE = 1e-6  # of the range of the samples
 _MOST_TRIES, _NEAR_MISS = 40, 4.0
@@ -23,7 +24,7 @@ def encode_compact(
     basis: Basis,
     terms: Terms,
     norms: Sequence[float],
-    tolerance: float = 0.0045,
+    tolerance: float = _TOLERANCE,
     render: Callable[[Terms], np.ndarray] | None = None,
 ) -> Encoded:
     """A synopsis of these terms, quantised so finely that no error in `norms` moves by the share `tolerance`.
@@ -31,12 +32,26 @@ def encode_compact(
     That holds under the job's weights, both before and after the host rounds and clips, so an exact result stays exact.
     No term is lost. Where no step is fine enough, they are stored as floats. `render` stands in for `Basis.render`.
     """
+    return encode_measured(job, basis, terms, norms, None, tolerance, render)
+
+
+def encode_measured(
+    job: Job,
+    basis: Basis,
+    terms: Terms,
+    norms: Sequence[float],
+    errors: np.ndarray | None,
+    tolerance: float = _TOLERANCE,
+    render: Callable[[Terms], np.ndarray] | None = None,
+) -> Encoded:
+    """`encode_compact`, given `both_errors` of the terms in these norms if they are known already."""
     pixels = job.image.pixels
     header = Header(shape=pixels.shape, dtype=pixels.dtype)
     render = render or (lambda some: basis.render(some, header))
     if (used := terms.values != 0).any():
         terms = Terms(terms.positions[used], terms.values[used])
-        found = _quantised(job, basis, terms, norms, tolerance, render)
+        errors = both_errors(job, render(terms), norms) if errors is None else errors
+        found = _quantised(job, basis, terms, norms, errors, tolerance, render)
         if found and len(terms.positions) > _FEW_TERMS:
             return found
     else:
@@ -50,6 +65,7 @@ def _quantised(
     basis: Basis,
     terms: Terms,
     norms: Sequence[float],
+    wanted: np.ndarray,
     tolerance: float,
     render: Callable[[Terms], np.ndarray],
 ) -> Encoded | None:
@@ -57,7 +73,6 @@ def _quantised(
     levels = basis.levels(terms.positions) - 1
     finest = np.zeros(basis.bands[0].level)
     np.maximum.at(finest, levels, sizes / LARGEST_MULTIPLE)
-    wanted = both_errors(job, render(terms), norms)
     if is_exact := bool(wanted[0].max() <= _NEGLIGIBLE * value_range(pixels) and not wanted[1].any()):
         steps = _exact_steps(basis, pixels.dtype)
     else:

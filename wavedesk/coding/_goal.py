@@ -33,8 +33,12 @@ class Goal:
         return math.isfinite(self.most_rms)
 
     def measure(self, picture: np.ndarray) -> Measured:
+        return self.as_shown(both_errors(self._job, picture, [self.norm, 2]))
+
+    def as_shown(self, errors: np.ndarray) -> Measured:
+        """From `both_errors` in this norm and in ℓ2."""
         heaviest = 1.0 if self._job.weights is None else float(self._job.weights.max())
-        return Measured(*(heaviest * both_errors(self._job, picture, [self.norm, 2])[1]).tolist())
+        return Measured(*(heaviest * errors[1]).tolist())
 
     def errors(self, synopsis: Encoded) -> Measured:
         if synopsis.payload not in self._known:

@@ -1,12 +1,14 @@
 """Refined terms within a budget. `_refined_size` has the search under a size."""
 
+import bisect
+import dataclasses
 import functools
 import math
 from collections.abc import Iterable
 
 import numpy as np
 
-from wavedesk.coding._compact import encode_compact
+from wavedesk.coding._compact import both_errors, encode_compact, encode_measured
 from wavedesk.coding._goal import Goal
 from wavedesk.coding._refined_size import refined_for_size
 from wavedesk.coding._synopsis import encode_terms, read_synopsis
@@ -17,14 +19,22 @@ from wavedesk.wavelets._schedule import Course
 
 _SMALL = 100_000  # samples, below which errors hang on the chance of rounding
 _LARGE = 4_000_000  # samples, from which rounds are fewer and there are no previews
-# For a small picture and a large one. The average settles far sooner than the worst pixel.
-_AVERAGE_ROUNDS, _BALANCED_ROUNDS, _WORST_ROUNDS = (40, 20), (64, 30), (100, 56)
+_HUGE = 16_000_000  # samples, from which the last half percent of the average error is not worth its seconds
+# For a small picture, a large one and a huge one. The average settles far sooner than the worst pixel.
+_AVERAGE_ROUNDS, _BALANCED_ROUNDS, _WORST_ROUNDS = (40, 20, 12), (64, 30, 30), (100, 56, 56)
 _ROOM_FOR_CODING = 0.995  # of a limit on the RMS error, which coding may raise by the rest
 _WARM_AGE, _WARM_ROUNDS = 0.1, 0.75  # where a start from a neighbouring norm begins, and its share of the rounds
 
 
 def encode_refined(
-    job: Job, basis: Basis, norm: float, restricted: bool = False, *, balanced: bool = False, start: bytes | None = None
+    job: Job,
+    basis: Basis,
+    norm: float,
+    restricted: bool = False,
+    *,
+    balanced: bool = False,
+    start: bytes | None = None,
+    certified: bool = False,
 ) -> Encoded:
     """Terms for the job's budget of terms or size, with support and values moved to lower the ℓ`norm` error.
 
@@ -33,21 +43,28 @@ def encode_refined(
     With `balanced`, a norm above 2 is lowered only as far as a tenth more RMS error than the ℓ2 rule's allows,
     even if the rule for this norm is lower.
     `start` is a synopsis of as many terms in this basis under a neighbouring norm, which saves rounds.
+    With `certified`, a result for a budget of terms and no weights carries its `Ranking.certificate`.
     """
     if job.budget.kind == "size":
         return refined_for_size(job, basis, norm, restricted, balanced)
     count, goal = int(job.budget.value), Goal(job, norm)
     coefficients = basis.analyse(job.image.pixels)
-    rules = _rules(job, basis, coefficients, norm, restricted)
+    ranking = Ranking(basis, coefficients, norm)
+    rules = _rules(job, ranking, restricted)
+    certificate = ranking.certificate(count) if certified and job.weights is None else None
+    del ranking
 
     def coded(some: Iterable[tuple[float, Terms]]) -> list[Encoded]:
         return [encode_compact(job, basis, terms, [aim]) for aim, terms in some]
 
+    def best_of(synopses: list[Encoded]) -> Encoded:
+        return dataclasses.replace(goal.best(synopses), certificate=certificate)
+
     if restricted or (norm == 2 and job.weights is None):
-        return goal.best(coded(rules))
+        return best_of(coded(rules))
     errors = [goal.measure(basis.render(terms, goal.header)) for _, terms in rules]
     if not all(each.own for each in errors):
-        return goal.best(coded(rules))
+        return best_of(coded(rules))
     refiner = Refiner(basis, job.image.pixels, norm, job.weights)
     first = rules[0][1] if job.weights is None else refiner.strongest(coefficients, count)
     del coefficients
@@ -55,22 +72,22 @@ def encode_refined(
         goal.balance(errors[0] if job.weights is None else goal.measure(basis.render(first, goal.header)))
     best = _refined(job.part(0.05, 0.9), basis, refiner, goal, first, start)
     del refiner
+    measured, kept = both_errors(job, basis.render(best, goal.header), [norm, 2]), 2 if goal.is_balanced else 1
     # Coding moves an error a little, and more so in a high norm. A rule that is further behind need not be coded.
-    excess, own = goal.rank(goal.measure(basis.render(best, goal.header)))
+    excess, own = goal.rank(goal.as_shown(measured))
     is_sure = not excess and job.image.pixels.size >= _SMALL
     share = 1 - 0.01 * min(norm, 15)
     close = [rule for rule, each in zip(rules, errors, strict=True) if not is_sure or own >= share * each.own]
-    return goal.best([*coded(close), encode_compact(job, basis, best, [norm, 2] if goal.is_balanced else [norm])])
+    return best_of([*coded(close), encode_measured(job, basis, best, [norm, 2][:kept], measured[:, :kept])])
 
 
-def _rules(
-    job: Job, basis: Basis, coefficients: np.ndarray, norm: float, restricted: bool
-) -> list[tuple[float, Terms]]:
+def _rules(job: Job, ranking: Ranking, restricted: bool) -> list[tuple[float, Terms]]:
     """Terms that need no rounds, each after the norm that it aims at. The greedy rule for ℓ2 comes first."""
-    count, plain = int(job.budget.value), Ranking(basis, coefficients, 2)
+    count, norm, coefficients = int(job.budget.value), ranking.norm, ranking.coefficients
+    plain = ranking if norm == 2 else Ranking(ranking.basis, coefficients, 2)
     rules = [(2.0, plain.top(count))]
     if norm != 2:
-        rules.append((norm, Ranking(basis, coefficients, norm).top(count)))
+        rules.append((norm, ranking.top(count)))
     # On a large picture the fit takes seconds, and the rounds for another norm gain far more.
     is_worth_fitting = job.weights is None and (norm == 2 or coefficients.size < _LARGE)
     if is_worth_fitting and not restricted and plain.score_after(count) and (fitted := refitted(plain, count)):
@@ -81,7 +98,7 @@ def _rules(
 def _refined(job: Job, basis: Basis, refiner: Refiner, goal: Goal, first: Terms, start: bytes | None) -> Terms:
     pixels, count = job.image.pixels, int(job.budget.value)
     is_large = pixels.size >= _LARGE
-    course = _course(goal, is_large)
+    course = _course(goal, pixels.size)
     if start:
         other, terms = read_synopsis(start, goal.header)
         if (other.wavelet, other.joint) == (basis.wavelet, basis.joint) and len(terms.positions) <= count:
@@ -102,7 +119,8 @@ def _refined(job: Job, basis: Basis, refiner: Refiner, goal: Goal, first: Terms,
     return best
 
 
-def _course(goal: Goal, is_large: bool) -> Course:
+def _course(goal: Goal, samples: int) -> Course:
+    size = bisect.bisect((_LARGE, _HUGE), samples)
     most = _BALANCED_ROUNDS if goal.is_balanced else _WORST_ROUNDS
-    rounds = np.interp(goal.norm, (2, 16), (_AVERAGE_ROUNDS[is_large], most[is_large]))
+    rounds = np.interp(goal.norm, (2, 16), (_AVERAGE_ROUNDS[size], most[size]))
     return Course(round(rounds), balanced=goal.is_balanced, most_rms=_ROOM_FOR_CODING * goal.most_rms)

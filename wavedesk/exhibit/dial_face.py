@@ -63,12 +63,16 @@ class Mark(NamedTuple):
 
 
 class Face(NamedTuple):
-    """The dial stands on the mark numbered `stop`, and drives the solver with this `title`. On paper it cannot turn."""
+    """The dial stands on the mark numbered `stop`, and drives the solver with this `title`. On paper it cannot turn.
+
+    While it `awaits_touch`, nothing is working on the stops that are not ready.
+    """
 
     title: str
     marks: Sequence[Mark]
     stop: int
     can_turn: bool = True
+    awaits_touch: bool = False
 
     @classmethod
     def of(
@@ -117,7 +121,9 @@ def readout(face: Face, width: float) -> Iterator[Shape]:
     title = face.title if len(face.title) <= longest else face.title[: longest - 1] + "…"
     yield Words((0, 1.35), title, "text", "start", 1, bold=True)
     yield Words((0, 3.4), f"ℓ{face.mark.norm}", "accent", "start", 2.1, bold=True)
-    if solved < len(face.marks):
+    if solved < len(face.marks) and face.awaits_touch:
+        yield Words((0, 4.75), _fitting(width, "Drag to solve the rest", "Drag to solve", ""), anchor="start")
+    elif solved < len(face.marks):
         yield Words((0, 4.75), f"{solved} of {len(face.marks)} ready", anchor="start")
     elif face.can_turn:
         yield Words((0, 4.75), _fitting(width, "Drag to change norm", "Drag to change", ""), anchor="start")

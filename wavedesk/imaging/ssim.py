@@ -4,9 +4,11 @@ import numpy as np
 
 from wavedesk.imaging.metrics import value_range
 from wavedesk.kernels import in_parallel, inline, kernel
+from wavedesk.kernels.vectors import LANES, load, plus, store
 
 _WINDOW = 7
 _STRIP_ROWS = 64
+_RUN = 16 * LANES  # windows at a time, whose sums stay in the processor's nearest cache
 
 
 def ssim(original: np.ndarray, decoded: np.ndarray, missing: np.ndarray | None = None) -> float:
@@ -29,10 +31,10 @@ def ssim(original: np.ndarray, decoded: np.ndarray, missing: np.ndarray | None =
             np.ascontiguousarray(pixels[rows]).reshape(-1, width * planes) for pixels in (original, decoded)
         )
         first.flags.writeable = second.flags.writeable = False  # one signature to compile, not four
-        scratch = np.zeros((2, 4, width * planes))
+        columns, windows = np.zeros((4, _RUN + wide * planes)), np.zeros((5, _RUN))
         shares = np.ones((1, (width - wide + 1) * planes)) if missing is None else _shares(~missing[rows], tall, wide)
-        total = _sum_windows(first, second, tall, wide, planes, centre, peak, shares, scratch[0], scratch[1])
-        return total, float(shares.sum()) * (len(first) - tall + 1) / len(shares)
+        _sum_windows(first, second, tall, wide, planes, centre, peak, shares, columns, windows)
+        return float(windows[4].sum()), float(shares.sum()) * (len(first) - tall + 1) / len(shares)
 
     totals, counts = zip(*in_parallel(strip, range(0, height - tall + 1, _STRIP_ROWS)), strict=True)
     return sum(totals) / sum(counts)
@@ -57,37 +59,46 @@ def _sum_windows(
     shares: np.ndarray,
     columns: np.ndarray,
     windows: np.ndarray,
-) -> float:
-    """`columns` holds running sums of x, y, x² + y² and xy over `tall` rows, `windows` those sums across."""
-    across = first.shape[1] - (wide - 1) * planes
-    area = tall * wide
-    unbiased = area / max(1, area - 1)
+) -> None:
+    """`columns` holds running sums of x, y, x² + y² and xy over `tall` rows, `windows` those sums across.
+
+    The last row of `windows` totals each column's scores, as a running sum could not be made into vectors.
+    """
+    reach, share = (wide - 1) * planes, 1 / (tall * wide)
+    unbiased = tall * wide / max(1, tall * wide - 1)
     luminance_floor, contrast_floor = (0.01 * peak) ** 2, (0.03 * peak) ** 2
-    total = 0.0
-    for row in range(first.shape[0]):
-        _add_row(columns, first[row], second[row], centre, 1.0)
-        if row < tall - 1:
-            continue
+    xs, ys, squares, products, totals = windows[0], windows[1], windows[2], windows[3], windows[4]
+    for left in range(0, first.shape[1] - reach, _RUN):
+        right = min(left + _RUN + reach, first.shape[1])
         for moment in range(4):
-            sums = windows[moment]
-            sums[:] = 0.0
-            for shift in range(wide):
-                shifted = columns[moment, shift * planes :]
-                for at in range(across):
-                    sums[at] += shifted[at]
-        for at in range(across):
-            x, y = windows[0, at] / area, windows[1, at] / area
-            variances = unbiased * (windows[2, at] / area - x * x - y * y)
-            covariance = unbiased * (windows[3, at] / area - x * y)
-            x, y = x + centre, y + centre
-            windows[0, at] = ((2 * x * y + luminance_floor) * (2 * covariance + contrast_floor)) / (
-                (x * x + y * y + luminance_floor) * (variances + contrast_floor)
-            )
-        counted = shares[min(row - tall + 1, len(shares) - 1)]
-        for at in range(across):
-            total += windows[0, at] * counted[at]
-        _add_row(columns, first[row - tall + 1], second[row - tall + 1], centre, -1.0)
-    return total
+            columns[moment][:] = 0.0
+        for row in range(first.shape[0]):
+            _add_row(columns, first[row, left:right], second[row, left:right], centre, 1.0)
+            top = row - tall + 1
+            if top < 0:
+                continue
+            counted = shares[min(top, len(shares) - 1), left : right - reach]
+            for moment in range(4):
+                _sum_across(columns[moment], len(counted), wide, planes, windows[moment])
+            for at in range(len(counted)):
+                x, y = xs[at] * share, ys[at] * share
+                variances = unbiased * (squares[at] * share - (x * x + y * y))
+                covariance = unbiased * (products[at] * share - x * y)
+                x, y = x + centre, y + centre
+                score = ((2 * x * y + luminance_floor) * (2 * covariance + contrast_floor)) / (
+                    (x * x + y * y + luminance_floor) * (variances + contrast_floor)
+                )
+                totals[at] += score * counted[at]
+            _add_row(columns, first[top, left:right], second[top, left:right], centre, -1.0)
+
+
+@inline
+def _sum_across(columns: np.ndarray, count: int, wide: int, planes: int, sums: np.ndarray) -> None:
+    for at in range(0, count, LANES):
+        running = load(columns, at)
+        for shift in range(1, wide):
+            running = plus(running, load(columns, at + shift * planes))
+        store(sums, at, running)
 
 
 @inline

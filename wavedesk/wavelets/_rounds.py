@@ -75,7 +75,7 @@ class Rounds:
             picture,
             np.ones(one_row[1:], kind) if weights is None else weights.astype(kind, order="C"),
             np.ones(one_row[1:], kind) if scales is None else scales.astype(kind, order="C"),
-            np.zeros_like(picture),
+            np.zeros(picture.shape, kind),
             np.empty(one_row if norm in (1, math.inf) else picture.shape, kind),
             sample_range,
             sample_range if clipped else endless,
@@ -84,16 +84,20 @@ class Rounds:
 
     def begin(self, terms: Terms) -> Measured:
         """Start a new run from `terms`. Every error is allowed, so that nothing is owed afterwards."""
-        return self.run(terms, Aim(np.array([math.inf]), np.ones(1), 0))
+        return self._measure(terms, Aim(np.array([math.inf]), np.ones(1), 0))
 
     def run(self, terms: Terms, aim: Aim) -> Measured:
         """The errors of `terms`."""
+        measured = self._measure(terms, aim)
+        self._for_planes(self._split_coarse)
+        return measured
+
+    def _measure(self, terms: Terms, aim: Aim) -> Measured:
         work, kind = self.coefficients, self.coefficients.dtype
         aim = Aim(aim.knots.astype(kind), aim.slopes.astype(kind), kind.type(aim.memory))
         self._for_planes(functools.partial(self._merge_coarse, terms))
         pairs = shares((self._basis.shape[0] + 1) // 2, work.size)
         totals, squares, peaks = zip(*in_parallel(functools.partial(self._visit, aim), pairs), strict=True)
-        self._for_planes(self._split_coarse)
         rms, peak = math.sqrt(sum(squares) / work.size), max(peaks)
         known = {1: sum(totals) / work.size, math.inf: peak}
         return Measured(known[self._norm] if self._norm in known else self._own_error(peak), rms)

@@ -15,6 +15,8 @@ from wavedesk.gui.state.panes.pane import Pane, Status
 from wavedesk.model.result import Result
 from wavedesk.report import maps
 
+_LARGE = 2_000_000  # pixels, above which the stops would keep every core busy for too long to be solved unasked
+
 
 class Dial:
     """It follows the selected pane, except before an audience or while it `is_in_a_scene`.
@@ -32,14 +34,14 @@ class Dial:
     ) -> None:
         self._comparison, self._inspection, self._audience, self._on_hold = comparison, inspection, audience, on_hold
         self.keys: list[Key] = []
-        self.is_held = False
+        self.is_held = self._was_touched = False
         self.is_in_a_scene: Callable[[], bool] = bool
         self._refusals: dict[Key, str] = {}
         self._fetch: Fetch | None = None
         self._histograms: BackgroundCache[maps.Histogram] = BackgroundCache(maps.histogram, run)
         self.changed: Signal[[]] = Signal()
         self._histograms.changed.connect(self.changed.emit)
-        comparison.picture_changed.connect(self._forget)
+        comparison.picture_changed.connect(self._start_over)
         comparison.reloaded.connect(lambda plugins: self._forget() if plugins else None)
         comparison.setup_changed.connect(self._advance)
         comparison.solving_changed.connect(self._advance)
@@ -63,8 +65,17 @@ class Dial:
         return self._fetch is None
 
     @property
+    def awaits_touch(self) -> bool:
+        """Whether it leaves its stops unsolved, as it does on a large picture until it is first used."""
+        original = self._comparison.original
+        return original is not None and original.height * original.width > _LARGE and not self._was_touched
+
+    @property
     def lacks_stops(self) -> bool:
-        return any(map(self._lacks, Key.of_stops(self._comparison.setup)))
+        """Whether any are still to come. While it `awaits_touch`, only those that the panes show will."""
+        setup = self._comparison.setup
+        coming = Key.all_of(setup) if self.awaits_touch else Key.of_stops(setup)
+        return any(self._lacks(key) for key in Key.of_stops(setup) if key in coming)
 
     @property
     def results(self) -> dict[Key, Result]:
@@ -81,7 +92,8 @@ class Dial:
         def histogram(key: Key, result: Result) -> maps.Histogram | None:
             return self._histograms.ahead(key, original, result.image, reach)
 
-        return dial_face.Face.of(comparison.setup, comparison.catalogue, self._refusals | self.results, histogram)
+        face = dial_face.Face.of(comparison.setup, comparison.catalogue, self._refusals | self.results, histogram)
+        return face._replace(awaits_touch=self.awaits_touch)
 
     def toggle(self) -> None:
         comparison = self._comparison
@@ -89,6 +101,7 @@ class Dial:
             comparison.apply(comparison.setup.without_dial)
         else:
             self._put_on(comparison.selected)
+            self._touch()
 
     def turn(self, position: float) -> None:
         """To the nearest stop that the solver has not refused. Stops count from 0."""
@@ -105,6 +118,7 @@ class Dial:
     def hold(self, held: bool) -> None:
         self.is_held = held
         self._on_hold(held)
+        self._touch()
         self.changed.emit()
 
     def _turn_to(self, stop: int) -> None:
@@ -112,6 +126,13 @@ class Dial:
         if self.pane and stop != setup.stop:
             self._inspection.bring_into_view(self.pane)
             self._comparison.apply(setup.turned(stop))
+        self._touch()
+
+    def _touch(self) -> None:
+        if self.awaits_touch:
+            self._was_touched = True
+            self._advance()
+            self.changed.emit()
 
     def _put_on(self, pane: Pane) -> None:
         comparison = self._comparison
@@ -125,6 +146,10 @@ class Dial:
         )
         if may_move and pane is not self.pane and dial_stops.has_norm(pane.source, self._comparison.catalogue):
             self._put_on(pane)
+
+    def _start_over(self) -> None:
+        self._was_touched = False
+        self._forget()
 
     def _forget(self) -> None:
         self._stop()
@@ -143,7 +168,7 @@ class Dial:
         self._refusals = {key: why for key, why in self._refusals.items() if key in keys and key not in self.results}
         self._histograms.keep_only(*keys)
         may_start = pane and pane.status is not Status.CANCELLED and comparison.is_settled and not self._fetch
-        if picture and may_start and self.lacks_stops:
+        if picture and may_start and not self.awaits_touch and self.lacks_stops:
             runs = dial_stops.runs(setup).items()
             self._start([Wanted(picture, key, near) for key, near in runs if key in keys and self._lacks(key)])
         if before != (self.keys, list(self.results), self._refusals):
