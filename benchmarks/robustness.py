@@ -1,15 +1,19 @@
 """The window under load: a very large picture, and a storm of changes. Run it on a screen, or under xvfb-run."""
 
+import argparse
 import contextlib
 import random
 import threading
 from collections.abc import Iterator
+from pathlib import Path
 
 import psutil
-from common import data_folder, mosaic, pictures, report
+from common import mosaic, pictures, report
 from driver import pause, show, wait_until, window_with
 
 import wavedesk
+
+_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 def memory() -> float:
@@ -70,7 +74,17 @@ def storm(image: wavedesk.Image) -> None:
     report("Memory after 1,500 rapid changes over that after 500", settled[-1] / settled[0])
 
 
-if __name__ == "__main__":
-    kodak = list(pictures(data_folder(__doc__) / "kodak").values())
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", nargs="?", type=Path, default=_DATA, help="holds kodak/")
+    parser.add_argument("--only-large", action="store_true", help="leave out the storm")
+    given = parser.parse_args()
+    if not (kodak := list(pictures(given.data / "kodak").values())):
+        parser.error(f"{given.data} has no kodak folder. Give the folder of test pictures.")
     large_picture(mosaic(kodak, 4000, 6000))
-    storm(kodak[0])
+    if not given.only_large:
+        storm(kodak[0])
+
+
+if __name__ == "__main__":
+    main()

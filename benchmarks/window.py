@@ -64,6 +64,8 @@ def dial(image: wavedesk.Image) -> None:
         show(window, image)
         wait_until(lambda: comparison.is_settled)
         panes = time.perf_counter() - started
+        for is_held in (True, False):  # on a large picture the stops wait for a touch
+            window.workspace.dial.hold(is_held)
         stall = wait_until(lambda: window.is_idle)
         name = f"The dial, {image.height * image.width / 1e6:.2g} megapixels"
         stops = len(window.workspace.dial.keys)

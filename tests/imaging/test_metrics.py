@@ -11,7 +11,7 @@ from wavedesk.imaging.ssim import ssim
 
 
 @pytest.mark.parametrize("dtype", ["uint8", "uint16", "float32"])
-@pytest.mark.parametrize("shape", [(7, 7, 1), (150, 333, 3), (71, 9, 4)])
+@pytest.mark.parametrize("shape", [(7, 7, 1), (150, 333, 3), (71, 9, 4), (8, 518, 1), (9, 519, 1)])
 def test_errors_match_numpy_and_scikit_image(shape, dtype):
     first, second = (picture(*shape, dtype, seed=seed).pixels for seed in (3, 10))
     wide = first.astype(float), second.astype(float)

@@ -78,3 +78,12 @@ def test_the_strongest_of_read_only_coefficients_are_the_rules_for_l2():
     coefficients.flags.writeable = False
     strongest = Refiner(basis, pixels, 1).strongest(coefficients, 50)
     assert np.array_equal(strongest.positions, Ranking(basis, coefficients, 2).top(50).positions)
+
+
+@pytest.mark.parametrize("norm", [1, 2, math.inf])
+def test_a_certified_result_has_the_same_terms_and_the_certificate_of_a_fresh_ranking(norm):
+    image, basis = picture(24, 40, 3), Basis("db2", 24, 40, joint=True)
+    job = wavedesk.Job(image=image, options=None, budget=wavedesk.Budget("terms", 100))
+    plain, certified = (encode_refined(job, basis, norm, certified=asked) for asked in (False, True))
+    assert (plain.certificate, plain.payload) == (None, certified.payload)
+    assert certified.certificate == Ranking(basis, basis.analyse(image.pixels), norm).certificate(100)

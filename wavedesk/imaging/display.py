@@ -1,7 +1,6 @@
 """Turning samples into 8-bit sRGB for the screen, at full size and at each half of that."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 import PIL.Image
@@ -92,17 +91,28 @@ def hatched(shown: np.ndarray, holes: np.ndarray) -> np.ndarray:
 
 
 def pyramid(shown: np.ndarray) -> list[np.ndarray]:
-    depth = ((max(shown.shape[:2]) - 1) // _SMALLEST_LEVEL).bit_length()
+    levels = [shown]
+    while max(levels[-1].shape[:2]) > _SMALLEST_LEVEL:
+        height, width, planes = (level := levels[-1]).shape
+        half, rows = np.empty((-(-height // 2), -(-width // 2), planes), np.uint8), max(_STRIP_PIXELS // width // 2, 1)
+        for top in range(0, len(half), rows):
+            _halve(level[2 * top : 2 * (top + rows)], half[top : top + rows])
+        levels.append(half)
+    return levels
 
-    def halvings(strip: np.ndarray) -> Iterator[np.ndarray]:
-        picture = PIL.Image.fromarray(strip[..., 0] if strip.shape[2] == 1 else strip)
-        for _ in range(depth):
-            yield np.atleast_3d(np.asarray(picture := picture.reduce(2)))
 
-    # Pillow holds the GIL while it copies, which for a whole large picture would stall the window.
-    rows = max(_STRIP_PIXELS // shown.shape[1] >> depth, 1) << depth
-    strips = [list(halvings(shown[top : top + rows])) for top in range(0, len(shown) if depth else 0, rows)]
-    return [shown, *map(np.concatenate, zip(*strips, strict=True))]
+def _halve(strip: np.ndarray, half: np.ndarray) -> None:
+    """Pillow holds the GIL while it copies, which stalls the window. So it serves only to weigh colours by alpha."""
+    height, width, planes = strip.shape
+    if planes in (2, 4):
+        half[:] = np.asarray(PIL.Image.fromarray(strip).reduce(2))
+        return
+    if height % 2 or width % 2:
+        strip = np.pad(strip, [(0, height % 2), (0, width % 2), (0, 0)], "edge")
+    pairs = np.add(strip[::2], strip[1::2], dtype=np.uint16)
+    pairs += 1
+    for plane in range(planes):
+        np.right_shift(pairs[:, ::2, plane] + pairs[:, 1::2, plane], 2, out=half[..., plane], casting="unsafe")
 
 
 def pyramid_of_largest(values: np.ndarray) -> list[np.ndarray]:

@@ -11,6 +11,9 @@ from PySide6.QtTest import QTest
 import wavedesk
 from tests.gui.driving import answer_dialogs, at_full_size, card, readout, settle, show, wait_until
 from tests.support import FIXTURES, install_plugin, picture
+from wavedesk.exhibit import dial_face
+from wavedesk.gui.state.inspecting import dial as dial_state
+from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.state.questions import presets
 from wavedesk.host import defaults
 from wavedesk.host.wdz import container
@@ -168,3 +171,22 @@ def test_which_solver_gives_four_solvers_one_size(window):
     assert all(len(pane.current.data) <= comparison.budget.value for pane in comparison.panes)
     window.commands["papers_rule"].trigger()
     assert len(set(labels(window))) == 5
+
+
+@pytest.mark.slow
+def test_a_large_pictures_stops_wait_for_a_touch_and_the_dial_says_so(open_window, monkeypatch):
+    monkeypatch.setattr(dial_state, "_LARGE", 1000)
+    window = settle(with_dial(open_window("greedy")))
+    dial = window.workspace.dial
+    assert len(dial.results) == len(NORMS)  # asking for the dial is a touch
+
+    def words():
+        return [shape.text for shape in dial_face.readout(dial.face(), 9.5)][-1]
+
+    window.comparison.show(Picture("large", picture(40, 48, 3)), window.comparison.setup)
+    settle(window)
+    assert (len(dial.results), dial.lacks_stops, words()) == (1, False, "Drag to solve the rest")
+    dial.step(1)
+    assert words() == f"1 of {len(NORMS)} ready"
+    settle(window)
+    assert (len(dial.results), words()) == (len(NORMS), "Drag to change norm")

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from wavedesk.host.discovery.catalogue import Catalogue
 from wavedesk.host.discovery.installed import Installation
 from wavedesk.imaging.files import Draft, read_file
@@ -317,7 +319,7 @@ def send(pipe: BinaryIO, message: object) -> None:
         *(buffer.raw() for buffer in buffers),
         *(memoryview(each) for each in pickler.files[::-1]),
     ]
-    pipe.write(struct.pack(f"<{1 + len(parts)}Q", len(parts), *map(len, parts)))
+    pipe.write(struct.pack(f"<{2 + len(parts)}Q", len(buffers), len(pickler.files), *map(len, parts)))
     for part in parts:
         pipe.write(part)
     pipe.flush()
@@ -325,11 +327,20 @@ def send(pipe: BinaryIO, message: object) -> None:
 
 def receive(pipe: BinaryIO) -> Any:
     """The next message. Raises `EOFError` once the other side has gone."""
-    (count,) = struct.unpack("<Q", _read(pipe, 8))
-    body, *buffers = (_read(pipe, size) for size in struct.unpack(f"<{count}Q", _read(pipe, 8 * count)))
-    unpickler = _Unpickler(io.BytesIO(body), buffers=buffers)
-    unpickler.parts = buffers
+    arrays, files = struct.unpack("<2Q", _read(pipe, 16))
+    first, *sizes = struct.unpack(f"<{1 + arrays + files}Q", _read(pipe, 8 * (1 + arrays + files)))
+    body = io.BytesIO(_read(pipe, first))
+    unpickler = _Unpickler(body, buffers=[_read_array(pipe, size) for size in sizes[:arrays]])
+    unpickler.parts = [_read(pipe, size) for size in sizes[arrays:]]
     return unpickler.load()
+
+
+def _read_array(pipe: BinaryIO, size: int) -> memoryview:
+    """NumPy asks for huge pages. Those of `bytes` are slow to fill, and slow to free, which holds the GIL."""
+    room = np.empty(size, np.uint8).data
+    if pipe.readinto(room) < size:  # type: ignore[attr-defined]
+        raise EOFError
+    return room.toreadonly()
 
 
 def _read(pipe: BinaryIO, size: int) -> bytes:

@@ -8,6 +8,7 @@ from wavedesk.exhibit import dial_stops
 from wavedesk.exhibit.setup import MOST_PANES, DialSetup, Key, PaneSource, Setup
 from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.panes import budgets, tile_preview
+from wavedesk.gui.state.panes.pacing import Paced, Post
 from wavedesk.gui.state.panes.pane import Pane, Status
 from wavedesk.gui.state.panes.picture import Origin, Picture
 from wavedesk.host.defaults import NORM_PANES
@@ -25,8 +26,6 @@ from wavedesk.model.spec import Spec
 from wavedesk.search.tiles import Tiles
 
 _CACHE_BYTES = 256_000_000
-
-Post = Callable[[Callable[[], object]], None]
 
 
 class Comparison:
@@ -64,9 +63,9 @@ class Comparison:
         self.catalogue_changed: Signal[[]] = Signal()
         self.reloaded: Signal[[Sequence[PluginInfo]]] = Signal()  # those that changed, as they were and as they are
 
-        self.pool, self._post = pool, post
+        self.pool, self._post = pool, Paced(post)
         self._cache = ResultCache(_CACHE_BYTES)
-        pool.catalogue.add_done_callback(lambda found: post(lambda: self._take_catalogue(found)))
+        pool.catalogue.add_done_callback(lambda found: self._post(lambda: self._take_catalogue(found)))
 
     @property
     def original(self) -> Image | None:
