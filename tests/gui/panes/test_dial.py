@@ -13,7 +13,6 @@ from tests.gui.driving import answer_dialogs, at_full_size, card, readout, settl
 from tests.support import FIXTURES, install_plugin, picture
 from wavedesk.exhibit import dial_face
 from wavedesk.gui.state.inspecting import dial as dial_state
-from wavedesk.gui.state.panes.picture import Picture
 from wavedesk.gui.state.questions import presets
 from wavedesk.host import defaults
 from wavedesk.host.wdz import container
@@ -183,7 +182,7 @@ def test_a_large_pictures_stops_wait_for_a_touch_and_the_dial_says_so(open_windo
     def words():
         return [shape.text for shape in dial_face.readout(dial.face(), 9.5)][-1]
 
-    window.comparison.show(Picture("large", picture(40, 48, 3)), window.comparison.setup)
+    show(window, picture(40, 48, 3))
     settle(window)
     assert (len(dial.results), dial.lacks_stops, words()) == (1, False, "Drag to solve the rest")
     dial.step(1)
