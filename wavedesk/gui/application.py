@@ -100,7 +100,8 @@ def _offer_tour(window: Window) -> None:
 
 
 def _finish_when_idle(window: Window, screenshot: Path) -> None:
-    window.repaint()  # painting is what asks for the pictures
+    if window.is_idle:  # painting asks for the pictures, but at every look it would take time from the solvers
+        window.repaint()
     failures = [window.notices.text] if window.notices.is_error else []
     if not failures and not window.is_idle:
         return
