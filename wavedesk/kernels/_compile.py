@@ -13,7 +13,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
-from wavedesk.kernels import _linking, _stamps, _turns
+from wavedesk.kernels import _linking, _shipped, _stamps, _turns
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -67,6 +67,8 @@ def kernel(function: Function) -> Function:
             numba.config.CACHE_DIR = previous
         _load_lightly(getattr(compiled, "_cache", None))
         _turns.take_turns(compiled, folder / f"{function.__module__}.{function.__name__}.lock")
+    if has_source:
+        _shipped.serve(compiled, function)
     return compiled
 
 

@@ -6,6 +6,7 @@ Numba looks only at the kernel's own file, but it also compiles in constants and
 import contextlib
 import functools
 import os
+import platform
 import shutil
 import sys
 import tempfile
@@ -17,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 import platformdirs
 
 _HOST = "wavedesk"
@@ -29,16 +31,36 @@ _IN_USE = 3600  # seconds since a folder was last opened, within which another p
 
 def folder_for(function: Callable[..., Any]) -> Path | None:
     """None if there is nowhere to write: compiling in every process beats loading machine code from a shared folder."""
+    return _folder(*_origins(function))
+
+
+def of_sources(function: Callable[..., Any]) -> list[int]:
+    """Changes with any source that could have gone into a kernel, but not with its place or its date."""
+    return list(map(_checksum, _origins(function)[1]))
+
+
+def of_host() -> str:
+    """Changes with the host's source, and with whatever else makes the same source compile differently."""
+    setting = (_checksum(_HOST), _compiler(), np.__version__, sys.platform, platform.machine())
+    return f"{zlib.crc32(repr(setting).encode()):08x}"
+
+
+def _origins(function: Callable[..., Any]) -> tuple[str, tuple[str, ...]]:
+    """A kernel's own package, and all that it draws on."""
     own = _package(function.__module__) or function.__code__.co_filename
-    return _folder(own, tuple(sorted({own, _HOST, *_packages_used(function.__globals__)})))
+    return own, tuple(sorted({own, _HOST, *_packages_used(function.__globals__)}))
+
+
+def _compiler() -> tuple[object, ...]:
+    # Code built without bounds checks must not be served to a run that asks for them.
+    return numba.__version__, sys.version_info[:2], numba.config.BOUNDSCHECK
 
 
 @functools.cache
 def _folder(own: str, packages: tuple[str, ...]) -> Path | None:
     if (root := _root()) is None:
         return None
-    # Code built without bounds checks must not be served to a run that asks for them.
-    setting = (_sources(own)[:1], packages, numba.__version__, sys.version_info[:2], numba.config.BOUNDSCHECK)
+    setting = (_sources(own)[:1], packages, *_compiler())
     family = f"{Path(own).stem}-{zlib.crc32(repr(setting).encode()):08x}"
     folder = root / f"{family}-{zlib.crc32(repr(list(map(_checksum, packages))).encode()):08x}"
     with contextlib.suppress(OSError):

@@ -42,6 +42,8 @@ def _variants(info: SolverInfo) -> tuple[str, ...]:
 
 def precompile(subject_for: Callable[[str], checks.Subject], request: messages.Precompile) -> None:
     """What a solver refuses is passed over: `wavedesk plugin check` is what finds faults."""
+    if _is_shipped(subject_for, request):
+        return
     if not request.solvers:
         _with_large_pictures(request.sample_type)
     for solver in request.solvers:
@@ -51,6 +53,20 @@ def precompile(subject_for: Callable[[str], checks.Subject], request: messages.P
         with contextlib.suppress(Error):
             subject = subject_for(Spec.name_in(request.solvers[0]))
             subject.solver.stream([np.random.default_rng(0).random(_STREAMED)], subject.solver.options(), 300)
+
+
+def _is_shipped(subject_for: Callable[[str], checks.Subject], request: messages.Precompile) -> bool:
+    from wavedesk.kernels import _shipped  # loads Numba
+
+    if not _shipped.is_in_use():
+        return False
+    if not request.solvers:
+        return True
+    name = Spec.name_in(request.solvers[0])
+    with contextlib.suppress(Error):
+        plugins = subject_for(name).registry.catalogue().plugins
+        return any(plugin.is_built_in and name in plugin.solvers for plugin in plugins)
+    return False
 
 
 def _with_small_pictures(subject: checks.Subject, sample_type: str) -> None:
