@@ -26,7 +26,8 @@ jobs:
         run: python packaging/launch.py --test -q
         env:
           CI: ""
-          PYTHONUTF8: "1"
+          # The tests read their commands' output as UTF-8. Files keep the system's encoding, as they do for users.
+          PYTHONIOENCODING: utf-8
 
   bundle:
     strategy:
@@ -49,6 +50,12 @@ jobs:
         run: |
           dist/WaveDesk/wavedesk compare assets/samples/coffee.png --bpp 1 --metric ssimulacra2
           tar -czf WaveDesk.tar.gz -C dist .
+      - name: Try the bundle as its recipient would
+        if: runner.os == 'Linux'
+        run: BUSY=1 packaging/try_bundle.sh
+      - name: Check the app's signature
+        if: runner.os == 'macOS'
+        run: codesign --verify --deep --strict dist/WaveDesk.app
       - uses: actions/upload-artifact@v4
         with:
           name: WaveDesk-${{ runner.os }}
