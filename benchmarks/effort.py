@@ -38,7 +38,7 @@ def curve(image: wavedesk.Image, solver: str) -> Curve:
 def at_sizes(data: Path, kodak: Images) -> None:
     normal, ours = ([curve(image, solver) for image in kodak.values()] for solver in (NORMAL, MAX))
     report("norm=2: BD-rate against normal", mean_rate(normal, ours), at_most=-15, unit="%")
-    with (data / "cool-chic-kodak.tsv").open() as file:
+    with (data / "cool-chic-kodak.tsv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
     published = [
         [

@@ -132,15 +132,15 @@ def previews(image: wavedesk.Image, solvers: Sequence[str], unit: float) -> None
 
 def start_with_plugins(count: int) -> float:
     """Each is the tutorial's solver, laid out as pip would, and takes a fifth of a second more to import."""
-    source = (Path(__file__).resolve().parents[1] / "docs" / "thumbnail.py").read_text()
+    source = (Path(__file__).resolve().parents[1] / "docs" / "thumbnail.py").read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as site:
         for name in (f"extra{number}" for number in range(count)):
             Path(site, f"{name}.py").write_text(
-                f"import time; time.sleep(0.2)\n{source}".replace('"thumbnail"', repr(name))
+                f"import time; time.sleep(0.2)\n{source}".replace('"thumbnail"', repr(name)), encoding="utf-8"
             )
             (record := Path(site, f"{name}-1.dist-info")).mkdir()
-            (record / "METADATA").write_text(f"Name: {name}\nVersion: 1\n")
-            (record / "entry_points.txt").write_text(f"[wavedesk]\n{name} = {name}\n")
+            (record / "METADATA").write_text(f"Name: {name}\nVersion: 1\n", encoding="utf-8")
+            (record / "entry_points.txt").write_text(f"[wavedesk]\n{name} = {name}\n", encoding="utf-8")
         line, environment = [sys.executable, "-c", EXIT_AT_FIRST_PAINT], os.environ | {"PYTHONPATH": site}
         return seconds(lambda: subprocess.run(line, check=True, env=environment))
 

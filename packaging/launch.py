@@ -75,7 +75,7 @@ def prepare(extras: str) -> Path:
     recipe = (ROOT / "pyproject.toml").read_bytes()
     wanted = hashlib.sha256(recipe + bytes(ROOT)).hexdigest()
     stamp = folder / "wavedesk-installed"
-    installed = stamp.read_text() if stamp.exists() and python.exists() else ""
+    installed = stamp.read_text(encoding="utf-8") if stamp.exists() and python.exists() else ""
     if installed.startswith(wanted + extras):
         return python
     if not installed:
@@ -95,7 +95,7 @@ def prepare(extras: str) -> Path:
     for library in tomllib.loads(recipe.decode())["project"]["optional-dependencies"]["science"]:
         if subprocess.call([*install, "--only-binary", ":all:", library], stdin=subprocess.DEVNULL, stdout=sys.stderr):
             say(f"Going on without {library}.")
-    stamp.write_text(wanted + extras)
+    stamp.write_text(wanted + extras, encoding="utf-8")
     return python
 
 

@@ -82,4 +82,4 @@ def site(tmp_path, monkeypatch):
 @pytest.fixture
 def faulty(site):
     """Installs the solver `faulty`, whose option `fault` says how it misbehaves."""
-    install_plugin(site, "faulty", FAULTY_PLUGIN.read_text())
+    install_plugin(site, "faulty", FAULTY_PLUGIN.read_text(encoding="utf-8"))

@@ -82,11 +82,11 @@ def worker_processes(recursive=False):
 
 def install_plugin(site, name, source):
     """Lay a plugin out as pip would."""
-    (site / f"{name}.py").write_text(source)
+    (site / f"{name}.py").write_text(source, encoding="utf-8")
     record = site / f"{name}-1.0.dist-info"
     record.mkdir()
-    (record / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n")
-    (record / "entry_points.txt").write_text(f"[wavedesk]\n{name} = {name}\n")
+    (record / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n", encoding="utf-8")
+    (record / "entry_points.txt").write_text(f"[wavedesk]\n{name} = {name}\n", encoding="utf-8")
 
 
 def registry_of(*solvers):
@@ -96,7 +96,7 @@ def registry_of(*solvers):
 
 def in_chromium(page, folder, size=(1440, 900)):
     """Opens a page, whose script must put its findings into the title as JSON."""
-    (path := folder / "page.html").write_text(page)
+    (path := folder / "page.html").write_text(page, encoding="utf-8")
     flags = "headless dump-dom disable-gpu disable-quic no-first-run disable-sync disable-background-networking"
     flags += f" disable-component-update window-size={size[0]},{size[1]}"
     line = [
@@ -107,7 +107,7 @@ def in_chromium(page, folder, size=(1440, 900)):
     ]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         line.append("--no-sandbox")
-    shown = subprocess.run(line, capture_output=True, text=True, timeout=300).stdout
+    shown = subprocess.run(line, capture_output=True, encoding="utf-8", timeout=300).stdout
     return json.loads(html.unescape(re.search("<title>(.*)</title>", shown)[1]))
 
 

@@ -44,7 +44,7 @@ def batch(tmp_path_factory):
     save_picture(crop("coffee", 40, 50), folder / AWKWARD)
     save_picture(picture(30, 30, 1, "float32"), folder / "more" / "floats.tif")
     (folder / "more" / "cut.jpg").write_bytes(b"\xff\xd8\xff")
-    (folder / "more" / "notes.txt").write_text("not a picture")
+    (folder / "more" / "notes.txt").write_text("not a picture", encoding="utf-8")
     flags = ["--bpp", "1", "2,5", "--csv", "rows.csv", "--report", "page.html", "--json"]
     return folder, command("compare", AWKWARD, "more", "-s", "greedy", "-s", "wavelet-codec", *flags, cwd=folder)
 
@@ -52,7 +52,7 @@ def batch(tmp_path_factory):
 @pytest.mark.slow
 def test_folders_and_several_budgets_carry_on_past_a_bad_file(batch):
     folder, done = batch
-    rows = list(csv.DictReader((folder / "rows.csv").read_text().splitlines()))
+    rows = list(csv.DictReader((folder / "rows.csv").read_text(encoding="utf-8").splitlines()))
     assert done.returncode == 1
     assert [row["picture"] for row in rows[::4]] == [f"'{AWKWARD}", "more/cut.jpg", "more/floats.tif"]
     assert [(row["solver"], row["budget"]) for row in rows[:4]] == [
@@ -65,7 +65,7 @@ def test_folders_and_several_budgets_carry_on_past_a_bad_file(batch):
 @pytest.mark.slow
 def test_the_report_holds_lossless_pictures_and_a_command_that_reproduces_it(batch):
     folder, done = batch
-    page = (folder / "page.html").read_text()
+    page = (folder / "page.html").read_text(encoding="utf-8")
     first, second = (
         read_frame(base64.b64decode(data), "")[0]
         for data in re.findall(r'src="data:image/png;base64,([^"]+)', page)[:2]
@@ -80,7 +80,7 @@ def test_the_report_holds_lossless_pictures_and_a_command_that_reproduces_it(bat
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_the_report_works_in_a_browser(batch, tmp_path):
-    assert in_chromium((batch[0] / "page.html").read_text() + IN_THE_BROWSER, tmp_path) == {
+    assert in_chromium((batch[0] / "page.html").read_text(encoding="utf-8") + IN_THE_BROWSER, tmp_path) == {
         "broken": 0,
         "line": "0.25",
         "switched": True,
@@ -98,14 +98,16 @@ def test_ctrl_c_keeps_the_finished_rows(faulty, tmp_path):
     # On one core there is one worker, so the second run starts only when the first has finished.
     line = ["taskset", "--cpu-list", str(min(os.sched_getaffinity(0))), sys.executable, "-m", "wavedesk", "compare"]
     line += ["one.png", *solvers, "--terms", "5", "--csv", "rows.csv"]
-    with subprocess.Popen(line, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as program:
+    with subprocess.Popen(
+        line, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8"
+    ) as program:
         assert "hanging" in program.stderr.readline()
         workers = psutil.Process(program.pid).children()
         program.send_signal(signal.SIGINT)
         table, messages = program.communicate(timeout=300)
     assert (program.returncode, messages.strip()) == (130, "Stopped after 1 of 2 runs.")
     assert "faulty " in table
-    assert len((tmp_path / "rows.csv").read_text().splitlines()) == 2
+    assert len((tmp_path / "rows.csv").read_text(encoding="utf-8").splitlines()) == 2
     assert not any(worker.is_running() for worker in workers)
 
 
@@ -117,5 +119,5 @@ def test_a_report_speaks_of_its_weights_and_tints_them(tmp_path):
     save_picture(picture(24, 32), tmp_path / "a.png")
     flags = ("--weights", tmp_path / "mask.png", "--report", tmp_path / "a.html")
     command("compare", tmp_path / "a.png", "-s", "jpeg", "--size", "2kB", *flags)
-    page = (tmp_path / "a.html").read_text()
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
     assert (page.count("Weights mark"), page.count('class="tint"')) == (1, 1)

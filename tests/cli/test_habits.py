@@ -41,7 +41,7 @@ def test_a_folder_goes_there_and_back_and_a_bad_file_costs_only_itself(here):
     images = {"a.png": picture(30, 40, 3), "a.tif": picture(20, 20, 1, "float32"), "deep/b.v2.png": picture(9, 9, 4)}
     for name, image in images.items():
         save_picture(image, here / "in" / name)
-    (here / "in" / "bad.png").write_text("not a picture")
+    (here / "in" / "bad.png").write_text("not a picture", encoding="utf-8")
     done = command("compress", "in", "--max-error", 0, "-o", "small")
     assert done.returncode == 1 and "bad.png" in done.stderr and "Compressed 3 of 4" in done.stdout
     (here / "small" / "cut.wdz").write_bytes(b"\x89WDZ")

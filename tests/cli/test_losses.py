@@ -46,7 +46,7 @@ def folder(tmp_path, monkeypatch):
     tifffile.imwrite("in/pages.tif", np.stack([ramp] * 3), photometric="minisblack")
     PIL.Image.fromarray(ramp).save("in/described.png", exif=exif, compress_level=0)
     for name in ("notes.txt", ".hidden", "earlier.wdz"):
-        Path("in", name).write_text("no picture")
+        Path("in", name).write_text("no picture", encoding="utf-8")
     return Path("in")
 
 
@@ -128,7 +128,7 @@ def test_a_comparison_says_a_shared_loss_once_and_as_text(folder, site):
     page = Path("page.html").read_text(encoding="utf-8")
     assert [done.stdout.count(words) for words in (QUOTED, PAGES, "notes.txt", "3 files lost")] == [1] * 4
     assert [page.count(words) for words in ("=1+1 &lt;b&gt;[red]&amp;", PAGES, "notes.txt", "<b>")] == [1, 1, 1, 0]
-    rows = list(csv.DictReader(Path("rows.csv").read_text().splitlines()))
+    rows = list(csv.DictReader(Path("rows.csv").read_text(encoding="utf-8").splitlines()))
     assert [row["losses"] for row in rows[::2]] == [f"'{QUOTED}", "its EXIF", PAGES, ""]
     done = command("compare", folder / "pages.tif", *AS_PNG, "-s", "jpeg-ls", "--strict")
     assert (done.returncode, len(re.findall(PAGES, done.stdout))) == (1, 1)

@@ -66,7 +66,7 @@ with pool.Pool(1, 1) as workers:
     request = messages.Compress(wavedesk.Image(numpy.ones((4, 4))), "faulty:fault=print", wavedesk.Budget("terms", 1))
     print(workers.ask(request).terms)
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True, timeout=300) == "1\n"
+    assert subprocess.check_output([sys.executable, "-c", script], encoding="utf-8", timeout=300) == "1\n"
 
 
 @pytest.mark.slow
@@ -81,7 +81,7 @@ for name in ("/a.png", "/b.wdz"):
     application.sendEvent(application, QFileOpenEvent(name))
 application.exec()
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True, timeout=300) == "a.png b.wdz\n"
+    assert subprocess.check_output([sys.executable, "-c", script], encoding="utf-8", timeout=300) == "a.png b.wdz\n"
 
 
 @pytest.mark.parametrize(

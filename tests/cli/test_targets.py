@@ -37,12 +37,14 @@ def test_a_folder_gets_one_file_for_each_picture_however_often_it_is_run():
 def test_compare_stars_the_size_and_its_report_can_be_run_again():
     line = ("compare", "site/photo.jpg", "-s", "jpeg", "-s", "webp", "--target", "psnr=32")
     done = command(*line, "--csv", "rows.csv", "--report", "page.html")
-    rows = list(csv.DictReader(Path("rows.csv").read_text().splitlines()))
+    rows = list(csv.DictReader(Path("rows.csv").read_text(encoding="utf-8").splitlines()))
     assert [(row["budget_kind"], row["budget"], float(row["psnr"]) >= 32) for row in rows] == [
         ("target psnr", "32.0", True)
     ] * 2
     assert f"*{min(int(row['bytes']) for row in rows):,}" in done.stdout
-    assert all(text in Path("page.html").read_text() for text in ("To reach PSNR 32 dB", "--target psnr=32"))
+    assert all(
+        text in Path("page.html").read_text(encoding="utf-8") for text in ("To reach PSNR 32 dB", "--target psnr=32")
+    )
 
 
 def test_other_budgets_keep_their_released_json():

@@ -59,7 +59,7 @@ def test_a_released_comparison_keeps_its_dial_and_its_layers(talk):
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_the_dial_turns_in_a_browser(talk, tmp_path):
     assert command(TALK, "--export", tmp_path / "deck.html").returncode == 0
-    deck = (tmp_path / "deck.html").read_text()
+    deck = (tmp_path / "deck.html").read_text(encoding="utf-8")
     assert "Errors amplified ×6" in deck and "Signed error" in deck
     found = in_chromium(deck + PROBE, tmp_path)
     results = [talk.pictures[0].results[key] for key in Key.of_stops(talk.scenes[0].setup)]
@@ -73,7 +73,7 @@ def test_the_dial_turns_in_a_browser(talk, tmp_path):
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
 def test_the_pdf_shows_the_dial_where_it_stands(tmp_path):
     assert command(TALK, "--export", tmp_path / "talk.pdf").returncode == 0
-    first, second, _ = subprocess.check_output(["pdftotext", tmp_path / "talk.pdf", "-"], text=True).split("\f")
+    first, second, _ = subprocess.check_output(["pdftotext", tmp_path / "talk.pdf", "-"], encoding="utf-8").split("\f")
     assert "Errors amplified ×6" in first and "RMS error against worst pixel" in first
     assert "Drag" not in first
     assert re.search("Signed error, mean [+−]", second)

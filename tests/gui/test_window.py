@@ -150,7 +150,7 @@ def test_one_panes_size_becomes_the_budget_of_all(open_window):
 
 @pytest.mark.slow
 def test_a_bad_file_leaves_the_comparison_as_it_was(window, tmp_path):
-    (tmp_path / "notes.png").write_text("not a picture")
+    (tmp_path / "notes.png").write_text("not a picture", encoding="utf-8")
     window.opening.open(tmp_path / "notes.png")
     assert "not a picture" in settle(window).banner.label.text()
     assert window.comparison.name == "photo.png"
@@ -217,10 +217,12 @@ def test_a_single_file_plugin_is_reloaded_inspected_and_disabled(open_window, ho
     pane = window.comparison.panes[0]
     assert "no solver called" in pane.message
     (home / "plugins").mkdir()
-    (file := home / "plugins" / "mine.py").write_text(FAULTY_PLUGIN.read_text())
+    (file := home / "plugins" / "mine.py").write_text(FAULTY_PLUGIN.read_text(encoding="utf-8"), encoding="utf-8")
     window.commands["reload"].trigger()
     wait_until(lambda: pane.current)
-    file.write_text(FAULTY_PLUGIN.read_text().replace('Fault = "none"', 'Fault = "raise"'))
+    file.write_text(
+        FAULTY_PLUGIN.read_text(encoding="utf-8").replace('Fault = "none"', 'Fault = "raise"'), encoding="utf-8"
+    )
     window.commands["reload"].trigger()
     wait_until(lambda: "out of luck" in pane.message)
 

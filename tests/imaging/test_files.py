@@ -33,7 +33,7 @@ except wavedesk.FileError as error:
 def test_a_failed_save_leaves_the_earlier_file_whole(tmp_path, trouble, message):
     (tmp_path / "kept").write_bytes(b"earlier")
     done = subprocess.run(
-        [sys.executable, "-c", SAVE.format(trouble=trouble)], cwd=tmp_path, capture_output=True, text=True
+        [sys.executable, "-c", SAVE.format(trouble=trouble)], cwd=tmp_path, capture_output=True, encoding="utf-8"
     )
     tmp_path.chmod(0o755)
     assert done.returncode != 0

@@ -264,7 +264,7 @@ def test_every_shared_file_opens_and_the_eight_orientations_agree(shared_data):
 
 @pytest.mark.slow
 def test_every_shared_file_loads_as_expected(shared_data):
-    for name, expected in json.loads((shared_data / "files" / "expected.json").read_text()).items():
+    for name, expected in json.loads((shared_data / "files" / "expected.json").read_text(encoding="utf-8")).items():
         image = wavedesk.load(shared_data / "files" / name)
         assert (image.width, image.height, image.pixels.dtype.name) == (
             expected["width"],

@@ -42,7 +42,7 @@ def place_of(path):
 )
 def test_a_world_files_position_is_carried(tmp_path, name, kind, sidecar, world):
     (path := tmp_path / name).write_bytes(pillow(GREY, kind))
-    (tmp_path / sidecar).write_text(world)
+    (tmp_path / sidecar).write_text(world, encoding="utf-8")
     save_picture(wavedesk.load(path), tmp_path / "out.tif")
     assert place_of(tmp_path / "out.tif") == place_of(path)
     assert not place_of(path)[0].is_identity
@@ -52,7 +52,7 @@ def test_a_world_files_position_is_carried(tmp_path, name, kind, sidecar, world)
 def test_a_world_file_is_lost_only_if_it_differs_from_the_pictures_own_position(tmp_path):
     path = by_gdal(tmp_path / "a.tif", tfw="yes", **PLACE)
     assert (sidecars_of(path), losses(path)) == ([tmp_path / "a.tfw"], [])
-    (tmp_path / "a.tfw").write_text(WORLD.replace("500005", "500010"))
+    (tmp_path / "a.tfw").write_text(WORLD.replace("500005", "500010"), encoding="utf-8")
     assert losses(path) == ["its position on the ground in the .tfw file"]
 
 

@@ -42,7 +42,7 @@ def kernels(tmp_path, monkeypatch):
 
 def start(module, first=""):
     script = f"{first}from {module} import scaled; print(scaled(1), len(scaled.stats.cache_misses))"
-    return subprocess.Popen([sys.executable, "-B", "-c", script], stdout=subprocess.PIPE, text=True)
+    return subprocess.Popen([sys.executable, "-B", "-c", script], stdout=subprocess.PIPE, encoding="utf-8")
 
 
 def outcome(process):
@@ -53,9 +53,11 @@ def outcome(process):
 def lay_out(site):
     (folder := site / "mine").mkdir()
     (folder / "__init__.py").touch()
-    (folder / "loops.py").write_text(LOOPS.format(package="mine.", importing="from mine import tools"))
-    (folder / "settings.py").write_text("GAIN = 2")
-    (folder / "tools.py").write_text(TOOLS.format(10))
+    (folder / "loops.py").write_text(
+        LOOPS.format(package="mine.", importing="from mine import tools"), encoding="utf-8"
+    )
+    (folder / "settings.py").write_text("GAIN = 2", encoding="utf-8")
+    (folder / "tools.py").write_text(TOOLS.format(10), encoding="utf-8")
     return folder
 
 
@@ -63,9 +65,9 @@ def lay_out(site):
 def test_an_edit_to_a_constant_or_a_helper_in_another_file_is_never_missed(site, kernels):
     folder = lay_out(site)
     assert [outcome(start("mine.loops")) for _ in range(2)] == [(22, 1), (22, 0)]
-    (folder / "settings.py").write_text("GAIN = 3")
+    (folder / "settings.py").write_text("GAIN = 3", encoding="utf-8")
     assert outcome(start("mine.loops")) == (33, 1)
-    (folder / "tools.py").write_text(TOOLS.format(20))
+    (folder / "tools.py").write_text(TOOLS.format(20), encoding="utf-8")
     assert outcome(start("mine.loops")) == (63, 1)
 
 
@@ -104,7 +106,7 @@ def test_prepare_reaches_every_kernel():
     names = [
         (".".join(file.relative_to(ROOT).with_suffix("").parts).removeprefix("plugins."), name)
         for file in files
-        for name in re.findall(r"^@kernel\ndef (\w+)", file.read_text(), re.MULTILINE)
+        for name in re.findall(r"^@kernel\ndef (\w+)", file.read_text(encoding="utf-8"), re.MULTILINE)
     ]
     assert len(names) > 25
     kernels = {name: getattr(__import__(name[0], fromlist="_"), name[1]) for name in names}

@@ -41,11 +41,11 @@ def test_a_report_has_no_absolute_path_and_its_command_still_runs(tmp_path):
     (scans := home / "scans").mkdir(parents=True)
     for path in (scans / "a.png", home / "mask.png"):
         path.write_bytes(write.png(picture(16, 16, 1)))
-    (scans / "broken.png").write_text("no picture")
-    (scans / "notes.txt").write_text("no picture")
+    (scans / "broken.png").write_text("no picture", encoding="utf-8")
+    (scans / "notes.txt").write_text("no picture", encoding="utf-8")
     flags = "-s", "jpeg", "--size", "900", "--weights", home / "mask.png", "--json"
     rows = json.loads(command("compare", scans, home / "absent.png", *flags, "--report", tmp_path / "r.html").stdout)
-    page = html.unescape((tmp_path / "r.html").read_text())
+    page = html.unescape((tmp_path / "r.html").read_text(encoding="utf-8"))
     assert not re.search(f"Secret|{tmp_path.name}", page)
     assert all(name in page for name in ("a.png at", "broken.png", "notes.txt", "absent.png"))
     assert rows[0]["picture"] == str(scans / "a.png")

@@ -99,7 +99,7 @@ np.testing.assert_allclose(xarray.open_zarr(store, consolidated=False, chunks=No
 def run(folder, script, *arguments):
     (folder / "script.py").write_text(script, encoding="utf-8")
     line = [sys.executable, "script.py", *arguments]
-    done = subprocess.run(line, cwd=folder, capture_output=True, text=True, timeout=600)
+    done = subprocess.run(line, cwd=folder, capture_output=True, encoding="utf-8", timeout=600)
     assert done.returncode == 0, done.stderr
 
 
@@ -131,7 +131,7 @@ def test_in_other_settings(tmp_path, script):
 def test_the_example_in_the_manual(tmp_path):
     section = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8").partition("### Zarr")[2]
     run(tmp_path, re.search(r"```python\n(.*?)```", section, re.DOTALL)[1])
-    codecs = json.loads((tmp_path / "field.zarr" / "zarr.json").read_text())["codecs"]
+    codecs = json.loads((tmp_path / "field.zarr" / "zarr.json").read_text(encoding="utf-8"))["codecs"]
     assert codecs == [{"name": "wavedesk", "configuration": {"max_error": 0.001, "effort": "normal"}}]
 
 

@@ -67,7 +67,9 @@ def apply(theme: str) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(colours["disabled"]))
     application, folder = QApplication.instance(), assets.FOLDER / "theme"
     assert isinstance(application, QApplication)
-    sheet = string.Template((folder / "controls.qss").read_text()).safe_substitute(colours, folder=folder.as_posix())
+    sheet = string.Template((folder / "controls.qss").read_text(encoding="utf-8")).safe_substitute(
+        colours, folder=folder.as_posix()
+    )
     if sheet != application.styleSheet():
         if not application.styleSheet():
             application.setStyle("fusion")

@@ -79,10 +79,12 @@ def talk(tmp_path_factory):
 def deck(talk):
     script = "import sys; from wavedesk.cli import main\ntry: main()\nfinally: print('PySide6' in sys.modules)"
     done = subprocess.run(
-        [sys.executable, "-c", script, talk, "--export", talk.with_suffix(".html")], capture_output=True, text=True
+        [sys.executable, "-c", script, talk, "--export", talk.with_suffix(".html")],
+        capture_output=True,
+        encoding="utf-8",
     )
     assert (done.returncode, done.stdout, done.stderr) == (0, "False\n", "")
-    return talk.with_suffix(".html").read_text()
+    return talk.with_suffix(".html").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
@@ -151,7 +153,7 @@ def test_the_pdf_has_a_page_a_scene_and_its_words_stay_text(talk, tmp_path):
     assert command(talk, "--export", tmp_path / "talk.pdf", "--theme", "light").returncode == 0
     corner = subprocess.check_output(["pdftoppm", "-l", "1", "-r", "9", "-W", "1", "-H", "1", tmp_path / "talk.pdf"])
     assert corner[-3:].hex() == "f3f3f4"
-    *pages, _ = subprocess.check_output(["pdftotext", tmp_path / "talk.pdf", "-"], text=True).split("\f")
+    *pages, _ = subprocess.check_output(["pdftotext", tmp_path / "talk.pdf", "-"], encoding="utf-8").split("\f")
     worst = wavedesk.compress(PHOTO, "greedy", terms=900).errors.max_abs
     assert len(pages) == 2
     assert f"Caption {AWKWARD[:-3]}" in pages[0]
@@ -174,8 +176,8 @@ def test_an_export_names_the_slide_whose_typed_figure_is_outdated(tmp_path):
 def test_a_released_comparison_exports_in_the_theme_of_the_settings(tmp_path):
     assert Settings(theme="light").save()
     assert command(FIXTURES / "released" / "comparison-1.wavedesk", "--export", tmp_path / "old.html").returncode == 0
-    assert "color-scheme: light;" in (tmp_path / "old.html").read_text()
-    assert re.findall("<h1>(.*)</h1>", (tmp_path / "old.html").read_text()) == ["Terms", "Bytes"]
+    assert "color-scheme: light;" in (tmp_path / "old.html").read_text(encoding="utf-8")
+    assert re.findall("<h1>(.*)</h1>", (tmp_path / "old.html").read_text(encoding="utf-8")) == ["Terms", "Bytes"]
 
 
 @pytest.mark.slow

@@ -78,7 +78,7 @@ def test_scenes_keep_their_pictures_through_edits_and_a_file(many, tmp_path):
     assert listed(settle(many)) == ["1. Last <b>, again", "2. b.png", "3. Last <b>"]
     answer_dialogs(many.commands["save"].trigger, tmp_path / "talk.wavedesk")
     answer_dialogs(settle(many).commands["export_deck"].trigger, tmp_path / "talk.html")
-    assert settle(many) and (tmp_path / "talk.html").read_text().count("<section") == 3
+    assert settle(many) and (tmp_path / "talk.html").read_text(encoding="utf-8").count("<section") == 3
     many.opening.open(tmp_path / "talk.wavedesk")
     settle(many)
     for index, name in enumerate(("d.png", "b.png", "d.png")):

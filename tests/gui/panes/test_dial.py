@@ -24,7 +24,7 @@ NORMS = [1, 1.25, 1.5, 2, 3, 4, 6, 8, 12, 16, 32, math.inf]
 
 @pytest.fixture
 def flat(site):
-    install_plugin(site, "flat", (FIXTURES / "norm_plugin.py").read_text())
+    install_plugin(site, "flat", (FIXTURES / "norm_plugin.py").read_text(encoding="utf-8"))
 
 
 def with_dial(window):

@@ -124,7 +124,7 @@ def test_meters_and_bars_share_their_scales_and_a_part_keeps_its_colour(open_win
 @pytest.mark.slow
 def test_no_title_widens_or_clips_the_inspector(site, open_window):
     long = "Unbroken" * 30
-    source = FAULTY_PLUGIN.read_text() + f"\nFaulty.title = Faulty.summary = {long!r}\n"
+    source = FAULTY_PLUGIN.read_text(encoding="utf-8") + f"\nFaulty.title = Faulty.summary = {long!r}\n"
     install_plugin(site, "faulty", source.replace("loud", long.lower()))
     window = settle(open_window("greedy"))
     window.commands["inspector"].trigger()

@@ -132,7 +132,7 @@ def test_scenes_and_exports_keep_the_loupes(window, tmp_path):
     window.opening.open(settle(window) and tmp_path / "kept.wavedesk")
     assert settle(window).workspace.loupes.places == ((20, 20), (70, 40))
     answer_dialogs(window.commands["export_report"].trigger, tmp_path / "page.html")
-    page = settle(window) and (tmp_path / "page.html").read_text()
+    page = settle(window) and (tmp_path / "page.html").read_text(encoding="utf-8")
     # Four pictures and three error maps have them.
     assert (page.count('class="mark"'), page.count(", place 2"), page.count(", place 3")) == (2, 7, 0)
     window.workspace.document.show_scene(0)

@@ -87,7 +87,7 @@ def test_a_file_over_the_budget_is_marked_and_takes_no_star(open_window, photo, 
     assert (readout(window, 2, "max_abs"), readout(window, 0, "rms")[-1]) == ("0", "★")
     assert "theirs" not in window.headline.verdict.text()
     answer_dialogs(window.commands["export_csv"].trigger, tmp_path / "rows.csv")
-    rows = csv.DictReader(settle(window) and (tmp_path / "rows.csv").read_text().splitlines())
+    rows = csv.DictReader(settle(window) and (tmp_path / "rows.csv").read_text(encoding="utf-8").splitlines())
     assert [row["note"] for row in rows] == ["", "", "Over the budget of 900 B, so not ranked"]
 
     set_budget(window, "size", "90kB")

@@ -31,12 +31,12 @@ def test_a_chosen_metric_is_in_the_strips_the_maps_the_curves_and_the_exports(op
     for name, file in (("export_csv", "a.csv"), ("export_report", "a.html"), ("export_deck", "deck.html")):
         answer_dialogs(window.commands[name].trigger, tmp_path / file)
         settle(window)
-    assert (
-        repr(found[0].value) in (tmp_path / "a.csv").read_text()
-        and "No map" not in (tmp_path / "deck.html").read_text()
-    )
+    assert repr(found[0].value) in (tmp_path / "a.csv").read_text(encoding="utf-8") and "No map" not in (
+        tmp_path / "deck.html"
+    ).read_text(encoding="utf-8")
     assert all(
-        text in (tmp_path / "a.html").read_text() for text in ("Maps of SSIMULACRA2", "--metric ssimulacra2", "BD-rate")
+        text in (tmp_path / "a.html").read_text(encoding="utf-8")
+        for text in ("Maps of SSIMULACRA2", "--metric ssimulacra2", "BD-rate")
     )
     workspace.curves.want("test", True)
     wait_until(lambda: not workspace.curves.missing())
@@ -51,7 +51,7 @@ def test_a_chosen_metric_is_in_the_strips_the_maps_the_curves_and_the_exports(op
 
 
 def test_a_plugins_preset_is_offered_and_its_crashing_metric_costs_only_itself(site, open_window):
-    install_plugin(site, "extras", (FIXTURES / "extras_plugin.py").read_text())
+    install_plugin(site, "extras", (FIXTURES / "extras_plugin.py").read_text(encoding="utf-8"))
     window = settle(open_window("greedy"))
     use_preset(window, "Two && more")
     choose_from(window.commands.menus["metrics"], "exits")
@@ -63,9 +63,9 @@ def test_a_plugins_preset_is_offered_and_its_crashing_metric_costs_only_itself(s
 
 @pytest.mark.slow
 def test_saving_a_plugin_reloads_it_alone_and_its_faults_name_their_lines(faulty, home, open_window):
-    source = (ROOT / "docs" / "thumbnail.py").read_text()
+    source = (ROOT / "docs" / "thumbnail.py").read_text(encoding="utf-8")
     (home / "plugins").mkdir()
-    (file := home / "plugins" / "thumbnail.py").write_text(source)
+    (file := home / "plugins" / "thumbnail.py").write_text(source, encoding="utf-8")
     window = open_window("thumbnail", "faulty:fault=slow", "faulty", workers=3)
     window.comparison.set_budget(Budget("size", 2000))
     mine, slow, other = window.comparison.panes
@@ -74,7 +74,7 @@ def test_saving_a_plugin_reloads_it_alone_and_its_faults_name_their_lines(faulty
 
     def save(text):
         stamps = window.comparison.catalogue.plugins[-1].stamps
-        file.write_text(text)
+        file.write_text(text, encoding="utf-8")
         wait_until(lambda: window.comparison.catalogue.plugins[-1].stamps != stamps and not mine.ticket)
 
     line = source.splitlines().index("        pixels, side = job.image.pixels, 1") + 1
@@ -94,7 +94,7 @@ def test_saving_a_plugin_reloads_it_alone_and_its_faults_name_their_lines(faulty
 
 @pytest.mark.slow
 def test_a_solver_that_keeps_the_picture_in_memory_gets_a_message_and_no_figures(site, open_window):
-    install_plugin(site, "cheating", (FIXTURES / "cheating_plugin.py").read_text())
+    install_plugin(site, "cheating", (FIXTURES / "cheating_plugin.py").read_text(encoding="utf-8"))
     window = open_window("in-global", "jpeg")
     window.comparison.set_budget(Budget("bpp", 3))
     cheat, rival = settle(window).comparison.panes

@@ -37,11 +37,11 @@ def test_exports_and_saves_outlive_a_change_of_everything(window, export, photo)
     show(window, picture(9, 9))
     settle(window)
     expected = [wavedesk.compress(wavedesk.load(photo), each, size=700) for each in ("greedy:norm=1", "greedy", "svd")]
-    assert [float(row["rms"]) for row in csv.DictReader(rows.read_text().splitlines())] == [
+    assert [float(row["rms"]) for row in csv.DictReader(rows.read_text(encoding="utf-8").splitlines())] == [
         each.errors.rms for each in expected
     ]
-    assert "<h2>photo.png at 700 B</h2>" in page.read_text()
-    assert "Wavelet codec" not in page.read_text()
+    assert "<h2>photo.png at 700 B</h2>" in page.read_text(encoding="utf-8")
+    assert "Wavelet codec" not in page.read_text(encoding="utf-8")
     results = storage.from_bytes(saved.read_bytes(), "").pictures[0].results.values()
     assert {each.data for each in results} == {each.data for each in expected}
 
@@ -58,7 +58,7 @@ def test_a_view_of_the_errors_reaches_the_png_the_report_and_the_deck(window, ex
     report = export("export_report", "report.html")
     shown = settle(window) and drawing.levels[0]
     for page in (deck, report):
-        found = re.findall(r'src="data:image/png;base64,([^"]+)', page.read_text())
+        found = re.findall(r'src="data:image/png;base64,([^"]+)', page.read_text(encoding="utf-8"))
         assert any(np.array_equal(read_frame(base64.b64decode(data), "").image.pixels, shown) for data in found)
     enlarged_row = shown[30].repeat(6, axis=0)
     assert enlarged_row.tobytes() in wavedesk.load(sheet).pixels[..., :3].tobytes()
@@ -73,7 +73,7 @@ def test_exports_have_the_theme_on_show_and_tell_of_characters_with_no_font(wind
     window.comparison.apply(setup.model_copy(update={"names": ((setup.panes[0].name, "\U000d0001"),)}))
     sheet = export("export_png", "a.png")
     assert "no installed font has them: \U000d0001 (U+D0001)" in settle(window).notices.text
-    assert "color-scheme: dark;" in deck.read_text()
+    assert "color-scheme: dark;" in deck.read_text(encoding="utf-8")
     assert wavedesk.load(sheet).pixels[0, 0].tobytes().hex() == "f3f3f4"
 
 
@@ -94,7 +94,7 @@ def test_quitting_asks_about_an_unwritten_export_and_can_wait_for_it(window, exp
     page = export("export_report", "page.html")
     answer_dialogs(window.close, Button.Yes)
     wait_until(lambda: not window.isVisible())
-    assert "<polyline" in page.read_text()
+    assert "<polyline" in page.read_text(encoding="utf-8")
 
 
 @pytest.mark.slow

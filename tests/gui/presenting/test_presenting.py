@@ -115,9 +115,9 @@ def test_an_awkward_name_stays_text_in_labels_exports_and_the_command(open_windo
     for action, name in (("export_png", "sheet.png"), ("export_csv", "rows.csv"), ("export_report", "page.html")):
         answer_dialogs(window.commands[action].trigger, tmp_path / name)
         settle(window)
-    rows = list(csv.DictReader((tmp_path / "rows.csv").read_text().splitlines()))
+    rows = list(csv.DictReader((tmp_path / "rows.csv").read_text(encoding="utf-8").splitlines()))
     assert (rows[0]["picture"], float(rows[0]["rms"])) == (f"'{AWKWARD}", window.comparison.panes[0].result.errors.rms)
-    page = (tmp_path / "page.html").read_text()
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "<b>" not in page
     assert page.count("<polyline") == 2 * 4
 
@@ -144,9 +144,9 @@ def test_the_window_starts_a_batch_on_a_folder(window, photo, tmp_path, monkeypa
     for button in window.banner.buttons:
         button.click()
     assert opened == [tmp_path / "batch.html", tmp_path / "batch.csv", tmp_path]
-    assert "<td>Greedy ℓ1<" in (tmp_path / "batch.html").read_text()
-    assert len((tmp_path / "batch.csv").read_text().splitlines()) == 7
-    assert 'id="summary"' in (tmp_path / "batch.html").read_text()
+    assert "<td>Greedy ℓ1<" in (tmp_path / "batch.html").read_text(encoding="utf-8")
+    assert len((tmp_path / "batch.csv").read_text(encoding="utf-8").splitlines()) == 7
+    assert 'id="summary"' in (tmp_path / "batch.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow

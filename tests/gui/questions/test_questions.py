@@ -204,7 +204,7 @@ def test_a_report_brings_its_weights_and_names_the_files_that_its_command_leaves
     mask = mark(settle(window), (8, 8, 16, 16))
     Exporting(window.workspace, lambda *_: None).report(path := tmp_path / "report.html")
     wait_until(path.exists)
-    page = path.read_text()
+    page = path.read_text(encoding="utf-8")
     assert f'download="weights.png" href="data:image/png;base64,{base64.b64encode(mask).decode()}"' in page
     assert "existing files: theirs.png." in page and ">0 ms<" not in page
     assert all(line.count("without the weights") < 2 for line in page.splitlines())

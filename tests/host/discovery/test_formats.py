@@ -36,14 +36,14 @@ def test_a_reader_that_crashes_costs_a_batch_only_its_file(site, tmp_path):
     shutil.copy(FIELD / "animated.avif", folder / "a.avif")
     shutil.copy(FIELD / "icon.ico", folder / "c.ico")
     done = command("compare", folder, "-s", "jpeg", "--bpp", 2, "--csv", tmp_path / "rows.csv")
-    errors = [row["error"] for row in csv.DictReader((tmp_path / "rows.csv").read_text().splitlines())]
+    errors = [row["error"] for row in csv.DictReader((tmp_path / "rows.csv").read_text(encoding="utf-8").splitlines())]
     assert (done.returncode, errors[0], errors[2]) == (1, "", "")
     assert "Cannot open b.dead: its reader crashed" in errors[1]
 
 
 @pytest.mark.slow
 def test_the_manuals_reader_works_with_bands(site, tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text(), re.DOTALL)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8"), re.DOTALL)
     install_plugin(site, "manual", next(block for block in blocks if "wavedesk_formats" in block))
     pixels = picture(6, 9, 4, "uint16").pixels
     (tmp_path / "in.ff").write_bytes(b"farbfeld\0\0\0\x09\0\0\0\6" + pixels.astype(">u2").tobytes())
@@ -90,5 +90,5 @@ def test_a_wrong_format_is_named_and_spares_the_solver(fault):
 
 def test_listing_solvers_imports_no_reader():
     code = "import sys, wavedesk.host.api as api; api.default_registry().catalogue(); print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-P", "-c", code], text=True).split()
+    loaded = subprocess.check_output([sys.executable, "-P", "-c", code], encoding="utf-8").split()
     assert not {"pydicom", "astropy", "OpenEXR", "tifffile", "imagecodecs", "pillow_heif"} & set(loaded)

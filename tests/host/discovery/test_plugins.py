@@ -47,7 +47,9 @@ def test_each_check_catches_the_solver_that_breaks_it_and_no_other(monkeypatch):
 
 @pytest.mark.slow
 def test_the_tutorial_is_the_file_that_runs(monkeypatch):
-    assert f"```python\n{(ROOT / 'docs' / 'thumbnail.py').read_text()}```" in (ROOT / "docs" / "plugins.md").read_text()
+    assert f"```python\n{(ROOT / 'docs' / 'thumbnail.py').read_text(encoding='utf-8')}```" in (
+        ROOT / "docs" / "plugins.md"
+    ).read_text(encoding="utf-8")
     monkeypatch.setenv("WAVEDESK_PLUGIN_PATH", str(ROOT / "docs"))
     assert command("plugin", "check", "thumbnail").returncode == 0
     assert command("plugin", "check", "residuals").returncode == 0
@@ -56,11 +58,11 @@ def test_the_tutorial_is_the_file_that_runs(monkeypatch):
 @pytest.mark.slow
 def test_a_new_plugin_works_and_passes_its_own_test(tmp_path, site):
     assert command("plugin", "new", tmp_path / "My Café_2").returncode == 0
-    project = tomllib.loads((tmp_path / "My Café_2" / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((tmp_path / "My Café_2" / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     (name, package), *_ = project["entry-points"]["wavedesk"].items()
     assert name == "my-cafe-2"
     assert not any(needed.startswith("wavedesk") for needed in project["dependencies"])
-    install_plugin(site, package, (tmp_path / "My Café_2" / package / "__init__.py").read_text())
+    install_plugin(site, package, (tmp_path / "My Café_2" / package / "__init__.py").read_text(encoding="utf-8"))
     assert (
         subprocess.run(
             [sys.executable, "-m", "pytest", "-q"], cwd=tmp_path / "My Café_2", capture_output=True
@@ -83,7 +85,7 @@ def test_a_new_plugin_overwrites_nothing(tmp_path, name, message):
 @pytest.mark.slow
 def test_each_bad_plugin_is_listed_with_its_reason_and_the_rest_load(home):
     (folder := home / "plugins").mkdir()
-    source = FAULTY_PLUGIN.read_text()
+    source = FAULTY_PLUGIN.read_text(encoding="utf-8")
     files = {
         "good": (source, ""),
         "syntax": ("def (", "SyntaxError"),
@@ -94,13 +96,13 @@ def test_each_bad_plugin_is_listed_with_its_reason_and_the_rest_load(home):
         "silent": ("", "offers no solver"),
     }
     for name, (text, _) in files.items():
-        (folder / f"{name}.py").write_text(text)
+        (folder / f"{name}.py").write_text(text, encoding="utf-8")
     done = command("solvers", "--json")
     assert [solver["name"] for solver in json.loads(done.stdout)] == [*BUILT_IN, "faulty"]
     for name, (_, reason) in list(files.items())[1:]:
         assert re.search(f"Plugin {name} .*{reason}", done.stderr)
     script = "import wavedesk; print(wavedesk.compress(wavedesk.Image([[1]]), 'faulty', terms=1).terms)"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "1\n"
+    assert subprocess.check_output([sys.executable, "-c", script], encoding="utf-8") == "1\n"
     assert sorted(file.stem for file in folder.iterdir()) == sorted(files)
 
 
@@ -108,7 +110,7 @@ def test_each_bad_plugin_is_listed_with_its_reason_and_the_rest_load(home):
 def test_nothing_is_loaded_from_the_working_directory_or_beside_the_picture(tmp_path, monkeypatch):
     trap = "open('sprung', 'w')"
     install_plugin(tmp_path, "trap", trap)
-    (tmp_path / "numba.py").write_text(trap)
+    (tmp_path / "numba.py").write_text(trap, encoding="utf-8")
     save_picture(picture(4, 4), tmp_path / "one.png")
     monkeypatch.setenv("WAVEDESK_PLUGIN_PATH", os.pathsep)
     assert command("compare", "one.png", "-s", "greedy", "--terms", "2", cwd=tmp_path).returncode == 0
@@ -116,6 +118,6 @@ def test_nothing_is_loaded_from_the_working_directory_or_beside_the_picture(tmp_
 
 
 def test_a_plugin_that_was_disabled_under_its_released_name_stays_so(home):
-    (home / "plugins.json").write_text('{"version": 1, "disabled": ["wavedesk-app:greedy"]}')
+    (home / "plugins.json").write_text('{"version": 1, "disabled": ["wavedesk-app:greedy"]}', encoding="utf-8")
     listed = command("solvers").stdout.splitlines()
     assert "svd" in listed and not {"greedy", "qptas"} & set(listed)

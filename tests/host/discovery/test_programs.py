@@ -32,7 +32,7 @@ DWEBP = 'decode = ["dwebp", "{input}", "-o", "{output}"]\n'
 def install(home):
     def write(text):
         (home / "plugins").mkdir(exist_ok=True)
-        (home / "plugins" / "mine.toml").write_text(text)
+        (home / "plugins" / "mine.toml").write_text(text, encoding="utf-8")
         return Registry(source for source in sources.find_sources() if not source.module)
 
     return write
@@ -121,7 +121,7 @@ def test_cancelling_ends_the_program_and_its_children(install, tmp_path):
         deadline = time.monotonic() + 200
         while not (tmp_path / "ids").exists() and time.monotonic() < deadline:
             time.sleep(0.02)
-        started = [psutil.Process(int(word)) for word in (tmp_path / "ids").read_text().split()]
+        started = [psutil.Process(int(word)) for word in (tmp_path / "ids").read_text(encoding="utf-8").split()]
         ticket.cancel()
         pool.ask(messages.Check(("mine",)))
         assert all(each.status() == psutil.STATUS_ZOMBIE for each in psutil.wait_procs(started, timeout=5)[1])

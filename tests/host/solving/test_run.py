@@ -23,7 +23,7 @@ from wavedesk.host.api import default_registry
 assert default_registry().catalogue().solvers
 print([name for name in ("PySide6", "numba") if name in sys.modules])
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+    assert subprocess.check_output([sys.executable, "-c", script], encoding="utf-8").strip() == "[]"
 
 
 @pytest.mark.parametrize(

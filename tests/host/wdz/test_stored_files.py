@@ -35,7 +35,7 @@ def test_damage_under_a_repaired_checksum_never_reads_out_of_bounds():
     files = [path for path in (*FILES, *RELEASED.glob("stacks-*/*.wdz")) if "sz3" not in path.name]
     line = [sys.executable, "-m", "tests.fuzz", "4000", "1", *files]
     done = subprocess.run(
-        line, cwd=ROOT, env=os.environ | {"NUMBA_BOUNDSCHECK": "1"}, capture_output=True, text=True, timeout=400
+        line, cwd=ROOT, env=os.environ | {"NUMBA_BOUNDSCHECK": "1"}, capture_output=True, encoding="utf-8", timeout=400
     )
     assert (done.returncode, done.stderr) == (0, "")
     assert min(map(int, done.stdout.split())) > 100

@@ -136,7 +136,7 @@ def test_the_commands_and_the_checks_refuse_a_cheat(cheats, tmp_path):
 
 @pytest.mark.slow
 def test_a_script_gets_the_same_verdicts_from_any_thread_or_fork_and_leaves_no_process(tmp_path):
-    install_plugin(tmp_path, "cheating", PLUGIN.read_text())
+    install_plugin(tmp_path, "cheating", PLUGIN.read_text(encoding="utf-8"))
     script = f"""
 import json, os, sys
 from concurrent.futures import ThreadPoolExecutor

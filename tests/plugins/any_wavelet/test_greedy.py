@@ -10,7 +10,7 @@ import wavedesk
 from tests.plugins import slow_twins
 from tests.support import FIXTURES, crop, picture, pictures
 
-OPTIMA = json.loads((FIXTURES / "optima.json").read_text())
+OPTIMA = json.loads((FIXTURES / "optima.json").read_text(encoding="utf-8"))
 EVEN = [((16, 16, 1), "haar"), ((16, 16, 3), "db2"), ((8, 32, 2), "sym4"), ((1, 64, 1), "coif1"), ((32, 1, 1), "db3")]
 ODD = [((13, 7, 3), "haar"), ((1, 37, 1), "haar"), ((12, 24, 1), "haar")]
 

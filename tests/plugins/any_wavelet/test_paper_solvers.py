@@ -16,7 +16,9 @@ from wavedesk.coding import Reader
 from wavedesk.host.wdz.container import unwrap
 from wavedesk.wavelets import Basis
 
-DB2_OPTIMA = [case for case in json.loads((FIXTURES / "optima.json").read_text()) if case["wavelet"] == "db2"]
+DB2_OPTIMA = [
+    case for case in json.loads((FIXTURES / "optima.json").read_text(encoding="utf-8")) if case["wavelet"] == "db2"
+]
 
 
 def error(result, image, norm):

@@ -156,7 +156,7 @@ def test_a_processor_without_wide_vectors_decodes_the_same_pixels(tmp_path):
     code = "import sys, numpy, wavedesk\nfor f in sys.argv[1:]:\n"
     code += " print((wavedesk.decompress(open(f, 'rb').read()).pixels == numpy.load(f[:-3] + 'npy')).all())"
     plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
-    said = subprocess.check_output([sys.executable, "-P", "-c", code, *files], env=os.environ | plain, text=True)
+    said = subprocess.check_output([sys.executable, "-P", "-c", code, *files], env=os.environ | plain, encoding="utf-8")
     assert said.split() == ["True"] * len(files) != []
 
 

@@ -15,7 +15,9 @@ from wavedesk.kernels import kernel
 from wavedesk_haar import tables
 from wavedesk_haar.tables import average as average_tables
 
-OPTIMA = [case for case in json.loads((FIXTURES / "optima.json").read_text()) if case["wavelet"] == "haar"]
+OPTIMA = [
+    case for case in json.loads((FIXTURES / "optima.json").read_text(encoding="utf-8")) if case["wavelet"] == "haar"
+]
 SHAPES = [(1, 2, 1), (1, 7, 1), (5, 1, 2), (2, 3, 2), (3, 3, 1), (3, 5, 1), (4, 4, 1), (2, 2, 3), (1, 13, 1)]
 tiny = st.builds(
     lambda shape, content, seed: picture(*shape, "uint8", content, seed),

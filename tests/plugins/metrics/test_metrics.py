@@ -82,7 +82,7 @@ def test_a_wrong_name_is_refused(name):
 
 @pytest.mark.slow
 def test_a_metric_reaches_every_output_and_fails_alone(site, tmp_path):
-    install_plugin(site, "extras", (FIXTURES / "extras_plugin.py").read_text())
+    install_plugin(site, "extras", (FIXTURES / "extras_plugin.py").read_text(encoding="utf-8"))
     save_picture(image := crop("coffee", 64, 96), photo := tmp_path / "photo.png")
     failing = ["raises", "exits", "nan", "wordy", "of-grey"]
     flags = [word for name in ("l4", "agreement", *failing) for word in ("--metric", name)]
@@ -100,7 +100,7 @@ def test_a_metric_reaches_every_output_and_fails_alone(site, tmp_path):
         for name in failing
     )
     assert "extras.py:" in " ".join(rows[0]["notices"])
-    table = list(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))
+    table = list(csv.DictReader((tmp_path / "r.csv").read_text(encoding="utf-8").splitlines()))
     assert [float(row["agreement"]) for row in table] == [row["metrics"]["agreement"] for row in rows]
     curves = [
         [row[key] if key == "bytes" else -row["metrics"][key] for row in rows[start::2]]
@@ -108,7 +108,7 @@ def test_a_metric_reaches_every_output_and_fails_alone(site, tmp_path):
         for key in ("bytes", "l4")
     ]
     rate = f"{bjontegaard.bd_rate(*curves, 'pchip', min_overlap=0):+.1f}%"
-    page = (tmp_path / "r.html").read_text()
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert rate in page and "Maps of Agreement &lt;b&gt;" in page and "Agreement <b>" not in page
     assert re.search(rf"BD-rate against greedy.*wavelet-codec +{re.escape(rate)}", command(*line).stdout, re.DOTALL)
     assert command(*line, "--metric", "flop").returncode == 2

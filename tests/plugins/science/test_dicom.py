@@ -56,12 +56,12 @@ def test_a_bound_on_a_scan_is_in_hounsfield_units_and_the_patient_stays_behind(t
     for verb, *outputs in lines:
         flags = ("-s", "wavelet-codec", "--max-error", 4, "--keep-metadata")
         done = command(verb, DICOM / "CT_small.dcm", *flags, *outputs, cwd=tmp_path)
-        (tmp_path / f"{verb}.txt").write_text(done.stdout + done.stderr)
+        (tmp_path / f"{verb}.txt").write_text(done.stdout + done.stderr, encoding="utf-8")
     save_picture(wavedesk.decompress((tmp_path / "out.wdz").read_bytes()), tmp_path / "out.tif")
     found = tifffile.imread(tmp_path / "out.tif")
     assert found.dtype == np.int16
     assert np.abs(found - pydicom.pixels.apply_modality_lut(scan.pixel_array, scan)).max() == 4
-    assert '"metadata"' not in (tmp_path / "compress.txt").read_text()
+    assert '"metadata"' not in (tmp_path / "compress.txt").read_text(encoding="utf-8")
     for file in tmp_path.iterdir():
         assert str(scan.PatientName).encode() not in file.read_bytes()
         assert scan.PatientID.encode() not in file.read_bytes() or file.suffix == ".html"  # base64 holds any 4 letters

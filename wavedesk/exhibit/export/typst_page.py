@@ -148,7 +148,7 @@ def _rendered(width: int, height: int, items: Sequence[dict[str, Any]]) -> PIL.I
 def _typeset(folder: Path, pages: Sequence[dict[str, Any]], kind: Literal["png", "pdf"]) -> bytes:
     import typst  # large, and needed only here
 
-    (folder / "pages.json").write_text(json.dumps(pages))
+    (folder / "pages.json").write_text(json.dumps(pages), encoding="utf-8")
     (main := folder / "main.typ").write_bytes(_TEMPLATE.read_bytes())
     made = typst.compile(str(main), format=kind, ppi=72)
     return made[0] if isinstance(made, list) else made
