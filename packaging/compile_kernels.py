@@ -25,8 +25,8 @@ from wavedesk.model.image import SAMPLE_TYPES, Image
 from wavedesk.model.machine import cores
 
 SAMPLES = assets.ICON.parent / "samples"
-CROP = np.s_[100:260, 200:424]
-MEDIUM, LARGE = (1200, 1800), (2400, 3600)  # the toolkits change their ways at 2 and at 8 million pixels
+CROP = np.s_[100:180, 200:312]
+LARGE = ((1500, 1800, 3), (2400, 3600, 1))  # the toolkits change their types at 8 million samples, and as many pixels
 
 
 def in_each_type(pixels: np.ndarray) -> Iterator[Image]:
@@ -38,7 +38,7 @@ def in_each_type(pixels: np.ndarray) -> Iterator[Image]:
 
 def small_pictures(photograph: np.ndarray) -> Iterator[Image]:
     colour = photograph[CROP]
-    for pixels in (colour, colour[..., :1], wavedesk.load(SAMPLES / "emblem.png").pixels[::2, ::2]):
+    for pixels in (colour, colour[..., :1], wavedesk.load(SAMPLES / "emblem.png").pixels[::4, ::4]):
         yield from in_each_type(pixels)
     for few in (colour // 32 * 32, colour[..., :1] // 32 * 32):
         yield from (Image(few.astype(sample_type)) for sample_type in SAMPLE_TYPES)
@@ -82,9 +82,9 @@ def main() -> None:
         photograph = wavedesk.load(SAMPLES / "coffee.png").pixels
         with Pool(1, cores()) as pool, ThreadPoolExecutor(cores()) as threads:
             list(threads.map(lambda image: use(pool, image), small_pictures(photograph)))
-            for height, width in (MEDIUM, LARGE):
-                grey = np.tile(photograph[..., :1], (6, 6, 1))[:height, :width]
-                list(threads.map(lambda image: use_large(pool, image), in_each_type(grey)))
+            for height, width, planes in LARGE:
+                tiled = np.tile(photograph[..., :planes], (6, 6, 1))[:height, :width]
+                list(threads.map(lambda image: use_large(pool, image), in_each_type(tiled)))
 
 
 if __name__ == "__main__":
