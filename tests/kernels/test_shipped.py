@@ -8,6 +8,10 @@ import sys
 
 import pytest
 
+from tests.support import ROOT, install_plugin
+from wavedesk.host.discovery import sources
+from wavedesk.host.discovery.registry import Registry
+from wavedesk.host.workers import checks, messages, precompile
 from wavedesk.kernels import _shipped
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not _shipped.suits_this_processor(), reason="an old processor")]
@@ -62,3 +66,17 @@ def test_damaged_code_is_not_used_though_it_would_load(moved):
 @pytest.mark.skipif(platform.machine().lower() not in ("x86_64", "amd64"), reason="only x86 has levels")
 def test_a_processor_that_lacks_a_feature_compiles_for_itself(moved):
     assert outcome(moved, NUMBA_ENABLE_AVX="0") == (14, 1)
+
+
+def test_only_the_solvers_of_others_are_precompiled_beside_shipped_code(site, monkeypatch):
+    install_plugin(site, "thumbnail", (ROOT / "docs" / "thumbnail.py").read_text(encoding="utf-8"))
+    monkeypatch.syspath_prepend(site)
+    monkeypatch.setattr(_shipped, "is_in_use", lambda: True)
+    registry, solved = Registry(sources.find_sources(), {}), set()
+
+    def subject(solver):
+        return checks.Subject(registry, solver, lambda: solved.add(solver), float)
+
+    for solver in ("jpeg", "thumbnail"):
+        precompile.precompile(subject, messages.Precompile((solver,), "uint8"))
+    assert solved == {"thumbnail"}
