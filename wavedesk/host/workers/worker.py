@@ -322,7 +322,8 @@ def _mend_standard_error() -> None:
         if nowhere != 2:
             os.dup2(nowhere, 2)
         os.set_inheritable(2, True)
-    sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace", closefd=False)
+    encoding = getattr(sys.stderr, "encoding", "utf-8")
+    sys.stderr = os.fdopen(2, "w", buffering=1, encoding=encoding, errors="backslashreplace", closefd=False)
 
 
 def main() -> None:
