@@ -62,4 +62,4 @@ def test_a_kernel_is_compiled_again_when_a_helpers_constant_changes(tmp_path):
     for number in (1, 2):
         write(tmp_path, {"kit/__init__.py": f"N = {number}"})
         line, cache = [sys.executable, "-c", script, tmp_path / "mine.py"], {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        assert subprocess.check_output(line, text=True, env=os.environ | cache) == f"{number}\n"
+        assert subprocess.check_output(line, encoding="utf-8", env=os.environ | cache) == f"{number}\n"

@@ -65,7 +65,7 @@ def test_an_update_replaces_the_old_version_only_if_it_loads(tmp_path, home):
     install(file)
     before = contents(home)
     for text, reason in {"import os; os._exit(3)": "status 3", solver("jpeg"): "taken.*plugin standard"}.items():
-        file.write_text(text)
+        file.write_text(text, encoding="utf-8")
         with pytest.raises(Error, match=f"Cannot install mine.py.*{reason}"):
             install(file)
     write(tmp_path, {"mine.py": solver("mine", "import parts", "parts.N"), "parts.py": "N = 2"})
@@ -191,7 +191,7 @@ def test_a_plugin_for_another_python_or_with_a_damaged_record_is_named_and_can_b
 def test_a_disabled_file_is_found_by_its_solver_and_is_not_ours_to_remove(home):
     write(home / "plugins", {"file.py": solver("mine")})
     managing.set_enabled(plugin := managing.named(loaded_here(), "mine")[0], False)
-    assert json.loads((home / "plugins.json").read_text())["disabled"] == [plugin.key]
+    assert json.loads((home / "plugins.json").read_text(encoding="utf-8"))["disabled"] == [plugin.key]
     assert managing.named(loaded_here(), "mine")[0].state == "Disabled"
     with pytest.raises(Error, match=r"Delete .*file\.py"):
         managing.remove(plugin)

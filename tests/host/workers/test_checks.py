@@ -16,7 +16,7 @@ from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
 from wavedesk.host.workers import checks, format_checks
 
-GUIDE = (ROOT / "docs" / "plugins.md").read_text()
+GUIDE = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
 EXAMPLES = re.findall(r"```python\n(.*?)```", GUIDE, re.DOTALL)
 BIAS, FARBFELD = (next(each for each in EXAMPLES if word in each) for word in ("class Bias", "class Farbfeld"))
 MEASURE = BIAS[BIAS.index("errors = ") : BIAS.index("\n\n\n@")]
@@ -27,7 +27,7 @@ def load(home):
     def write(**files):
         (home / "plugins").mkdir(exist_ok=True)
         for name, text in files.items():
-            (home / "plugins" / f"{name}.py").write_text(text)
+            (home / "plugins" / f"{name}.py").write_text(text, encoding="utf-8")
         return Registry(sources.find_sources())
 
     return write
