@@ -13,6 +13,7 @@ import wavedesk
 from tests.support import FIELD, FIXTURES, ROOT
 from wavedesk.exhibit import storage
 from wavedesk.gui.state.common.settings import Settings
+from wavedesk.host.discovery.installed import Installation
 from wavedesk.host.wdz import container
 from wavedesk.model.image import tags_of
 
@@ -81,6 +82,18 @@ def test_a_comparison_keeps_its_pictures_names_and_loupes():
     assert (saved.shown, [scene.picture for scene in saved.scenes]) == (1, [1, 0])
     assert (saved.setup.names, saved.view.loupes) == ((("svd", "Plain"),), ((2, 3),))
     assert storage.from_bytes(storage.to_bytes(saved, compact=True), "file") == saved
+
+
+def test_a_comparison_with_a_slide_of_text_and_a_doubted_caption_opens():
+    text, scene = storage.from_bytes((RELEASED / "comparison-3-slides.wavedesk").read_bytes(), "file").scenes
+    assert (text.name, text.paragraphs) == ("A title", [("A line", False), ("A point", True)])
+    assert scene.caption == "Within {worst of 1}, in 3 kB"
+    assert [(doubt.figure, doubt.field) for doubt in scene.doubts] == [("3 kB", "{size of 1}")]
+
+
+def test_the_record_of_an_installed_plugin_opens():
+    record = Installation.read(RELEASED / "installed-plugin-1.json")
+    assert (record.version, record.entry_points, record.folder) == ("1.2", {"mine": "mine.solver"}, "mine.1-0123abcd")
 
 
 def test_a_damaged_comparison_is_refused_or_unchanged():
