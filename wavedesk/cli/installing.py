@@ -12,7 +12,9 @@ from wavedesk.host.workers.pool import Pool
 from wavedesk.model.errors import Error, UsageError
 
 # `host.installing` is imported inside each command, so that no other command waits for it.
-Name = Annotated[str, typer.Argument(metavar="NAME", help="A plugin's name, or that of a solver in it.")]
+Name = Annotated[
+    str, typer.Argument(metavar="NAME", help="A plugin's name, or that of a solver, a metric or a format in it.")
+]
 
 
 def install(
@@ -71,10 +73,15 @@ def disable(name: Name) -> None:
 def _switch(name: str, enabled: bool) -> None:
     from wavedesk.host.installing import managing
 
-    for plugin in managing.named(_catalogue(), name):
+    before = _catalogue()
+    for plugin in (switched := managing.named(before, name)):
         managing.set_enabled(plugin, enabled)
         solvers = f", with its solvers {', '.join(plugin.solvers)}" if plugin.solvers[1:] else ""
         print(f"{'Enabled' if enabled else 'Disabled'} {plugin.name}{solvers}.")
+    if enabled:  # it may fail to load, or take a name back from another
+        known = {(each.key, each.problem) for each in before.plugins if each not in switched}
+        if faulty := [each for each in _catalogue().plugins if each.problem and (each.key, each.problem) not in known]:
+            raise Error(" ".join(f"The plugin {each.name} has a problem: {each.problem}" for each in faulty))
 
 
 def _catalogue() -> Catalogue:

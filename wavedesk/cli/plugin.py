@@ -101,9 +101,7 @@ def check(
                 print(f"FAILED  {label}: {outcome.message}", flush=True)
             else:
                 print(f"passed  {label}: {outcome.outcome}", flush=True)
-    if unread := common.unique([each.solver for _, each in requests if each.kind == "format" and not each.samples]):
-        common.tell(
-            f"No file was read as {' or '.join(unread)}. To try some: wavedesk plugin check {quoted(name)} FILE..."
-        )
+    if unread := checks.unread(requests):
+        common.tell(f"{unread} To try some: wavedesk plugin check {quoted(name)} FILE...")
     if failures:
         raise typer.Exit(1)

@@ -35,9 +35,13 @@ def unmet(catalogue: Catalogue, scenes: Iterable[Scene], solvers: Iterable[str] 
 
 
 def _remedy(catalogue: Catalogue, names: list[str]) -> str:
-    """A plugin that did not load cannot say what it offers, so its name is the only clue."""
+    """A plugin that did not load may be known to have offered a name. Otherwise its own name is the only clue."""
     faulty = {plugin.name.lower(): plugin for plugin in catalogue.plugins if plugin.problem}
-    nearest = {name: get_close_matches(name, faulty, n=1, cutoff=0.75) for name in names}
+    nearest = {
+        name: [plugin.name.lower() for plugin in catalogue.plugins_offering(name) if plugin.problem]
+        or get_close_matches(name, faulty, n=1, cutoff=0.75)
+        for name in names
+    }
     likely = dict.fromkeys(match for matches in nearest.values() for match in matches)
     sentences = [_mending(faulty[name]) for name in likely]
     if unexplained := [name for name in names if not nearest[name]]:

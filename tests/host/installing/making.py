@@ -5,6 +5,29 @@ import zipfile
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.registry import Registry
 
+METRIC_AND_FORMAT = """
+import numpy as np
+import wavedesk
+
+class Gap(wavedesk.Metric):
+    name, title, higher_is_better = "gap", "Gap", False
+    def measure(self, original, decoded):
+        return np.abs(decoded.pixels.astype(float) - original.pixels).mean()
+
+class Blank(wavedesk.Format):
+    name, signature, suffixes = "Blank", b"blank1", (".blank",)
+    def read(self, data, frame):
+        return wavedesk.Frame(np.zeros((2, 2)))
+
+@wavedesk.hookimpl
+def wavedesk_metrics():
+    return [Gap()]
+
+@wavedesk.hookimpl
+def wavedesk_formats():
+    return [Blank()]
+"""
+
 
 def solver(name, before="", title="'Mine'"):
     """`title` is an expression, through which a test sees what the plugin imported."""

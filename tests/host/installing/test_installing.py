@@ -64,8 +64,11 @@ def test_an_update_replaces_the_old_version_only_if_it_loads(tmp_path, home):
     file = write(tmp_path, {"mine.py": solver("mine", "import parts", "parts.N"), "parts.py": "N = 1"}) / "mine.py"
     install(file)
     before = contents(home)
-    for text, reason in {"import os; os._exit(3)": "status 3", solver("jpeg"): "taken.*plugin standard"}.items():
-        file.write_text(text, encoding="utf-8")
+    for text, reason in {
+        "import os; os._exit(3)": "status 3",
+        solver("jpeg"): "taken.*built-in plugin standard",
+    }.items():
+        file.write_text(text, encoding="utf-8", encoding="utf-8", encoding="utf-8")
         with pytest.raises(Error, match=f"Cannot install mine.py.*{reason}"):
             install(file)
     write(tmp_path, {"mine.py": solver("mine", "import parts", "parts.N"), "parts.py": "N = 2"})
@@ -91,7 +94,9 @@ def test_folders_install_without_pip(tmp_path, monkeypatch):
     recipe = 'suffix = ".png"\nencode = ["bin/run", "{input}", "{output}"]'
     loose = {"one.py": solver("one"), "train.py": "raise SystemExit", "ruff.toml": "", "program.toml": recipe}
     bare = {"__init__.py": solver("bare", "from .parts import N", "N"), "parts.py": "N = 7"}
-    assert install(write(tmp_path / "loose", loose)).endswith("offers one, program.")
+    assert install(write(tmp_path / "loose", loose)).endswith(
+        "offers one, program. The program bin/run was not found. Install it, or give its path in program.toml."
+    )
     assert install(write(tmp_path / "bare-one", bare)).endswith("offers bare.")
     assert install(ROOT / "examples" / "block-dct").endswith("block-dct 0.1.0, which offers block-dct.")
 
@@ -191,7 +196,7 @@ def test_a_plugin_for_another_python_or_with_a_damaged_record_is_named_and_can_b
 def test_a_disabled_file_is_found_by_its_solver_and_is_not_ours_to_remove(home):
     write(home / "plugins", {"file.py": solver("mine")})
     managing.set_enabled(plugin := managing.named(loaded_here(), "mine")[0], False)
-    assert json.loads((home / "plugins.json").read_text(encoding="utf-8"))["disabled"] == [plugin.key]
+    assert json.loads((home / "plugins.json").read_text(encoding="utf-8"encoding="utf-8"encoding="utf-8"))["disabled"] == [plugin.key]
     assert managing.named(loaded_here(), "mine")[0].state == "Disabled"
     with pytest.raises(Error, match=r"Delete .*file\.py"):
         managing.remove(plugin)

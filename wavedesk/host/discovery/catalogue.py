@@ -110,6 +110,7 @@ class PluginInfo:
 
     `stamps` pairs each of its files that an author may be editing with when it had last been changed.
     `installation` is the name that `wavedesk plugin install` gave it, if that is how it came.
+    `former` names what it offered when it was installed or turned off, for when it does not load.
     """
 
     key: str
@@ -124,6 +125,7 @@ class PluginInfo:
     presets: tuple[Preset, ...] = ()
     stamps: tuple[tuple[str, int], ...] = ()
     installation: str = ""
+    former: tuple[str, ...] = ()
 
     @property
     def is_built_in(self) -> bool:
@@ -148,6 +150,10 @@ class PluginInfo:
         named = {"Formats": self.formats, "Metrics": self.metrics, "Presets": self.presets}
         kinds = {"Solvers": list(self.solvers)} | {kind: [each.name for each in some] for kind, some in named.items()}  # type: ignore[attr-defined]
         return {kind: names for kind, names in kinds.items() if names}
+
+    @property
+    def offered_names(self) -> list[str]:
+        return list(dict.fromkeys(name for names in self.offers.values() for name in names))
 
 
 @dataclass(frozen=True)
@@ -174,6 +180,17 @@ class Catalogue:
 
     def get(self, name: str) -> SolverInfo | None:
         return next((solver for solver in self.solvers if solver.name == name), None)
+
+    def plugins_called(self, name: str) -> list[PluginInfo]:
+        """Those that were installed under that name, or else those that have it, as their name, key or origin."""
+        installed = [each for each in self.plugins if name and name == each.installation]
+        return installed or [each for each in self.plugins if name and name in (each.name, each.key, each.origin)]
+
+    def plugins_offering(self, name: str) -> list[PluginInfo]:
+        """Or else those that would, if they loaded. Capitals make no difference."""
+        name = name.lower()
+        loaded = [each for each in self.plugins if name in map(str.lower, each.offered_names)]
+        return loaded or [each for each in self.plugins if each.problem and name in map(str.lower, each.former)]
 
     def takes(self, solver: str, image: Image) -> bool:
         """Until the solvers are listed, any may."""
@@ -246,8 +263,11 @@ class Catalogue:
                 "PSNR and SSIM are always measured, as psnr and ssim." if is_built_in else " ".join([hint, *families])
             )
         broken = [plugin for plugin in self.plugins if plugin.problem]
+        for plugin in self.plugins_offering(name):
+            if plugin.problem == DISABLED:
+                return UsageError(f"{absent} Its plugin, {plugin.name}, is disabled. Enable it first.")
         nearest = get_close_matches(name, [plugin.name.lower() for plugin in broken], n=1)
-        likely = [plugin for plugin in broken if plugin.name.lower() in nearest]
+        likely = [plugin for plugin in broken if plugin.name.lower() in nearest or name in plugin.former]
         if not likely and not get_close_matches(name.lower(), known, cutoff=0.75):
             likely = [plugin for plugin in broken if plugin.problem != DISABLED]
         problems = [f"The plugin {plugin.name} has a problem: {plugin.problem}" for plugin in likely or broken]

@@ -6,7 +6,6 @@ import functools
 import os
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 import time
@@ -17,7 +16,7 @@ import numpy as np
 
 from wavedesk.host.discovery.hookspecs import hookimpl
 from wavedesk.host.discovery.native import NativeSolver, read_own
-from wavedesk.host.discovery.recipe import Recipe
+from wavedesk.host.discovery.recipe import Recipe, located
 from wavedesk.host.subprocesses import Exited, kill_descendants, kill_group
 from wavedesk.imaging import write
 from wavedesk.imaging.read import read_frame
@@ -134,7 +133,7 @@ class Program(NativeSolver):
             source.write_bytes(data)
             blanks = {"input": str(source), "output": str(target), "setting": setting}
             line = [re.sub(r"\{(input|output|setting)\}", lambda found: blanks[found[1]], word) for word in words[1:]]
-            how = self._wait([self._located(words[0]), *line], log, private)
+            how = self._wait([located(words[0], self._file), *line], log, private)
             if not how and target.is_file() and (made := target.read_bytes()):
                 return made
             said = _gist(log.read_bytes().decode(errors="replace"))
@@ -142,19 +141,6 @@ class Program(NativeSolver):
             if said:
                 message += f", and said: “{said}”"
             raise SolverError(f"{message.replace(folder + os.sep, '')}. Check {self._file.name}.")
-
-    def _located(self, program: str) -> str:
-        """A path counts from the recipe's folder. A bare name is sought on the PATH, never in the working folder."""
-        is_bare = Path(program).name == program
-        folders = (
-            [Path(each) for each in os.get_exec_path() if Path(each).is_absolute()] if is_bare else [self._file.parent]
-        )
-        for folder in folders:
-            with contextlib.suppress(OSError, ValueError, RuntimeError):
-                named = folder / Path(program).expanduser()
-                if found := shutil.which(str(named)) or shutil.which(f"{named}.exe"):
-                    return found
-        raise SolverError(f"The program {program} was not found. Install it, or give its path in {self._file.name}.")
 
     def _wait(self, line: list[str], log: Path, private: Temporary) -> str:
         """What went wrong, or "". However the wait or this process ends, so do the program and its children."""

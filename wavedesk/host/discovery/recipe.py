@@ -1,12 +1,15 @@
 """The TOML file that describes a program as a solver. `docs/plugins.md` lists its keys."""
 
+import contextlib
+import os
+import shutil
 import tomllib
 from pathlib import Path
 from typing import Literal
 
 import pydantic
 
-from wavedesk.model.errors import Error
+from wavedesk.model.errors import Error, SolverError
 
 _MOST_RUNGS, _RUNGS_OF_A_FRACTION = 2001, 201
 
@@ -57,6 +60,18 @@ class Recipe(_Strict):
         if "{setting}" in " ".join(recipe.encode) and not recipe.setting:
             raise Error(f"In {file.name}, add a line such as: setting = {{ smallest = 0, largest = 100 }}")
         return recipe
+
+
+def located(program: str, file: Path) -> str:
+    """A path counts from the recipe's folder. A bare name is sought on the PATH, never in the working folder."""
+    is_bare = Path(program).name == program
+    folders = [Path(each) for each in os.get_exec_path() if Path(each).is_absolute()] if is_bare else [file.parent]
+    for folder in folders:
+        with contextlib.suppress(OSError, ValueError, RuntimeError):
+            named = folder / Path(program).expanduser()
+            if found := shutil.which(str(named)) or shutil.which(f"{named}.exe"):
+                return found
+    raise SolverError(f"The program {program} was not found. Install it, or give its path in {file.name}.")
 
 
 def _fault(invalid: pydantic.ValidationError) -> str:

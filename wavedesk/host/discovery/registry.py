@@ -23,6 +23,11 @@ from wavedesk.model.options import Options
 from wavedesk.model.solver import Solver
 from wavedesk.model.spec import Spec, option_text
 
+_FOR_A_MISSING_MODULE = (
+    "A helper must lie beside the plugin's file. A library must be among the dependencies of the plugin's package, "
+    "or be installed in WaveDesk's Python."
+)
+
 
 class Registry:
     """Imports plugins in order, and only until it has the solver that was asked for.
@@ -84,7 +89,13 @@ class Registry:
     def _load(self, source: Source) -> PluginInfo:
         stamps = tuple((str(file), stamp(file)) for file in source.files())  # first, so that no edit is missed
         info = PluginInfo(
-            source.key, source.name, source.origin, source.version, stamps=stamps, installation=source.installation
+            source.key,
+            source.name,
+            source.origin,
+            source.version,
+            stamps=stamps,
+            installation=source.installation,
+            former=source.former,
         )
         if reason := self.skip.get(source.key) or source.problem:
             return replace(info, problem=reason)
@@ -121,6 +132,8 @@ class Registry:
                 problems.append(str(error))
             else:
                 problems.append(f"It failed to load{where}: {type(error).__name__}: {error}.")
+                if isinstance(error, ModuleNotFoundError):
+                    problems.append(_FOR_A_MISSING_MODULE)
             info = replace(info, traceback="" if is_ours else traceback.format_exc())
         if not (info.offers or problems):
             problems.append("It offers no solver. Mark its wavedesk_solvers function with @wavedesk.hookimpl.")

@@ -9,7 +9,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata, util
 from pathlib import Path
 
@@ -30,6 +30,7 @@ SIGNS_OF_A_PACKAGE = ("__init__.py", "pyproject.toml", "setup.py")
 class Source:
     """A plugin that has been found but not yet imported. `origin` is its distribution, its file if it has no
     `module`, or its record if it belongs to an `installation`. One with a `problem` cannot be loaded.
+    `former` names what it offered when it was installed or turned off.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Source:
     installation: str = ""
     place: Path | None = None
     problem: str = ""
+    former: tuple[str, ...] = ()
 
     @property
     def key(self) -> str:
@@ -86,6 +88,9 @@ def find_sources(on_trial: Installation | None = None) -> list[Source]:
             except Error as error:
                 found.append(Source(record.stem, str(record), "", object, installation=record.stem, problem=str(error)))
     found += map(_loose_source, loose_files())
+    off = disabled_offers()
+    claimed = {name for names in off.values() for name in names}  # an installation's offers are those of all its files
+    found = [replace(each, former=(*off.get(each.key, ()), *sorted({*each.former} - claimed))) for each in found]
     return found + list(_sources_of(on_trial, on_trial.folder) if on_trial else ())
 
 
@@ -98,7 +103,14 @@ def _sources_of(plugin: Installation, origin: str) -> Iterator[Source]:
         )
     elif not plugin.code.is_dir():
         problem = f"Its files are gone. Install it again, or remove it. It came from {plugin.source}."
-    source = functools.partial(Source, origin=origin, version=plugin.version, installation=plugin.name, problem=problem)
+    source = functools.partial(
+        Source,
+        origin=origin,
+        version=plugin.version,
+        installation=plugin.name,
+        problem=problem,
+        former=tuple(plugin.offers),
+    )
     for name, target in plugin.entry_points.items():
         point, module = metadata.EntryPoint(name, target, PROJECT), target.partition(":")[0].strip()
         place = helpers.module_in(plugin.code, module.partition(".")[0])
@@ -125,11 +137,11 @@ def _loose_source(file: Path) -> Source:
 
 def disabled() -> dict[str, str]:
     """The keys of the plugins that the user has turned off, each with the reason to show."""
-    return dict.fromkeys(disabled_solvers(), DISABLED)
+    return dict.fromkeys(disabled_offers(), DISABLED)
 
 
-def disabled_solvers() -> dict[str, list[str]]:
-    """By the same keys, the solvers that each had when it was turned off. They cannot be learnt without running it."""
+def disabled_offers() -> dict[str, list[str]]:
+    """By the same keys, what each offered when it was turned off. That cannot be learnt without running it."""
     found: dict[str, list[str]] = {}
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
         stored = json.loads(_choices().read_bytes())
@@ -138,12 +150,12 @@ def disabled_solvers() -> dict[str, list[str]]:
     return found
 
 
-def set_enabled(key: str, enabled: bool, solvers: Iterable[str] = ()) -> None:
-    off = disabled_solvers()
+def set_enabled(key: str, enabled: bool, offers: Iterable[str] = ()) -> None:
+    off = disabled_offers()
     if enabled:
         off.pop(key, None)
     else:
-        off.setdefault(key, list(solvers))
+        off.setdefault(key, list(offers))
     try:
         _choices().parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:

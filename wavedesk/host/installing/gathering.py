@@ -136,4 +136,4 @@ def _programs_beside(file: Path) -> list[Path]:
 
 def _plain(name: str) -> str:
     """As a file's name, on any system."""
-    return re.sub(r"[\W_]+", "-", name.lower()).strip("-")[:80] or "plugin"
+    return re.sub(r"[\W_]+", "-", name.lower()).strip("-")[:80].rstrip("-") or "plugin"

@@ -3,11 +3,12 @@
 import concurrent.futures
 import re
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from wavedesk.host.discovery import helpers, installed, sources
+from wavedesk.host.discovery import helpers, installed, recipe, sources
+from wavedesk.host.discovery.catalogue import PluginInfo
 from wavedesk.host.discovery.installed import Installation
 from wavedesk.host.installing import gathering, libraries
 from wavedesk.host.installing.stage import Cancelled, Stage, staged, sweep
@@ -44,6 +45,7 @@ def install(source: Path | str, stopped: Callable[[], bool] = bool, tell: Callab
             plugin = replace(plugin, offers=_try(plugin, stage), python=_python_needed(stage))
             if old and old.source != plugin.source and not old.version and set(old.offers).isdisjoint(plugin.offers):
                 raise Error(f"Another plugin is installed as {old.name}. Remove that one, or rename this one.")
+            remarks = list(_absent_programs(plugin))
             stage.heed_cancelling()
             home = stage.folder.rename(stage.folder.with_stem(plugin.name))
             write_file(installed.record_of(plugin.name), replace(plugin, folder=home.name).to_json())
@@ -57,9 +59,10 @@ def install(source: Path | str, stopped: Callable[[], bool] = bool, tell: Callab
     if old:
         sweep(Path(old.folder).suffix)
     named = f"{plugin.name} {plugin.version}".strip()
-    is_off = any(key.startswith(f"{installed.record_of(plugin.name)}:") for key in sources.disabled())
+    if any(key.startswith(f"{installed.record_of(plugin.name)}:") for key in sources.disabled()):
+        remarks.append("It is still disabled.")
     done = f"{'Updated' if old else 'Installed'} {named}, which offers {', '.join(plugin.offers)}."
-    return f"{done} It is still disabled." if is_off else done
+    return " ".join([done, *remarks])
 
 
 def _short(source: Path | str) -> str:
@@ -92,13 +95,34 @@ def _try(plugin: Installation, stage: Stage) -> list[str]:
     if problems := [f"{each.name}: {each.problem}" if tried[1:] else each.problem for each in tried if each.problem]:
         said = " ".join(problems)
         owners = (
-            f"The solver {name} belongs to the plugin {each.name}."
+            _owning(each, name)
             for each in loaded
-            for name in each.solvers
+            for name in (*each.solvers, *(metric.name for metric in each.metrics))
             if each not in tried and f"{name!r} is already taken" in said
         )
         raise Error(" ".join([said, *owners]))
-    return list(dict.fromkeys(name for each in tried for names in each.offers.values() for name in names))
+    return list(dict.fromkeys(name for each in tried for name in each.offered_names))
+
+
+def _owning(owner: PluginInfo, name: str) -> str:
+    if owner.is_built_in:
+        return f"{name} belongs to the built-in plugin {owner.name}."
+    if owner.installation:
+        return f"Or first remove the plugin {owner.installation}, which has {name}."
+    if Path(owner.origin).is_absolute():
+        return f"Or first move {owner.origin} elsewhere, as {name} already loads from there."
+    return f"Or first run pip uninstall {owner.origin}, which has {name}."
+
+
+def _absent_programs(plugin: Installation) -> Iterator[str]:
+    """A recipe loads without its programs, which may be installed later."""
+    for file in (plugin.code / name for name in plugin.files if name.endswith(".toml")):
+        try:
+            commands = recipe.Recipe.read(file)
+            for program in commands.encode[:1] + commands.decode[:1]:
+                recipe.located(program, file)
+        except Error as error:
+            yield str(error)
 
 
 def _python_needed(stage: Stage) -> str:

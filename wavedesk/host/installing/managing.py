@@ -9,25 +9,18 @@ from wavedesk.model.errors import FileError, UsageError, suggestion
 
 
 def named(catalogue: Catalogue, name: str) -> list[PluginInfo]:
-    """The plugin of that name, those that were installed under it, or else the one with such a solver."""
-    plugins, unloaded = catalogue.plugins, sources.disabled_solvers()
-    offered = {each.name: each.offers for each in installed.installations()}
-    for found in (
-        [each for each in plugins if name == each.installation],
-        [each for each in plugins if name in (each.name, each.origin)],
-        [each for each in plugins if name in (*each.solvers, *unloaded.get(each.key, ()))],
-        [each for each in plugins if name in offered.get(each.installation, ())],
-    ):
-        if len(origins := {each.origin for each in found}) > 1:
-            raise UsageError(f"Several plugins are called {name}. Name one by its origin: {', '.join(sorted(origins))}")
-        if found and name:
-            return found
-    known = [each for plugin in plugins for each in (plugin.name, *plugin.solvers)]
+    """The plugin of that name, those that were installed under it, or else the one that offers such a thing."""
+    found = catalogue.plugins_called(name) or catalogue.plugins_offering(name)
+    if len(origins := {each.origin for each in found}) > 1:
+        raise UsageError(f"Several plugins are called {name}. Name one by its origin: {', '.join(sorted(origins))}")
+    if found:
+        return found
+    known = [each for plugin in catalogue.plugins for each in (plugin.name, *plugin.solvers)]
     raise UsageError(f"There is no plugin or solver called {name!r}. {suggestion(name, dict.fromkeys(known))}")
 
 
 def set_enabled(plugin: PluginInfo, enabled: bool) -> None:
-    sources.set_enabled(plugin.key, enabled, plugin.solvers)
+    sources.set_enabled(plugin.key, enabled, plugin.offered_names)
 
 
 def remove(plugin: PluginInfo) -> str:

@@ -249,7 +249,7 @@ def requests_for(catalogue: Catalogue, name: str, samples: Sequence[Path] = ()) 
     Each comes with its label. One that passes has a sentence as its outcome, and a plugin that did not load fails its
     first. `samples` are files for the formats to read. Raises `UsageError` if nothing has this name.
     """
-    plugins = [plugin for plugin in catalogue.plugins if name in (plugin.name, plugin.key)]
+    plugins = catalogue.plugins_called(name)
     solvers = [solver for plugin in plugins for solver in plugin.solvers]
     metrics = [metric.name for plugin in plugins for metric in plugin.metrics]
     readers: list[Any] = [known for plugin in plugins for known in plugin.formats]
@@ -260,7 +260,7 @@ def requests_for(catalogue: Catalogue, name: str, samples: Sequence[Path] = ()) 
     readers += [known for known in catalogue.formats if known.name.lower() == name.lower()]
     if not (plugins or metrics or readers) and (samples or not solvers):
         readers += [known for known in format_checks.BUILT_IN if known.name.lower() == name.lower()]
-    if not (plugins or solvers or metrics or readers):
+    if not (plugins or solvers or metrics or readers or (plugins := catalogue.plugins_offering(Spec.name_in(name)))):
         raise _unknown(catalogue, name)
     requests = [messages.Examine(solver, check) for solver in dict.fromkeys(solvers) for check in CHECKS]
     requests += [
@@ -276,6 +276,12 @@ def requests_for(catalogue: Catalogue, name: str, samples: Sequence[Path] = ()) 
         *(("loading", messages.Examine(plugin.key, "loading", "plugin")) for plugin in plugins),
         *((request.check if is_one else f"{request.solver} {request.check}", request) for request in requests),
     ]
+
+
+def unread(requests: Sequence[tuple[str, messages.Examine]]) -> str:
+    """A sentence on the formats that these checks try on no file, or ""."""
+    names = list(dict.fromkeys(each.solver for _, each in requests if each.kind == "format" and not each.samples))
+    return f"No file was read as {' or '.join(names)}." if names else ""
 
 
 def _shared_out(samples: Sequence[Path], readers: Sequence[Any]) -> dict[str, tuple[Path, ...]]:

@@ -12,6 +12,7 @@ from wavedesk.host.discovery.catalogue import PluginInfo
 from wavedesk.host.workers import checks, messages
 from wavedesk.host.workers.pool import Pool
 from wavedesk.model.errors import Error
+from wavedesk.report.command import quoted
 
 
 class PluginManager:
@@ -39,15 +40,15 @@ class PluginManager:
         def work(task: Task) -> str:
             from wavedesk.host.installing.install import install
 
-            said, has_failed = [], False
+            done, failed = [], []
             for source in sources:
                 try:
-                    said.append(install(source, lambda: task.is_cancelled, functools.partial(self._tell, task)))
+                    done.append(install(source, lambda: task.is_cancelled, functools.partial(self._tell, task)))
                 except Error as error:
-                    said, has_failed = [*said, str(error)], True
-            if has_failed:
-                raise Error(" ".join(said))
-            return " ".join(said)
+                    failed.append(str(error))
+            if failed:
+                raise Error("\n".join(failed + done))
+            return "\n".join(done)
 
         self._start("Installing", work, reloads=True)
 
@@ -85,7 +86,10 @@ class PluginManager:
                         lines.append(f"Passed {label}: {event.outcome}")
             if failures:
                 raise Error(f"{plugin.name} failed {failures} of its {len(requests)} checks.")
-            return f"{plugin.name} passed {'its check' if len(requests) == 1 else f'all {len(requests)} checks'}."
+            passed = f"{plugin.name} passed {'its check' if len(requests) == 1 else f'all {len(requests)} checks'}."
+            if unread := checks.unread(requests):
+                return f"{passed} {unread} To try some, run: wavedesk plugin check {quoted(plugin.name)} FILE"
+            return passed
 
         self._start(f"Checking {plugin.name}", work, reloads=False)
 

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from wavedesk.gui import theme
 from wavedesk.gui.state.plugins.managing import PluginManager
-from wavedesk.gui.widgets.common.labels import Paragraph
+from wavedesk.gui.widgets.common.labels import Paragraph, as_tip
 from wavedesk.host.discovery import sources
 from wavedesk.host.discovery.catalogue import DISABLED, PluginInfo
 
@@ -89,9 +89,11 @@ class PluginsDialog(QDialog):
             for plugin in self._plugins:
                 item = QTreeWidgetItem(self.list, [plugin.name, plugin.state, plugin.version, plugin.provenance])
                 item.setCheckState(0, Qt.CheckState.Unchecked if plugin.problem == DISABLED else Qt.CheckState.Checked)
+                for column in (0, 3):
+                    item.setToolTip(column, as_tip(item.text(column)))
         for column in range(3):
             widest = max(self.list.sizeHintForColumn(column), self.list.header().sectionSizeHint(column))
-            self.list.setColumnWidth(column, widest + 30)
+            self.list.setColumnWidth(column, min(widest + 30, self.width() // 3))
         if item := self.list.topLevelItem(min(row, len(self._plugins) - 1)):  # type: ignore[assignment]
             self.list.setCurrentItem(item)
         self._show_details()
@@ -108,7 +110,7 @@ class PluginsDialog(QDialog):
         self.status.setForegroundRole(self.foregroundRole() if said else theme.MUTED)
         self.install.setEnabled(not task)
         self.remove.setEnabled(bool(not task and plugin and plugin.installation))
-        self.check.setEnabled(bool(not task and plugin and (plugin.solvers or plugin.metrics or plugin.formats)))
+        self.check.setEnabled(bool(not task and plugin and plugin.offers))
         self.cancel.setVisible(bool(task))
         if plugin:
             parts = (
