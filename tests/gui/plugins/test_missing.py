@@ -29,6 +29,13 @@ def test_the_remedy_suits_the_cause(name, problem, words):
     assert "and the metric bias" in needs.unmet(catalogue, [Scene(name="", setup=setup, view=View(metric="bias"))])
 
 
+def test_a_plugin_is_known_by_what_it_offered_before():
+    catalogue = Catalogue(plugins=(PluginInfo("kit", "kit", "", "", problem=DISABLED, former=("my-codec",)),))
+    assert needs.unmet(catalogue, [], ["my-codec"]).endswith(
+        "fail. The plugin kit is disabled. Enable it in Help > Plugins."
+    )
+
+
 @pytest.mark.slow
 def test_it_is_said_on_opening_and_before_presenting_until_the_plugin_is_back(open_window):
     sources.set_enabled(key := f"{sources.DISTRIBUTION}:any-wavelet", False)
