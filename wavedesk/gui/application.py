@@ -17,7 +17,7 @@ from wavedesk.gui.state.common.notices import Offer
 from wavedesk.gui.state.common.settings import Settings
 from wavedesk.gui.state.panes.pane import Status
 from wavedesk.gui.state.plugins.precompiling import Precompiler
-from wavedesk.gui.window import Window
+from wavedesk.gui.window import USUAL_SIZE, Window
 from wavedesk.host import bundled
 from wavedesk.host.workers.pool import Pool
 from wavedesk.imaging.files import write_file
@@ -70,6 +70,8 @@ def launch(files: Sequence[Path], screenshot: Path | None, tour: bool) -> int:
         window = Window(pool, Settings(theme=Settings.load().theme) if screenshot else Settings.load())
         sys.excepthook = lambda _, error, __: window.notices.report(error)
         application.open_files = window.opening.open_all
+        if screenshot and application.platformName() == "offscreen":  # its made-up screen is tiny
+            window.resize(window.size().expandedTo(USUAL_SIZE))
         window.show()
         gc.freeze()  # a search for garbage among all that is loaded by now would hold the window for 50 ms
         if not screenshot:

@@ -43,6 +43,7 @@ from wavedesk.gui.workflows.recovering import Recovering
 from wavedesk.gui.workflows.saving import Saving
 from wavedesk.host.workers.pool import Pool
 
+USUAL_SIZE = QSize(1280, 720)
 _FRAME = QSize(8, 40)  # what a desktop adds around a window
 _LEAST_STAGE = QSize(320, 80)  # whatever the panes ask for, so that the window fits a low screen
 _INVITATION = "Open, drop or paste a picture, or take one from File > Samples."
@@ -260,7 +261,7 @@ class Window(QMainWindow):
         settings = self.settings
         if not self.restoreGeometry(QByteArray.fromBase64(settings.geometry.encode("ascii", "ignore"))):
             room = self.screen().availableSize()
-            wanted = (room * 0.9).expandedTo(QSize(1280, 720)).boundedTo(QSize(1500, 940))
+            wanted = (room * 0.9).expandedTo(USUAL_SIZE).boundedTo(QSize(1500, 940))
             self.resize(wanted.boundedTo(room - _FRAME))
         self._splitter.setSizes([max(1, self.height() - settings.drawer_height), settings.drawer_height])
         self.workspace.inspection.set(checkerboard=settings.checkerboard, shows_loupes=settings.loupes)

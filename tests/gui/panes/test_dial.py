@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QMessageBox
 
 import wavedesk
 from tests.gui.driving import answer_dialogs, at_full_size, card, readout, settle, show, wait_until
@@ -118,7 +119,8 @@ def test_a_saved_scene_holds_the_dial_live_even_without_its_plugin(flat, open_wi
 
     window = settle(open_window("svd", file=tmp_path / "talk.wavedesk"))
     tickets = requests_of(window, monkeypatch)
-    window.present()
+    wait_until(lambda: window.comparison.catalogue.plugins)
+    answer_dialogs(window.present, QMessageBox.StandardButton.Ignore)
     greys = [
         window.workspace.dial.pane.current.image.pixels[0, 0, 0]
         for _ in drag(window.presentation.stage.dial_bar.slider)

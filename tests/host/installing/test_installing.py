@@ -196,7 +196,7 @@ def test_a_plugin_for_another_python_or_with_a_damaged_record_is_named_and_can_b
 def test_a_disabled_file_is_found_by_its_solver_and_is_not_ours_to_remove(home):
     write(home / "plugins", {"file.py": solver("mine")})
     managing.set_enabled(plugin := managing.named(loaded_here(), "mine")[0], False)
-    assert json.loads((home / "plugins.json").read_text(encoding="utf-8"encoding="utf-8"encoding="utf-8"))["disabled"] == [plugin.key]
+    assert json.loads((home / "plugins.json").read_text(encoding="utf-8"))["disabled"] == [plugin.key]
     assert managing.named(loaded_here(), "mine")[0].state == "Disabled"
     with pytest.raises(Error, match=r"Delete .*file\.py"):
         managing.remove(plugin)
