@@ -68,7 +68,7 @@ def test_an_update_replaces_the_old_version_only_if_it_loads(tmp_path, home):
         "import os; os._exit(3)": "status 3",
         solver("jpeg"): "taken.*built-in plugin standard",
     }.items():
-        file.write_text(text, encoding="utf-8", encoding="utf-8", encoding="utf-8")
+        file.write_text(text, encoding="utf-8")
         with pytest.raises(Error, match=f"Cannot install mine.py.*{reason}"):
             install(file)
     write(tmp_path, {"mine.py": solver("mine", "import parts", "parts.N"), "parts.py": "N = 2"})
