@@ -1,14 +1,25 @@
 """Where the loupes are. They follow the results until the user moves one."""
 
+import threading
+
 from wavedesk.exhibit import layers
 from wavedesk.gui.state.common.background_cache import BackgroundCache, RunInBackground
 from wavedesk.gui.state.common.signal import Signal
 from wavedesk.gui.state.inspecting.inspection import Inspection
 from wavedesk.gui.state.panes.comparison import Comparison
 from wavedesk.gui.state.panes.pane import Status
+from wavedesk.model.image import Image
 from wavedesk.report import loupes
 from wavedesk.report.loupes import Place
 from wavedesk.report.shading import Area, Levels, Stretch
+
+_SEARCHING = threading.Lock()
+
+
+def _worst_spots(original: Image, decoded: Image, levels: Levels | None) -> list[loupes.Spot]:
+    """One search at a time. Several pass the GIL among themselves, and the window is left waiting for it."""
+    with _SEARCHING:
+        return loupes.worst_spots(original, decoded, levels)
 
 
 class Loupes:
@@ -19,7 +30,7 @@ class Loupes:
 
     def __init__(self, comparison: Comparison, inspection: Inspection, run: RunInBackground) -> None:
         self._comparison, self._inspection = comparison, inspection
-        self._spots: BackgroundCache[list[loupes.Spot]] = BackgroundCache(loupes.worst_spots, run)
+        self._spots: BackgroundCache[list[loupes.Spot]] = BackgroundCache(_worst_spots, run)
         self._found: tuple[Place, ...] = ()
         self._are_final = self._are_real = False
         self._found_for: object = None
