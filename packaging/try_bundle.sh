@@ -111,7 +111,7 @@ native_speed() {
     mkdir -m 777 "$home/shipped" "$home/native"
     encode "$home/native" > /dev/null
     [ -n "$(compiled)" ] || fail "The copy with no kernels compiled none."
-    for _ in 1 2; do
+    for _ in 1 2 3; do
         timed native.txt encode "$home/native"
         bundle="$shipped" timed shipped.txt encode "$home/shipped"
     done
