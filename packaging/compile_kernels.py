@@ -71,6 +71,7 @@ def use(pool: Pool, image: Image) -> None:
 def use_large(pool: Pool, image: Image) -> None:
     pool.ask(messages.Compress(image, defaults.NORM_PANES[-1], presets.which_norm(image).budget, previews=True))
     pool.ask(messages.Compress(image, defaults.NORM_PANES[-1], Budget("bpp", 0.05), previews=True))
+    pool.ask(messages.Compress(image, defaults.BOUNDED, Budget("max_error", 0.02 * float(image.pixels.max()))))
 
 
 def main() -> None:
