@@ -7,6 +7,7 @@ from wavedesk.exhibit.setup import Scene
 from wavedesk.host.discovery.catalogue import DISABLED, Catalogue, PluginInfo, is_relative
 from wavedesk.model.budget import further_metric
 from wavedesk.model.spec import Spec
+from wavedesk.model.units import in_words
 
 _MOST_NAMED = 4
 
@@ -27,9 +28,8 @@ def unmet(catalogue: Catalogue, scenes: Iterable[Scene], solvers: Iterable[str] 
     named = [f"the {kind} {name}" for name, kind in absent.items()]
     if len(named) > _MOST_NAMED:
         named[_MOST_NAMED - 1 :] = [f"{len(named) - _MOST_NAMED + 1} more"]
-    listed = " and ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
     return (
-        f"This comparison needs {listed}, which {'are' if named[1:] else 'is'} not loaded. "
+        f"This comparison needs {in_words(named)}, which {'are' if named[1:] else 'is'} not loaded. "
         f"Stored results still show, but any other budget will fail. {_remedy(catalogue, list(absent))}"
     )
 
