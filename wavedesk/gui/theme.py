@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 from wavedesk.gui.state.common import assets
+from wavedesk.report.palette import DARK, LIGHT, Palette
 
 GAP = 5  # pixels between panes and panels
 Role = QPalette.ColorRole
@@ -23,21 +24,12 @@ MUTED, BEST, WARNING, BORDER, STAGE = (
 )
 
 COLOURS = {  # light, dark. The greys are neutral, so that they do not tint the pictures.
-    "window": ("#f3f3f4", "#18181a"),
-    "panel": ("#ffffff", "#242427"),
+    **{role: (getattr(LIGHT, role), getattr(DARK, role)) for role in Palette._fields if role != "name"},
     "stage": ("#e2e2e3", "#0f0f10"),
-    "raised": ("#ffffff", "#333337"),
     "hover": ("#ececee", "#3a3a3f"),
     "chosen": ("#d9e6fa", "#2b3f5e"),
-    "border": ("#dadadd", "#3a3a3f"),
-    "edge": ("#8e9097", "#73757d"),
-    "text": ("#1b1c1f", "#ebebed"),
-    "muted": ("#5c5f67", "#a6a8b0"),
     "disabled": ("#9c9ea5", "#6d6f77"),
-    "accent": ("#1664c9", "#5aa2f7"),
     "fill": ("#1664c9", "#2a6fd6"),  # under white text
-    "best": ("#08713d", "#5fdc98"),
-    "warning": ("#ad350a", "#ffa072"),
 }
 _ROLES = {
     Role.Window: "window",

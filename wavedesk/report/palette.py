@@ -1,4 +1,4 @@
-"""The colours of every export. They are the window's, so that a slide looks as it did there."""
+"""The colours that the window shares with every export, so that a slide looks as it did there."""
 
 from typing import NamedTuple
 
